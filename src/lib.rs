@@ -1,0 +1,1 @@
+//! A GLR parser for any context-free grammar.
