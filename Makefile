@@ -1,0 +1,105 @@
+# Builds, tests and installs Gecko as a C library.  Cargo compiles; this file packages what it makes.
+#
+#   make                      build/libgecko.a and the shared library
+#   make install, uninstall   under $(DESTDIR)$(PREFIX); after `make`, neither needs Cargo
+#   make example              compiles and runs examples/expression.c
+#   make test                 the Rust tests, the C tests and a trial installation
+#   make headers              generates include/*.h from the Rust sources
+#   make bench, race, memory  see bench/bench.mk
+#   make clean
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+PKGCONFIGDIR ?= $(LIBDIR)/pkgconfig
+
+CARGO ?= cargo
+NM ?= nm
+OBJCOPY ?= objcopy
+CFLAGS ?= -O2
+WARNINGS := -Wall -Wextra -Werror
+
+VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
+HEADERS := $(wildcard include/*.h)
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+
+# The shared library's three names: for the linker, for the loader, and the file itself.
+ifeq ($(shell uname -s),Darwin)
+LINK_NAME := libgecko.dylib
+SONAME := libgecko.$(MAJOR).dylib
+REAL_NAME := libgecko.$(VERSION).dylib
+else
+LINK_NAME := libgecko.so
+SONAME := $(LINK_NAME).$(MAJOR)
+REAL_NAME := $(LINK_NAME).$(VERSION)
+endif
+
+.PHONY: all install uninstall example test headers clean
+.DELETE_ON_ERROR:
+
+all: build/libgecko.a build/$(REAL_NAME)
+
+# Cargo skips link-time optimisation when it also makes an rlib, so ask for the two C libraries alone.  They have a
+# target directory of their own, where other Cargo commands do not overwrite them.
+COMPILED := build/cargo/release
+build/$(REAL_NAME): $(SOURCES)
+	$(CARGO) rustc --release --lib --crate-type staticlib,cdylib --target-dir build/cargo
+	rm -f $@
+	cp $(COMPILED)/$(LINK_NAME) $@
+	ln -sf $(REAL_NAME) build/$(SONAME)
+	ln -sf $(SONAME) build/$(LINK_NAME)
+
+# Cargo's archive exports all of Rust's runtime, which clashes with other Rust archives and shadows parts of libm.
+# Link what the shared library's exports need into one object, and make every other symbol local.  Section groups must
+# be dissolved first: the final link would otherwise drop ours in favour of another Rust archive's.
+build/libgecko.a: build/$(REAL_NAME)
+	rm -f $@
+ifneq ($(shell $(OBJCOPY) --version >/dev/null 2>&1 && $(LD) --help 2>/dev/null | grep -e --force-group-allocation),)
+	$(NM) -D --defined-only $< | awk '$$3 ~ /^gp_/ { print $$3 }' > build/exports
+	$(LD) -r --force-group-allocation --gc-sections $$(sed 's/^/-u /' build/exports) $(COMPILED)/libgecko.a -o build/gecko.o
+	$(OBJCOPY) --keep-global-symbols=build/exports --strip-debug -R .llvmbc -R .llvmcmd build/gecko.o
+	$(AR) rcs $@ build/gecko.o
+else
+	@echo "GNU ld and objcopy were not found: libgecko.a is Cargo's archive, which also exports Rust's runtime." >&2
+	cp $(COMPILED)/libgecko.a $@
+endif
+
+install: all
+	install -d "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)" "$(DESTDIR)$(PKGCONFIGDIR)"
+	install -m 644 $(HEADERS) "$(DESTDIR)$(INCLUDEDIR)"
+	install -m 644 build/libgecko.a "$(DESTDIR)$(LIBDIR)"
+	install -m 755 build/$(REAL_NAME) "$(DESTDIR)$(LIBDIR)"
+	ln -sf $(REAL_NAME) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/$(LINK_NAME)"
+	sed -e 's|@PREFIX@|$(call pc_path,$(PREFIX))|' -e 's|@LIBDIR@|$(call pc_path,$(LIBDIR))|' \
+	    -e 's|@INCLUDEDIR@|$(call pc_path,$(INCLUDEDIR))|' -e 's|@VERSION@|$(VERSION)|' \
+	    gecko.pc.in > "$(DESTDIR)$(PKGCONFIGDIR)/gecko.pc"
+	chmod 644 "$(DESTDIR)$(PKGCONFIGDIR)/gecko.pc"
+
+# A path as sed must write it into gecko.pc, where a space needs a backslash.
+SPACE := $(subst ,, )
+pc_path = $(subst $(SPACE),\\ ,$(subst &,\&,$(subst |,\|,$(1))))
+
+uninstall:
+	rm -f $(foreach name,$(notdir $(HEADERS)),"$(DESTDIR)$(INCLUDEDIR)/$(name)")
+	rm -f $(foreach name,libgecko.a $(REAL_NAME) $(SONAME) $(LINK_NAME),"$(DESTDIR)$(LIBDIR)/$(name)")
+	rm -f "$(DESTDIR)$(PKGCONFIGDIR)/gecko.pc"
+
+build/expression: examples/expression.c $(HEADERS) build/libgecko.a
+	$(CC) $(CFLAGS) $(WARNINGS) -Iinclude $< build/libgecko.a -o $@
+
+example: build/expression
+	$<
+
+test: all
+	$(CARGO) test
+	tests/install.sh
+
+headers:
+	GECKO_WRITE_HEADERS=1 $(CARGO) test --test headers
+
+clean:
+	rm -rf build target
+
+include bench/bench.mk

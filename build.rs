@@ -1,0 +1,17 @@
+//! Gives the shared library the versioned name that programs record when they link with it.
+
+use std::env;
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    // Cargo hands these arguments on to the shared libraries of dependent crates, which must keep their own names.
+    if option_env!("CARGO_PRIMARY_PACKAGE").is_none() {
+        return;
+    }
+    let major = env!("CARGO_PKG_VERSION_MAJOR");
+    if env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple") {
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-install_name,@rpath/libgecko.{major}.dylib");
+    } else if env::var_os("CARGO_CFG_UNIX").is_some() {
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libgecko.so.{major}");
+    }
+}

@@ -1,0 +1,101 @@
+#!/usr/bin/env bash
+# Installs into a scratch directory, and checks what a C programmer gets there.  Needs ELF tools, c++ and pkg-config.
+set -Eeuo pipefail
+cd "$(dirname "$0")/.."
+if [ "$(uname -s)" = Darwin ]; then
+  echo "install: skipped, because it checks ELF libraries"
+  exit
+fi
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+trap 'echo "install: FAILED on line $LINENO: $BASH_COMMAND" >&2' ERR
+# The trial installations must not go where the caller's real one would.
+unset MAKEFLAGS MFLAGS DESTDIR PREFIX LIBDIR INCLUDEDIR PKGCONFIGDIR
+
+passed() { echo "install: $1 ... ok"; }
+files_in() { (cd "$1" && find . ! -type d | sort); }
+exports() { nm --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort; }
+
+# Runs a build of examples/expression.c, which prints two trees and reports one error.
+run_example() {
+  "$@" >"$work/out" 2>"$work/err"
+  diff <(grep -o 'ABSTRACT: [a-z]*' "$work/out") <(printf 'ABSTRACT: %s\n' plus times plus)
+  [ "$(grep -c '^Syntax error' "$work/err")" = 1 ]
+}
+
+make -s all
+prefix="$work/a prefix"
+include="$prefix/include" lib="$prefix/lib"
+make -s install PREFIX="$prefix" CARGO=false
+passed "installing after make does not call Cargo"
+
+export PKG_CONFIG_PATH="$lib/pkgconfig"
+version=$(pkg-config --modversion gecko)
+soname=libgecko.so.${version%%.*}
+# What an installation holds, given its directories for headers and for libraries.
+expected_files() {
+  for header in include/*.h; do echo "./$1/${header#include/}"; done
+  for name in libgecko.a libgecko.so "$soname" "libgecko.so.$version" pkgconfig/gecko.pc; do echo "./$2/$name"; done
+}
+diff <(files_in "$prefix") <(expected_files include lib | sort)
+passed "the files under PREFIX"
+
+for header in "$include"/*.h; do
+  for compiler in "cc -xc -std=c99" "cc -xc -std=c11" "c++ -xc++ -std=c++17"; do
+    printf '#include <%s>\n' "${header##*/}" "${header##*/}" |
+      $compiler -Wall -Wextra -pedantic -Werror -fsyntax-only -I"$include" -
+  done
+done
+passed "each header compiles as C99, C11 and C++17"
+
+cat "$include"/*.h | cc -E -P -I"$include" - | grep -oE '\bgp_\w+ ?\([^*]' | grep -oE '^\w+' | sort -u >"$work/declared"
+grep -qx gp_parse "$work/declared"
+diff "$work/declared" <(exports -g "$lib/libgecko.a")
+diff "$work/declared" <(exports -D "$lib/libgecko.so")
+passed "both libraries export the headers' gp_* functions and nothing else"
+
+cc -I"$include" examples/expression.c "$lib/libgecko.a" -o "$work/static"
+run_example "$work/static"
+passed "the archive links with no other flag"
+
+pkg-config --cflags --libs gecko | xargs cc examples/expression.c -o "$work/shared"
+grep -qF "[$soname]" <(readelf -d "$work/shared")
+run_example env LD_LIBRARY_PATH="$lib" "$work/shared"
+passed "pkg-config links the shared library, by its SONAME"
+
+# The neighbour unwinds before `main`, which needs its own copy of Rust's runtime to be whole.
+rustc --edition 2024 --crate-type staticlib -o "$work/libneighbour.a" - <<'RUST'
+#[unsafe(no_mangle)]
+extern "C" fn neighbour_unwinds() -> bool {
+    std::panic::catch_unwind(|| std::panic::resume_unwind(Box::new(()))).is_err()
+}
+RUST
+cat >"$work/neighbour.c" <<'C'
+#include <stdbool.h>
+#include <stdlib.h>
+bool neighbour_unwinds (void);
+__attribute__ ((constructor)) static void check (void) {
+  if (!neighbour_unwinds ()) abort ();
+}
+C
+link_beside() {
+  cc -I"$include" examples/expression.c "$work/neighbour.c" "$@" -o "$work/beside"
+  run_example "$work/beside"
+}
+link_beside "$lib/libgecko.a" "$work/libneighbour.a"
+link_beside "$work/libneighbour.a" "$lib/libgecko.a"
+passed "the archive links beside another Rust archive, in either order"
+
+make -s uninstall PREFIX="$prefix" CARGO=false
+[ -z "$(files_in "$prefix")" ]
+passed "uninstalling leaves no file"
+
+staged=(DESTDIR="$work/stage" PREFIX=/opt/gecko LIBDIR=/opt/lib64 INCLUDEDIR=/opt/headers CARGO=false)
+make -s install "${staged[@]}"
+diff <(files_in "$work/stage") <(expected_files opt/headers opt/lib64 | sort)
+flags=$(PKG_CONFIG_PATH="$work/stage/opt/lib64/pkgconfig" pkg-config --cflags --libs gecko | xargs)
+[ "$flags" = "-I/opt/headers -L/opt/lib64 -lgecko" ]
+make -s uninstall "${staged[@]}"
+[ -z "$(files_in "$work/stage")" ]
+passed "DESTDIR, LIBDIR and INCLUDEDIR"
