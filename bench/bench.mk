@@ -1,0 +1,57 @@
+# The benchmarks, included by the Makefile.  bench/README.md says what the rows mean.
+#
+#   make bench                       Criterion's benchmarks, then both tables
+#   make race [ROWS="loose sum"]     time against Bison; ROWS keeps the rows whose names start so
+#   make memory                      peak memory, and growth with the input
+
+BISON ?= bison
+BENCH := build/bench
+BENCH_CC = $(CC) -O3 -g $(WARNINGS) -Iinclude -Ibench
+
+# Each grammar in four forms: as written or with typedef names resolved, and with its translations or bare.
+GRAMMARS := c11 c11-loose expression
+FORMS := tree bare resolved-tree resolved-bare
+BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
+YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
+
+.PHONY: bench race memory have-bison
+.SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
+
+bench: have-bison
+	$(CARGO) bench --bench interface
+	$(MAKE) race
+	$(MAKE) memory
+
+race: have-bison
+race memory: %: $(BENCH)/% $(BENCH_INPUTS)
+	cd $(BENCH) && ./$@ $(ROWS)
+
+have-bison:
+	@command -v $(BISON) >/dev/null || { echo "This benchmark races against GNU Bison: please install it." >&2; exit 1; }
+
+$(BENCH):
+	mkdir -p $@
+
+$(BENCH)/sqlite.tokens: bench/sqlite.tokens.xz | $(BENCH)
+	xz -dc $< > $@
+
+$(BENCH)/%.tree: bench/%.gecko | $(BENCH)
+	cp $< $@
+
+# Resolved, a grammar suits Bison: typedef names have their own token, and a declaration in a block needs a specifier.
+$(BENCH)/%.resolved-tree: bench/%.gecko | $(BENCH)
+	sed 's/typedef_name : IDENT/typedef_name : TYPE_NAME/; /^block_item :/s/| implicit_int # 0//' $< > $@
+
+$(BENCH)/%bare: $(BENCH)/%tree
+	sed -E 's/# [a-z_0-9]+( \([-0-9 ]+\))?//g' $< > $@
+
+$(YARDSTICKS:%=$(BENCH)/%.c): $(BENCH)/%.c: $(BENCH)/% bench/to-bison.awk | have-bison
+	awk -v prefix=$(subst .,_,$(subst -,_,$*))_ -v tree=$(findstring tree,$*) -f bench/to-bison.awk $< > $(@:.c=.y)
+	$(BISON) -Wnone -o $@ $(@:.c=.y)
+
+$(BENCH)/%.o: $(BENCH)/%.c $(wildcard bench/*.h) $(HEADERS)
+	$(BENCH_CC) -c $< -o $@
+
+$(BENCH)/race: $(YARDSTICKS:%=$(BENCH)/%.o)
+$(BENCH)/race $(BENCH)/memory: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
+	$(BENCH_CC) $(filter %.c %.o,$^) build/libgecko.a -o $@

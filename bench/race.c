@@ -1,0 +1,179 @@
+/* Times Gecko against Bison's parsers for the same rules, on the same tokens, in one process.  Each figure is the best
+   of several rounds, in which the contestants take turns.  Arguments keep the rows whose names start with them. */
+#ifdef __linux__
+#include <malloc.h>
+#endif
+
+#include "yardstick.h"
+
+enum { ROUNDS = 15, SLOW_ROW_MS = 1500, SMALL_PARSES = 1000000 };
+
+int c11_resolved_bare_parse (void), c11_resolved_tree_parse (void), expression_tree_parse (void);
+int c11_loose_resolved_bare_parse (void), c11_loose_resolved_tree_parse (void);
+
+struct gp_tree_node nil;
+char *chunk, *bump;
+size_t node_count;
+
+/* Something to time, which several rows may share. */
+struct job {
+  double (*run) (const struct job *); /* returns milliseconds */
+  const short *tokens;
+  const char *description;
+  int (*bison) (void);
+  bool no_arena;
+  int rounds;
+  double best, total;
+};
+
+static void bison_parse_and_free (const struct job *job) {
+  cursor = job->tokens, node_count = 0;
+  job->bison ();
+  for (char *next; chunk != NULL; chunk = next) next = *(char **) chunk, free (chunk);
+}
+
+static double bison_once (const struct job *job) {
+  double start = now_ms ();
+  bison_parse_and_free (job);
+  return now_ms () - start;
+}
+
+static double bison_often (const struct job *job) {
+  double start = now_ms ();
+  for (int i = 0; i < SMALL_PARSES; i++) bison_parse_and_free (job);
+  return now_ms () - start;
+}
+
+static struct grammar *prepare (const struct job *job) {
+  struct grammar *g = load (job->description);
+  gp_set_parse_arena (g, !job->no_arena);
+  cursor = job->tokens;
+  return g;
+}
+
+static double gecko_load (const struct job *job) {
+  double start = now_ms ();
+  gp_fin (load (job->description));
+  return now_ms () - start;
+}
+
+/* The first parse on a freshly loaded grammar, until all its memory is given back. */
+static double gecko_once (const struct job *job) {
+  struct grammar *g = prepare (job);
+  double start = now_ms ();
+  struct gp_tree_node *root = parse (g, read_token);
+  if (job->no_arena) gp_free_tree (g, root);
+  gp_fin (g);
+  return now_ms () - start;
+}
+
+static double gecko_often (const struct job *job) {
+  struct grammar *g = prepare (job);
+  double start = now_ms ();
+  for (int i = 0; i < SMALL_PARSES; i++) {
+    cursor = job->tokens;
+    gp_free_tree (g, parse (g, read_token));
+  }
+  gp_fin (g);
+  return now_ms () - start;
+}
+
+static bool count_node (struct gp_tree_node *node GP_UNUSED, struct gp_tree_node *parent GP_UNUSED, void *count) {
+  ++*(size_t *) count;
+  return true;
+}
+
+enum phase { PARSE, TRAVERSE, FREE, DONE };
+
+/* Parses, traverses and frees a tree, and returns the time of one of the three. */
+static double gecko_phase (const struct job *job, enum phase phase) {
+  struct grammar *g = prepare (job);
+  double start[DONE + 1];
+  size_t nodes = 0;
+  start[PARSE] = now_ms ();
+  struct gp_tree_node *root = parse (g, read_token);
+  start[TRAVERSE] = now_ms ();
+  gp_traverse_tree (g, root, count_node, NULL, &nodes);
+  start[FREE] = now_ms ();
+  gp_free_tree (g, root);
+  start[DONE] = now_ms ();
+  gp_fin (g);
+  if (nodes < 1000000) die ("the tree has under a million nodes");
+  return start[phase + 1] - start[phase];
+}
+
+static double gecko_parse (const struct job *job) { return gecko_phase (job, PARSE); }
+static double gecko_traverse (const struct job *job) { return gecko_phase (job, TRAVERSE); }
+static double gecko_free (const struct job *job) { return gecko_phase (job, FREE); }
+
+/* Runs the job unless it has had its turn in this round.  A slow job stops after three rounds. */
+static void take_turn (struct job *job, int round) {
+  if (job->rounds > round || (job->rounds >= 3 && job->total > SLOW_ROW_MS)) return;
+  double ms = job->run (job);
+  if (job->rounds++ == 0 || ms < job->best) job->best = ms;
+  job->total += ms;
+}
+
+static bool wanted (const char *name, char **prefixes) {
+  for (char **prefix = prefixes; *prefix != NULL; prefix++)
+    if (strncmp (name, *prefix, strlen (*prefix)) == 0) return true;
+  return *prefixes == NULL;
+}
+
+#define BISON(how, parser, input) (&(struct job){.run = how, .bison = parser, .tokens = input})
+#define GECKO(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input})
+#define NO_ARENA(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input, .no_arena = true})
+
+int main (int argc GP_UNUSED, char **argv) {
+#ifdef __GLIBC__
+  /* Keep freed pages in the process, so that the kernel's page faults do not drown the parsers. */
+  mallopt (M_MMAP_MAX, 0), mallopt (M_TRIM_THRESHOLD, 1 << 30);
+#endif
+  /* The pattern has 12 tokens and makes 10 nodes.  Each count stops just before its last operator. */
+  const char *pattern = "a+a*(a+a)*a+", *expression = read_file ("expression.tree");
+  const short *resolved = c_tokens (true), *plain = c_tokens (false);
+  const short *two_million = repeated_tokens (pattern, 2000003), *million_nodes = repeated_tokens (pattern, 1200011);
+  const short *five = repeated_tokens ("a+a*a", 5), *sum = repeated_tokens ("a+", 401);
+
+  struct job *bare = BISON (bison_once, c11_resolved_bare_parse, resolved);
+  struct job *tree = BISON (bison_once, c11_resolved_tree_parse, resolved);
+  struct job *loose_bare = BISON (bison_once, c11_loose_resolved_bare_parse, resolved);
+  struct job *loose_tree = BISON (bison_once, c11_loose_resolved_tree_parse, resolved);
+  struct job *arithmetic = BISON (bison_once, expression_tree_parse, two_million);
+  struct job *small = BISON (bison_often, expression_tree_parse, five);
+  struct job *parsing = GECKO (gecko_parse, expression, million_nodes);
+  struct job *parsing_no_arena = NO_ARENA (gecko_parse, expression, million_nodes);
+
+  struct row {
+    const char *name;
+    struct job *gecko, *yardstick;
+  } all[] = {
+    {"resolved-bare", GECKO (gecko_once, read_file ("c11.resolved-bare"), resolved), bare},
+    {"resolved-tree", GECKO (gecko_once, read_file ("c11.resolved-tree"), resolved), tree},
+    {"ambiguous-bare", GECKO (gecko_once, read_file ("c11.bare"), plain), bare},
+    {"ambiguous-tree", GECKO (gecko_once, read_file ("c11.tree"), plain), tree},
+    {"loose-bare", GECKO (gecko_once, read_file ("c11-loose.bare"), plain), loose_bare},
+    {"loose-tree", GECKO (gecko_once, read_file ("c11-loose.tree"), plain), loose_tree},
+    {"sum-200", GECKO (gecko_once, AMBIGUOUS_SUM, sum), bare},
+    {"load", GECKO (gecko_load, read_file ("c11.tree"), NULL), bare},
+    {"expression", GECKO (gecko_once, expression, two_million), arithmetic},
+    {"expression-no-arena", NO_ARENA (gecko_once, expression, two_million), arithmetic},
+    {"small-parses", GECKO (gecko_often, expression, five), small},
+    {"traverse", GECKO (gecko_traverse, expression, million_nodes), parsing},
+    {"free", GECKO (gecko_free, expression, million_nodes), parsing},
+    {"free-no-arena", NO_ARENA (gecko_free, expression, million_nodes), parsing_no_arena},
+  }, rows[COUNT (all)];
+  size_t count = 0;
+  for (size_t i = 0; i < COUNT (all); i++)
+    if (wanted (all[i].name, argv + 1)) rows[count++] = all[i];
+  if (count == 0) die ("no row has such a name");
+
+  for (int round = 0; round < ROUNDS; round++)
+    for (size_t i = 0; i < count; i++) take_turn (rows[i].yardstick, round), take_turn (rows[i].gecko, round);
+
+  printf ("%-20s %10s %13s %8s  %s\n", "row", "gecko ms", "yardstick ms", "ratio", "yardstick");
+  for (const struct row *row = rows; row < rows + count; row++)
+    printf ("%-20s %10.2f %13.2f %8.3f  %s\n", row->name, row->gecko->best, row->yardstick->best,
+            row->gecko->best / row->yardstick->best, row->yardstick->bison != NULL ? "Bison" : "Gecko's parse");
+  return 0;
+}
