@@ -1,0 +1,200 @@
+//! The two ways of loading a grammar, and the codes of its nodes.
+
+use std::ffi::{CStr, c_char, c_int};
+use std::ptr;
+
+use triomphe::Arc;
+
+use super::errors::GP_WRONG_ARG;
+use super::handle::{Handle, handle};
+use crate::description;
+use crate::error::{Fault, Refused};
+use crate::grammar::{Associativity, Builder, Grammar, RuleDraft, TerminalDraft};
+use crate::support::memory::{Grow, NoMemory};
+use crate::support::names::Names;
+use crate::tables::Tables;
+
+/// How operators of one precedence level group.
+#[repr(C)]
+#[expect(dead_code, clippy::enum_variant_names, reason = "C makes the values, and has these names for them")]
+pub enum Assoc {
+    /// `a < b < c` is an error.
+    NonAssoc,
+    /// `a - b - c` is `(a - b) - c`.
+    LeftAssoc,
+    /// `a = b = c` is `a = (b = c)`.
+    RightAssoc,
+}
+
+/// In a translation, stands for the nil node.
+pub const GP_NIL_TRANSLATION_NUMBER: c_int = c_int::MAX;
+
+/// The codes given by `gp_set_anode_code`.
+#[derive(Default)]
+pub(super) struct NodeCodes {
+    names: Names,
+    codes: Vec<i32>,
+    /// Whether anything has changed since `resolve` was last called for `gp_parse`.
+    pub(super) changed: bool,
+}
+
+impl NodeCodes {
+    fn set(&mut self, name: &[u8], code: i32) -> Result<(), NoMemory> {
+        self.codes.try_resize(self.names.len() + 1, -1)?;
+        self.codes[self.names.intern(name)? as usize] = code;
+        self.changed = true;
+        Ok(())
+    }
+
+    /// Sets `codes` to the code of each node name of `grammar`.
+    pub(super) fn resolve(&self, grammar: &Grammar, codes: &mut Vec<i32>) -> Result<(), NoMemory> {
+        codes.clear();
+        codes.try_extend(grammar.anode_codes.iter().enumerate().map(|(anode, described)| {
+            let set = self.names.find(grammar.anode_names.get(anode)).map(|number| self.codes[number as usize]);
+            set.or(*described).unwrap_or(-1)
+        }))
+    }
+}
+
+impl Handle {
+    /// Replaces the grammar by the one that `fill` gives to a builder.
+    fn load(&self, strict: bool, fill: impl FnOnce(&mut Builder) -> Result<(), Refused>) -> c_int {
+        // SAFETY: no other load or parse is running on this handle.
+        let work = unsafe { &mut *self.work.get() };
+        self.usable.set(false);
+        work.builder = Builder::default();
+        let filled = fill(&mut work.builder);
+        let tables = filled.and_then(|()| Arc::try_new(Tables::new(&mut work.builder, strict)?).map_err(|_| Refused));
+        let problems = std::mem::take(&mut work.builder).problems;
+        let Ok(tables) = tables else {
+            return problems
+                .list
+                .first()
+                .map_or_else(|| self.error.fault(Fault::NoMemory), |first| self.error.problem(first));
+        };
+        self.show_tables(&tables);
+        work.engine = None;
+        // SAFETY: no reference to the old tables is held, as nothing else is running.
+        let is_first = unsafe { &mut *self.tables.get() }.replace(tables).is_none();
+        self.keep_codes(is_first);
+        self.store.clear();
+        self.usable.set(true);
+        0
+    }
+
+    /// Codes set before the first load stay, unless its description gives others. Those of an old grammar go.
+    fn keep_codes(&self, is_first: bool) {
+        let codes = &mut *self.codes.borrow_mut();
+        if !is_first {
+            *codes = NodeCodes::default();
+        }
+        codes.changed = true;
+        let Some(Tables { grammar, .. }) = self.tables().map(|tables| &**tables) else { return };
+        for (anode, described) in grammar.anode_codes.iter().enumerate() {
+            if let (Some(code), Some(number)) = (described, codes.names.find(grammar.anode_names.get(anode))) {
+                codes.codes[number as usize] = *code;
+            }
+        }
+    }
+}
+
+/// # Safety
+/// `text` must be NULL or a C string that lasts for `'a`.
+pub(super) unsafe fn bytes<'a>(text: *const c_char) -> Option<&'a [u8]> {
+    // SAFETY: by the caller's promise.
+    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
+}
+
+/// The items of a C array, without end. None if the array is NULL.
+///
+/// # Safety
+/// The caller must stop at the array's terminator.
+unsafe fn items<T: Copy>(array: *const T) -> impl Iterator<Item = T> {
+    // SAFETY: by the caller's promise, every index that is reached lies in the array.
+    (0..).map_while(move |index| (!array.is_null()).then(|| unsafe { array.add(index).read() }))
+}
+
+/// Loads the grammar that `description` gives in the description language, in place of any earlier grammar, its node
+/// codes and its trees. If `strict`, every nonterminal must be reachable and must match some input.
+///
+/// Returns 0 or an error code. After a failure the handle cannot parse until a load succeeds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_parse_grammar(g: *mut Handle, strict: bool, description: *const c_char) -> c_int {
+    let g = handle!(g, GP_WRONG_ARG);
+    // SAFETY: the header asks for a C string.
+    let Some(text) = (unsafe { bytes(description) }) else { return g.error.null("description") };
+    g.load(strict, |builder| description::read(text, builder))
+}
+
+/// Loads a grammar as `gp_parse_grammar` does, but from callbacks. Each is called until it returns NULL, terminals
+/// first. What they give is copied before the next call.
+///
+/// `read_terminal` returns a name and sets its code. It may set a priority, where a larger one binds tighter and a
+/// negative one is none, and an associativity.
+///
+/// `read_rule` returns a left side, and the first is the start symbol. `rhs` is an array of names that ends with NULL.
+/// `anode` names the node to make, or is NULL. `translation` is NULL or an array that ends with a negative number, of
+/// indices into `rhs` or `GP_NIL_TRANSLATION_NUMBER`; without `anode` it has at most one. A negative `guard` is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_read_grammar(
+    g: *mut Handle,
+    strict: bool,
+    read_terminal: Option<
+        unsafe extern "C-unwind" fn(code: *mut c_int, priority: *mut c_int, assoc: *mut Assoc) -> *const c_char,
+    >,
+    read_rule: Option<
+        unsafe extern "C-unwind" fn(
+            rhs: *mut *mut *const c_char,
+            anode: *mut *const c_char,
+            translation: *mut *mut c_int,
+            guard: *mut c_int,
+        ) -> *const c_char,
+    >,
+) -> c_int {
+    let g = handle!(g, GP_WRONG_ARG);
+    let Some(read_terminal) = read_terminal else { return g.error.null("read_terminal func") };
+    let Some(read_rule) = read_rule else { return g.error.null("read_rule func") };
+    // SAFETY: the callbacks get pointers to live variables, and give strings and arrays as the header asks. Those are
+    // copied by the builder before the next call. The associativity is an `int`, since C may store any.
+    g.load(strict, |builder| unsafe {
+        let (mut code, mut priority, mut assoc): (c_int, c_int, c_int) = (0, -1, 0);
+        while let Some(name) = bytes(read_terminal(&mut code, &mut priority, (&raw mut assoc).cast())) {
+            let kinds = [Associativity::None, Associativity::Left, Associativity::Right];
+            let associativity = kinds.get(assoc as usize).copied().ok_or(assoc);
+            builder.terminal(TerminalDraft {
+                name,
+                code,
+                level: priority.try_into().ok(),
+                associativity,
+                span: 0..0,
+            })?;
+            builder.problems.stop_at_first()?;
+        }
+        let (mut rhs, mut anode, mut translation, mut guard) = (ptr::null_mut(), ptr::null(), ptr::null_mut(), -1);
+        while let Some(lhs) = bytes(read_rule(&mut rhs, &mut anode, &mut translation, &mut guard)) {
+            let picks = items(translation).take_while(|&pick| pick >= 0);
+            builder.rule(RuleDraft {
+                lhs: (lhs, 0..0),
+                rhs: items(rhs).map_while(|name| Some((bytes(name)?, 0..0))),
+                anode: bytes(anode),
+                picks: picks.map(|pick| (pick != GP_NIL_TRANSLATION_NUMBER).then_some(pick as u32)),
+                guard: (guard >= 0).then_some(guard),
+                span: 0..0,
+            })?;
+            builder.problems.stop_at_first()?;
+        }
+        Ok(())
+    })
+}
+
+/// Sets the `aux` of the abstract nodes with this name, from the next parse on. No rule need have the name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_anode_code(g: *mut Handle, name: *const c_char, code: c_int) {
+    let g = handle!(g);
+    // SAFETY: the header asks for a C string.
+    match unsafe { bytes(name) }.map(|name| g.codes.borrow_mut().set(name, code)) {
+        None => _ = g.error.null("anode name"),
+        Some(Err(NoMemory)) => _ = g.error.fault(Fault::NoMemory),
+        Some(Ok(())) => {}
+    }
+}

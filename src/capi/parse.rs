@@ -1,0 +1,174 @@
+//! `gp_parse`: gives the engine the program's callbacks, as a source of tokens and a host.
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::ptr;
+
+use super::errors::GP_WRONG_ARG;
+use super::handle::{Handle, handle};
+use super::settings::Options;
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::parser::{Engine, Env, Host, Parsed, Report, Source, Token, Window};
+use crate::support::text::Text;
+use crate::tables::Tables;
+use crate::tree::Node;
+use crate::tree::layout::TreeNode;
+
+type ReadFn = unsafe extern "C-unwind" fn(*mut *mut c_void) -> c_int;
+
+struct Reader<'a> {
+    read: ReadFn,
+    count: usize,
+    /// The codes below this need no second look. It is 0 when tokens are to be shown.
+    plain: usize,
+    g: &'a Handle,
+}
+
+impl Source for Reader<'_> {
+    #[inline(always)]
+    fn next(&mut self, tables: &Tables, _: &mut Window) -> Result<Option<Token>, Fault> {
+        let mut attr = ptr::null_mut();
+        // SAFETY: the reader is the program's, and gets a pointer to a live variable.
+        let code = unsafe { (self.read)(&mut attr) };
+        let (attr, start) = (attr.expose_provenance(), self.count as u32);
+        self.count += 1;
+        let terminal = match tables.terminal(code) {
+            Some(terminal) if (code as usize) < self.plain => terminal,
+            _ => unusual(self.g, tables, code, start)?,
+        };
+        Ok(Some(Token { attr, start, terminal }))
+    }
+}
+
+#[cold]
+fn unusual(g: &Handle, tables: &Tables, code: c_int, start: u32) -> Result<Terminal, Fault> {
+    let terminal = if code < 0 { Terminal::END } else { tables.terminal(code).ok_or(Fault::InvalidToken(code))? };
+    g.show_token(tables, &Token { attr: 0, start, terminal });
+    Ok(terminal)
+}
+
+struct Callbacks<'a> {
+    g: &'a Handle,
+    tables: &'a Tables,
+    options: Options,
+    arg: *mut c_void,
+    errors: Cell<usize>,
+}
+
+impl Host for Callbacks<'_> {
+    fn allows(&self, guard: i32) -> bool {
+        // SAFETY: the function is the program's, and gets the program's argument.
+        self.options.guard.is_none_or(|allows| unsafe { allows(guard, self.arg) })
+    }
+
+    fn merge(&self, ours: Node, theirs: Node, context: usize) -> Result<Node, Fault> {
+        let Some(merge) = self.options.merge else { return Ok(ours) };
+        // SAFETY: the function is the program's, gets live nodes, and must return one or NULL. The handle is only ever
+        // used through shared references.
+        let merged = unsafe {
+            Node::from_ptr(merge(ptr::from_ref(self.g).cast_mut(), ours.as_ptr(), theirs.as_ptr(), context).cast())
+        };
+        merged.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::NullMerge))
+    }
+
+    fn report(&self, report: &Report) -> Result<(), Fault> {
+        self.errors.set(self.errors.get() + 1);
+        self.g.show_recovery(report);
+        if let Some(on_error) = self.options.on_error {
+            let grammar = &self.tables.grammar;
+            let [(token, attr), (stop, stop_attr)] = [report.token, report.stop]
+                .map(|token| (grammar.c_name(token.terminal).as_ptr(), ptr::with_exposed_provenance_mut(token.attr)));
+            // SAFETY: the function is the program's, and gets C strings that outlast the call.
+            unsafe {
+                on_error(grammar.c_name(report.nonterminal).as_ptr(), report.after, token, attr, stop, stop_attr)
+            };
+        }
+        Ok(())
+    }
+
+    fn watch(&self, stacks: &Text) {
+        self.g.debug(5, |out| _ = out.add(stacks));
+    }
+}
+
+impl Handle {
+    fn parse(&self, read: ReadFn, arg: *mut c_void) -> Result<Parsed, Fault> {
+        let tables: &Tables = self.tables().filter(|_| self.usable.get()).ok_or(Fault::NoGrammar)?;
+        // SAFETY: no other load or parse is running on this handle.
+        let work = unsafe { &mut *self.work.get() };
+        if self.codes.borrow().changed {
+            self.codes.borrow().resolve(&tables.grammar, &mut work.codes)?;
+            self.codes.borrow_mut().changed = false;
+        }
+        let options = self.options.get();
+        let settings = options.settings();
+        let engine = match &mut work.engine {
+            Some(engine) => engine,
+            none => none.insert(Engine::new(settings)?),
+        };
+        let host = Callbacks { g: self, tables, options, arg, errors: Cell::new(0) };
+        let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host: &host };
+        let mut reader =
+            Reader { read, count: 0, plain: if options.debug_level >= 3 { 0 } else { usize::MAX }, g: self };
+        self.lack.set(None);
+        engine.begin(&env)?;
+        loop {
+            if let Some(parsed) = engine.run(&env, &mut reader)? {
+                self.show_result(tables, &parsed, reader.count - 1, host.errors.get());
+                return Ok(parsed);
+            }
+        }
+    }
+}
+
+/// Parses the tokens that `read_token` returns, up to the first negative code. It may give each an attribute. Outside
+/// error recovery, a guard is asked about a rule before any token past the rule's lookahead is read.
+///
+/// Sets `*root` to the tree, and `*ambiguity` to 0 for one reading, 1 for several, or 2 if some choices go together.
+/// Returns 0, also after syntax errors, which go to the error function; or an error code, and then `*root` is NULL.
+///
+/// Callbacks may leave by `longjmp` or an exception. They may not load, parse on or finish the same handle.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_parse(
+    g: *mut Handle,
+    read_token: Option<unsafe extern "C-unwind" fn(attr: *mut *mut c_void) -> c_int>,
+    root: *mut *mut TreeNode,
+    ambiguity: *mut c_int,
+    arg: *mut c_void,
+) -> c_int {
+    // SAFETY: the header asks for pointers that are NULL or can be written.
+    unsafe { give(root, ambiguity, None) };
+    let g = handle!(g, GP_WRONG_ARG);
+    let Some(read) = read_token else { return g.error.null("read_token func") };
+    if root.is_null() || ambiguity.is_null() {
+        return g.error.null(if root.is_null() { "root" } else { "ambiguity" });
+    }
+    match g.parse(read, arg) {
+        Ok(parsed) => {
+            // SAFETY: as above.
+            unsafe { give(root, ambiguity, Some(parsed)) };
+            0
+        }
+        Err(fault) => {
+            g.store.abandon();
+            g.error.fault(fault)
+        }
+    }
+}
+
+/// Writes a result, or NULL and 0, through those of the pointers that are not NULL.
+///
+/// # Safety
+/// Each pointer must be NULL or writable.
+pub(super) unsafe fn give(root: *mut *mut TreeNode, ambiguity: *mut c_int, parsed: Option<Parsed>) {
+    // SAFETY: by the caller's promise.
+    unsafe {
+        if !root.is_null() {
+            root.write(parsed.map_or(ptr::null_mut(), |parsed| parsed.root.as_ptr()));
+        }
+        if !ambiguity.is_null() {
+            ambiguity.write(parsed.map_or(0, |parsed| parsed.ambiguity.into()));
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The setters, and the callbacks that they take. Each setter returns the old value.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use super::handle::{Handle, handle};
+use super::load::bytes;
+use super::output::{print, stderr};
+use crate::parser::Settings;
+use crate::tree::Allocator;
+use crate::tree::layout::TreeNode;
+
+/// Allocates tree memory, aligned as `malloc` does. May return NULL.
+pub type ParseAllocFunc = Option<unsafe extern "C-unwind" fn(size: usize) -> *mut c_void>;
+
+/// Frees a block of tree memory.
+pub type ParseFreeFunc = Option<unsafe extern "C-unwind" fn(block: *mut c_void)>;
+
+/// Hears of a syntax error at `token`, in `nonterm` or `after` it. The tokens before `stop_token` were skipped.
+pub type SyntaxErrorFunc = Option<
+    unsafe extern "C-unwind" fn(
+        nonterm: *const c_char,
+        after: bool,
+        token: *const c_char,
+        token_attr: *mut c_void,
+        stop_token: *const c_char,
+        stop_attr: *mut c_void,
+    ),
+>;
+
+/// Says whether the rule with this guard number may be reduced now. `arg` is the one given to `gp_parse`.
+pub type RuleGuardFunc = Option<unsafe extern "C-unwind" fn(guard: c_int, arg: *mut c_void) -> bool>;
+
+/// Returns the node that stands for two readings. A `context` other than 0 is shared by choices that go together.
+pub type NodeMergeFunc = Option<
+    unsafe extern "C-unwind" fn(
+        g: *mut Handle,
+        first: *mut TreeNode,
+        second: *mut TreeNode,
+        context: usize,
+    ) -> *mut c_void,
+>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Options {
+    pub(super) on_error: SyntaxErrorFunc,
+    pub(super) guard: RuleGuardFunc,
+    /// `None` for the default, which the engine need not call.
+    pub(super) merge: NodeMergeFunc,
+    pub(super) recovery_match: c_int,
+    pub(super) debug_level: c_int,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { on_error: Some(print_error), guard: None, merge: None, recovery_match: 5, debug_level: 0 }
+    }
+}
+
+impl Options {
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            guarded: self.guard.is_some(),
+            merging: self.merge.is_some(),
+            watched: self.debug_level >= 5,
+            recovery_match: self.recovery_match.max(0) as usize,
+        }
+    }
+}
+
+unsafe extern "C-unwind" fn print_error(
+    nonterm: *const c_char,
+    after: bool,
+    token: *const c_char,
+    _: *mut c_void,
+    stop: *const c_char,
+    _: *mut c_void,
+) {
+    // SAFETY: the names are C strings.
+    let [nonterm, token, stop] = [nonterm, token, stop].map(|name| unsafe { bytes(name) }.unwrap_or_default());
+    let opening: &[u8] = if after { b"Syntax error after " } else { b"Syntax error in " };
+    for piece in [opening, nonterm, b" on token ", token, b" and stopping on token ", stop, b"\n"] {
+        // SAFETY: `stderr` is a stream.
+        unsafe { print(stderr(), piece) };
+    }
+}
+
+/// A static has one address, so the default can be recognized when a program sets it again.
+static KEEP_FIRST: NodeMergeFunc = {
+    extern "C-unwind" fn keep_first(_: *mut Handle, first: *mut TreeNode, _: *mut TreeNode, _: usize) -> *mut c_void {
+        first.cast()
+    }
+    Some(keep_first)
+};
+
+/// Replaces one field of a setting that is kept in a `Cell`, and returns the old value.
+pub(super) fn swap<All: Copy, T>(cell: &std::cell::Cell<All>, field: impl FnOnce(&mut All) -> &mut T, value: T) -> T {
+    let mut all = cell.get();
+    let old = std::mem::replace(field(&mut all), value);
+    cell.set(all);
+    old
+}
+
+/// Sets the function that allocates nodes, child arrays and node names. The default is `malloc`. NULL is error
+/// `GP_WRONG_ARG`, and changes nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_parse_alloc(g: *mut Handle, func: ParseAllocFunc) -> ParseAllocFunc {
+    let g = handle!(g, None);
+    let Some(func) = func else {
+        g.error.null("parse_alloc func");
+        return Some(g.store.allocator.get().alloc);
+    };
+    Some(swap(&g.store.allocator, |all: &mut Allocator| &mut all.alloc, func))
+}
+
+/// Sets the function that frees tree memory. The default is `free`. With NULL nothing is freed, and trees outlive
+/// `gp_fin`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_parse_free(g: *mut Handle, func: ParseFreeFunc) -> ParseFreeFunc {
+    swap(&handle!(g, None).store.allocator, |all| &mut all.free, func)
+}
+
+/// Chooses between chunks of many nodes, the default, and one block for each node.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_parse_arena(g: *mut Handle, on: bool) -> bool {
+    swap(&handle!(g, false).store.allocator, |all| &mut all.arena, on)
+}
+
+/// Sets the function that hears of syntax errors. The default prints a line to `stderr`, and NULL reports nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_syntax_error(g: *mut Handle, func: SyntaxErrorFunc) -> SyntaxErrorFunc {
+    swap(&handle!(g, None).options, |all| &mut all.on_error, func)
+}
+
+/// Sets the function that is asked about guarded rules. With NULL, the default, every rule is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_rule_guard(g: *mut Handle, func: RuleGuardFunc) -> RuleGuardFunc {
+    swap(&handle!(g, None).options, |all| &mut all.guard, func)
+}
+
+/// Sets the function that merges two readings. The default, which NULL restores, returns the first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_node_merge_func(g: *mut Handle, func: NodeMergeFunc) -> NodeMergeFunc {
+    let custom = func.filter(|&func| KEEP_FIRST.is_none_or(|default| !std::ptr::fn_addr_eq(func, default)));
+    swap(&handle!(g, None).options, |all| &mut all.merge, custom).or(KEEP_FIRST)
+}
+
+/// Sets how many tokens in a row must fit before error recovery ends. The default is 5.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_recovery_match(g: *mut Handle, tokens: c_int) -> c_int {
+    swap(&handle!(g, 0).options, |all| &mut all.recovery_match, tokens)
+}
+
+/// Sets how much is printed to `stderr`: 0 nothing, 1 statistics, 2 also the tree, 3 tokens, conflicts and recovery,
+/// 4 rules, sets and states, 5 and up the stacks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_debug_level(g: *mut Handle, level: c_int) -> c_int {
+    swap(&handle!(g, 0).options, |all| &mut all.debug_level, level)
+}

@@ -1,0 +1,237 @@
+//! Making choice nodes, and traversing, printing and freeing trees.
+
+use std::cell::{Cell, RefCell, UnsafeCell};
+use std::ffi::c_void;
+use std::ptr::{self, NonNull};
+
+use libc::FILE;
+
+use super::handle::{Handle, boxed, handle};
+use super::output::print;
+use crate::error::Fault;
+use crate::support::memory::{Grow, NoMemory};
+use crate::support::text::Text;
+use crate::tree::layout::TreeNode;
+use crate::tree::{self, Node, Walk};
+
+/// Called for a node before its children. Returns whether to visit them.
+pub type PreorderFunc =
+    Option<unsafe extern "C-unwind" fn(node: *mut TreeNode, parent: *mut TreeNode, arg: *mut c_void) -> bool>;
+
+/// Called for a node after its children.
+pub type PostorderFunc =
+    Option<unsafe extern "C-unwind" fn(node: *mut TreeNode, parent: *mut TreeNode, arg: *mut c_void)>;
+
+/// The memory of one traversal.
+#[derive(Default)]
+struct Scratch {
+    walk: Walk,
+    line: Text,
+    roots: Vec<Node>,
+}
+
+#[derive(Default)]
+struct Slot {
+    /// The address of the stack frame that is using the slot, or 0.
+    user: Cell<usize>,
+    scratch: UnsafeCell<Scratch>,
+}
+
+/// Memory for traversals, which can be nested, and which a callback can leave without notice.
+#[derive(Default)]
+pub(super) struct Walks(RefCell<Vec<NonNull<Slot>>>);
+
+impl Walks {
+    fn with(&self, work: impl FnOnce(&mut Scratch) -> Result<(), NoMemory>) -> Result<(), NoMemory> {
+        // Two running calls cannot have one frame, so a slot that bears this address was left behind.
+        let marker = 0u8;
+        let frame = ptr::from_ref(std::hint::black_box(&marker)).addr();
+        let slot = self.slot_for(frame)?;
+        slot.user.set(frame);
+        // SAFETY: the slot has no other user that is still running.
+        let result = work(unsafe { &mut *slot.scratch.get() });
+        slot.user.set(0);
+        result
+    }
+
+    fn slot_for(&self, frame: usize) -> Result<&Slot, NoMemory> {
+        let slots = &mut *self.0.borrow_mut();
+        // SAFETY: slots never move, and live as long as `self`.
+        let known =
+            slots.iter().map(|slot| unsafe { slot.as_ref() }).find(|slot| [0, frame].contains(&slot.user.get()));
+        if let Some(slot) = known {
+            return Ok(slot);
+        }
+        slots.try_reserve(1)?;
+        let slot = NonNull::new(boxed(Slot::default())).ok_or(NoMemory)?;
+        slots.push(slot);
+        // SAFETY: as above.
+        Ok(unsafe { slot.as_ref() })
+    }
+}
+
+impl Drop for Walks {
+    fn drop(&mut self) {
+        // SAFETY: each slot came from `boxed`, and is dropped once.
+        self.0.get_mut().drain(..).for_each(|slot| drop(unsafe { Box::from_raw(slot.as_ptr()) }));
+    }
+}
+
+impl Handle {
+    /// Runs `work` on a walk from `root`, and notes a lack of memory as the handle's error.
+    fn walk(&self, root: Node, work: impl FnOnce(&mut Scratch) -> Result<(), NoMemory>) {
+        if self.walks.with(|scratch| scratch.walk.start(root).and_then(|()| work(scratch))).is_err() {
+            self.error.fault(Fault::NoMemory);
+        }
+    }
+
+    /// # Safety
+    /// `file` must be an open stream.
+    pub(super) unsafe fn print_tree(&self, file: *mut FILE, root: Node) {
+        let name_of = |code| {
+            let named = self.tables().and_then(|tables| Some(tables.grammar.name(tables.terminal(code)?)));
+            named.unwrap_or(b"?")
+        };
+        self.walk(root, |Scratch { walk, line, .. }| {
+            while let Some(node) = walk.next_node()? {
+                line.clear();
+                tree::write_line(node, name_of, line);
+                line.check()?;
+                // SAFETY: by the caller's promise.
+                unsafe { print(file, line.bytes()) };
+            }
+            // SAFETY: by the caller's promise.
+            unsafe { print(file, b"\n") };
+            Ok(())
+        });
+    }
+
+    /// # Safety
+    /// Each side must be NULL or a live node.
+    unsafe fn choice(&self, sides: [*mut TreeNode; 2], context: Option<usize>) -> *mut TreeNode {
+        // SAFETY: by the caller's promise.
+        let sides = sides.map(|side| unsafe { Node::from_ptr(side) });
+        if sides.contains(&None) {
+            // A merge function that nests these calls passes on a NULL that came from a lack of memory.
+            if self.lack.get().is_none() {
+                self.error.null(if sides[0].is_none() { "first node" } else { "second node" });
+            }
+            return ptr::null_mut();
+        }
+        let made = self.store.choice(sides, context).inspect_err(|&fault| {
+            self.lack.set(Some(fault));
+            self.error.fault(fault);
+        });
+        made.map_or(ptr::null_mut(), Node::as_ptr)
+    }
+}
+
+/// Returns a new `GP_ALT` node with the next number, or NULL with an error. Made in a merge function, it belongs to
+/// the tree being built. Made after a parse, it is freed with a tree that holds it, or as a root.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_get_alt_node(
+    g: *mut Handle,
+    first: *mut TreeNode,
+    second: *mut TreeNode,
+) -> *mut TreeNode {
+    let g = handle!(g, ptr::null_mut());
+    // SAFETY: the header asks for live nodes.
+    unsafe { g.choice([first, second], None) }
+}
+
+/// Returns a new `GP_OPT` node, as `gp_get_alt_node` does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_get_opt_node(
+    g: *mut Handle,
+    first: *mut TreeNode,
+    second: *mut TreeNode,
+    context: usize,
+) -> *mut TreeNode {
+    let g = handle!(g, ptr::null_mut());
+    // SAFETY: the header asks for live nodes.
+    unsafe { g.choice([first, second], Some(context)) }
+}
+
+/// Visits each node under `root` once, however often it is shared, without recursion. A node's children are read after
+/// its `preorder` call, which may edit them. `postorder` is called also when `preorder` returned false. Either may be
+/// NULL, and may traverse or print. The root's parent is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_traverse_tree(
+    g: *mut Handle,
+    root: *mut TreeNode,
+    preorder: PreorderFunc,
+    postorder: PostorderFunc,
+    arg: *mut c_void,
+) {
+    let g = handle!(g);
+    // SAFETY: the header asks for a live node.
+    let Some(root) = (unsafe { Node::from_ptr(root) }) else {
+        g.error.null("root");
+        return;
+    };
+    g.walk(root, |Scratch { walk, .. }| {
+        while let Some(tree::Visit { node, parent, leaving }) = walk.next() {
+            let parent = parent.map_or(ptr::null_mut(), Node::as_ptr);
+            if leaving {
+                // SAFETY: the function is the program's, and gets live nodes and the program's argument.
+                postorder.inspect(|postorder| unsafe { postorder(node.as_ptr(), parent, arg) });
+                continue;
+            }
+            // SAFETY: as above.
+            if preorder.is_none_or(|preorder| unsafe { preorder(node.as_ptr(), parent, arg) }) {
+                walk.descend(node)?;
+            }
+        }
+        Ok(())
+    });
+}
+
+/// Prints a line for each node, in the order of `gp_traverse_tree`, and then an empty line.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_print_translation(g: *mut Handle, file: *mut FILE, root: *mut TreeNode) {
+    let g = handle!(g);
+    // SAFETY: the header asks for a live node and an open stream.
+    unsafe {
+        match Node::from_ptr(root) {
+            Some(root) if !file.is_null() => g.print_tree(file, root),
+            _ => _ = g.error.null(if file.is_null() { "file" } else { "root" }),
+        }
+    }
+}
+
+/// Frees all the nodes of the parse that returned `root`. For a choice node made after a parse, frees that node and
+/// the trees whose roots it joins. Does nothing for NULL, or for any other node.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_free_tree(g: *mut Handle, root: *mut TreeNode) {
+    let g = handle!(g);
+    // SAFETY: the node is only read once the store has said that it is alive.
+    let Some(root) = (unsafe { Node::from_ptr(root) }) else { return };
+    let store = &g.store;
+    if !store.has_choices() {
+        return store.free(root);
+    }
+    // Choices made after a parse are trees of their own, and go with the tree that they are in or on top of.
+    g.walk(root, |Scratch { walk, roots, .. }| {
+        roots.clear();
+        roots.try_push(root)?;
+        let mut done = 0;
+        while let Some(&root) = roots.get(done) {
+            done += 1;
+            match store.root_is_choice(root) {
+                Some(true) => {
+                    roots.try_extend(root.children())?;
+                    store.free(root);
+                }
+                Some(false) => {
+                    walk.start(root)?;
+                    while let Some(node) = walk.next_node()? {
+                        roots.try_extend((store.root_is_choice(node) == Some(true)).then_some(node))?;
+                    }
+                    store.free(root);
+                }
+                None => {}
+            }
+        }
+        Ok(())
+    });
+}

@@ -1,0 +1,203 @@
+//! Takes terminals and then rules, by name, and checks each as it comes. Every way of loading ends here.
+
+use super::{Anode, Associativity, Grammar, Nonterminal, Precedence, RuleInfo, Symbol, Terminal, TerminalInfo};
+use crate::error::{ErrorKind, Problems, Refused, Span};
+use crate::limits;
+use crate::support::Run;
+use crate::support::digraph::Digraph;
+use crate::support::memory::{Grow, Map, collected, put};
+use crate::support::text::text;
+
+const ROOT_NAME: &[u8] = b"$S";
+const END_NAME: &[u8] = b"$eof";
+
+pub(crate) struct TerminalDraft<'a> {
+    pub(crate) name: &'a [u8],
+    pub(crate) code: i32,
+    pub(crate) level: Option<u32>,
+    /// C can give a number that is no associativity.
+    pub(crate) associativity: Result<Associativity, i32>,
+    pub(crate) span: Span,
+}
+
+pub(crate) struct RuleDraft<'a, Rhs, Picks> {
+    pub(crate) lhs: (&'a [u8], Span),
+    /// Each symbol's name and place.
+    pub(crate) rhs: Rhs,
+    pub(crate) anode: Option<&'a [u8]>,
+    /// Indices into `rhs`, or `None` for nil.
+    pub(crate) picks: Picks,
+    pub(crate) guard: Option<i32>,
+    pub(crate) span: Span,
+}
+
+#[derive(Default)]
+pub(crate) struct Builder {
+    pub(crate) problems: Problems,
+    grammar: Grammar,
+    codes: Map<i32, ()>,
+    /// Whether each nonterminal has had a rule.
+    defined: Vec<bool>,
+    /// Whether each symbol of the rule at hand has been picked.
+    picked: Vec<bool>,
+}
+
+impl Builder {
+    /// Adds `$eof` and `$S`, before anything else.
+    fn begin(&mut self) -> Result<(), Refused> {
+        let grammar = &mut self.grammar;
+        if grammar.terminals.is_empty() {
+            grammar.terminal_names.add_hidden(END_NAME)?;
+            grammar.terminals.try_push(TerminalInfo { code: -1, precedence: None, span: 0..0 })?;
+            grammar.nonterminal_names.add_hidden(ROOT_NAME)?;
+            grammar.nonterminals.try_push(0..0)?;
+            self.defined.try_push(true)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn terminal(&mut self, draft: TerminalDraft) -> Result<(), Refused> {
+        self.begin()?;
+        let TerminalDraft { name, code, span, .. } = draft;
+        if code < 0 {
+            self.problems.add(ErrorKind::NegativeCode, &span, text!["term `", name, "' has negative code"])?;
+        }
+        if let Err(number) = draft.associativity {
+            let message = text!["term `", name, "' has wrong associativity ", number];
+            self.problems.add(ErrorKind::WrongAssociativity, &span, message)?;
+        }
+        if self.grammar.terminal_names.find(name).is_some() {
+            let message = text!["repeated declaration of term `", name, "'"];
+            return self.problems.add(ErrorKind::RepeatedTerminal, &span, message);
+        }
+        if put(&mut self.codes, code, ())?.is_some() {
+            self.problems.add(
+                ErrorKind::RepeatedCode,
+                &span,
+                text!["repeated code ", code, " in term `", name, "'"],
+            )?;
+        }
+        let precedence =
+            draft.level.zip(draft.associativity.ok()).map(|(level, associativity)| Precedence { level, associativity });
+        self.grammar.terminal_names.intern(name)?;
+        Ok(self.grammar.terminals.try_push(TerminalInfo { code, precedence, span })?)
+    }
+
+    pub(crate) fn anode_code(&mut self, name: &[u8], code: i32) -> Result<(), Refused> {
+        let anode = self.anode(name)?;
+        self.grammar.anode_codes[anode.index()] = Some(code);
+        Ok(())
+    }
+
+    pub(crate) fn rule<'a>(
+        &mut self,
+        draft: RuleDraft<'a, impl Iterator<Item = (&'a [u8], Span)>, impl Iterator<Item = Option<u32>>>,
+    ) -> Result<(), Refused> {
+        self.begin()?;
+        let RuleDraft { lhs: (name, lhs_span), span, .. } = draft;
+        if self.grammar.terminal_names.find(name).is_some() {
+            let message = text!["term `", name, "' in the left hand side of rule"];
+            return self.problems.add(ErrorKind::TerminalOnLeft, &lhs_span, message);
+        }
+        let from = self.grammar.picks.len();
+        self.grammar.picks.try_extend(draft.picks.take(limits::RULE_LENGTH + 1))?;
+        let picks = Run::since(from, &self.grammar.picks);
+        if draft.anode.is_none() && picks.range().len() > 1 {
+            let message = text!["rule for `", name, "' has incorrect translation"];
+            self.problems.add(ErrorKind::BadTranslation, &span, message)?;
+        }
+        let lhs = self.left_side(name, lhs_span)?;
+        let from = self.grammar.symbols.len();
+        for (name, span) in draft.rhs.take(limits::RULE_LENGTH + 1) {
+            let symbol = match self.grammar.terminal_names.find(name) {
+                Some(terminal) => Terminal(terminal).into(),
+                None => self.nonterminal(name, &span)?.into(),
+            };
+            self.grammar.symbols.try_push(symbol)?;
+        }
+        let rhs = Run::since(from, &self.grammar.symbols);
+        let (problems, grammar) = (&mut self.problems, &self.grammar);
+        problems.limit(rhs.range().len().max(picks.range().len()), limits::RULE_LENGTH, "symbols in a rule", &span)?;
+        problems.limit(grammar.rules.len(), limits::RULES, "rules", &span)?;
+        problems.limit(grammar.symbols.len() + grammar.picks.len(), limits::SYMBOLS, "symbols in all rules", &span)?;
+        self.check_picks(name, rhs, picks, &span)?;
+
+        let anode = draft.anode.map(|name| self.anode(name)).transpose()?;
+        let grammar = &mut self.grammar;
+        let ranked = |symbol: &Symbol| grammar.terminals[symbol.terminal()?.index()].precedence;
+        let level = rhs.of(&grammar.symbols).iter().rev().find_map(ranked).map(|precedence| precedence.level);
+        Ok(grammar.rules.try_push(RuleInfo { lhs, rhs, anode, picks, guard: draft.guard, level, span })?)
+    }
+
+    /// The nonterminal that a rule defines. The first is the start symbol, and brings rule 0 with it.
+    fn left_side(&mut self, name: &[u8], span: Span) -> Result<Nonterminal, Refused> {
+        let first = self.grammar.rules.is_empty();
+        for reserved in [ROOT_NAME, END_NAME] {
+            if first && (name == reserved || self.grammar.terminal_names.find(reserved).is_some()) {
+                return Err(self.reserved(reserved, &span));
+            }
+        }
+        let lhs = self.nonterminal(name, &span)?;
+        let grammar = &mut self.grammar;
+        if first {
+            grammar.symbols.try_extend([lhs.into(), Terminal::END.into()])?;
+            let (rhs, picks, span) = (Run::since(0, &grammar.symbols), Run::default(), span.clone());
+            let root = RuleInfo { lhs: Nonterminal::ROOT, rhs, anode: None, picks, guard: None, level: None, span };
+            grammar.rules.try_push(root)?;
+        }
+        if !std::mem::replace(&mut self.defined[lhs.index()], true) {
+            grammar.nonterminals[lhs.index()] = span;
+        }
+        Ok(lhs)
+    }
+
+    fn reserved(&mut self, name: &[u8], span: &Span) -> Refused {
+        self.problems.fatal(ErrorKind::ReservedName, span, text!["do not use fixed name `", name, "'"])
+    }
+
+    fn nonterminal(&mut self, name: &[u8], span: &Span) -> Result<Nonterminal, Refused> {
+        if name == ROOT_NAME || name == END_NAME {
+            return Err(self.reserved(name, span));
+        }
+        let nonterminal = Nonterminal(self.grammar.nonterminal_names.intern(name)?);
+        if nonterminal.index() == self.defined.len() {
+            self.problems.limit(nonterminal.index(), limits::NONTERMINALS, "nonterminals", span)?;
+            self.grammar.nonterminals.try_push(span.clone())?;
+            self.defined.try_push(false)?;
+        }
+        Ok(nonterminal)
+    }
+
+    fn anode(&mut self, name: &[u8]) -> Result<Anode, Refused> {
+        let anode = Anode(self.grammar.anode_names.intern(name)?);
+        self.grammar.anode_codes.try_resize(self.grammar.anode_names.len(), None)?;
+        Ok(anode)
+    }
+
+    fn check_picks(&mut self, lhs: &[u8], rhs: Run, picks: Run, span: &Span) -> Result<(), Refused> {
+        self.picked.clear();
+        self.picked.try_resize(rhs.range().len(), false)?;
+        for pick in picks.of(&self.grammar.picks).iter().flatten().map(|&pick| pick as usize) {
+            let subject = || text!["translation symbol number ", pick, " in rule for `", lhs, "'"];
+            match self.picked.get_mut(pick) {
+                None => self.problems.add(ErrorKind::IndexOutOfRange, span, text![subject(), " is out of range"])?,
+                Some(true) => self.problems.add(ErrorKind::RepeatedIndex, span, text!["repeated ", subject()])?,
+                Some(picked) => *picked = true,
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the checks of the whole grammar, and hands it over if nothing at all was wrong.
+    pub(crate) fn finish(&mut self, strict: bool) -> Result<Grammar, Refused> {
+        let mut grammar = std::mem::take(&mut self.grammar);
+        if grammar.rules.is_empty() {
+            return Err(self.problems.fatal(ErrorKind::NoRules, &(0..0), text!["grammar does not contain rules"]));
+        }
+        let owners = collected(grammar.all_rules().map(|rule| (grammar.rule(rule).lhs.0, rule.0)))?;
+        grammar.alternatives = Digraph::new(grammar.nonterminals.len(), &owners)?;
+        grammar.nullable = grammar.deriving(false)?;
+        grammar.check(strict, &mut self.problems)?;
+        self.problems.stop_at_first().map(|()| grammar)
+    }
+}

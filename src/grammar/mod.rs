@@ -1,0 +1,178 @@
+//! A checked grammar: its symbols, rules and translations.
+//!
+//! Terminals, nonterminals and node names are each numbered in order of first mention. Number 0 belongs to the added
+//! rule `$S : start $eof` and its two symbols.
+
+mod builder;
+mod checks;
+mod sets;
+
+pub(crate) use builder::{Builder, RuleDraft, TerminalDraft};
+pub(crate) use sets::Sets;
+
+use crate::error::Span;
+use crate::support::digraph::Digraph;
+use crate::support::names::Names;
+use crate::support::{Run, index_type};
+
+index_type!(
+    /// A kind of token.
+    Terminal
+);
+index_type!(
+    /// A symbol that rules define.
+    Nonterminal
+);
+index_type!(
+    /// One alternative of a nonterminal.
+    Rule
+);
+index_type!(
+    /// The name of an abstract node.
+    Anode
+);
+index_type!(
+    /// A terminal (even) or a nonterminal (odd), so that one array can be indexed by both.
+    Symbol
+);
+
+impl Terminal {
+    pub(crate) const END: Terminal = Terminal(0);
+}
+
+impl Nonterminal {
+    pub(crate) const ROOT: Nonterminal = Nonterminal(0);
+}
+
+impl From<Terminal> for Symbol {
+    fn from(terminal: Terminal) -> Self {
+        Symbol(terminal.0 << 1)
+    }
+}
+
+impl From<Nonterminal> for Symbol {
+    fn from(nonterminal: Nonterminal) -> Self {
+        Symbol(nonterminal.0 << 1 | 1)
+    }
+}
+
+impl Symbol {
+    pub(crate) fn terminal(self) -> Option<Terminal> {
+        (self.0 & 1 == 0).then_some(Terminal(self.0 >> 1))
+    }
+
+    pub(crate) fn nonterminal(self) -> Option<Nonterminal> {
+        (self.0 & 1 == 1).then_some(Nonterminal(self.0 >> 1))
+    }
+}
+
+/// How operators of one level group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Associativity {
+    /// `a < b < c` is an error.
+    None,
+    /// `a - b - c` is `(a - b) - c`.
+    Left,
+    /// `a = b = c` is `a = (b = c)`.
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Precedence {
+    /// A higher level binds tighter.
+    pub(crate) level: u32,
+    pub(crate) associativity: Associativity,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TerminalInfo {
+    pub(crate) code: i32,
+    pub(crate) precedence: Option<Precedence>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct RuleInfo {
+    pub(crate) lhs: Nonterminal,
+    rhs: Run,
+    /// The node that the rule makes. Without one, it passes on its only pick, or nil.
+    pub(crate) anode: Option<Anode>,
+    picks: Run,
+    pub(crate) guard: Option<i32>,
+    /// The level of its last terminal that has one.
+    pub(crate) level: Option<u32>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Grammar {
+    pub(crate) terminals: Vec<TerminalInfo>,
+    pub(crate) terminal_names: Names,
+    /// Where each nonterminal is first defined, or else first used.
+    pub(crate) nonterminals: Vec<Span>,
+    pub(crate) nonterminal_names: Names,
+    pub(crate) anode_names: Names,
+    /// The code that the description gives to each node name.
+    pub(crate) anode_codes: Vec<Option<i32>>,
+    pub(crate) rules: Vec<RuleInfo>,
+    /// Whether each nonterminal derives the empty string.
+    nullable: Vec<bool>,
+    /// From each nonterminal to its rules.
+    alternatives: Digraph,
+    symbols: Vec<Symbol>,
+    picks: Vec<Option<u32>>,
+}
+
+impl Grammar {
+    pub(crate) fn rule(&self, rule: Rule) -> &RuleInfo {
+        &self.rules[rule.index()]
+    }
+
+    pub(crate) fn all_rules(&self) -> impl Iterator<Item = Rule> + use<> {
+        (0..self.rules.len() as u32).map(Rule)
+    }
+
+    pub(crate) fn all_terminals(&self) -> impl Iterator<Item = Terminal> + use<> {
+        (0..self.terminals.len() as u32).map(Terminal)
+    }
+
+    pub(crate) fn rules_of(&self, lhs: Nonterminal) -> impl Iterator<Item = Rule> {
+        self.alternatives.from(lhs.index()).iter().map(|&rule| Rule(rule))
+    }
+
+    pub(crate) fn rhs(&self, rule: Rule) -> &[Symbol] {
+        self.rule(rule).rhs.of(&self.symbols)
+    }
+
+    /// The items of a rule's translation: indices into its right side, or `None` for nil.
+    pub(crate) fn picks(&self, rule: Rule) -> &[Option<u32>] {
+        self.rule(rule).picks.of(&self.picks)
+    }
+
+    pub(crate) fn start(&self) -> Symbol {
+        self.rhs(Rule(0))[0]
+    }
+
+    pub(crate) fn code(&self, terminal: Terminal) -> i32 {
+        self.terminals[terminal.index()].code
+    }
+
+    pub(crate) fn is_nullable(&self, symbol: Symbol) -> bool {
+        symbol.nonterminal().is_some_and(|nonterminal| self.nullable[nonterminal.index()])
+    }
+
+    /// One more than the highest [`Symbol`].
+    pub(crate) fn symbol_bound(&self) -> usize {
+        2 * self.terminals.len().max(self.nonterminals.len())
+    }
+
+    pub(crate) fn c_name(&self, symbol: impl Into<Symbol>) -> &std::ffi::CStr {
+        let symbol: Symbol = symbol.into();
+        let names = if symbol.terminal().is_some() { &self.terminal_names } else { &self.nonterminal_names };
+        names.c_str(symbol.index() / 2)
+    }
+
+    pub(crate) fn name(&self, symbol: impl Into<Symbol>) -> &[u8] {
+        self.c_name(symbol).to_bytes()
+    }
+}

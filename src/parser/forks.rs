@@ -1,0 +1,116 @@
+//! The parser while it has more than the array: the stacks, their step over a token, and the upkeep of their memory.
+
+use super::cell::{Array, Token};
+use super::host::Env;
+use super::links::{At, Links};
+use super::list::{List, Outcome, Stack};
+use super::merge::{Entry, Merger};
+use super::steps::Steps;
+use crate::error::Fault;
+use crate::support::memory::NoMemory;
+use crate::support::text::Text;
+
+/// A collection waits for at least this many new links, or nodes that a merge function may have seen.
+const LEAST_GARBAGE: usize = 1 << 14;
+
+#[derive(Default)]
+pub(super) struct Forks {
+    pub(super) links: Links,
+    pub(super) outcome: Outcome,
+    list: List,
+    merger: Merger,
+    /// The next collections are due at these counts of links and of tentative nodes.
+    links_due: usize,
+    nodes_due: usize,
+}
+
+impl Forks {
+    pub(super) fn reset(&mut self) {
+        self.merger.contexts = 0;
+        self.nodes_due = LEAST_GARBAGE;
+    }
+
+    /// Takes over from the array, and returns its top.
+    pub(super) fn begin(&mut self, env: &Env, array: &mut Array) -> Result<At, NoMemory> {
+        env.store.set_tentative(true);
+        self.links_due = LEAST_GARBAGE;
+        self.links.mirror(array)
+    }
+
+    /// Hands the one stack that is left back to the array.
+    pub(super) fn end(&mut self, env: &Env, top: At, array: &mut Array) -> Result<(), NoMemory> {
+        let written = self.links.settle(top, array)?;
+        env.store.set_tentative(false);
+        let from = if env.settings.merging { 0 } else { written };
+        let roots = array.in_use()[from..].iter().filter_map(|cell| cell.node());
+        if collect_nodes(env, roots, array.top, &mut self.nodes_due)?.is_some() {
+            env.store.confirm();
+        }
+        Ok(())
+    }
+
+    /// Takes `stacks`, in the order given, over `token`, and leaves what became of them in `outcome`.
+    pub(super) fn advance(
+        &mut self,
+        env: &Env,
+        steps: &mut Steps,
+        stacks: impl Iterator<Item = Stack>,
+        token: &Token,
+    ) -> Result<(), Fault> {
+        self.outcome.clear();
+        for stack in stacks {
+            self.list.advance(env, (&mut self.links, steps), stack, token, &mut self.outcome)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn merge(&mut self, env: &Env, list: &mut Vec<impl Entry>) -> Result<(), Fault> {
+        self.merger.merge(env, &mut self.links, list)
+    }
+
+    /// Takes back the links and nodes that `tops` do not reach, if enough have been made to pay for it.
+    pub(super) fn tidy<'a>(&mut self, env: &Env, tops: impl Iterator<Item = &'a mut At>) -> Result<(), NoMemory> {
+        if self.links.len() >= self.links_due {
+            self.links.compact(tops)?;
+            let roots = self.links.nodes(env.settings.merging);
+            let work = collect_nodes(env, roots, self.links.depth() + self.links.len(), &mut self.nodes_due)?;
+            let work = if env.settings.merging { 0 } else { work.unwrap_or(0) };
+            self.links_due = LEAST_GARBAGE + 2 * (self.links.len() + work);
+        }
+        Ok(())
+    }
+
+    /// Writes each stack's symbols and states, from the top.
+    pub(super) fn describe(&self, env: &Env, stacks: &[Stack], out: &mut Text) {
+        for stack in stacks {
+            out.add("  Stack:");
+            for state in self.links.down_from(stack.top).map(|at| self.links.state(at)) {
+                out.add(" ").add(env.tables.grammar.name(env.tables.automaton.symbol(state)));
+                out.add("/").add(&state.index());
+            }
+            out.add("\n");
+        }
+    }
+}
+
+/// Collects tentative nodes, if it is time to, and then returns how many nodes that visited.
+///
+/// Without a merge function, only nodes made since the fork are visited, which is always worth it. With one, any node
+/// may point to any other, so the whole tree is; and if tree memory is never freed, the function may keep what it saw.
+fn collect_nodes(
+    env: &Env,
+    roots: impl Iterator<Item = crate::tree::Node>,
+    cells: usize,
+    due: &mut usize,
+) -> Result<Option<usize>, NoMemory> {
+    let store = env.store;
+    if env.settings.merging && store.allocator.get().free.is_none() {
+        store.confirm();
+    }
+    if env.settings.merging && store.tentative_count() < *due {
+        return Ok(None);
+    }
+    let work = store.collect(roots, env.settings.merging)?;
+    *due = LEAST_GARBAGE + store.tentative_count() + (work + cells) / 2;
+    Ok(Some(work))
+}

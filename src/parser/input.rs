@@ -1,0 +1,77 @@
+//! Where tokens come from, and where they wait when the parser has read ahead.
+
+use super::cell::Token;
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::support::memory::{Grow, NoMemory};
+use crate::tables::Tables;
+
+/// A supply of tokens. The engine is compiled once for each kind, so that reading is inlined into tier 1.
+pub(crate) trait Source {
+    /// The next token, or `None` if the parse must pause. Never called after the end of input.
+    fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault>;
+}
+
+/// Tokens that were read and are not yet shifted, from index `next` on.
+#[derive(Default)]
+pub(crate) struct Window {
+    pub(super) tokens: Vec<Token>,
+    pub(super) next: usize,
+}
+
+impl Window {
+    pub(super) fn clear(&mut self) {
+        self.tokens.clear();
+        self.next = 0;
+    }
+
+    #[inline(always)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.next == self.tokens.len()
+    }
+
+    /// Forgets shifted tokens, in amortized constant time. Indices change.
+    pub(super) fn trim(&mut self) {
+        if self.next * 2 >= self.tokens.len() {
+            self.tokens.drain(..self.next);
+            self.next = 0;
+        }
+    }
+
+    /// Puts back the tokens that were read last.
+    pub(super) fn unread(&mut self, tokens: impl ExactSizeIterator<Item = Token>) -> Result<(), NoMemory> {
+        if self.is_empty() {
+            self.clear();
+            return self.tokens.try_extend(tokens);
+        }
+        self.next -= tokens.len();
+        Ok(())
+    }
+
+    /// Reads up to the token at `index`, or to the end of input. Returns false if the source paused first.
+    pub(super) fn reach(&mut self, index: usize, tables: &Tables, source: &mut dyn Source) -> Result<bool, Fault> {
+        while self.tokens.len() <= index && self.tokens.last().is_none_or(|last| last.terminal != Terminal::END) {
+            self.tokens.try_reserve(1).map_err(NoMemory::from)?;
+            let Some(token) = source.next(tables, self)? else { return Ok(false) };
+            self.tokens.push(token);
+        }
+        Ok(true)
+    }
+
+    /// The token at an index that was reached. Past the end of input, that is the end.
+    pub(super) fn get(&self, index: usize) -> Token {
+        self.tokens[index.min(self.tokens.len() - 1)]
+    }
+}
+
+/// The tokens in the window, as a source for tier 1.
+pub(super) struct Waiting;
+
+impl Source for Waiting {
+    #[inline(always)]
+    fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
+        let token = window.tokens.get(window.next).copied();
+        window.next += usize::from(token.is_some());
+        Ok(token)
+    }
+}

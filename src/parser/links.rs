@@ -1,0 +1,144 @@
+//! Stacks that share their cells. Each cell links to the one below, so a fork costs nothing at any depth.
+//!
+//! The pool begins with a mirror of the array, link for cell. Only what tier 1 has changed since the last fork is
+//! copied. Links are never changed once made; those that no stack reaches are dropped by a copying collection.
+
+use super::cell::{Array, Cell, Word};
+use crate::support::index_type;
+use crate::support::memory::{Grow, NoMemory, mix};
+use crate::tables::State;
+use crate::tree::Node;
+
+index_type!(
+    /// A link in the pool, and so the stack that ends there.
+    At
+);
+
+impl At {
+    pub(super) const BOTTOM: At = At(0);
+    pub(super) const NONE: At = At(u32::MAX);
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Link {
+    pub(super) cell: Cell,
+    /// Of the states from the bottom up to here, so that unequal stacks are told apart at once.
+    pub(super) hash: u64,
+    pub(super) parent: At,
+    /// During a collection, where the link has moved to.
+    moved: At,
+}
+
+#[derive(Default)]
+pub(super) struct Links {
+    pool: Vec<Link>,
+    /// How many links mirror the array.
+    base: usize,
+    /// Changes whenever the links above the base get new numbers.
+    pub(super) epoch: u64,
+    spare: Vec<Link>,
+}
+
+impl std::ops::Index<At> for Links {
+    type Output = Link;
+
+    #[inline(always)]
+    fn index(&self, at: At) -> &Link {
+        &self.pool[at.index()]
+    }
+}
+
+impl Links {
+    /// How many links there are above the base, in use or not.
+    pub(super) fn len(&self) -> usize {
+        self.pool.len() - self.base
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.base
+    }
+
+    pub(super) fn is_base(&self, at: At) -> bool {
+        at.index() < self.base
+    }
+
+    #[inline(always)]
+    pub(super) fn state(&self, at: At) -> State {
+        self[at].cell.word.state()
+    }
+
+    /// The links of a stack, from `top` down to the bottom.
+    pub(super) fn down_from(&self, top: At) -> impl Iterator<Item = At> {
+        std::iter::successors(Some(top), |&at| (at != At::BOTTOM).then(|| self[at].parent))
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
+        let hash = mix(self.pool.get(parent.index()).map_or(0, |parent| parent.hash), cell.word.state().0.into());
+        let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
+        self.pool.try_push(Link { cell, hash, parent, moved: At::NONE })?;
+        Ok(At(at))
+    }
+
+    /// Drops all stacks, brings the mirror up to date, and returns its top.
+    pub(super) fn mirror(&mut self, array: &mut Array) -> Result<At, NoMemory> {
+        let cells = &mut array.cells[..=array.top];
+        let unchanged = cells.iter().rposition(|cell| cell.word.has(Word::MIRRORED)).map_or(0, |at| at + 1);
+        self.pool.truncate(unchanged);
+        self.epoch += 1;
+        for (at, cell) in cells.iter_mut().enumerate().skip(unchanged) {
+            self.push(At((at as u32).wrapping_sub(1)), *cell)?;
+            cell.word.0 |= Word::MIRRORED;
+        }
+        self.base = self.pool.len();
+        Ok(At(array.top as u32))
+    }
+
+    /// Makes the array the stack that ends at `top`. Returns the index of the first cell that it wrote.
+    pub(super) fn settle(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
+        let (mut own, mut shared) = (0, top);
+        while !self.is_base(shared) {
+            (own, shared) = (own + 1, self[shared].parent);
+        }
+        array.top = shared.index();
+        array.make_room(own)?;
+        array.top += own;
+        let cells = array.cells[shared.index() + 1..=array.top].iter_mut().rev();
+        cells.zip(self.down_from(top)).for_each(|(cell, at)| *cell = self[at].cell);
+        Ok(shared.index() + 1)
+    }
+
+    /// Keeps only the links that `tops` reach, and updates `tops`.
+    pub(super) fn compact<'a>(&mut self, tops: impl Iterator<Item = &'a mut At>) -> Result<(), NoMemory> {
+        self.spare.clear();
+        for top in tops {
+            *top = self.rescue(*top)?;
+        }
+        let mut done = 0;
+        while let Some(&Link { parent, .. }) = self.spare.get(done) {
+            self.spare[done].parent = self.rescue(parent)?;
+            done += 1;
+        }
+        self.pool.truncate(self.base);
+        self.pool.extend_from_slice(&self.spare);
+        self.epoch += 1;
+        Ok(())
+    }
+
+    fn rescue(&mut self, at: At) -> Result<At, NoMemory> {
+        if self.is_base(at) {
+            return Ok(at);
+        }
+        let link = &mut self.pool[at.index()];
+        if link.moved == At::NONE {
+            self.spare.try_push(*link)?;
+            link.moved = At((self.base + self.spare.len() - 1) as u32);
+        }
+        Ok(link.moved)
+    }
+
+    /// The nodes in the links above the base, and in the base too if `all`.
+    pub(super) fn nodes(&self, all: bool) -> impl Iterator<Item = Node> {
+        self.pool[if all { 0 } else { self.base }..].iter().filter_map(|link| link.cell.node())
+    }
+}

@@ -1,0 +1,208 @@
+//! The engine: a state machine that takes tokens, and can pause between any two.
+//!
+//! It is in one of three modes. With one stack (`single`) it runs on an array, and settles most forks by looking ahead
+//! (`scout`). With several (`forks`) it keeps a list of stacks that share their cells. When all of them are stuck, it
+//! is in `recovery`. All its state is in the [`Engine`], so a callback that never returns leaks nothing.
+
+mod cell;
+mod forks;
+mod host;
+mod input;
+mod links;
+mod list;
+mod memo;
+mod merge;
+mod recovery;
+mod scout;
+mod single;
+mod steps;
+mod values;
+
+pub(crate) use cell::Token;
+pub(crate) use host::{Env, Host, Report, Settings};
+pub(crate) use input::{Source, Window};
+
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::support::memory::{Grow, NoMemory};
+use crate::support::text::Text;
+use crate::tree::Node;
+use cell::{Array, Cell};
+use list::Stack;
+
+/// The end of a parse.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parsed {
+    pub(crate) root: Node,
+    /// 0 for one reading, 1 for several, 2 if some choices go together.
+    pub(crate) ambiguity: u8,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Single,
+    Forked,
+    Recovering,
+}
+
+/// Why tier 1 stopped.
+enum Exit {
+    Paused,
+    /// With the cell of the start symbol.
+    Accepted(Cell),
+    /// The array is as it was at a fork or an error, and the tokens since are in the window.
+    Forked,
+}
+
+/// A parser for one grammar. It keeps its buffers and what it has learnt from one parse to the next.
+pub(crate) struct Engine {
+    mode: Mode,
+    steps: steps::Steps,
+    window: Window,
+    array: Array,
+    /// The ambiguity of the stack in the array.
+    ambiguity: u8,
+    scout: scout::Scout,
+    /// The stacks, when the array is not enough.
+    stacks: Vec<Stack>,
+    forks: forks::Forks,
+    skip: recovery::Skip,
+    scratch: Vec<Node>,
+    trace: Text,
+    /// What `steps` and `scout` were filled for.
+    settings: Settings,
+}
+
+impl Engine {
+    pub(crate) fn new(settings: Settings) -> Result<Self, NoMemory> {
+        Ok(Engine {
+            mode: Mode::Single,
+            steps: steps::Steps::new(settings.guarded)?,
+            window: Window::default(),
+            array: Array::default(),
+            ambiguity: 0,
+            scout: scout::Scout::new()?,
+            stacks: Vec::new(),
+            forks: forks::Forks::default(),
+            skip: recovery::Skip::default(),
+            scratch: Vec::new(),
+            trace: Text::default(),
+            settings,
+        })
+    }
+
+    /// Starts a parse, with a new tree, whatever became of the last one.
+    pub(crate) fn begin(&mut self, env: &Env) -> Result<(), Fault> {
+        if self.settings != *env.settings {
+            *self = Engine::new(*env.settings)?;
+        }
+        env.store.open(env.tables.grammar.anode_names.pool())?;
+        (self.mode, self.ambiguity) = (Mode::Single, 0);
+        self.window.clear();
+        self.scout.reset();
+        self.forks.reset();
+        Ok(self.array.reset(env.store.nil())?)
+    }
+
+    /// Parses until the end of input, or until `source` pauses. After a result or a fault, only `begin` may follow.
+    #[inline(always)]
+    pub(crate) fn run(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Parsed>, Fault> {
+        loop {
+            let mut exit = Exit::Paused;
+            if self.mode == Mode::Single && self.window.is_empty() && !env.settings.watched {
+                exit = self.run_single(env, source)?;
+                if let Exit::Paused = exit {
+                    return Ok(None);
+                }
+            }
+            if let std::ops::ControlFlow::Break(parsed) = self.run_slowly(env, exit, source)? {
+                return Ok(parsed);
+            }
+        }
+    }
+
+    /// Deals with the way that tier 1 stopped, and goes on until it can read from `source` again.
+    #[inline(never)]
+    fn run_slowly(
+        &mut self,
+        env: &Env,
+        mut exit: Exit,
+        source: &mut dyn Source,
+    ) -> Result<std::ops::ControlFlow<Option<Parsed>>, Fault> {
+        use std::ops::ControlFlow::{Break, Continue};
+        loop {
+            match std::mem::replace(&mut exit, Exit::Paused) {
+                Exit::Accepted(start) => {
+                    let root = env.tree_of(&start)?;
+                    env.store.close(root)?;
+                    return Ok(Break(Some(Parsed { root, ambiguity: self.ambiguity })));
+                }
+                Exit::Forked => self.fork(env)?,
+                Exit::Paused => {}
+            }
+            match self.mode {
+                Mode::Single if env.settings.watched => exit = Exit::Forked,
+                Mode::Single if self.window.is_empty() => return Ok(Continue(())),
+                Mode::Single => exit = self.run_single(env, &mut input::Waiting)?,
+                Mode::Forked => {
+                    self.window.trim();
+                    if !self.window.reach(self.window.next, env.tables, source)? {
+                        return Ok(Break(None));
+                    }
+                    exit = self.step_forked(env)?;
+                }
+                Mode::Recovering => {
+                    let parts = (&mut self.forks, &mut self.steps);
+                    if !self.skip.run(env, parts, (&mut self.window, source), &mut self.stacks)? {
+                        return Ok(Break(None));
+                    }
+                    exit = self.after_token(env)?;
+                }
+            }
+        }
+    }
+
+    fn fork(&mut self, env: &Env) -> Result<(), NoMemory> {
+        self.mode = Mode::Forked;
+        self.stacks.clear();
+        self.stacks.try_push(Stack::new(self.forks.begin(env, &mut self.array)?, self.ambiguity))
+    }
+
+    /// Takes all the stacks over the next token, last stack first.
+    fn step_forked(&mut self, env: &Env) -> Result<Exit, Fault> {
+        let token = self.window.get(self.window.next);
+        self.forks.advance(env, &mut self.steps, self.stacks.iter().rev().copied(), &token)?;
+        let outcome = &mut self.forks.outcome;
+        if !outcome.shifted.is_empty() {
+            std::mem::swap(&mut self.stacks, &mut outcome.shifted);
+            self.window.next += 1;
+            return self.after_token(env);
+        }
+        if outcome.stuck.is_empty() {
+            return Err(Fault::Overconstrained);
+        }
+        self.skip.begin(&outcome.stuck, &self.window)?;
+        self.mode = Mode::Recovering;
+        Ok(Exit::Paused)
+    }
+
+    /// Merges the stacks, and goes back to the array if one is left.
+    fn after_token(&mut self, env: &Env) -> Result<Exit, Fault> {
+        self.mode = Mode::Forked;
+        self.forks.merge(env, &mut self.stacks)?;
+        if env.settings.watched {
+            self.trace.clear();
+            self.forks.describe(env, &self.stacks, &mut self.trace);
+            env.host.watch(&self.trace);
+        }
+        let first = self.stacks[0];
+        let accepted = env.tables.automaton.symbol(self.forks.links.state(first.top)) == Terminal::END.into();
+        if self.stacks.len() > 1 && !accepted {
+            self.forks.tidy(env, self.stacks.iter_mut().map(|stack| &mut stack.top))?;
+            return Ok(Exit::Paused);
+        }
+        self.forks.end(env, first.top, &mut self.array)?;
+        (self.mode, self.ambiguity) = (Mode::Single, first.ambiguity);
+        Ok(if accepted { Exit::Accepted(self.array.cells[1]) } else { Exit::Paused })
+    }
+}

@@ -1,0 +1,6 @@
+//! Getting past a syntax error.
+
+mod nearest;
+mod skip;
+
+pub(super) use skip::Skip;

@@ -1,0 +1,79 @@
+//! Finds the nearest cell of a stack that has some property, without walking a deep stack again for every error.
+
+use super::super::links::{At, Links};
+use crate::grammar::Terminal;
+use crate::support::memory::{Grow, Map, NoMemory, mix, put};
+use crate::tables::{State, Tables};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Wanted {
+    /// A state with an action on this terminal.
+    ActionOn(Terminal),
+    Nonterminal,
+}
+
+impl Wanted {
+    fn is_met(self, tables: &Tables, state: State) -> bool {
+        match self {
+            Wanted::Nonterminal => tables.automaton.symbol(state).nonterminal().is_some(),
+            Wanted::ActionOn(terminal) => {
+                let (shift, mut reductions) = tables.actions(state, terminal);
+                shift.is_some() || reductions.next().is_some()
+            }
+        }
+    }
+}
+
+/// One link in this many, chosen by its hash, remembers the answers of the walks that passed it.
+const SPACING: u64 = 16;
+
+/// A link, a hash that changes when the links below it do, and the question.
+type Key = (At, u64, Wanted);
+
+/// The link that was found and the one above it.
+type Answer = Option<(At, At)>;
+
+#[derive(Default)]
+pub(super) struct Nearest {
+    known: Map<Key, Answer>,
+    passed: Vec<Key>,
+}
+
+impl Nearest {
+    /// The nearest link strictly below `top` that is as wanted, and the link above it.
+    pub(super) fn below(
+        &mut self,
+        tables: &Tables,
+        links: &Links,
+        top: At,
+        wanted: Wanted,
+    ) -> Result<Answer, NoMemory> {
+        // Stale answers pile up. Those of every terminal for a stack of this size are still worth keeping.
+        let worth_keeping = (links.depth() + links.len()) / SPACING as usize * 2 * (tables.grammar.terminals.len() + 1);
+        if self.known.len() > 4096 + worth_keeping {
+            self.known.clear();
+        }
+        self.passed.clear();
+        let mut above = top;
+        let answer = loop {
+            let link = &links[above];
+            if above == At::BOTTOM {
+                break None;
+            }
+            if wanted.is_met(tables, links.state(link.parent)) {
+                break Some((link.parent, above));
+            }
+            if link.hash.is_multiple_of(SPACING) {
+                // In the base, equal states mean equal answers, so those outlive a return to tier 1.
+                let key = (above, if links.is_base(above) { link.hash } else { mix(link.hash, links.epoch) }, wanted);
+                if let Some(&answer) = self.known.get(&key) {
+                    break answer;
+                }
+                self.passed.try_push(key)?;
+            }
+            above = link.parent;
+        };
+        self.passed.iter().try_for_each(|&key| put(&mut self.known, key, answer).map(drop))?;
+        Ok(answer)
+    }
+}

@@ -1,0 +1,241 @@
+//! The classic recovery, which only throws things away.
+//!
+//! Each round, every stuck candidate gives rise to two: one that pops cells until its token has an action, and one that
+//! skips the token. All the live candidates then take one token. It ends when the cheapest has shifted enough tokens
+//! in a row, or one has accepted. The cost is the number of tokens given up. Every detail here shows in the results.
+
+use super::super::cell::{Cell, Token};
+use super::super::forks::Forks;
+use super::super::host::{Env, Report};
+use super::super::input::{Source, Window};
+use super::super::links::At;
+use super::super::list::Stack;
+use super::super::merge::Entry;
+use super::super::steps::Steps;
+use super::nearest::{Nearest, Wanted};
+use crate::error::Fault;
+use crate::grammar::{Nonterminal, Terminal};
+use crate::support::memory::{Grow, Map, NoMemory, put};
+
+const MOST_CANDIDATES: usize = 200;
+/// After this many rounds, no candidate pops back to where one has been before, so that recovery ends.
+const TRUSTING_ROUNDS: usize = 100;
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    stack: Stack,
+    /// The index in the window of the token that it reads next.
+    next: usize,
+    /// The tokens shifted since it last gave something up.
+    matched: usize,
+    cost: u64,
+    /// The nonterminal to name in the report, and whether the error is after it rather than in it.
+    blame: Option<(Nonterminal, bool)>,
+}
+
+impl Entry for Candidate {
+    fn stack(&mut self) -> &mut Stack {
+        &mut self.stack
+    }
+
+    fn key(&self) -> impl Eq + std::hash::Hash + use<> {
+        (self.next, self.matched, self.cost, self.blame)
+    }
+}
+
+/// The places at which recovery can pause for tokens.
+#[derive(Clone, Copy, Default)]
+enum Phase {
+    #[default]
+    Branch,
+    Advance,
+    Report {
+        stop: usize,
+    },
+}
+
+#[derive(Default)]
+pub(in super::super) struct Skip {
+    phase: Phase,
+    live: Vec<Candidate>,
+    stuck: Vec<Candidate>,
+    shifted: Vec<Candidate>,
+    /// The first candidate of this round to be stuck at the end of input, and the latest round's that had one.
+    at_end: Option<Candidate>,
+    ended: Option<Candidate>,
+    rounds: usize,
+    /// The round in which a candidate first popped to each token and stack hash.
+    popped: Map<(usize, u64), usize>,
+    nearest: Nearest,
+}
+
+impl Skip {
+    /// Starts from the stacks that are stuck at the window's next token.
+    pub(in super::super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
+        (self.phase, self.ended, self.rounds) = (Phase::Branch, None, 0);
+        if self.popped.capacity() > 1024 {
+            self.popped = Map::default();
+        }
+        self.popped.clear();
+        self.live.clear();
+        self.stuck.clear();
+        self.stuck.try_extend(stuck.iter().map(|&stack| Candidate {
+            stack,
+            next: window.next,
+            matched: 0,
+            cost: 0,
+            blame: None,
+        }))
+    }
+
+    /// Goes on until the error is reported, with the parse to continue from `stacks`; or returns false at a pause.
+    pub(in super::super) fn run(
+        &mut self,
+        env: &Env,
+        (forks, steps): (&mut Forks, &mut Steps),
+        (window, source): (&mut Window, &mut dyn Source),
+        stacks: &mut Vec<Stack>,
+    ) -> Result<bool, Fault> {
+        loop {
+            match self.phase {
+                Phase::Branch => {
+                    self.branch(env, forks, window)?;
+                    self.phase = Phase::Advance;
+                }
+                Phase::Advance => {
+                    let furthest = self.live.iter().map(|candidate| candidate.next).max().unwrap_or(0);
+                    if !window.reach(furthest, env.tables, source)? {
+                        return Ok(false);
+                    }
+                    self.advance(env, forks, steps, window)?;
+                    self.phase = self.settle(env, window).map_or(Phase::Branch, |stop| Phase::Report { stop });
+                }
+                Phase::Report { stop } => {
+                    if !window.reach(stop, env.tables, source)? {
+                        return Ok(false);
+                    }
+                    let Some(&Candidate { blame, next, .. }) = self.live.last() else {
+                        return Err(Fault::Overconstrained);
+                    };
+                    let (nonterminal, after) = blame.unwrap_or((Nonterminal::ROOT, true));
+                    env.host.report(&Report {
+                        nonterminal,
+                        after,
+                        token: window.get(window.next),
+                        stop: window.get(stop),
+                    })?;
+                    window.next = next;
+                    stacks.clear();
+                    stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
+                    return Ok(true);
+                }
+            }
+        }
+    }
+
+    /// Replaces each stuck candidate by one that pops and one that skips.
+    fn branch(&mut self, env: &Env, forks: &mut Forks, window: &Window) -> Result<(), Fault> {
+        let all = self.live.iter_mut().chain(&mut self.stuck).chain(&mut self.ended);
+        forks.tidy(env, all.map(|candidate| &mut candidate.stack.top))?;
+        self.rounds += 1;
+        self.at_end = None;
+        let wary = self.live.is_empty() || self.rounds > TRUSTING_ROUNDS;
+        forks.merge(env, &mut self.stuck)?;
+        for &stuck in self.stuck.iter().take(MOST_CANDIDATES) {
+            let (links, terminal) = (&forks.links, window.get(stuck.next).terminal);
+            if let Some((top, above)) =
+                self.nearest.below(env.tables, links, stuck.stack.top, Wanted::ActionOn(terminal))?
+            {
+                let key = (stuck.next, links[top].hash);
+                let round = self.popped.get(&key).copied().unwrap_or(self.rounds);
+                put(&mut self.popped, key, round)?;
+                if !wary || round == self.rounds {
+                    let tokens = links[stuck.stack.top].cell.start.wrapping_sub(links[above].cell.start);
+                    let cost = stuck.cost + u64::from(tokens) + 1;
+                    self.live.try_push(Candidate { stack: Stack { top, ..stuck.stack }, matched: 0, cost, ..stuck })?;
+                }
+            }
+            if terminal == Terminal::END {
+                self.at_end.get_or_insert(stuck);
+            } else {
+                self.live.try_push(Candidate {
+                    next: stuck.next + 1,
+                    matched: 0,
+                    cost: stuck.cost + 1,
+                    blame: None,
+                    ..stuck
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes each live candidate over its token.
+    fn advance(&mut self, env: &Env, forks: &mut Forks, steps: &mut Steps, window: &Window) -> Result<(), Fault> {
+        self.stuck.clear();
+        self.shifted.clear();
+        for &from in &self.live {
+            // Whatever is shifted during recovery counts as standing at the error.
+            let token = Token { start: window.get(window.next).start, ..window.get(from.next) };
+            forks.advance(env, steps, [from.stack].into_iter(), &token)?;
+            let blamed = |stack: Stack| match from.blame {
+                None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
+                blame => blame,
+            };
+            for &stack in &forks.outcome.shifted {
+                let mut blame = blamed(stack);
+                if blame.is_none() {
+                    let below = self.nearest.below(env.tables, &forks.links, stack.top, Wanted::Nonterminal)?;
+                    let symbol = below.map(|(at, _)| env.tables.automaton.symbol(forks.links.state(at)));
+                    blame = symbol.and_then(|symbol| Some((symbol.nonterminal()?, true)));
+                }
+                self.shifted.try_push(Candidate {
+                    stack,
+                    next: from.next + 1,
+                    matched: from.matched + 1,
+                    blame,
+                    ..from
+                })?;
+            }
+            self.stuck.try_extend(forks.outcome.stuck.iter().map(|&stack| Candidate {
+                stack,
+                blame: blamed(stack),
+                ..from
+            }))?;
+        }
+        std::mem::swap(&mut self.live, &mut self.shifted);
+        let is_at_end = |stuck: &&Candidate| window.get(stuck.next).terminal == Terminal::END;
+        self.at_end = self.at_end.or(self.stuck.iter().find(is_at_end).copied());
+        self.ended = self.at_end.or(self.ended);
+        if self.live.is_empty() && (self.at_end.is_some() || self.stuck.is_empty()) {
+            let ended = self.ended.ok_or(Fault::Overconstrained)?;
+            let stack = Stack { top: nil_for_everything(env, forks)?, ..ended.stack };
+            self.live.try_push(Candidate { stack, ..ended })?;
+            self.stuck.clear();
+        }
+        forks.merge(env, &mut self.live)?;
+        self.live.truncate(MOST_CANDIDATES);
+        Ok(())
+    }
+
+    /// If recovery is over, keeps the candidates that go on, and returns the index of the token to report as its stop.
+    fn settle(&mut self, env: &Env, window: &Window) -> Option<usize> {
+        let enough = env.settings.recovery_match;
+        let accepted =
+            |candidate: &Candidate| candidate.next > 0 && window.get(candidate.next - 1).terminal == Terminal::END;
+        let cheapest = self.live.iter().min_by_key(|candidate| candidate.cost)?;
+        if cheapest.matched < enough && !self.live.iter().any(accepted) {
+            return None;
+        }
+        let done = self.live.iter().filter(|candidate| accepted(candidate) || candidate.matched >= enough);
+        let next = done.min_by_key(|candidate| candidate.cost)?.next;
+        self.live.retain(|candidate| candidate.next == next);
+        Some(window.next.max(next.saturating_sub(enough)))
+    }
+}
+
+/// A stack with nil in place of the start symbol, from which the end of input can be shifted.
+pub(super) fn nil_for_everything(env: &Env, forks: &mut Forks) -> Result<At, NoMemory> {
+    let state = env.tables.automaton.next(Default::default(), env.tables.grammar.start()).unwrap_or_default();
+    forks.links.push(At::BOTTOM, Cell { value: env.store.nil().to_bits(), word: state.into(), start: 0 })
+}

@@ -1,0 +1,237 @@
+//! The fast form of tier 2: look ahead to see which fork wins, and then parse that one alone.
+//!
+//! Most forks end within a few tokens, and the same few situations come up again and again. So at a fork the scout
+//! leaves the array as it is, and runs a finite automaton over the next tokens. Its states are *shapes*: the tops of
+//! all the stacks, without values. A move, worked out once by `sketch`, says what the list of stacks would have done
+//! with a token. When one stack is left, the scout follows it back through the moves and plays its reductions on the
+//! array. Nodes of the other stacks are counted, and never made.
+//!
+//! Scouting calls no user code but the token reader, so it can give up at any point, and let the list start over from
+//! the fork. It does so at a guard, an error, a merge that needs real values, or a shape that is too large.
+
+mod shape;
+mod sketch;
+
+use super::cell::{Array, Cell, Token, Word};
+use super::host::Env;
+use super::input::{Source, Window};
+use super::memo::Memo;
+use super::single::Cursor;
+use super::steps::{Reduction, Steps};
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::support::Run;
+use crate::support::memory::{Grow, NoMemory};
+use crate::support::names::Interner;
+use crate::tables::State;
+use sketch::Sketch;
+
+/// The most tokens to look ahead.
+const LONGEST_TRIP: usize = 2048;
+/// The scout forgets everything, between trips, when it knows this many moves.
+const MOST_MOVES: usize = 1 << 16;
+
+/// The numbers of the automaton's nodes. Below `FIRST_SHAPE`, the start of a trip before that terminal. A question
+/// is a move that cannot go on without seeing the next cell of the array.
+const FIRST_SHAPE: u32 = 1 << 14;
+const FIRST_QUESTION: u32 = 1 << 31;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Then {
+    /// Show the next cell of the array to question `next`.
+    Look,
+    /// Show the next token to shape `next`.
+    Read,
+    /// One stack is left.
+    Finish,
+    #[default]
+    GiveUp,
+}
+
+/// Keyed by a node's number and what is shown to it.
+#[derive(Clone, Copy, Default)]
+struct Move {
+    next: u32,
+    /// The index of the first stack's [`Path`]. Those of the others follow.
+    paths: u32,
+    /// How many cells of the array that were looked at are no longer part of the shape.
+    released: u16,
+    then: Then,
+}
+
+/// How one stack got over one token.
+#[derive(Clone, Copy)]
+struct Path {
+    plays: Run,
+    /// The nodes that other stacks made after the last of `plays`.
+    skipped: u32,
+    target: State,
+    /// The stack that it came from, in the shape before.
+    from: u8,
+    ambiguity: u8,
+}
+
+/// One reduction, after other stacks have made `skipped` nodes.
+#[derive(Clone, Copy)]
+struct Play {
+    reduction: Reduction,
+    skipped: u32,
+    state: State,
+}
+
+/// All that has been worked out so far.
+#[derive(Default)]
+struct Atlas {
+    shapes: Interner<u32>,
+    paths: Vec<Path>,
+    plays: Vec<Play>,
+    questions: u32,
+}
+
+pub(super) enum Scouted {
+    Paused,
+    /// The tokens are back in the window.
+    GaveUp,
+    OneLeft,
+}
+
+pub(super) struct Scout {
+    moves: Memo<Move>,
+    atlas: Atlas,
+    sketch: Sketch,
+    /// The tokens of the trip so far, each with the `paths` of its move.
+    trip: Vec<(Token, u32)>,
+    /// Where a paused trip stands: its shape, and how many cells of the array lie below that.
+    shape: u32,
+    below: usize,
+}
+
+impl Scout {
+    pub(super) fn new() -> Result<Self, NoMemory> {
+        let (atlas, sketch) = Default::default();
+        Ok(Scout { moves: Memo::new()?, atlas, sketch, trip: Vec::new(), shape: 0, below: 0 })
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.trip.clear();
+    }
+
+    #[inline(always)]
+    pub(super) fn is_out(&self) -> bool {
+        !self.trip.is_empty()
+    }
+
+    /// Sets out from a `fork` before that token, or goes on after a pause.
+    #[inline(always)]
+    pub(super) fn explore(
+        &mut self,
+        env: &Env,
+        array: &Array,
+        steps: &mut Steps,
+        mut fork: Option<Token>,
+        source: &mut impl Source,
+        window: &mut Window,
+    ) -> Result<Scouted, Fault> {
+        let (cells, nil) = (array.in_use(), env.store.nil().to_bits());
+        let (mut shape, mut below) = if fork.is_some() { (0, cells.len()) } else { (self.shape, self.below) };
+        loop {
+            let (token, mut step) = match fork.take() {
+                Some(token) => (token, Some(Move { next: token.terminal.0, then: Then::Look, ..Move::default() })),
+                None => {
+                    let Some(token) = source.next(env.tables, window)? else {
+                        (self.shape, self.below) = (shape, below);
+                        return Ok(Scouted::Paused);
+                    };
+                    (token, self.moves.get(key(shape, token.terminal.0)).copied())
+                }
+            };
+            let mut seen = below;
+            while let Some(Move { next, then: Then::Look, .. }) = step {
+                seen -= 1;
+                step = self.moves.get(key(next, look(&cells[seen], nil))).copied();
+            }
+            let step = match step {
+                Some(step) => step,
+                None => self.learn(env, steps, shape, token.terminal, &cells[..below], &mut seen)?,
+            };
+            self.trip.try_push((token, step.paths))?;
+            if step.then == Then::Finish {
+                return Ok(Scouted::OneLeft);
+            }
+            if step.then == Then::GiveUp || self.trip.len() >= LONGEST_TRIP {
+                window.unread(self.trip.drain(..).map(|(token, _)| token))?;
+                return Ok(Scouted::GaveUp);
+            }
+            (shape, below) = (step.next, seen + usize::from(step.released));
+        }
+    }
+
+    /// Works out the move from `shape` on top of `cells`, and sets `seen` to the index of the lowest that it used.
+    #[cold]
+    fn learn(
+        &mut self,
+        env: &Env,
+        steps: &mut Steps,
+        shape: u32,
+        terminal: Terminal,
+        cells: &[Cell],
+        seen: &mut usize,
+    ) -> Result<Move, NoMemory> {
+        if shape == 0 && self.moves.len() >= MOST_MOVES {
+            self.moves.clear();
+            self.atlas = Atlas::default();
+        }
+        let (found, looks) = self.sketch.work_out(env, steps, &mut self.atlas, shape, terminal, cells)?;
+        *seen = cells.len() - looks;
+        let mut shown = cells[*seen..].iter().rev().map(|cell| look(cell, env.store.nil().to_bits()));
+        let mut at = if shape == 0 { key(terminal.0, shown.next().unwrap_or(0)) } else { key(shape, terminal.0) };
+        for cell in shown {
+            let next = self.moves.get(at).map_or(FIRST_QUESTION + self.atlas.questions, |known| known.next);
+            if next == FIRST_QUESTION + self.atlas.questions {
+                self.moves.insert(at, Move { next, then: Then::Look, ..Move::default() })?;
+                self.atlas.questions += 1;
+            }
+            at = key(next, cell);
+        }
+        self.moves.insert(at, found)?;
+        Ok(found)
+    }
+
+    /// Parses the tokens of the trip as the stack that was left did. Returns the last token's terminal.
+    #[inline(always)]
+    pub(super) fn play(&mut self, env: &Env, mut stack: Cursor, ambiguity: &mut u8) -> Result<Terminal, Fault> {
+        let (mut winner, mut last) = (0, Terminal::END);
+        for (_, path) in self.trip.iter_mut().rev() {
+            *path += winner;
+            winner = self.atlas.paths[*path as usize].from.into();
+        }
+        for (token, path) in &self.trip {
+            let path = &self.atlas.paths[*path as usize];
+            for play in path.plays.of(&self.atlas.plays) {
+                env.store.skip(play.skipped as usize);
+                stack.reduce(env, &play.reduction, token)?;
+                stack.set_state(play.state);
+            }
+            env.store.skip(path.skipped as usize);
+            stack.push(Cell::shifted(token, path.target))?;
+            (*ambiguity, last) = (path.ambiguity.max(*ambiguity), token.terminal);
+        }
+        stack.park();
+        self.trip.clear();
+        Ok(last)
+    }
+}
+
+#[inline(always)]
+fn key(node: u32, shown: u32) -> u64 {
+    u64::from(node) << 32 | u64::from(shown)
+}
+
+/// Marks, in what a question is shown, a cell whose value is nil. Two such cells do not differ in a merge.
+const IS_NIL: u32 = Word::MIRRORED;
+
+/// All that a move may depend on in a cell of the array.
+#[inline(always)]
+fn look(cell: &Cell, nil: usize) -> u32 {
+    cell.word.without(IS_NIL).0 | if cell.value == nil { IS_NIL } else { 0 }
+}

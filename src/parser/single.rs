@@ -1,0 +1,204 @@
+//! Tier 1: one stack, in an array. This loop does nearly all the work on real input.
+//!
+//! It uses raw pointers, which are sound because the tables are: a reduction never pops more cells than the stack has
+//! above its bottom, and its picks lie within those cells.
+#![allow(unsafe_code)]
+
+use std::hint::select_unpredictable;
+
+use super::cell::{Array, Cell, Token, Word};
+use super::host::Env;
+use super::input::Source;
+use super::scout::Scouted;
+use super::steps::{Kind, Reduction};
+use super::{Engine, Exit};
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::tables::{COPIED, Child, How, State};
+use crate::tree::{Node, Store};
+
+/// The top of the array, held in registers. While a cursor exists, the array is used through it alone.
+pub(super) struct Cursor<'a> {
+    array: &'a mut Array,
+    scratch: &'a mut Vec<Node>,
+    top: *mut Cell,
+    /// The last cell of the array.
+    last: *mut Cell,
+}
+
+impl<'a> Cursor<'a> {
+    #[inline(always)]
+    pub(super) fn new(array: &'a mut Array, scratch: &'a mut Vec<Node>) -> Self {
+        let (top, last) = bounds(array);
+        Cursor { array, scratch, top, last }
+    }
+
+    /// Gives the array back.
+    #[inline(always)]
+    pub(super) fn park(self) {
+        self.array.top = index_of(self.array, self.top);
+    }
+
+    #[inline(always)]
+    fn word(&self) -> Word {
+        // SAFETY: `top` is a cell of the array.
+        unsafe { (*self.top).word }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_state(&mut self, state: State) {
+        // SAFETY: `top` is a cell of the array.
+        unsafe { (*self.top).word = state.into() }
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, cell: Cell) -> Result<(), Fault> {
+        #[cold]
+        fn widen(array: &mut Array) -> Result<(*mut Cell, *mut Cell), Fault> {
+            array.top = array.cells.len() - 1;
+            array.make_room(1)?;
+            Ok(bounds(array))
+        }
+        if self.top == self.last {
+            (self.top, self.last) = widen(self.array)?;
+        }
+        // SAFETY: `top` is below the last cell.
+        unsafe {
+            self.top = self.top.add(1);
+            self.top.write(cell);
+        }
+        Ok(())
+    }
+
+    /// Replaces a rule's right side by its value, and returns the word of the cell below. The caller sets the state.
+    #[inline(always)]
+    pub(super) fn reduce(&mut self, env: &Env, reduction: &Reduction, token: &Token) -> Result<Word, Fault> {
+        if reduction.len == 0 {
+            self.push(Cell { start: token.start, ..Cell::default() })?;
+        } else {
+            self.top = self.top.wrapping_sub(usize::from(reduction.len) - 1);
+        }
+        let cells = self.top;
+        // SAFETY: the right side lies from `cells` on, with a cell below it. An empty rule has the one cell pushed
+        // above, and picks nothing else.
+        unsafe {
+            (*cells).value = match reduction.how {
+                How::Node => branch(env, reduction, cells, self.scratch)?.to_bits(),
+                How::Leaf => leaf(env, env.tables.plan(reduction.rule).code, &*cells.add(reduction.pick.into()))?,
+                how => {
+                    let picked = (*cells.add(reduction.pick.into())).value;
+                    select_unpredictable(how == How::Nil, env.store.nil().to_bits(), picked)
+                }
+            };
+            Ok((*cells.sub(1)).word)
+        }
+    }
+}
+
+#[inline(always)]
+fn bounds(array: &mut Array) -> (*mut Cell, *mut Cell) {
+    let bottom = array.cells.as_mut_ptr();
+    (bottom.wrapping_add(array.top), bottom.wrapping_add(array.cells.len() - 1))
+}
+
+#[inline(always)]
+fn index_of(array: &Array, cell: *mut Cell) -> usize {
+    (cell.addr() - array.cells.as_ptr().addr()) / size_of::<Cell>()
+}
+
+#[inline(always)]
+fn leaf(env: &Env, code: i32, cell: &Cell) -> Result<usize, Fault> {
+    #[cold]
+    fn general(env: &Env, cell: &Cell) -> Result<usize, Fault> {
+        env.tree_of(cell).map(Node::to_bits)
+    }
+    if !cell.word.has(Word::RAW) || !env.store.has_room(Store::room_for(0, 0)) {
+        return general(env, cell);
+    }
+    // SAFETY: there is room.
+    Ok(unsafe { env.store.quick_leaf(code, cell.value) }.to_bits())
+}
+
+/// # Safety
+/// `cells` must point to the rule's right side, and to at least one cell.
+#[inline(always)]
+unsafe fn branch(env: &Env, reduction: &Reduction, cells: *const Cell, scratch: &mut Vec<Node>) -> Result<Node, Fault> {
+    #[cold]
+    fn general(env: &Env, reduction: &Reduction, cells: &[Cell], scratch: &mut Vec<Node>) -> Result<Node, Fault> {
+        env.translate(env.tables.plan(reduction.rule), cells, scratch)
+    }
+    let (store, plan) = (env.store, env.tables.plan(reduction.rule));
+    // SAFETY: every index comes from the rule's plan, and so lies in the right side or is 0. The room covers the node,
+    // the slots that are copied to, and a leaf for each child.
+    unsafe {
+        if !store.has_room(Store::room_for(plan.count as usize, COPIED)) {
+            return general(env, reduction, std::slice::from_raw_parts(cells, reduction.len.into()), scratch);
+        }
+        Ok(store.quick_branch(env.label(plan), plan.count, |slots| {
+            for (slot, &from) in plan.copied.iter().enumerate() {
+                slots.add(slot).write((*cells.add(from.into())).value);
+            }
+            for child in env.tables.plans.children.get_unchecked(plan.uncopied.range()) {
+                let cell = (child.from != Child::NIL).then(|| &*cells.add(child.from as usize));
+                slots.add(child.slot as usize).write(match (cell, child.code) {
+                    (None, _) => store.nil().to_bits(),
+                    (Some(cell), Some(code)) if cell.word.has(Word::RAW) => {
+                        store.quick_leaf(code, cell.value).to_bits()
+                    }
+                    (Some(cell), _) => cell.value,
+                });
+            }
+        }))
+    }
+}
+
+impl Engine {
+    /// Parses on one stack for as long as that is enough, with the scout's help at forks.
+    #[inline(always)]
+    pub(super) fn run_single(&mut self, env: &Env, source: &mut impl Source) -> Result<Exit, Fault> {
+        loop {
+            let mut fork = None;
+            if !self.scout.is_out() {
+                let Some((kind, token)) = self.run_until_fork(env, source)? else { return Ok(Exit::Paused) };
+                match kind {
+                    Kind::Accept => return Ok(Exit::Accepted(self.array.cells[1])),
+                    Kind::Fork => fork = Some(token),
+                    _ => return Ok(self.window.unread([token].into_iter()).map(|()| Exit::Forked)?),
+                }
+            }
+            match self.scout.explore(env, &self.array, &mut self.steps, fork, source, &mut self.window)? {
+                Scouted::Paused => return Ok(Exit::Paused),
+                Scouted::GaveUp => return Ok(Exit::Forked),
+                Scouted::OneLeft => {}
+            }
+            let cursor = Cursor::new(&mut self.array, &mut self.scratch);
+            if self.scout.play(env, cursor, &mut self.ambiguity)? == Terminal::END {
+                return Ok(Exit::Accepted(self.array.cells[1]));
+            }
+        }
+    }
+
+    /// Shifts and reduces up to a step of another kind, and returns that with its token; or up to a pause.
+    #[inline(always)]
+    fn run_until_fork(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<(Kind, Token)>, Fault> {
+        let (tables, steps) = (env.tables, &mut self.steps);
+        let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
+        let mut top = Word::from(stack.word().state());
+        let stop = loop {
+            let Some(token) = source.next(tables, &mut self.window)? else { break None };
+            let mut step = steps.find(tables, top, crate::grammar::Nonterminal::ROOT, token.terminal)?;
+            while step.kind == Kind::Reduce {
+                let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token)?);
+                step = steps.find(tables, under, lhs, token.terminal)?;
+                stack.set_state(step.state);
+            }
+            if step.kind != Kind::Shift {
+                break Some((step.kind, token));
+            }
+            top = step.target.into();
+            stack.push(Cell::shifted(&token, step.target))?;
+        };
+        stack.park();
+        Ok(stop)
+    }
+}

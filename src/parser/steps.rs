@@ -1,0 +1,189 @@
+//! The packed table that all the tiers run on, filled in as the input asks for its entries.
+//!
+//! A key is a cell's word, a nonterminal and a terminal. It asks: with that cell on top, push the nonterminal (none,
+//! if it is `$S`); what happens next before that terminal? The answer, a [`Step`], has already gone through the goto
+//! and through every unit rule that only passes a value on. So a token costs one look-up, plus one for each reduction
+//! that does some work.
+
+use super::cell::Word;
+use super::memo::Memo;
+use crate::grammar::{Nonterminal, Rule, Terminal};
+use crate::support::memory::{Grow, NoMemory};
+use crate::support::names::Interner;
+use crate::tables::{How, State, Tables};
+
+/// The table starts afresh at this many entries, which no real grammar's input comes near.
+const MOST_STEPS: usize = 1 << 17;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Kind {
+    /// The only action is a shift.
+    Shift,
+    /// The only action is `reduction`.
+    Reduce,
+    /// The only action is to shift the end of input.
+    Accept,
+    /// Several actions, and no guards.
+    Fork,
+    /// Actions that only the list can take: a guard must be asked, or a rule is too long to pack.
+    General,
+    /// An empty rule that could be reduced for ever, which only the graph can do.
+    Cyclic,
+    /// No action.
+    #[default]
+    Stuck,
+}
+
+/// What tier 1 needs at once to reduce by a rule.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reduction {
+    pub(super) rule: Rule,
+    pub(super) len: u8,
+    pub(super) pick: u8,
+    pub(super) how: How,
+}
+
+impl Reduction {
+    pub(super) fn new(tables: &Tables, rule: Rule) -> Option<Self> {
+        let plan = tables.plan(rule);
+        Some(Reduction { rule, len: plan.len.try_into().ok()?, pick: plan.pick as u8, how: plan.how })
+    }
+}
+
+/// With its key, a step fills half a cache line.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Step {
+    /// The state on top once the unit rules are done, and in which the actions are taken.
+    pub(super) state: State,
+    /// The state to shift to, or 0.
+    pub(super) target: State,
+    /// For `Reduce`, the rule with its left side.
+    pub(super) reduction: Reduction,
+    /// For the other kinds this holds the number of the list of rules to reduce by.
+    lhs_or_rules: u32,
+    pub(super) kind: Kind,
+}
+
+const _: () = assert!(size_of::<(u64, Step)>() == 32);
+
+impl Step {
+    #[inline(always)]
+    pub(super) fn lhs(&self) -> Nonterminal {
+        Nonterminal(self.lhs_or_rules)
+    }
+
+    #[inline(always)]
+    pub(super) fn shift(&self) -> Option<State> {
+        (self.target != State(0)).then_some(self.target)
+    }
+}
+
+pub(super) struct Steps {
+    memo: Memo<Step>,
+    lists: Interner<Rule>,
+    scratch: Vec<Rule>,
+    /// Whether there is a guard function. Without one, a guarded rule is like any other.
+    guarded: bool,
+}
+
+impl Steps {
+    pub(super) fn new(guarded: bool) -> Result<Self, NoMemory> {
+        Ok(Steps { memo: Memo::new()?, lists: Interner::default(), scratch: Vec::new(), guarded })
+    }
+
+    /// The step with `top` on top of the stack.
+    #[inline(always)]
+    pub(super) fn at(&mut self, tables: &Tables, top: Word, terminal: Terminal) -> Result<Step, NoMemory> {
+        self.after(tables, top, Nonterminal::ROOT, terminal)
+    }
+
+    /// The step after a reduction to `lhs` has uncovered `under`.
+    #[inline(always)]
+    pub(super) fn after(
+        &mut self,
+        tables: &Tables,
+        under: Word,
+        lhs: Nonterminal,
+        terminal: Terminal,
+    ) -> Result<Step, NoMemory> {
+        self.find(tables, under, lhs, terminal).copied()
+    }
+
+    #[inline(always)]
+    pub(super) fn find(
+        &mut self,
+        tables: &Tables,
+        under: Word,
+        lhs: Nonterminal,
+        terminal: Terminal,
+    ) -> Result<&Step, NoMemory> {
+        let key = u64::from(under.0) | u64::from(lhs.0) << 32 | u64::from(terminal.0) << 50;
+        // The compiler makes one look-up of these two. The borrow checker needs both.
+        if self.memo.at_home(key).is_some() {
+            return self.memo.at_home(key).ok_or(NoMemory);
+        }
+        self.search(tables, key)
+    }
+
+    /// A step's reductions, in rule order.
+    #[inline(always)]
+    pub(super) fn rule(&self, step: &Step, index: usize) -> Option<Rule> {
+        match step.kind {
+            Kind::Shift | Kind::Accept | Kind::Stuck => None,
+            Kind::Reduce => (index == 0).then_some(step.reduction.rule),
+            _ => self.lists.get(step.lhs_or_rules as usize).get(index).copied(),
+        }
+    }
+
+    #[cold]
+    fn search(&mut self, tables: &Tables, key: u64) -> Result<&Step, NoMemory> {
+        if self.memo.get(key).is_none() {
+            let (lhs, terminal) = (Nonterminal((key >> 32) as u32 & ((1 << 18) - 1)), Terminal((key >> 50) as u32));
+            let step = self.work_out(tables, Word(key as u32).state(), lhs, terminal)?;
+            if self.memo.len() >= MOST_STEPS {
+                self.memo.clear();
+            }
+            self.memo.insert(key, step)?;
+        }
+        self.memo.get(key).ok_or(NoMemory)
+    }
+
+    fn work_out(
+        &mut self,
+        tables: &Tables,
+        under: State,
+        lhs: Nonterminal,
+        terminal: Terminal,
+    ) -> Result<Step, NoMemory> {
+        let mut state = if lhs == Nonterminal::ROOT { under } else { tables.goto(under, lhs) };
+        let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
+        loop {
+            let (shift, rules) = tables.actions(state, terminal);
+            self.scratch.clear();
+            self.scratch.try_extend(rules)?;
+            let rules = &self.scratch[..];
+            let mut step = Step { state, target: shift.unwrap_or_default(), ..Step::default() };
+            step.kind = match (shift, rules) {
+                (None, []) => Kind::Stuck,
+                (Some(_), []) if terminal == Terminal::END => Kind::Accept,
+                (Some(_), []) => Kind::Shift,
+                _ if tables.is_cyclic(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Cyclic,
+                _ if rules.iter().any(|&rule| guarded(rule) || Reduction::new(tables, rule).is_none()) => Kind::General,
+                (None, &[rule]) if lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() => {
+                    state = tables.goto(under, tables.plan(rule).lhs);
+                    continue;
+                }
+                (None, &[rule]) => {
+                    step.reduction = Reduction::new(tables, rule).unwrap_or_default();
+                    return Ok(Step { kind: Kind::Reduce, lhs_or_rules: tables.plan(rule).lhs.0, ..step });
+                }
+                _ => Kind::Fork,
+            };
+            if !rules.is_empty() {
+                step.lhs_or_rules = self.lists.intern(rules)?;
+            }
+            return Ok(step);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Many small sets of numbers, as rows of one bit matrix.
+
+use super::memory::{NoMemory, filled};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct BitRows {
+    words: Vec<u64>,
+    /// Words in each row.
+    width: usize,
+}
+
+impl BitRows {
+    pub(crate) fn new(rows: usize, columns: usize) -> Result<Self, NoMemory> {
+        let width = columns.div_ceil(64);
+        Ok(BitRows { words: filled(rows.checked_mul(width).ok_or(NoMemory)?, 0)?, width })
+    }
+
+    pub(crate) fn row(&self, row: usize) -> &[u64] {
+        &self.words[row * self.width..][..self.width]
+    }
+
+    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [u64] {
+        &mut self.words[row * self.width..][..self.width]
+    }
+
+    pub(crate) fn has(&self, row: usize, column: usize) -> bool {
+        self.words[row * self.width + column / 64] >> (column % 64) & 1 != 0
+    }
+
+    pub(crate) fn insert(&mut self, row: usize, column: usize) {
+        self.words[row * self.width + column / 64] |= 1 << (column % 64);
+    }
+
+    /// Adds a row of a matrix with as many columns.
+    pub(crate) fn add(&mut self, row: usize, other: &[u64]) {
+        self.row_mut(row).iter_mut().zip(other).for_each(|(word, more)| *word |= more);
+    }
+
+    /// Adds row `from` to row `into`.
+    pub(crate) fn add_row(&mut self, into: usize, from: usize) {
+        for word in 0..self.width {
+            self.words[into * self.width + word] |= self.words[from * self.width + word];
+        }
+    }
+
+    /// The members of a row, ascending.
+    pub(crate) fn members(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.row(row).iter().enumerate().flat_map(|(at, &word)| {
+            std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)))
+                .take_while(|&rest| rest != 0)
+                .map(move |rest| at * 64 + rest.trailing_zeros() as usize)
+        })
+    }
+}

@@ -1,0 +1,93 @@
+//! Growth that reports a lack of memory. `Vec::push` would abort the host program.
+
+/// An allocation failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NoMemory;
+
+impl From<std::collections::TryReserveError> for NoMemory {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        NoMemory
+    }
+}
+
+impl From<hashbrown::TryReserveError> for NoMemory {
+    fn from(_: hashbrown::TryReserveError) -> Self {
+        NoMemory
+    }
+}
+
+/// The fallible forms of `Vec`'s growing methods.
+pub(crate) trait Grow<T> {
+    fn try_push(&mut self, item: T) -> Result<(), NoMemory>;
+    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<(), NoMemory>;
+    fn try_resize(&mut self, len: usize, item: T) -> Result<(), NoMemory>
+    where
+        T: Clone;
+}
+
+impl<T> Grow<T> for Vec<T> {
+    #[inline(always)]
+    fn try_push(&mut self, item: T) -> Result<(), NoMemory> {
+        #[cold]
+        fn widen<T>(items: &mut Vec<T>) -> Result<(), NoMemory> {
+            Ok(items.try_reserve(1)?)
+        }
+        if self.len() == self.capacity() {
+            widen(self)?;
+        }
+        self.push(item);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<(), NoMemory> {
+        let mut items = items.into_iter();
+        self.try_reserve(items.size_hint().0)?;
+        items.try_for_each(|item| self.try_push(item))
+    }
+
+    #[inline]
+    fn try_resize(&mut self, len: usize, item: T) -> Result<(), NoMemory>
+    where
+        T: Clone,
+    {
+        self.try_reserve(len.saturating_sub(self.len()))?;
+        self.resize(len, item);
+        Ok(())
+    }
+}
+
+/// `vec![item; len]`.
+pub(crate) fn filled<T: Clone>(len: usize, item: T) -> Result<Vec<T>, NoMemory> {
+    let mut items = Vec::new();
+    items.try_resize(len, item)?;
+    Ok(items)
+}
+
+/// `items.collect()`.
+pub(crate) fn collected<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>, NoMemory> {
+    let mut all = Vec::new();
+    all.try_extend(items)?;
+    Ok(all)
+}
+
+/// Multiplying by this odd number, 2^64 over the golden ratio, spreads a key into the high bits.
+pub(crate) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Folds `word` into a running hash.
+#[inline(always)]
+pub(crate) fn mix(hash: u64, word: u64) -> u64 {
+    (hash ^ word).wrapping_add(1).wrapping_mul(SPREAD).rotate_left(29)
+}
+
+/// A fixed hasher. The seeded default allocates on first use, which could abort.
+pub(crate) type Fixed = foldhash::fast::FixedState;
+
+/// A hash map. No result may depend on its order.
+pub(crate) type Map<K, V> = hashbrown::HashMap<K, V, Fixed>;
+
+/// Inserts into a map, and returns the value that the key had.
+pub(crate) fn put<K: Eq + std::hash::Hash, V>(map: &mut Map<K, V>, key: K, value: V) -> Result<Option<V>, NoMemory> {
+    map.try_reserve(1)?;
+    Ok(map.insert(key, value))
+}

@@ -1,0 +1,125 @@
+//! Everything that a parser needs to know of a grammar. Immutable, so that any number of threads can share it.
+//!
+//! There is no table of states by terminals. [`Tables::actions`] works an entry out from the automaton, the lookahead
+//! sets and precedence, and each parser keeps the entries that its input uses, packed for its inner loop.
+
+mod automaton;
+mod dump;
+mod plans;
+
+pub(crate) use automaton::{Automaton, State};
+pub(crate) use plans::{COPIED, Child, How, Plan, Plans};
+
+use crate::error::Refused;
+use crate::grammar::{Associativity, Builder, Grammar, Nonterminal, Precedence, Rule, Sets, Terminal};
+use crate::support::bits::BitRows;
+use crate::support::digraph::Digraph;
+use crate::support::memory::{Grow, NoMemory, filled};
+
+#[derive(Debug)]
+pub(crate) struct Tables {
+    pub(crate) grammar: Grammar,
+    pub(crate) automaton: Automaton,
+    pub(crate) plans: Plans,
+    lookaheads: BitRows,
+    /// Whether each state can come back to itself over symbols that are all empty: hidden left recursion.
+    cyclic: Vec<bool>,
+    /// The terminal of each code, or 0.
+    terminals: Vec<u16>,
+}
+
+/// What precedence makes of a choice between a shift and a reduction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Shift,
+    Reduce,
+    Neither,
+}
+
+impl Verdict {
+    /// The verdict on a rule of `level` before a terminal of the given precedence. A rule with no level loses.
+    pub(crate) fn new(level: Option<u32>, terminal: Precedence) -> Self {
+        match (level.cmp(&Some(terminal.level)), terminal.associativity) {
+            (std::cmp::Ordering::Less, _) | (std::cmp::Ordering::Equal, Associativity::Right) => Verdict::Shift,
+            (std::cmp::Ordering::Equal, Associativity::None) => Verdict::Neither,
+            _ => Verdict::Reduce,
+        }
+    }
+}
+
+impl Tables {
+    /// Finishes the grammar that `builder` holds. If that fails, the builder has the reasons.
+    pub(crate) fn new(builder: &mut Builder, strict: bool) -> Result<Self, Refused> {
+        let grammar = builder.finish(strict)?;
+        let automaton = Automaton::new(&grammar, &mut builder.problems)?;
+        let highest = grammar.terminals.iter().map(|terminal| terminal.code).max().unwrap_or(0);
+        let mut terminals = filled((highest + 1) as usize, 0)?;
+        for terminal in grammar.all_terminals().skip(1) {
+            terminals[grammar.code(terminal) as usize] = terminal.0 as u16;
+        }
+        Ok(Tables {
+            lookaheads: Sets::new(&grammar)?.follow,
+            cyclic: cyclic_states(&grammar, &automaton)?,
+            plans: Plans::new(&grammar)?,
+            terminals,
+            automaton,
+            grammar,
+        })
+    }
+
+    /// The terminal with this code. The end of input has none.
+    #[inline(always)]
+    pub(crate) fn terminal(&self, code: i32) -> Option<Terminal> {
+        self.terminals.get(code as u32 as usize).filter(|&&number| number != 0).map(|&number| Terminal(number.into()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn plan(&self, rule: Rule) -> &Plan {
+        &self.plans.of_rule[rule.index()]
+    }
+
+    /// The state after reducing to `lhs` on top of `under`, which every finished rule has.
+    pub(crate) fn goto(&self, under: State, lhs: Nonterminal) -> State {
+        self.automaton.next(under, lhs).unwrap_or_default()
+    }
+
+    pub(crate) fn is_cyclic(&self, state: State) -> bool {
+        self.cyclic[state.index()]
+    }
+
+    /// The rules that could be reduced in `state` before `terminal`, if there were no precedence.
+    pub(crate) fn reducible(&self, state: State, terminal: Terminal) -> impl Iterator<Item = Rule> + Clone {
+        let finished = self.automaton.finished(state).iter();
+        finished.filter(move |one| self.lookaheads.has(one.lookahead as usize, terminal.index())).map(|one| one.rule)
+    }
+
+    /// The shift and the reductions, in rule order, that are left after precedence.
+    pub(crate) fn actions(
+        &self,
+        state: State,
+        terminal: Terminal,
+    ) -> (Option<State>, impl Iterator<Item = Rule> + Clone) {
+        let shift = self.automaton.next(state, terminal);
+        let precedence = shift.and(self.grammar.terminals[terminal.index()].precedence);
+        let verdict = move |rule| precedence.map(|precedence| Verdict::new(self.grammar.rule(rule).level, precedence));
+        let reducible = self.reducible(state, terminal);
+        let may_shift = reducible.clone().all(|rule| verdict(rule).is_none_or(|verdict| verdict == Verdict::Shift));
+        let kept = reducible.filter(move |&rule| verdict(rule).is_none_or(|verdict| verdict == Verdict::Reduce));
+        (shift.filter(|_| may_shift), kept)
+    }
+}
+
+fn cyclic_states(grammar: &Grammar, automaton: &Automaton) -> Result<Vec<bool>, NoMemory> {
+    let mut edges = Vec::new();
+    for state in automaton.all_states() {
+        let empty = automaton.transitions(state).iter().filter(|&&(symbol, _)| grammar.is_nullable(symbol));
+        edges.try_extend(empty.map(|&(_, next)| (state.0, next.0)))?;
+    }
+    let graph = Digraph::new(automaton.len(), &edges)?;
+    let mut cyclic = filled(automaton.len(), false)?;
+    graph.components(|component| {
+        let on_cycle = graph.is_cycle(component);
+        component.iter().for_each(|&state| cyclic[state as usize] = on_cycle);
+    })?;
+    Ok(cyclic)
+}

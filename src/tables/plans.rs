@@ -1,0 +1,154 @@
+//! Each rule's translation, worked out once into the form in which the parser carries it out.
+
+use crate::grammar::{Anode, Grammar, Nonterminal, Rule};
+use crate::support::Run;
+use crate::support::digraph::Digraph;
+use crate::support::memory::{Grow, NoMemory, filled};
+
+/// What a reduction does for its value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum How {
+    /// Gives nil.
+    #[default]
+    Nil,
+    /// Passes on the value of the nonterminal at `pick`.
+    Pass,
+    /// Makes a leaf of the token at `pick`.
+    Leaf,
+    /// Makes an abstract node.
+    Node,
+}
+
+/// One child of a node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Child {
+    /// Its index in the rule, or [`Child::NIL`].
+    pub(crate) from: u32,
+    /// Its index in the node.
+    pub(crate) slot: u32,
+    /// Its code, if it is a terminal.
+    pub(crate) code: Option<i32>,
+}
+
+impl Child {
+    pub(crate) const NIL: u32 = u32::MAX;
+}
+
+/// How many children a node gets by copying alone, without a loop.
+pub(crate) const COPIED: usize = 3;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub(crate) lhs: Nonterminal,
+    pub(crate) len: u32,
+    pub(crate) guard: Option<i32>,
+    pub(crate) how: How,
+    /// For `Pass` and `Leaf`, the index in the rule; for `Leaf`, also the terminal's code.
+    pub(crate) pick: u32,
+    pub(crate) code: i32,
+    /// For `Node`: its name, where that starts among the grammar's node names, and its number of children.
+    pub(crate) anode: Anode,
+    pub(crate) name: u32,
+    pub(crate) count: u32,
+    /// All the children, in the order of the rule, which is the order in which leaves are numbered.
+    pub(crate) children: Run,
+    /// The indices in the rule of the first children, and the children for which copying those is not enough.
+    pub(crate) copied: [u8; COPIED],
+    pub(crate) uncopied: Run,
+}
+
+impl Plan {
+    /// Whether reducing changes nothing but the state on top of the stack.
+    pub(crate) fn is_transparent(&self) -> bool {
+        self.len == 1 && self.how == How::Pass
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Plans {
+    pub(crate) of_rule: Vec<Plan>,
+    pub(crate) children: Vec<Child>,
+}
+
+impl Plans {
+    pub(super) fn new(grammar: &Grammar) -> Result<Self, NoMemory> {
+        let mut plans = Plans { of_rule: Vec::new(), children: Vec::new() };
+        let valued = valued(grammar)?;
+        for rule in grammar.all_rules() {
+            let plan = plans.plan(grammar, rule, &valued)?;
+            plans.of_rule.try_push(plan)?;
+        }
+        Ok(plans)
+    }
+
+    fn plan(&mut self, grammar: &Grammar, rule: Rule, valued: &[bool]) -> Result<Plan, NoMemory> {
+        let (info, rhs, picks) = (grammar.rule(rule), grammar.rhs(rule), grammar.picks(rule));
+        let code = |pick: u32| rhs[pick as usize].terminal().map(|terminal| grammar.code(terminal));
+        let first = picks.first().copied().flatten();
+        let always_nil = |pick: usize| rhs[pick].nonterminal().is_some_and(|inner| !valued[inner.index()]);
+        let how = match first {
+            _ if info.anode.is_some() => How::Node,
+            Some(pick) if code(pick).is_some() => How::Leaf,
+            Some(_) => How::Pass,
+            // Passing on a value that is always nil is the same, and lets unit rules be skipped.
+            None if rhs.len() == 1 && always_nil(0) => How::Pass,
+            None => How::Nil,
+        };
+
+        let from = self.children.len();
+        let mut copied = [0; COPIED];
+        for (slot, pick) in picks.iter().enumerate().filter(|_| how == How::Node) {
+            self.children.try_push(Child {
+                from: pick.unwrap_or(Child::NIL),
+                slot: slot as u32,
+                code: pick.and_then(code),
+            })?;
+        }
+        self.children[from..].sort_unstable_by_key(|child| child.from);
+        let children = Run::since(from, &self.children);
+        for at in children.range() {
+            let child = self.children[at];
+            match (copied.get_mut(child.slot as usize), u8::try_from(child.from), child.code) {
+                (Some(slot), Ok(from), None) => *slot = from,
+                _ => self.children.try_push(child)?,
+            }
+        }
+        Ok(Plan {
+            lhs: info.lhs,
+            len: rhs.len() as u32,
+            guard: info.guard,
+            how,
+            pick: first.unwrap_or(0),
+            code: first.and_then(code).unwrap_or(0),
+            anode: info.anode.unwrap_or_default(),
+            name: info.anode.map_or(0, |anode| grammar.anode_names.offset(anode.index()) as u32),
+            count: picks.len() as u32,
+            children,
+            copied,
+            uncopied: Run::since(children.range().end, &self.children),
+        })
+    }
+}
+
+/// Whether each nonterminal can have a value other than nil.
+fn valued(grammar: &Grammar) -> Result<Vec<bool>, NoMemory> {
+    let (mut passes_to, mut todo) = (Vec::new(), Vec::new());
+    for rule in grammar.all_rules() {
+        let info = grammar.rule(rule);
+        let picked = grammar.picks(rule).iter().flatten().next().map(|&pick| grammar.rhs(rule)[pick as usize]);
+        match picked.map(|symbol| symbol.nonterminal()) {
+            None if info.anode.is_none() => {}
+            Some(Some(inner)) if info.anode.is_none() => passes_to.try_push((inner.0, info.lhs.0))?,
+            _ => todo.try_push(info.lhs.0)?,
+        }
+    }
+    let passes_to = Digraph::new(grammar.nonterminals.len(), &passes_to)?;
+    let mut valued = filled(grammar.nonterminals.len(), false)?;
+    while let Some(nonterminal) = todo.pop() {
+        if !std::mem::replace(&mut valued[nonterminal as usize], true) {
+            todo.try_extend(passes_to.from(nonterminal as usize).iter().copied())?;
+        }
+    }
+    Ok(valued)
+}

@@ -1,0 +1,19 @@
+//! Syntax trees in C's layout, and their memory. The raw pointers to nodes are used here and nowhere else.
+//!
+//! A [`Node`] is a plain pointer with no lifetime. Its methods are sound because of one rule, which the crate keeps
+//! and the C header asks of its users: a node is only used while the [`Store`] that made it still holds its tree.
+#![allow(unsafe_code)]
+
+mod blocks;
+pub(crate) mod layout;
+mod node;
+mod print;
+mod store;
+mod tentative;
+mod walk;
+
+pub(crate) use blocks::Allocator;
+pub(crate) use node::Node;
+pub(crate) use print::write_line;
+pub(crate) use store::{Label, Store};
+pub(crate) use walk::{Visit, Walk};

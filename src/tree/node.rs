@@ -1,0 +1,129 @@
+//! A handle on one node. It reads the fields afresh each time, since C programs edit trees in place.
+
+use std::ffi::CStr;
+use std::ptr::{self, NonNull};
+
+use super::layout::{NodeType, TreeNode};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub(crate) struct Node(NonNull<TreeNode>);
+
+/// The kind of a node, with its data other than children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Nil,
+    Term { code: i32, attr: usize },
+    Anode,
+    Alt,
+    Opt { context: usize },
+}
+
+/// Set in a node's type while a collection runs, during which no user code does.
+const MARK: u32 = 1 << 31;
+
+impl Node {
+    /// # Safety
+    /// A pointer that is not null must point to a well-formed node for as long as the result is used.
+    pub(crate) unsafe fn from_ptr(pointer: *mut TreeNode) -> Option<Node> {
+        NonNull::new(pointer).map(Node)
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_ptr(self) -> *mut TreeNode {
+        self.0.as_ptr()
+    }
+
+    /// The node as a number, the form in which it shares a stack cell with token attributes.
+    #[inline(always)]
+    pub(crate) fn to_bits(self) -> usize {
+        self.as_ptr().expose_provenance()
+    }
+
+    /// The inverse of [`Node::to_bits`].
+    #[inline(always)]
+    pub(crate) fn from_bits(bits: usize) -> Node {
+        debug_assert_ne!(bits, 0);
+        // SAFETY: the bits came from a node, by the module's rule, and a node is not null.
+        Node(unsafe { NonNull::new_unchecked(ptr::with_exposed_provenance_mut(bits)) })
+    }
+
+    /// The type as a plain number, which C could have set to anything.
+    fn tag(self) -> u32 {
+        // SAFETY: the node is alive, and begins with its type, which has the size of a `u32`.
+        unsafe { self.as_ptr().cast::<u32>().read() }
+    }
+
+    /// Sets or clears the mark, and returns what it was.
+    pub(super) fn mark(self, marked: bool) -> bool {
+        let tag = self.tag();
+        // SAFETY: as in `tag`; nothing else uses the tree during a collection.
+        unsafe { self.as_ptr().cast::<u32>().write(if marked { tag | MARK } else { tag & !MARK }) };
+        tag & MARK != 0
+    }
+
+    pub(super) fn is_marked(self) -> bool {
+        self.tag() & MARK != 0
+    }
+
+    fn is(self, kind: NodeType) -> bool {
+        self.tag() & !MARK == kind as u32
+    }
+
+    pub(crate) fn number(self) -> usize {
+        // SAFETY: the node is alive.
+        unsafe { (*self.as_ptr()).num }
+    }
+
+    pub(crate) fn shape(self) -> Shape {
+        let node = self.as_ptr();
+        // SAFETY: the node is alive, and each member of the union is read under its own type.
+        unsafe {
+            if self.is(NodeType::Term) {
+                Shape::Term { code: (*node).val.term.code, attr: (*node).val.term.attr.expose_provenance() }
+            } else if self.is(NodeType::Anode) {
+                Shape::Anode
+            } else if self.is(NodeType::Alt) {
+                Shape::Alt
+            } else if self.is(NodeType::Opt) {
+                Shape::Opt { context: (*node).val.opt.context_num }
+            } else {
+                Shape::Nil
+            }
+        }
+    }
+
+    /// The name of an abstract node. It lives as long as the tree.
+    pub(crate) fn name<'tree>(self) -> Option<&'tree CStr> {
+        // SAFETY: the node is alive, and the name of an abstract node is a C string or, if a program cleared it, null.
+        unsafe {
+            let name = if self.is(NodeType::Anode) { (*self.as_ptr()).val.anode.name } else { ptr::null() };
+            (!name.is_null()).then(|| CStr::from_ptr(name))
+        }
+    }
+
+    /// The children, or the two sides of a choice. A program may have set some to null. The slice must be dropped
+    /// before user code runs.
+    #[inline]
+    pub(crate) fn slots<'tree>(self) -> &'tree [Option<Node>] {
+        let node = self.as_ptr();
+        // SAFETY: the node is alive, and each member is read under its own type. `first` and `second` are adjacent, an
+        // abstract node has `children_num` children, and `Option<Node>` has the layout of a pointer.
+        unsafe {
+            let (first, count) = if self.is(NodeType::Anode) {
+                ((*node).val.anode.children, (*node).val.anode.children_num.max(0) as usize)
+            } else if self.is(NodeType::Alt) {
+                (&raw mut (*node).val.alt.first, 2)
+            } else if self.is(NodeType::Opt) {
+                (&raw mut (*node).val.opt.first, 2)
+            } else {
+                return &[];
+            };
+            if first.is_null() { &[] } else { std::slice::from_raw_parts(first.cast(), count) }
+        }
+    }
+
+    pub(crate) fn children(self) -> impl DoubleEndedIterator<Item = Node> {
+        self.slots().iter().flatten().copied()
+    }
+}

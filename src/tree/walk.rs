@@ -1,0 +1,110 @@
+//! Visits each node of a tree once, however often it is shared, without recursion and without writing to it.
+
+use super::node::Node;
+use crate::support::memory::{Grow, Map, NoMemory, put};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Visit {
+    pub(crate) node: Node,
+    pub(crate) parent: Option<Node>,
+    /// False before the node's children, true after them.
+    pub(crate) leaving: bool,
+}
+
+/// A traversal that the caller drives, so that it borrows nothing while user code runs.
+#[derive(Default)]
+pub(crate) struct Walk {
+    /// Nodes, as bits with the lowest set once entered, and their parents.
+    todo: Vec<(usize, Option<Node>)>,
+    seen: Seen,
+}
+
+impl Walk {
+    pub(crate) fn start(&mut self, root: Node) -> Result<(), NoMemory> {
+        self.todo.clear();
+        self.seen.clear();
+        self.seen.insert(root)?;
+        self.todo.try_push((root.to_bits(), None))
+    }
+
+    /// The next visit. A node is left right after it is entered, unless `descend` is called in between.
+    #[inline(always)]
+    pub(crate) fn next(&mut self) -> Option<Visit> {
+        let (bits, parent) = self.todo.last_mut()?;
+        let visit = Visit { node: Node::from_bits(*bits & !1), parent: *parent, leaving: *bits & 1 != 0 };
+        *bits |= 1;
+        if visit.leaving {
+            self.todo.pop();
+        }
+        Some(visit)
+    }
+
+    /// Goes on to those children of the node just entered that no other node has claimed.
+    #[inline(always)]
+    pub(crate) fn descend(&mut self, node: Node) -> Result<(), NoMemory> {
+        for child in node.children().rev() {
+            if self.seen.insert(child)? {
+                self.todo.try_push((child.to_bits(), Some(node)))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The next node in preorder, for a caller that goes everywhere.
+    pub(crate) fn next_node(&mut self) -> Result<Option<Node>, NoMemory> {
+        while let Some(visit) = self.next() {
+            if !visit.leaving {
+                return self.descend(visit.node).map(|()| Some(visit.node));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// A set of nodes, as one bit for each 32 bytes of the pages that they lie in. Numbers would not do: a program can
+/// join the trees of several parses, and add nodes of its own.
+#[derive(Default)]
+struct Seen {
+    bits: Vec<[u64; 16]>,
+    pages: Map<usize, usize>,
+    /// The last page used, which is most often the next one too, and its place in `bits`.
+    last: Option<(usize, usize)>,
+}
+
+/// The largest power of two in which no two nodes can start.
+const GRAIN: usize = 1 << size_of::<super::layout::TreeNode>().ilog2();
+
+impl Seen {
+    fn clear(&mut self) {
+        if self.bits.len() * 16 < self.pages.capacity() {
+            self.pages = Map::default();
+        }
+        self.pages.clear();
+        self.bits.clear();
+        self.last = None;
+    }
+
+    /// Returns whether the node is new.
+    #[inline(always)]
+    fn insert(&mut self, node: Node) -> Result<bool, NoMemory> {
+        let grain = node.to_bits() / GRAIN;
+        let place = match self.last {
+            Some((page, place)) if page == grain / 1024 => place,
+            _ => self.turn_to(grain / 1024)?,
+        };
+        let (word, bit) = (&mut self.bits[place][grain / 64 % 16], 1 << (grain % 64));
+        let new = *word & bit == 0;
+        *word |= bit;
+        Ok(new)
+    }
+
+    fn turn_to(&mut self, page: usize) -> Result<usize, NoMemory> {
+        let place = self.pages.get(&page).copied().unwrap_or(self.bits.len());
+        if place == self.bits.len() {
+            self.bits.try_push([0; 16])?;
+            put(&mut self.pages, page, place)?;
+        }
+        self.last = Some((page, place));
+        Ok(place)
+    }
+}
