@@ -25,8 +25,22 @@ pub(super) struct Link {
     /// Of the states from the bottom up to here, so that unequal stacks are told apart at once.
     pub(super) hash: u64,
     pub(super) parent: At,
+    /// The highest link of this stack that is in the base, and how many of the stack's cells are raw tokens.
+    anchor: At,
+    raws: u32,
     /// During a collection, where the link has moved to.
     moved: At,
+}
+
+impl Link {
+    const BOTTOM: Link = Link {
+        cell: Cell { value: 0, word: Word(0), start: 0 },
+        hash: 0,
+        parent: At::NONE,
+        anchor: At::BOTTOM,
+        raws: 0,
+        moved: At::NONE,
+    };
 }
 
 #[derive(Default)]
@@ -74,10 +88,18 @@ impl Links {
 
     #[inline(always)]
     pub(super) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
-        let hash = mix(self.pool.get(parent.index()).map_or(0, |parent| parent.hash), cell.word.state().0.into());
+        let below = &self[parent];
+        let (hash, raws) = (mix(below.hash, cell.word.state().0.into()), below.raws + u32::from(cell.word.has(Word::RAW)));
         let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
-        self.pool.try_push(Link { cell, hash, parent, moved: At::NONE })?;
+        self.pool.try_push(Link { cell, hash, parent, anchor: below.anchor, raws, moved: At::NONE })?;
         Ok(At(at))
+    }
+
+    /// If every raw token of `ours` is a cell of `theirs` too, and that can be told at once: how many more `theirs` has.
+    #[inline(always)]
+    pub(super) fn extra_raws(&self, ours: At, theirs: At) -> Option<u32> {
+        let shared = self[self[ours].anchor.min(self[theirs].anchor)].raws;
+        (self[ours].raws == shared).then(|| self[theirs].raws - shared)
     }
 
     /// Drops all stacks, brings the mirror up to date, and returns its top.
@@ -87,7 +109,11 @@ impl Links {
         self.pool.truncate(unchanged);
         self.epoch += 1;
         for (at, cell) in cells.iter_mut().enumerate().skip(unchanged) {
-            self.push(At((at as u32).wrapping_sub(1)), *cell)?;
+            match at.checked_sub(1) {
+                Some(below) => _ = self.push(At(below as u32), *cell)?,
+                None => self.pool.try_push(Link { cell: *cell, ..Link::BOTTOM })?,
+            }
+            self.pool[at].anchor = At(at as u32);
             cell.word.0 |= Word::MIRRORED;
         }
         self.base = self.pool.len();
@@ -96,10 +122,7 @@ impl Links {
 
     /// Makes the array the stack that ends at `top`. Returns the index of the first cell that it wrote.
     pub(super) fn settle(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
-        let (mut own, mut shared) = (0, top);
-        while !self.is_base(shared) {
-            (own, shared) = (own + 1, self[shared].parent);
-        }
+        let (own, shared) = (self.down_from(top).take_while(|&at| !self.is_base(at)).count(), self[top].anchor);
         array.top = shared.index();
         array.make_room(own)?;
         array.top += own;

@@ -5,7 +5,7 @@ use super::host::Env;
 use super::links::{At, Links};
 use super::list::Stack;
 use crate::error::Fault;
-use crate::support::memory::{Grow, NoMemory, SPREAD};
+use crate::support::memory::{Grow, SPREAD};
 
 /// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
 /// are dropped. The difference shows in the order of merge calls.
@@ -46,8 +46,8 @@ impl Merger {
         while first + 1 < list.len() {
             let mut later = first + 1;
             while later < list.len() {
-                if self.line_up(links, list[first].stack().top, list[later].stack().top)? {
-                    self.join(env, links, list[first].stack())?;
+                let theirs = list[later].stack().top;
+                if self.fold(env, links, list[first].stack(), theirs)? {
                     list.remove(later);
                 } else {
                     later += 1;
@@ -76,8 +76,7 @@ impl Merger {
                     kept += 1;
                     break;
                 };
-                if first.key() == entry.key() && self.line_up(links, first.stack().top, top)? {
-                    self.join(env, links, first.stack())?;
+                if first.key() == entry.key() && self.fold(env, links, first.stack(), top)? {
                     break;
                 }
                 slot = (slot + 1) & (size - 1);
@@ -87,33 +86,48 @@ impl Merger {
         Ok(())
     }
 
-    /// Whether two stacks have the same states. If so, `pairs` holds the links in which they are not one.
+    /// Merges the stack at `theirs` into `kept`, if they have the same states.
     #[inline(always)]
-    fn line_up(&mut self, links: &Links, mut ours: At, mut theirs: At) -> Result<bool, NoMemory> {
+    fn fold(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, mut theirs: At) -> Result<bool, Fault> {
+        let mut ours = kept.top;
         if links[ours].hash != links[theirs].hash {
             return Ok(false);
         }
+        let (mut differing, mut cooks, mut leaves) = (0, false, 0);
         self.pairs.clear();
         while ours != theirs {
+            // The default merge changes only raw tokens, and once the ambiguity is known, all that is left to do
+            // below the last of ours is to count the leaves of theirs. From there on, the hash vouches for the states.
+            if !env.settings.merging
+                && (differing > 1 || kept.ambiguity > 1)
+                && let Some(extra) = links.extra_raws(ours, theirs)
+            {
+                leaves = extra as usize;
+                break;
+            }
+            let (our, their) = (&links[ours], &links[theirs]);
             // Only the bottom has state 0, so neither walk goes past it.
-            if links.state(ours) != links.state(theirs) {
+            if our.cell.word.state() != their.cell.word.state() {
                 return Ok(false);
             }
+            if differ(&our.cell, &their.cell) {
+                differing += 1;
+                cooks |= our.cell.word.has(Word::RAW) || their.cell.word.has(Word::RAW);
+            }
             self.pairs.try_push((ours, theirs))?;
-            (ours, theirs) = (links[ours].parent, links[theirs].parent);
+            (ours, theirs) = (our.parent, their.parent);
         }
+        kept.ambiguity = kept.ambiguity.max(1 + u8::from(differing > 1));
+        if env.settings.merging || cooks {
+            self.join(env, links, kept, differing > 1)?;
+        }
+        env.store.skip(leaves);
         Ok(true)
     }
 
     /// Merges the values in `pairs` that differ, from the top down, into `kept`.
-    #[inline(always)]
-    fn join(&mut self, env: &Env, links: &mut Links, kept: &mut Stack) -> Result<(), Fault> {
-        let differ = |ours: &Cell, theirs: &Cell| {
-            ours.value != theirs.value || ours.word.has(Word::RAW) != theirs.word.has(Word::RAW)
-        };
-        let several = self.pairs.iter().filter(|pair| differ(&links[pair.0].cell, &links[pair.1].cell)).count() > 1;
+    fn join(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, several: bool) -> Result<(), Fault> {
         self.contexts += usize::from(several);
-        kept.ambiguity = kept.ambiguity.max(1 + u8::from(several));
         self.cells.clear();
         for (depth, &(ours, theirs)) in self.pairs.iter().enumerate() {
             let (ours, theirs) = (links[ours].cell, links[theirs].cell);
@@ -141,4 +155,10 @@ impl Merger {
         }
         Ok(())
     }
+}
+
+/// Tokens are compared by their attributes, and nodes by identity.
+#[inline(always)]
+fn differ(ours: &Cell, theirs: &Cell) -> bool {
+    ours.value != theirs.value || ours.word.has(Word::RAW) != theirs.word.has(Word::RAW)
 }
