@@ -1,0 +1,147 @@
+/* The library's own requests for memory fail, each in turn.  The call gives GP_NO_MEMORY, or the right
+   result if it can do without; the handle stays usable; and nothing leaks. */
+#include "support/heap.h"
+#include "support/workout.h"
+
+static long nth;
+static bool for_good, arena;
+static gp_node_merge_func_t merge;
+
+static void *unfailing_alloc (size_t size) { return account (__real_malloc (size), 1); }
+
+/* Each step below refuses a request during one call, and returns that call's error code. */
+
+static int create (struct grammar *unused GP_UNUSED) {
+  refuse_request (nth, for_good);
+  struct grammar *g = gp_create_grammar ();
+  gp_fin (g);
+  CHECK ((g == NULL) == stop_refusing ());
+  return 0;
+}
+
+static int loaded (struct grammar *g, int code) {
+  stop_refusing ();
+  if (code != 0) CHECK_INT (gp_parse_grammar (g, true, WORKOUT_DESCRIPTION), 0);
+  return code;
+}
+
+static int load_description (struct grammar *g) {
+  refuse_request (nth, for_good);
+  return loaded (g, gp_parse_grammar (g, true, WORKOUT_DESCRIPTION));
+}
+
+static int load_tables (struct grammar *g) {
+  refuse_request (nth, for_good);
+  return loaded (g, read_tables (g, true, &workout_tables));
+}
+
+static int load_bad_grammar (struct grammar *g) {
+  refuse_request (nth, for_good);
+  int code = loaded (g, gp_parse_grammar (g, true, "S : 'a' | Missing ;"));
+  if (code != GP_NONTERM_DERIVATION) return CHECK (code != 0), code;
+  CHECK_STR (gp_error_message (g), "nonterm `Missing' does not derive any term string");
+  return 0;
+}
+
+static int set_node_code (struct grammar *g) {
+  refuse_request (nth, for_good);
+  gp_set_anode_code (g, "in_no_rule", 1);
+  return gp_error_code (g);
+}
+
+static void check_workout (node_t *root) { CHECK_STR (shape (root), merge ? WORKOUT_FOREST : WORKOUT_TREE); }
+
+static int parse_and_free (struct grammar *g) {
+  node_t *root;
+  refuse_request (nth, for_good);
+  int code = try_parse (g, WORKOUT_INPUT, &root);
+  if (code == 0) check_workout (root);
+  CHECK ((root == NULL) == (code != 0));
+  gp_free_tree (g, root);
+  return code;
+}
+
+static int parse_bad_token (struct grammar *g) {
+  node_t *root;
+  refuse_request (nth, for_good);
+  int code = try_parse (g, "a+a+a?", &root);
+  if (code != GP_INVALID_TOKEN_CODE) return CHECK (code != 0), code;
+  CHECK_STR (gp_error_message (g), "invalid token code 63");
+  return 0;
+}
+
+/* Long enough for the stack, the token buffer of recovery and the tree to grow several times. */
+static int parse_long_input (struct grammar *g) {
+  static char text[512];
+  node_t *root;
+  strcpy (text, "a+a+a+a+a+a+a;");
+  for (int i = 0; i < 40; i++) strcat (text, "**");
+  for (int i = 0; i < 40; i++) strcat (text, "a*a;");
+  refuse_request (nth, for_good);
+  int code = try_parse (g, text, &root);
+  if (code == 0) CHECK_INT ((size_t) child (child (root, 1), 1)->val.term.attr, strlen (text) - 1);
+  return code;
+}
+
+static void count_node (node_t *node GP_UNUSED, node_t *parent GP_UNUSED, void *count) { ++*(long *) count; }
+
+static int traverse (struct grammar *g) {
+  node_t *root = parse_repeated (g, "a;", 100);
+  long count = 0;
+  refuse_request (nth, for_good);
+  gp_traverse_tree (g, root, NULL, count_node, &count);
+  if (gp_error_code (g) == 0) CHECK_INT (count, 201);
+  return gp_error_code (g);
+}
+
+static int print (struct grammar *g) {
+  node_t *root = parse (g, "a;");
+  refuse_request (nth, for_good);
+  const char *text = printed (g, root);
+  if (gp_error_code (g) == 0)
+    CHECK_STR (text, "      2: ABSTRACT: list ( 0 1 )\n      0: EMPTY\n      1: TERMINAL: code=97, repr='a'\n\n");
+  return gp_error_code (g);
+}
+
+static void fail_each_request (const char *name, int (*step) (struct grammar *)) {
+  bool reached = true;
+  for (nth = 1; reached; nth++) {
+    NAME_ROUND ("%s: request %ld, for good %d, arena %d, merge function %d", name, nth, for_good, arena, merge != NULL);
+    long blocks = heap.blocks;
+    struct grammar *g = load (WORKOUT_DESCRIPTION);
+    gp_set_parse_alloc (g, unfailing_alloc);
+    gp_set_parse_arena (g, arena);
+    gp_set_node_merge_func (g, merge);
+    int code = step (g);
+    reached = stop_refusing ();
+    if (code != 0) CHECK (reached), CHECK_ERROR (g, code, GP_NO_MEMORY, "no memory");
+    check_workout (parse (g, WORKOUT_INPUT));
+    /* gp_fin must need no memory. */
+    refuse_request (1, true);
+    gp_fin (g);
+    stop_refusing ();
+    CHECK_INT (heap.blocks, blocks);
+  }
+}
+
+#define FAIL_EACH_REQUEST(step) fail_each_request (#step, step)
+
+int main (void) {
+  for (int pass = 0; pass < 2; pass++) {
+    for_good = pass, arena = true, merge = NULL;
+    FAIL_EACH_REQUEST (create);
+    FAIL_EACH_REQUEST (load_description);
+    CHECK (nth > 10); /* the wrappers do see the library's requests */
+    FAIL_EACH_REQUEST (load_tables);
+    FAIL_EACH_REQUEST (load_bad_grammar);
+    FAIL_EACH_REQUEST (set_node_code);
+    FAIL_EACH_REQUEST (parse_bad_token);
+    FAIL_EACH_REQUEST (parse_long_input);
+    FAIL_EACH_REQUEST (traverse);
+    FAIL_EACH_REQUEST (print);
+    for (int mode = 0; mode < 4; mode++) {
+      arena = mode & 1, merge = mode & 2 ? keep_both : NULL;
+      FAIL_EACH_REQUEST (parse_and_free);
+    }
+  }
+}

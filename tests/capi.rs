@@ -1,0 +1,113 @@
+//! Compiles and runs the C and C++ programs in `capi-tests/`, and replays the casebooks.
+//!
+//! `GECKO_VALGRIND=1` runs them under Valgrind, where any leak or bad access is a failure.
+//! `GECKO_PROGRAM=trees` runs only the program of that name.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+use std::{env, fs, thread};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// The one program that takes an argument, and does not check its own results.
+const REPLAYER: &str = "casebook";
+/// The functions that `capi-tests/support/heap.h` stands in for.
+const WRAP_HEAP: &str = "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free";
+
+/// Cargo tells only build scripts the target, and `cc` needs it.
+static HOST: LazyLock<String> = LazyLock::new(|| {
+    let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
+    output_of(Command::new(rustc).args(["--print", "host-tuple"])).unwrap().trim().to_owned()
+});
+
+/// The standard output of a command, or all that it printed if it failed.
+fn output_of(command: &mut Command) -> Result<String, String> {
+    let output = command.output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    if output.status.success() {
+        Ok(stdout.into_owned())
+    } else {
+        Err(format!("{command:?}: {}\n{stdout}{stderr}", output.status))
+    }
+}
+
+fn files_in(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
+    let entries = fs::read_dir(Path::new(ROOT).join(folder)).unwrap();
+    let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    files.retain(|file| extensions.iter().any(|wanted| file.extension() == Some(wanted.as_ref())));
+    files.sort();
+    files
+}
+
+fn name_of(file: &Path) -> &str {
+    file.file_stem().unwrap().to_str().unwrap()
+}
+
+/// Compiles a program, and returns its path.
+fn compile(source: &Path) -> Result<PathBuf, String> {
+    // The compiler run that made the rlib for this test left the archive beside it. The copy one folder up is
+    // refreshed only by `cargo build`, so it can be stale.
+    let archive = env::current_exe().unwrap().with_file_name("libgecko.a");
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name_of(source));
+    let mut build = cc::Build::new();
+    build.host(&HOST).target(&HOST).opt_level(1).debug(true).cargo_metadata(false);
+    build.cpp(source.extension() == Some("cpp".as_ref()));
+    let mut command = build.get_compiler().to_command();
+    command.args(["-Wall", "-Wextra", "-Werror", "-pthread", "-I"]).arg(Path::new(ROOT).join("include"));
+    command.arg(source).arg(archive).arg("-o").arg(&program);
+    if wraps_heap(source) {
+        command.arg(WRAP_HEAP);
+    }
+    output_of(&mut command).map(|_| program)
+}
+
+fn wraps_heap(source: &Path) -> bool {
+    fs::read_to_string(source).unwrap().contains("#include \"support/heap.h\"")
+}
+
+fn command_for(program: &Path) -> Command {
+    if env::var_os("GECKO_VALGRIND").is_none_or(|value| value != "1") {
+        return Command::new(program);
+    }
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args(["--quiet", "--error-exitcode=99", "--leak-check=full"]);
+    valgrind.args(["--show-leak-kinds=all", "--errors-for-leak-kinds=all"]).arg(program);
+    valgrind
+}
+
+/// Checks the files side by side, and reports every failure.
+fn check_all(files: &[PathBuf], check: impl Fn(&Path) -> Result<(), String> + Sync) {
+    assert!(!files.is_empty(), "there is nothing to check");
+    let failures: Vec<String> = thread::scope(|scope| {
+        let threads: Vec<_> = files.iter().map(|file| scope.spawn(|| check(file))).collect();
+        threads.into_iter().filter_map(|thread| thread.join().unwrap().err()).collect()
+    });
+    assert!(failures.is_empty(), "{} of {} failed\n\n{}", failures.len(), files.len(), failures.join("\n"));
+}
+
+#[test]
+fn programs_pass() {
+    let only = env::var("GECKO_PROGRAM").ok();
+    let mut sources = files_in("capi-tests", &["c", "cpp"]);
+    sources.retain(|source| name_of(source) != REPLAYER && only.as_ref().is_none_or(|only| only == name_of(source)));
+    // Apple's linker has no --wrap.
+    sources.retain(|source| !(cfg!(target_vendor = "apple") && wraps_heap(source)));
+    check_all(&sources, |source| output_of(&mut command_for(&compile(source)?)).map(drop));
+}
+
+#[test]
+fn casebooks_replay() {
+    let source = Path::new(ROOT).join(format!("capi-tests/{REPLAYER}.c"));
+    let replayer = compile(&source).unwrap_or_else(|error| panic!("{error}"));
+    check_all(&files_in("tests/casebook", &["book"]), |book| {
+        let (wanted, got) = (fs::read_to_string(book).unwrap(), output_of(command_for(&replayer).arg(book))?);
+        let (wanted, got): (Vec<_>, Vec<_>) = (wanted.lines().collect(), got.lines().collect());
+        match (0..wanted.len().max(got.len())).find(|&line| wanted.get(line) != got.get(line)) {
+            None => Ok(()),
+            Some(line) => {
+                let [wanted, got] = [wanted, got].map(|lines| *lines.get(line).unwrap_or(&"(the end)"));
+                Err(format!("{}:{}\nwanted: {wanted}\n   got: {got}\n", book.display(), line + 1))
+            }
+        }
+    });
+}
