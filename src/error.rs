@@ -42,6 +42,7 @@ pub(crate) struct Problem {
     pub(crate) kind: ErrorKind,
     /// The classic wording, which programs compare.
     pub(crate) message: Text,
+    #[expect(dead_code, reason = "no interface shows places yet")]
     pub(crate) span: Span,
 }
 

@@ -101,6 +101,7 @@ pub(crate) struct RuleInfo {
     pub(crate) guard: Option<i32>,
     /// The level of its last terminal that has one.
     pub(crate) level: Option<u32>,
+    #[expect(dead_code, reason = "no interface shows places yet")]
     pub(crate) span: Span,
 }
 

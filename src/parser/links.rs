@@ -89,7 +89,8 @@ impl Links {
     #[inline(always)]
     pub(super) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
         let below = &self[parent];
-        let (hash, raws) = (mix(below.hash, cell.word.state().0.into()), below.raws + u32::from(cell.word.has(Word::RAW)));
+        let (hash, raws) =
+            (mix(below.hash, cell.word.state().0.into()), below.raws + u32::from(cell.word.has(Word::RAW)));
         let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
         self.pool.try_push(Link { cell, hash, parent, anchor: below.anchor, raws, moved: At::NONE })?;
         Ok(At(at))
