@@ -11,7 +11,7 @@ use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::parser::{Engine, Env, Host, Parsed, Report, Source, Token, Window};
 use crate::support::text::Text;
-use crate::tables::Tables;
+use crate::tables::{Codes, Tables};
 use crate::tree::Node;
 use crate::tree::layout::TreeNode;
 
@@ -20,8 +20,8 @@ type ReadFn = unsafe extern "C-unwind" fn(*mut *mut c_void) -> c_int;
 struct Reader<'a> {
     read: ReadFn,
     count: usize,
-    /// The codes below this need no second look. It is 0 when tokens are to be shown.
-    plain: usize,
+    /// Empty when tokens are to be shown, so that they all count as unusual.
+    codes: Codes<'a>,
     g: &'a Handle,
 }
 
@@ -33,9 +33,9 @@ impl Source for Reader<'_> {
         let code = unsafe { (self.read)(&mut attr) };
         let (attr, start) = (attr.expose_provenance(), self.count as u32);
         self.count += 1;
-        let terminal = match tables.terminal(code) {
-            Some(terminal) if (code as usize) < self.plain => terminal,
-            _ => unusual(self.g, tables, code, start)?,
+        let terminal = match self.codes.terminal(code) {
+            Some(terminal) => terminal,
+            None => unusual(self.g, tables, code, start)?,
         };
         Ok(Some(Token { attr, start, terminal }))
     }
@@ -109,8 +109,8 @@ impl Handle {
         };
         let host = Callbacks { g: self, tables, options, arg, errors: Cell::new(0) };
         let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host: &host };
-        let mut reader =
-            Reader { read, count: 0, plain: if options.debug_level >= 3 { 0 } else { usize::MAX }, g: self };
+        let codes = if options.debug_level >= 3 { Codes::default() } else { tables.codes() };
+        let mut reader = Reader { read, count: 0, codes, g: self };
         self.lack.set(None);
         engine.begin(&env)?;
         loop {

@@ -1,17 +1,37 @@
-//! A cache whose hits cost one multiplication, one load and one branch that is almost always predicted.
+//! A cache whose hits cost one load and one branch that is almost always predicted.
 #![allow(unsafe_code)]
 
 use crate::support::memory::{Grow, NoMemory, SPREAD, filled};
 
+/// A key has two halves. `late` is the one that the parser learns last, and is only added to the hash of the other,
+/// which takes the multiplication out of the chain of loads that decides the parser's speed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Key {
+    pub(super) late: u32,
+    pub(super) early: u32,
+}
+
+impl Key {
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        u64::from(self.early) << 32 | u64::from(self.late)
+    }
+
+    #[inline(always)]
+    fn hash(self) -> usize {
+        ((u64::from(self.early).wrapping_mul(SPREAD) >> 40) + u64::from(self.late)) as usize
+    }
+}
+
 /// No real key has all its bits set.
 const VACANT: u64 = u64::MAX;
 
-/// A table with linear probing. A second probe costs a mispredicted branch, so the table is kept sparse, and when it
-/// grows the oldest keys, which tend to be the most used, choose their slots first.
+/// An open hash table. A second probe costs a mispredicted branch, so the table is kept sparse, and when it grows the
+/// oldest keys, which tend to be the most used, choose their slots first.
 pub(super) struct Memo<T> {
-    /// Always `1 << (64 - shift)` long.
+    /// Always `mask + 1` long.
     slots: Vec<(u64, T)>,
-    shift: u32,
+    mask: usize,
     /// The slots in use, oldest first.
     used: Vec<u32>,
 }
@@ -22,7 +42,7 @@ impl<T: Copy + Default> Memo<T> {
     }
 
     fn with_slots(count: usize) -> Result<Self, NoMemory> {
-        Ok(Memo { slots: filled(count, (VACANT, T::default()))?, shift: 64 - count.ilog2(), used: Vec::new() })
+        Ok(Memo { slots: filled(count, (VACANT, T::default()))?, mask: count - 1, used: Vec::new() })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -33,54 +53,51 @@ impl<T: Copy + Default> Memo<T> {
         self.used.drain(..).for_each(|slot| self.slots[slot as usize].0 = VACANT);
     }
 
-    #[inline(always)]
-    fn home(&self, key: u64) -> usize {
-        (key.wrapping_mul(SPREAD) >> self.shift) as usize
-    }
-
     /// The value of `key`, if it is there and no other key took its slot.
     #[inline(always)]
-    pub(super) fn at_home(&self, key: u64) -> Option<&T> {
-        // SAFETY: a home has `64 - shift` bits, which is the size of the table. Every step of a parse comes here.
-        let (found, value) = unsafe { self.slots.get_unchecked(self.home(key)) };
-        (*found == key).then_some(value)
+    pub(super) fn at_home(&self, key: Key) -> Option<&T> {
+        // SAFETY: the mask keeps the index within the table. Every step of a parse comes here.
+        let (found, value) = unsafe { self.slots.get_unchecked(key.hash() & self.mask) };
+        (*found == key.bits()).then_some(value)
     }
 
-    /// The slot that holds `key`, or where it would go.
+    /// The slot that holds `key`, or where it would go. Homes come in runs, so each key probes with its own stride.
     #[inline]
-    fn slot(&self, key: u64) -> usize {
-        let mut slot = self.home(key);
-        while self.slots[slot].0 != key && self.slots[slot].0 != VACANT {
-            slot = (slot + 1) & (self.slots.len() - 1);
+    fn slot(&self, key: Key) -> usize {
+        let (mut slot, stride) = (key.hash() & self.mask, (key.bits().wrapping_mul(SPREAD) >> 40) as usize | 1);
+        while self.slots[slot].0 != key.bits() && self.slots[slot].0 != VACANT {
+            slot = (slot + stride) & self.mask;
         }
         slot
     }
 
-    #[inline]
-    pub(super) fn get(&self, key: u64) -> Option<&T> {
-        let (found, value) = &self.slots[self.slot(key)];
-        (*found == key).then_some(value)
+    #[inline(always)]
+    pub(super) fn get(&self, key: Key) -> Option<&T> {
+        self.at_home(key).or_else(|| {
+            let (found, value) = &self.slots[self.slot(key)];
+            (*found == key.bits()).then_some(value)
+        })
     }
 
     /// Adds a key that is not there yet.
-    pub(super) fn insert(&mut self, key: u64, value: T) -> Result<(), NoMemory> {
+    pub(super) fn insert(&mut self, key: Key, value: T) -> Result<(), NoMemory> {
         // Past the size of the processor's caches, sparseness costs more than it saves.
-        let sparseness = if self.slots.len() < 1 << 15 { 8 } else { 2 };
+        let sparseness = if self.slots.len() < 1 << 16 { 8 } else { 2 };
         if self.used.len() * sparseness >= self.slots.len() {
             let mut wider = Self::with_slots(self.slots.len() * if self.slots.len() < 1 << 14 { 4 } else { 2 })?;
             for &slot in &self.used {
-                let (key, value) = self.slots[slot as usize];
-                wider.place(key, value)?;
+                let (bits, value) = self.slots[slot as usize];
+                wider.place(Key { late: bits as u32, early: (bits >> 32) as u32 }, value)?;
             }
             *self = wider;
         }
         self.place(key, value)
     }
 
-    fn place(&mut self, key: u64, value: T) -> Result<(), NoMemory> {
+    fn place(&mut self, key: Key, value: T) -> Result<(), NoMemory> {
         let slot = self.slot(key);
         self.used.try_push(slot as u32)?;
-        self.slots[slot] = (key, value);
+        self.slots[slot] = (key.bits(), value);
         Ok(())
     }
 }

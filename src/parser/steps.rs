@@ -6,7 +6,7 @@
 //! that does some work.
 
 use super::cell::Word;
-use super::memo::Memo;
+use super::memo::{Key, Memo};
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
@@ -118,7 +118,7 @@ impl Steps {
         lhs: Nonterminal,
         terminal: Terminal,
     ) -> Result<&Step, NoMemory> {
-        let key = u64::from(under.0) | u64::from(lhs.0) << 32 | u64::from(terminal.0) << 50;
+        let key = Key { late: under.0, early: lhs.0 << 14 | terminal.0 };
         // The compiler makes one look-up of these two. The borrow checker needs both.
         if self.memo.at_home(key).is_some() {
             return self.memo.at_home(key).ok_or(NoMemory);
@@ -137,10 +137,10 @@ impl Steps {
     }
 
     #[cold]
-    fn search(&mut self, tables: &Tables, key: u64) -> Result<&Step, NoMemory> {
+    fn search(&mut self, tables: &Tables, key: Key) -> Result<&Step, NoMemory> {
         if self.memo.get(key).is_none() {
-            let (lhs, terminal) = (Nonterminal((key >> 32) as u32 & ((1 << 18) - 1)), Terminal((key >> 50) as u32));
-            let step = self.work_out(tables, Word(key as u32).state(), lhs, terminal)?;
+            let (lhs, terminal) = (Nonterminal(key.early >> 14), Terminal(key.early % (1 << 14)));
+            let step = self.work_out(tables, Word(key.late).state(), lhs, terminal)?;
             if self.memo.len() >= MOST_STEPS {
                 self.memo.clear();
             }

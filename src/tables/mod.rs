@@ -28,6 +28,18 @@ pub(crate) struct Tables {
     terminals: Vec<u16>,
 }
 
+/// The terminals by their codes.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Codes<'a>(&'a [u16]);
+
+impl Codes<'_> {
+    /// The terminal with this code. The end of input has none.
+    #[inline(always)]
+    pub(crate) fn terminal(self, code: i32) -> Option<Terminal> {
+        self.0.get(code as u32 as usize).filter(|&&number| number != 0).map(|&number| Terminal(number.into()))
+    }
+}
+
 /// What precedence makes of a choice between a shift and a reduction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -67,10 +79,14 @@ impl Tables {
         })
     }
 
-    /// The terminal with this code. The end of input has none.
+    #[inline(always)]
+    pub(crate) fn codes(&self) -> Codes<'_> {
+        Codes(&self.terminals)
+    }
+
     #[inline(always)]
     pub(crate) fn terminal(&self, code: i32) -> Option<Terminal> {
-        self.terminals.get(code as u32 as usize).filter(|&&number| number != 0).map(|&number| Terminal(number.into()))
+        self.codes().terminal(code)
     }
 
     #[inline(always)]

@@ -15,7 +15,7 @@ mod sketch;
 use super::cell::{Array, Cell, Token, Word};
 use super::host::Env;
 use super::input::{Source, Window};
-use super::memo::Memo;
+use super::memo::{Key, Memo};
 use super::single::Cursor;
 use super::steps::{Reduction, Steps};
 use crate::error::Fault;
@@ -223,8 +223,8 @@ impl Scout {
 }
 
 #[inline(always)]
-fn key(node: u32, shown: u32) -> u64 {
-    u64::from(node) << 32 | u64::from(shown)
+fn key(node: u32, shown: u32) -> Key {
+    Key { late: shown, early: node }
 }
 
 /// Marks, in what a question is shown, a cell whose value is nil. Two such cells do not differ in a merge.
