@@ -13,7 +13,7 @@ use super::scout::Scouted;
 use super::steps::{Kind, Reduction};
 use super::{Engine, Exit};
 use crate::error::Fault;
-use crate::grammar::Terminal;
+use crate::grammar::{Nonterminal, Terminal};
 use crate::tables::{COPIED, Child, How, State};
 use crate::tree::{Node, Store};
 
@@ -40,9 +40,9 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline(always)]
-    fn word(&self) -> Word {
-        // SAFETY: `top` is a cell of the array.
-        unsafe { (*self.top).word }
+    fn word_at(&self, depth: u8) -> Word {
+        // SAFETY: the depth is 0 or the length of a rule that is finished on top of the stack.
+        unsafe { (*self.top.sub(depth.into())).word }
     }
 
     #[inline(always)]
@@ -183,10 +183,20 @@ impl Engine {
     fn run_until_fork(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<(Kind, Token)>, Fault> {
         let (tables, steps) = (env.tables, &mut self.steps);
         let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
-        let mut top = Word::from(stack.word().state());
+        // After most shifts only one rule can be reduced. It is then `due`, which saves the next token a look-up.
+        let (mut lhs, mut due) = (Nonterminal::ROOT, Reduction::default());
         let stop = loop {
+            let under = stack.word_at(due.len);
             let Some(token) = source.next(tables, &mut self.window)? else { break None };
-            let mut step = steps.find(tables, top, crate::grammar::Nonterminal::ROOT, token.terminal)?;
+            let mut step = steps.find(tables, under, lhs, token.terminal)?;
+            if due.len != 0 {
+                if step.kind == Kind::Stuck {
+                    step = steps.find(tables, stack.word_at(0), Nonterminal::ROOT, token.terminal)?;
+                } else {
+                    stack.reduce(env, &due, &token)?;
+                    stack.set_state(step.state);
+                }
+            }
             while step.kind == Kind::Reduce {
                 let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token)?);
                 step = steps.find(tables, under, lhs, token.terminal)?;
@@ -195,7 +205,7 @@ impl Engine {
             if step.kind != Kind::Shift {
                 break Some((step.kind, token));
             }
-            top = step.target.into();
+            (lhs, due) = (step.lhs(), step.reduction);
             stack.push(Cell::shifted(&token, step.target))?;
         };
         stack.park();

@@ -58,9 +58,9 @@ pub(super) struct Step {
     pub(super) state: State,
     /// The state to shift to, or 0.
     pub(super) target: State,
-    /// For `Reduce`, the rule with its left side.
+    /// For `Reduce`, the rule. For `Shift`, the rule that is due next if only one can be, and else a length of 0.
     pub(super) reduction: Reduction,
-    /// For the other kinds this holds the number of the list of rules to reduce by.
+    /// The left side of `reduction`; or, for the kinds without one, the number of the list of rules to reduce by.
     lhs_or_rules: u32,
     pub(super) kind: Kind,
 }
@@ -157,20 +157,42 @@ impl Steps {
         terminal: Terminal,
     ) -> Result<Step, NoMemory> {
         let mut state = if lhs == Nonterminal::ROOT { under } else { tables.goto(under, lhs) };
+        // Tier 1 asks about a reduction that is due before it knows that the token allows it.
+        if lhs != Nonterminal::ROOT && !tables.may_follow(lhs, terminal) {
+            return Ok(Step::default());
+        }
         let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
+        let skippable = |rule: Rule| lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() && !guarded(rule);
+        // Whether a fork by this rule would go through unit rules and then be stuck, which nobody could notice.
+        let futile = |mut rule: Rule| {
+            while skippable(rule) {
+                let (shift, mut rules) = tables.actions(tables.goto(under, tables.plan(rule).lhs), terminal);
+                match (shift, rules.next(), rules.next()) {
+                    (None, Some(only), None) => rule = only,
+                    (shift, first, _) => return shift.is_none() && first.is_none(),
+                }
+            }
+            false
+        };
         loop {
             let (shift, rules) = tables.actions(state, terminal);
             self.scratch.clear();
-            self.scratch.try_extend(rules)?;
+            self.scratch.try_extend(rules.filter(|&rule| shift.is_none() || !futile(rule)))?;
             let rules = &self.scratch[..];
             let mut step = Step { state, target: shift.unwrap_or_default(), ..Step::default() };
             step.kind = match (shift, rules) {
                 (None, []) => Kind::Stuck,
                 (Some(_), []) if terminal == Terminal::END => Kind::Accept,
-                (Some(_), []) => Kind::Shift,
+                (Some(target), []) => {
+                    let only = tables.only_reduction(target).filter(|&rule| !guarded(rule));
+                    if let Some(reduction) = only.and_then(|rule| Reduction::new(tables, rule)) {
+                        (step.reduction, step.lhs_or_rules) = (reduction, tables.plan(reduction.rule).lhs.0);
+                    }
+                    Kind::Shift
+                }
                 _ if tables.is_cyclic(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Cyclic,
                 _ if rules.iter().any(|&rule| guarded(rule) || Reduction::new(tables, rule).is_none()) => Kind::General,
-                (None, &[rule]) if lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() => {
+                (None, &[rule]) if skippable(rule) => {
                     state = tables.goto(under, tables.plan(rule).lhs);
                     continue;
                 }

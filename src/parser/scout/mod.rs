@@ -27,7 +27,7 @@ use crate::tables::State;
 use sketch::Sketch;
 
 /// The most tokens to look ahead.
-const LONGEST_TRIP: usize = 2048;
+const LONGEST_TRIP: usize = 1 << 16;
 /// The scout forgets everything, between trips, when it knows this many moves.
 const MOST_MOVES: usize = 1 << 16;
 
