@@ -6,6 +6,9 @@
 //! with a token. When one stack is left, the scout follows it back through the moves and plays its reductions on the
 //! array. Nodes of the other stacks are counted, and never made.
 //!
+//! Stacks often run in lockstep, through a whole expression say. What lies under them is then frozen as a *layer* on a
+//! side stack, and thawed when a reduction reaches it. That keeps shapes small and few.
+//!
 //! Scouting calls no user code but the token reader, so it can give up at any point, and let the list start over from
 //! the fork. It does so at a guard, an error, a merge that needs real values, or a shape that is too large.
 
@@ -24,7 +27,7 @@ use crate::support::Run;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
 use crate::tables::State;
-use sketch::Sketch;
+use sketch::{Scene, Sketch};
 
 /// The most tokens to look ahead.
 const LONGEST_TRIP: usize = 1 << 16;
@@ -32,7 +35,7 @@ const LONGEST_TRIP: usize = 1 << 16;
 const MOST_MOVES: usize = 1 << 16;
 
 /// The numbers of the automaton's nodes. Below `FIRST_SHAPE`, the start of a trip before that terminal. A question
-/// is a move that cannot go on without seeing the next cell of the array.
+/// is a move that cannot go on without seeing more of what is under the shape.
 const FIRST_SHAPE: u32 = 1 << 14;
 const FIRST_QUESTION: u32 = 1 << 31;
 
@@ -40,6 +43,8 @@ const FIRST_QUESTION: u32 = 1 << 31;
 enum Then {
     /// Show the next cell of the array to question `next`.
     Look,
+    /// Show the next layer to question `next`.
+    Thaw,
     /// Show the next token to shape `next`.
     Read,
     /// One stack is left.
@@ -54,6 +59,8 @@ struct Move {
     next: u32,
     /// The index of the first stack's [`Path`]. Those of the others follow.
     paths: u32,
+    /// The shape to push as a layer, or 0.
+    frozen: u32,
     /// How many cells of the array that were looked at are no longer part of the shape.
     released: u16,
     then: Then,
@@ -101,6 +108,7 @@ pub(super) struct Scout {
     sketch: Sketch,
     /// The tokens of the trip so far, each with the `paths` of its move.
     trip: Vec<(Token, u32)>,
+    layers: Vec<u32>,
     /// Where a paused trip stands: its shape, and how many cells of the array lie below that.
     shape: u32,
     below: usize,
@@ -109,7 +117,7 @@ pub(super) struct Scout {
 impl Scout {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let (atlas, sketch) = Default::default();
-        Ok(Scout { moves: Memo::new()?, atlas, sketch, trip: Vec::new(), shape: 0, below: 0 })
+        Ok(Scout { moves: Memo::new()?, atlas, sketch, trip: Vec::new(), layers: Vec::new(), shape: 0, below: 0 })
     }
 
     pub(super) fn reset(&mut self) {
@@ -133,26 +141,43 @@ impl Scout {
         window: &mut Window,
     ) -> Result<Scouted, Fault> {
         let (cells, nil) = (array.in_use(), env.store.nil().to_bits());
-        let (mut shape, mut below) = if fork.is_some() { (0, cells.len()) } else { (self.shape, self.below) };
+        let (mut shape, mut below) = (self.shape, self.below);
+        if fork.is_some() {
+            (shape, below) = (0, cells.len());
+            self.layers.clear();
+        }
         loop {
-            let (token, mut step) = match fork.take() {
-                Some(token) => (token, Some(Move { next: token.terminal.0, then: Then::Look, ..Move::default() })),
+            let (token, first) = match fork.take() {
+                Some(token) => {
+                    below -= 1;
+                    (token, key(token.terminal.0, look(&cells[below], nil)))
+                }
                 None => {
                     let Some(token) = source.next(env.tables, window)? else {
                         (self.shape, self.below) = (shape, below);
                         return Ok(Scouted::Paused);
                     };
-                    (token, self.moves.get(key(shape, token.terminal.0)).copied())
+                    (token, key(shape, token.terminal.0))
                 }
             };
-            let mut seen = below;
-            while let Some(Move { next, then: Then::Look, .. }) = step {
-                seen -= 1;
-                step = self.moves.get(key(next, look(&cells[seen], nil))).copied();
-            }
-            let step = match step {
-                Some(step) => step,
-                None => self.learn(env, steps, shape, token.terminal, &cells[..below], &mut seen)?,
+            let (mut at, mut unseen, mut frozen) = (first, below, self.layers.len());
+            let step = loop {
+                match self.moves.get(at) {
+                    Some(&Move { next, then: Then::Look, .. }) => {
+                        unseen -= 1;
+                        at = key(next, look(&cells[unseen], nil));
+                    }
+                    Some(&Move { next, then: Then::Thaw, .. }) => {
+                        frozen -= 1;
+                        at = key(next, self.layers[frozen]);
+                    }
+                    Some(&step) => break step,
+                    None => {
+                        let cells = if shape == 0 { cells } else { &cells[..below] };
+                        self.learn(env, steps, (shape, token.terminal, first), cells)?;
+                        (at, unseen, frozen) = (first, below, self.layers.len());
+                    }
+                }
             };
             self.trip.try_push((token, step.paths))?;
             if step.then == Then::Finish {
@@ -162,39 +187,38 @@ impl Scout {
                 window.unread(self.trip.drain(..).map(|(token, _)| token))?;
                 return Ok(Scouted::GaveUp);
             }
-            (shape, below) = (step.next, seen + usize::from(step.released));
+            self.layers.truncate(frozen);
+            self.layers.try_push(step.frozen)?;
+            self.layers.truncate(frozen + usize::from(step.frozen != 0));
+            (shape, below) = (step.next, unseen + usize::from(step.released));
         }
     }
 
-    /// Works out the move from `shape` on top of `cells`, and sets `seen` to the index of the lowest that it used.
+    /// Works out the move from `shape` before `terminal`, and files it behind the questions that follow key `at`.
     #[cold]
     fn learn(
         &mut self,
         env: &Env,
         steps: &mut Steps,
-        shape: u32,
-        terminal: Terminal,
+        (shape, terminal, mut at): (u32, Terminal, Key),
         cells: &[Cell],
-        seen: &mut usize,
-    ) -> Result<Move, NoMemory> {
+    ) -> Result<(), NoMemory> {
         if shape == 0 && self.moves.len() >= MOST_MOVES {
             self.moves.clear();
             self.atlas = Atlas::default();
         }
-        let (found, looks) = self.sketch.work_out(env, steps, &mut self.atlas, shape, terminal, cells)?;
-        *seen = cells.len() - looks;
-        let mut shown = cells[*seen..].iter().rev().map(|cell| look(cell, env.store.nil().to_bits()));
-        let mut at = if shape == 0 { key(terminal.0, shown.next().unwrap_or(0)) } else { key(shape, terminal.0) };
-        for cell in shown {
+        let mut scene = Scene { env, steps, atlas: &mut self.atlas, terminal, cells, layers: &self.layers };
+        let found = self.sketch.work_out(shape, &mut scene)?;
+        // The first key of a trip has the top cell in it already.
+        for &(then, shown) in &self.sketch.seen[usize::from(shape == 0)..] {
             let next = self.moves.get(at).map_or(FIRST_QUESTION + self.atlas.questions, |known| known.next);
             if next == FIRST_QUESTION + self.atlas.questions {
-                self.moves.insert(at, Move { next, then: Then::Look, ..Move::default() })?;
+                self.moves.insert(at, Move { next, then, ..Move::default() })?;
                 self.atlas.questions += 1;
             }
-            at = key(next, cell);
+            at = key(next, shown);
         }
-        self.moves.insert(at, found)?;
-        Ok(found)
+        self.moves.insert(at, found)
     }
 
     /// Parses the tokens of the trip as the stack that was left did. Returns the last token's terminal.

@@ -5,7 +5,7 @@ use super::super::cell::{Cell, Word};
 use super::super::host::Env;
 use super::super::merge::FEW_STACKS;
 use super::super::steps::{Kind, Reduction, Step, Steps};
-use super::shape::{BELOW, NIL, Outline, Shape, ancestors};
+use super::shape::{ARRAY, FIRST_CELL, FIRST_PORT, NIL, Outline, Place, Shape};
 use super::{Atlas, FIRST_SHAPE, IS_NIL, Move, Path, Play, Then, look};
 use crate::grammar::{Rule, Terminal};
 use crate::support::Run;
@@ -29,7 +29,7 @@ impl From<NoMemory> for Halt {
 
 #[derive(Clone, Copy)]
 struct Fork {
-    top: u16,
+    top: Place,
     /// Its last reduction.
     history: Option<usize>,
     from: u8,
@@ -51,42 +51,46 @@ pub(super) struct Sketch {
     events: Vec<Event>,
     popped: Vec<Outline>,
     nodes: u32,
-    /// How many cells of the array have been looked at.
+    /// What the move depends on, in the order in which it was seen, and how many cells and layers that is.
+    pub(super) seen: Vec<(Then, u32)>,
     looks: usize,
+    thaws: usize,
+}
+
+/// The token that a move is for, and what lies under the shape.
+pub(super) struct Scene<'a> {
+    pub(super) env: &'a Env<'a>,
+    pub(super) steps: &'a mut Steps,
+    pub(super) atlas: &'a mut Atlas,
+    pub(super) terminal: Terminal,
+    pub(super) cells: &'a [Cell],
+    pub(super) layers: &'a [u32],
 }
 
 impl Sketch {
-    /// The move from `shape`, or from the start if that is 0, and how many of the top `cells` it depends on.
-    pub(super) fn work_out(
-        &mut self,
-        env: &Env,
-        steps: &mut Steps,
-        atlas: &mut Atlas,
-        shape: u32,
-        terminal: Terminal,
-        cells: &[Cell],
-    ) -> Result<(Move, usize), NoMemory> {
+    /// The move from `shape`, or from the start if that is 0.
+    pub(super) fn work_out(&mut self, shape: u32, scene: &mut Scene) -> Result<Move, NoMemory> {
         match shape.checked_sub(FIRST_SHAPE) {
-            Some(number) => self.shape.unpack(atlas.shapes.get(number as usize))?,
-            None => self.shape.start()?,
+            Some(number) => self.shape.unpack(scene.atlas.shapes.get(number as usize))?,
+            None => self.shape.reset(ARRAY)?,
         }
-        (self.nodes, self.looks) = (0, 0);
+        (self.nodes, self.looks, self.thaws) = (0, 0, 0);
+        self.seen.clear();
         self.todo.clear();
         self.shifted.clear();
         self.events.clear();
-        match self.advance(env, steps, terminal, cells).and_then(|()| self.merge(env)).and_then(|()| self.record(atlas))
-        {
-            Ok(found) => Ok((found, self.looks)),
-            Err(Halt::GiveUp) => Ok((Move::default(), self.looks)),
+        match self.advance(scene).and_then(|()| self.merge(scene.env)).and_then(|()| self.record(scene.atlas)) {
+            Ok(found) => Ok(found),
+            Err(Halt::GiveUp) => Ok(Move::default()),
             Err(Halt::NoMemory) => Err(NoMemory),
         }
     }
 
-    fn advance(&mut self, env: &Env, steps: &mut Steps, terminal: Terminal, cells: &[Cell]) -> Result<(), Halt> {
+    fn advance(&mut self, scene: &mut Scene) -> Result<(), Halt> {
         let token = self.name();
         for from in (0..self.shape.tops.len()).rev() {
-            let top = self.uncover(env, self.shape.tops[from], cells)?;
-            let step = steps.at(env.tables, self.cell(top).state.into(), terminal)?;
+            let top = self.uncover(scene, self.shape.tops[from])?;
+            let step = scene.steps.at(scene.env.tables, self.cell(top).state.into(), scene.terminal)?;
             self.todo.try_push((Fork { top, history: None, from: from as u8, ambiguity: 0 }, step))?;
             while let Some((fork, step)) = self.todo.pop() {
                 if matches!(step.kind, Kind::General | Kind::Cyclic) {
@@ -98,8 +102,8 @@ impl Sketch {
                     self.shifted.try_push(Fork { top, ..fork })?;
                 }
                 let mut index = 0;
-                while let Some(rule) = steps.rule(&step, index) {
-                    self.reduce(env, steps, fork, rule, terminal, cells)?;
+                while let Some(rule) = scene.steps.rule(&step, index) {
+                    self.reduce(scene, fork, rule)?;
                     index += 1;
                 }
             }
@@ -107,43 +111,37 @@ impl Sketch {
         Ok(())
     }
 
-    fn reduce(
-        &mut self,
-        env: &Env,
-        steps: &mut Steps,
-        fork: Fork,
-        rule: Rule,
-        terminal: Terminal,
-        cells: &[Cell],
-    ) -> Result<(), Halt> {
-        let (plan, before) = (env.tables.plan(rule), self.nodes);
+    fn reduce(&mut self, scene: &mut Scene, fork: Fork, rule: Rule) -> Result<(), Halt> {
+        let tables = scene.env.tables;
+        let (plan, before) = (tables.plan(rule), self.nodes);
         let mut under = fork.top;
         self.popped.clear();
         for _ in 0..plan.len {
             self.popped.try_push(self.cell(under))?;
-            under = self.uncover(env, self.cell(under).parent, cells)?;
+            under = self.uncover(scene, self.cell(under).parent)?;
         }
         self.popped.reverse();
         let value = match plan.how {
             How::Nil => NIL,
             How::Pass | How::Leaf if !self.popped[plan.pick as usize].raw => self.popped[plan.pick as usize].value,
             _ => {
-                let children = plan.children.of(&env.tables.plans.children).iter();
+                let children = plan.children.of(&tables.plans.children).iter();
                 let leaves = children.filter(|child| child.from != Child::NIL && self.popped[child.from as usize].raw);
                 self.nodes += 1 + leaves.count() as u32;
                 self.name()
             }
         };
-        let step = steps.after(env.tables, self.cell(under).state.into(), plan.lhs, terminal)?;
+        let under_word = Word(self.cell(under).state.0 | if self.cell(under).raw { Word::RAW } else { 0 });
+        let step = scene.steps.after(tables, under_word, plan.lhs, scene.terminal)?;
         let top = self.add(Outline { state: step.state, parent: under, value, raw: false, borrowed: false })?;
-        let reduction = Reduction::new(env.tables, rule).ok_or(Halt::GiveUp)?;
+        let reduction = Reduction::new(tables, rule).ok_or(Halt::GiveUp)?;
         let play = Play { reduction, skipped: 0, state: step.state };
         self.events.try_push(Event { play, previous: fork.history, nodes: (before, self.nodes) })?;
         Ok(self.todo.try_push((Fork { top, history: Some(self.events.len() - 1), ..fork }, step))?)
     }
 
-    fn cell(&self, number: u16) -> Outline {
-        self.shape.cells[usize::from(number)]
+    fn cell(&self, place: Place) -> Outline {
+        self.shape.cells[usize::from(place)]
     }
 
     fn name(&mut self) -> u16 {
@@ -151,7 +149,7 @@ impl Sketch {
         self.shape.values
     }
 
-    fn add(&mut self, cell: Outline) -> Result<u16, Halt> {
+    fn add(&mut self, cell: Outline) -> Result<Place, Halt> {
         if self.shape.cells.len() >= MOST_WORK {
             return Err(Halt::GiveUp);
         }
@@ -159,19 +157,26 @@ impl Sketch {
         Ok(self.shape.cells.len() as u16 - 1)
     }
 
-    /// The cell with this number, which is borrowed from the array if it is `BELOW`.
-    fn uncover(&mut self, env: &Env, number: u16, cells: &[Cell]) -> Result<u16, Halt> {
-        if number != BELOW {
-            return Ok(number);
+    /// The cell at a place, which is thawed from its layer or borrowed from the array if need be.
+    fn uncover(&mut self, scene: &Scene, mut place: Place) -> Result<Place, Halt> {
+        if (FIRST_PORT..FIRST_CELL).contains(&place) && self.shape.cells.len() < MOST_WORK {
+            self.thaws += 1;
+            let layer = scene.layers[scene.layers.len() - self.thaws];
+            self.seen.try_push((Then::Thaw, layer))?;
+            place = self.shape.thaw(scene.atlas.shapes.get((layer - FIRST_SHAPE) as usize), place)?;
         }
-        let word = Word(look(&cells[cells.len() - 1 - self.looks], env.store.nil().to_bits()));
+        if place != ARRAY {
+            return if place < FIRST_CELL { Err(Halt::GiveUp) } else { Ok(place) };
+        }
+        self.looks += 1;
+        let word = Word(look(&scene.cells[scene.cells.len() - self.looks], scene.env.store.nil().to_bits()));
+        self.seen.try_push((Then::Look, word.0))?;
         let raw = word.has(Word::RAW);
         let value = if word.has(IS_NIL) && !raw { NIL } else { self.name() };
-        let number = self.add(Outline { state: word.state(), parent: BELOW, value, raw, borrowed: true })?;
-        self.looks += 1;
-        let above = self.shape.cells[..number.into()].iter_mut().filter(|cell| cell.parent == BELOW);
-        above.for_each(|cell| cell.parent = number);
-        Ok(number)
+        let place = self.add(Outline { state: word.state(), parent: ARRAY, value, raw, borrowed: true })?;
+        let above = self.shape.cells[FIRST_CELL.into()..place.into()].iter_mut().filter(|cell| cell.parent == ARRAY);
+        above.for_each(|cell| cell.parent = place);
+        Ok(place)
     }
 
     /// Folds each stack into the first with the same states. The default merge keeps that one's values.
@@ -180,13 +185,13 @@ impl Sketch {
         while first < self.shifted.len() {
             let mut later = first + 1;
             while later < self.shifted.len() {
-                let stack =
-                    |at: usize| ancestors(&self.shape.cells, self.shifted[at].top).map(|cell| self.shape.cells[cell]);
-                if !stack(first).map(|cell| cell.state).eq(stack(later).map(|cell| cell.state)) {
+                let (ours, theirs) = (self.shifted[first].top, self.shifted[later].top);
+                if !self.shape.same_states(ours, theirs) {
                     later += 1;
                     continue;
                 }
-                let differing = || stack(first).zip(stack(later)).filter(|(ours, theirs)| ours.value != theirs.value);
+                let pairs = self.shape.stack(ours).zip(self.shape.stack(theirs));
+                let differing = || pairs.clone().filter(|(ours, theirs)| ours.value != theirs.value);
                 // Whether two tokens differ depends on their attributes.
                 if differing().any(|(ours, theirs)| env.settings.merging || ours.raw || theirs.raw) {
                     return Err(Halt::GiveUp);
@@ -203,17 +208,32 @@ impl Sketch {
 
     fn record(&mut self, atlas: &mut Atlas) -> Result<Move, Halt> {
         let mut found = Move { paths: atlas.paths.len() as u32, then: Then::Finish, ..Move::default() };
-        if self.shifted.len() > 1 {
-            self.shape.tops.clear();
-            self.shape.tops.try_extend(self.shifted.iter().map(|fork| fork.top))?;
-            let released = self.shape.pack()?.ok_or(Halt::GiveUp)?;
-            found = Move {
-                next: FIRST_SHAPE + atlas.shapes.intern(&self.shape.packed)?,
-                released,
-                then: Then::Read,
-                ..found
-            };
+        self.record_paths(atlas)?;
+        if self.shifted.len() == 1 {
+            return Ok(found);
         }
+        self.shape.tops.clear();
+        self.shape.tops.try_extend(self.shifted.iter().map(|fork| fork.top))?;
+        let mut keep = |shape: &mut Shape| -> Result<u32, Halt> {
+            found.released += shape.pack()?.ok_or(Halt::GiveUp)?;
+            Ok(FIRST_SHAPE + atlas.shapes.intern(&shape.packed)?)
+        };
+        let mut frozen = 0;
+        if self.shape.in_lockstep() {
+            // What is under the tops becomes a layer, so that the moves above it serve every such context.
+            for (top, fork) in self.shape.tops.iter_mut().zip(&self.shifted) {
+                *top = self.shape.cells[usize::from(fork.top)].parent;
+            }
+            frozen = keep(&mut self.shape)?;
+            for ((top, fork), port) in self.shape.tops.iter_mut().zip(&self.shifted).zip(FIRST_PORT..) {
+                (*top, self.shape.cells[usize::from(fork.top)].parent) = (fork.top, port);
+            }
+        }
+        let next = keep(&mut self.shape)?;
+        Ok(Move { next, frozen, then: Then::Read, ..found })
+    }
+
+    fn record_paths(&self, atlas: &mut Atlas) -> Result<(), NoMemory> {
         for fork in &self.shifted {
             let end_of = |event: Option<usize>| event.map_or(0, |event| self.events[event].nodes.1);
             let (start, mut event) = (atlas.plays.len(), fork.history);
@@ -226,6 +246,6 @@ impl Sketch {
             let target = self.cell(fork.top).state;
             atlas.paths.try_push(Path { plays, skipped, target, from: fork.from, ambiguity: fork.ambiguity })?;
         }
-        Ok(found)
+        Ok(())
     }
 }
