@@ -170,7 +170,7 @@ pub unsafe extern "C-unwind" fn gp_traverse_tree(
         return;
     };
     g.walk(root, |Scratch { walk, .. }| {
-        while let Some(tree::Visit { node, parent, leaving }) = walk.next() {
+        while let Some(tree::Visit { node, parent, leaving }) = walk.next(postorder.is_some()) {
             let parent = parent.map_or(ptr::null_mut(), Node::as_ptr);
             if leaving {
                 // SAFETY: the function is the program's, and gets live nodes and the program's argument.

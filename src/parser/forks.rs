@@ -4,7 +4,7 @@ use super::cell::{Array, Token};
 use super::host::Env;
 use super::links::{At, Links};
 use super::list::{List, Outcome, Stack};
-use super::merge::{Entry, Merger};
+use super::merge::{Entry, FEW_STACKS, Merger};
 use super::steps::Steps;
 use crate::error::Fault;
 use crate::support::memory::NoMemory;
@@ -58,6 +58,7 @@ impl Forks {
         token: &Token,
     ) -> Result<(), Fault> {
         self.outcome.clear();
+        self.list.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
         for stack in stacks {
             self.list.advance(env, (&mut self.links, steps), stack, token, &mut self.outcome)?;
         }

@@ -7,10 +7,11 @@
 use super::cell::{Cell, Token};
 use super::host::Env;
 use super::links::{At, Links};
-use super::steps::{Step, Steps};
+use super::steps::{Kind, Steps};
 use crate::error::Fault;
 use crate::grammar::Nonterminal;
-use crate::support::memory::Grow;
+use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::tables::How;
 use crate::tree::Node;
 
 #[derive(Clone, Copy, Debug)]
@@ -45,12 +46,24 @@ impl Outcome {
 
 #[derive(Default)]
 pub(super) struct List {
-    todo: Vec<(Stack, Step)>,
+    /// Forks that wait their turn, each with whether it is doomed.
+    todo: Vec<(Stack, bool)>,
+    /// Whether to look for doomed stacks, and the hashes of the stacks that have had their turn on this token.
+    sparing: bool,
+    done: Map<u64, ()>,
     popped: Vec<Cell>,
     children: Vec<Node>,
 }
 
 impl List {
+    /// Starts a token. If `sparing`, the default merge follows, and no guard is asked. A stack that then comes to
+    /// the same states as an earlier one is *doomed*: all that it leads to will be merged away, so nobody will see its
+    /// values.
+    pub(super) fn begin(&mut self, sparing: bool) {
+        self.sparing = sparing;
+        self.done.clear();
+    }
+
     /// Runs `stack` and its forks until each has shifted `token` or cannot go on, and adds them to `outcome`.
     pub(super) fn advance(
         &mut self,
@@ -62,16 +75,19 @@ impl List {
     ) -> Result<(), Fault> {
         let tables = env.tables;
         self.todo.clear();
-        let first = steps.at(tables, links.state(stack.top).into(), token.terminal)?;
-        let mut next = Some((Stack::new(stack.top, stack.ambiguity), first));
-        while let Some((stack, step)) = next.take().or_else(|| self.todo.pop()) {
-            match step.shift() {
-                Some(target) => {
-                    let top = links.push(stack.top, Cell::shifted(token, target))?;
-                    outcome.shifted.try_push(Stack { top, ..stack })?;
-                }
-                None if steps.rule(&step, 0).is_none() => outcome.stuck.try_push(stack)?,
-                None => {}
+        self.todo.try_push((Stack::new(stack.top, stack.ambiguity), false))?;
+        while let Some((mut stack, doomed)) = self.todo.pop() {
+            if doomed {
+                stack = run_doomed(env, (links, steps), stack, token, &mut outcome.shifted)?;
+            } else if self.sparing {
+                put(&mut self.done, links[stack.top].hash, ())?;
+            }
+            let step = steps.at(tables, links.state(stack.top).into(), token.terminal)?;
+            if let Some(target) = step.shift() {
+                let top = links.push(stack.top, Cell::shifted(token, target))?;
+                outcome.shifted.try_push(Stack { top, ..stack })?;
+            } else if step.kind == Kind::Stuck {
+                outcome.stuck.try_push(stack)?;
             }
             let mut index = 0;
             while let Some(plan) = steps.rule(&step, index).map(|rule| tables.plan(rule)) {
@@ -86,14 +102,36 @@ impl List {
                 }
                 let value = env.translate(plan, popped, &mut self.children)?.to_bits();
                 let start = popped.first().map_or(token.start, |first| first.start);
-                let after = steps.after(tables, links[under].cell.word, plan.lhs, token.terminal)?;
-                let top = links.push(under, Cell { value, word: after.state.into(), start })?;
+                let state = steps.find(tables, links[under].cell.word, plan.lhs, token.terminal)?.state;
+                let top = links.push(under, Cell { value, word: state.into(), start })?;
                 let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
-                if let Some(earlier) = next.replace((Stack { top, reduced, ..stack }, after)) {
-                    self.todo.try_push(earlier)?;
-                }
+                let doomed = doomed || self.sparing && self.done.contains_key(&links[top].hash);
+                self.todo.try_push((Stack { top, reduced, ..stack }, doomed))?;
             }
         }
         Ok(())
     }
+}
+
+/// Takes a doomed stack through the steps that shift and make a node of nonterminals, and returns it at the first of
+/// another kind. The nodes are only counted. On a sum of n operands, all but one step in n come here.
+#[inline(never)]
+fn run_doomed(
+    env: &Env,
+    (links, steps): (&mut Links, &mut Steps),
+    mut stack: Stack,
+    token: &Token,
+    shifted: &mut Vec<Stack>,
+) -> Result<Stack, NoMemory> {
+    let (tables, value) = (env.tables, env.store.stand_in().to_bits());
+    let mut step = steps.find(tables, links.state(stack.top).into(), Nonterminal::ROOT, token.terminal)?;
+    while step.kind == Kind::Both && step.reduction.how == How::Node && !tables.plan(step.reduction.rule).has_tokens {
+        shifted.try_push(Stack { top: links.push(stack.top, Cell::shifted(token, step.target))?, ..stack })?;
+        let under = (0..step.reduction.len).fold(stack.top, |at, _| links[at].parent);
+        let lhs = step.lhs();
+        step = steps.find(tables, links[under].cell.word, lhs, token.terminal)?;
+        stack.top = links.push(under, Cell { value, word: step.state.into(), start: token.start })?;
+        env.store.skip(1);
+    }
+    Ok(stack)
 }

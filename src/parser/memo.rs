@@ -83,7 +83,8 @@ impl<T: Copy + Default> Memo<T> {
     pub(super) fn insert(&mut self, key: Key, value: T) -> Result<(), NoMemory> {
         // Past the size of the processor's caches, sparseness costs more than it saves.
         let sparseness = if self.slots.len() < 1 << 16 { 8 } else { 2 };
-        if self.used.len() * sparseness >= self.slots.len() {
+        // A small table has few keys, all of them hot, and would rather grow than let two collide.
+        while self.used.len() * sparseness >= self.slots.len() || self.slots.len() < 1 << 12 && self.is_taken(key) {
             let mut wider = Self::with_slots(self.slots.len() * if self.slots.len() < 1 << 14 { 4 } else { 2 })?;
             for &slot in &self.used {
                 let (bits, value) = self.slots[slot as usize];
@@ -92,6 +93,10 @@ impl<T: Copy + Default> Memo<T> {
             *self = wider;
         }
         self.place(key, value)
+    }
+
+    fn is_taken(&self, key: Key) -> bool {
+        self.slots[key.hash() & self.mask].0 != VACANT
     }
 
     fn place(&mut self, key: Key, value: T) -> Result<(), NoMemory> {

@@ -5,7 +5,7 @@ use super::host::Env;
 use super::links::{At, Links};
 use super::list::Stack;
 use crate::error::Fault;
-use crate::support::memory::{Grow, SPREAD};
+use crate::support::memory::{Grow, Map, NoMemory, SPREAD, put};
 
 /// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
 /// are dropped. The difference shows in the order of merge calls.
@@ -16,7 +16,11 @@ pub(super) trait Entry: Copy {
     fn stack(&mut self) -> &mut Stack;
 
     /// In a list of more than a few, only entries with equal keys are merged.
-    fn key(&self) -> impl Eq + std::hash::Hash + use<Self> {}
+    fn key(&self) -> impl Eq + use<Self> {}
+
+    fn key_hash(&self) -> u64 {
+        0
+    }
 }
 
 impl Entry for Stack {
@@ -29,12 +33,14 @@ impl Entry for Stack {
 pub(super) struct Merger {
     /// The last context given to a merge.
     pub(super) contexts: usize,
-    /// The links of two stacks, side by side from their tops to where they meet.
-    pairs: Vec<(At, At)>,
     /// The new cells of the stack that is kept, from its top.
     cells: Vec<Cell>,
     /// An open hash table of the stacks that are kept.
     table: Vec<u32>,
+    /// What `numbered` has made in this epoch of the links, and its scratch space.
+    copies: Map<(At, u32), At>,
+    epoch: u64,
+    path: Vec<(At, u32)>,
 }
 
 impl Merger {
@@ -59,27 +65,29 @@ impl Merger {
     }
 
     fn merge_many<T: Entry>(&mut self, env: &Env, links: &mut Links, list: &mut Vec<T>) -> Result<(), Fault> {
-        use std::hash::BuildHasher;
         const VACANT: u32 = u32::MAX;
         let size = (2 * list.len()).next_power_of_two();
         self.table.clear();
         self.table.try_resize(size, VACANT)?;
-        let mut kept = 0;
+        let (mut kept, mut last) = (0, 0);
         for at in 0..list.len() {
             let mut entry = list[at];
             let top = entry.stack().top;
-            let hash = links[top].hash ^ crate::support::memory::Fixed::default().hash_one(entry.key());
+            let hash = links[top].hash ^ entry.key_hash();
             let mut slot = (hash.wrapping_mul(SPREAD) >> (64 - size.ilog2())) as usize;
+            // Stacks tend to be dropped in the order in which their twins were kept, so the next of those is tried first.
+            let mut guess = Some(last + 1).filter(|&next| next < kept);
             loop {
-                let Some(first) = list.get_mut(self.table[slot] as usize) else {
-                    (self.table[slot], list[kept]) = (kept as u32, entry);
+                last = guess.unwrap_or_else(|| self.table[slot] as usize);
+                let Some(first) = list.get_mut(last) else {
+                    (self.table[slot], list[kept], last) = (kept as u32, entry, kept);
                     kept += 1;
                     break;
                 };
                 if first.key() == entry.key() && self.fold(env, links, first.stack(), top)? {
                     break;
                 }
-                slot = (slot + 1) & (size - 1);
+                slot = (slot + usize::from(guess.take().is_none())) & (size - 1);
             }
         }
         list.truncate(kept);
@@ -88,72 +96,108 @@ impl Merger {
 
     /// Merges the stack at `theirs` into `kept`, if they have the same states.
     #[inline(always)]
-    fn fold(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, mut theirs: At) -> Result<bool, Fault> {
-        let mut ours = kept.top;
+    fn fold(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, other: At) -> Result<bool, Fault> {
+        let (mut ours, mut theirs) = (kept.top, other);
         if links[ours].hash != links[theirs].hash {
             return Ok(false);
         }
-        let (mut differing, mut cooks, mut leaves) = (0, false, 0);
-        self.pairs.clear();
+        let merging = env.settings.merging;
+        // The cells that differ, the tokens of theirs among them, and how deep the last cell of ours to change lies.
+        let (mut differing, mut leaves, mut depth, mut changing) = (0, 0, 0, 0);
+        let (mut base, mut sharing) = (None, true);
         while ours != theirs {
-            // The default merge changes only raw tokens, and once the ambiguity is known, all that is left to do
-            // below the last of ours is to count the leaves of theirs. From there on, the hash vouches for the states.
-            if !env.settings.merging
-                && (differing > 1 || kept.ambiguity > 1)
-                && let Some(extra) = links.extra_raws(ours, theirs)
-            {
-                leaves = extra as usize;
-                break;
-            }
             let (our, their) = (&links[ours], &links[theirs]);
             // Only the bottom has state 0, so neither walk goes past it.
             if our.cell.word.state() != their.cell.word.state() {
                 return Ok(false);
             }
-            if differ(&our.cell, &their.cell) {
-                differing += 1;
-                cooks |= our.cell.word.has(Word::RAW) || their.cell.word.has(Word::RAW);
-            }
-            self.pairs.try_push((ours, theirs))?;
+            depth += 1;
             (ours, theirs) = (our.parent, their.parent);
+            if !differ(&our.cell, &their.cell) {
+                continue;
+            }
+            differing += 1;
+            leaves += u32::from(their.cell.word.has(Word::RAW));
+            if merging || our.cell.word.has(Word::RAW) {
+                (changing, leaves) = (depth, 0);
+            }
+            if merging || differing < 2 && kept.ambiguity < 2 {
+                continue;
+            }
+            // All that is left to do is to number raw tokens. If only one of the stacks has any of its own, that needs
+            // no walk, and the hash vouches for the rest of the states.
+            if let Some(extra) = links.extra_raws(ours, theirs) {
+                leaves += extra;
+                break;
+            }
+            if let Some(extra) = links.extra_raws(theirs, ours).filter(|_| sharing) {
+                base = self.numbered(env, links, ours, extra)?;
+                sharing = false;
+                if base.is_some() {
+                    (changing, leaves) = (depth, extra);
+                    break;
+                }
+            }
         }
         kept.ambiguity = kept.ambiguity.max(1 + u8::from(differing > 1));
-        if env.settings.merging || cooks {
-            self.join(env, links, kept, differing > 1)?;
+        if changing > 0 {
+            self.contexts += usize::from(differing > 1);
+            let context = if differing > 1 { self.contexts } else { 0 };
+            let below = self.join(env, links, (kept.top, other), changing, context)?;
+            let copy = |parent, &cell| links.push(parent, cell);
+            kept.top = self.cells[..changing].iter().rev().try_fold(base.unwrap_or(below), copy)?;
         }
-        env.store.skip(leaves);
+        env.store.skip(leaves as usize);
         Ok(true)
     }
 
-    /// Merges the values in `pairs` that differ, from the top down, into `kept`.
-    fn join(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, several: bool) -> Result<(), Fault> {
-        self.contexts += usize::from(several);
-        self.cells.clear();
-        for (depth, &(ours, theirs)) in self.pairs.iter().enumerate() {
-            let (ours, theirs) = (links[ours].cell, links[theirs].cell);
-            if !differ(&ours, &theirs) {
-                continue;
-            }
-            let mut value = env.tree_of(&ours)?;
-            if env.settings.merging {
-                value = env.host.merge(value, env.tree_of(&theirs)?, if several { self.contexts } else { 0 })?;
-            } else {
-                env.store.skip(theirs.word.has(Word::RAW).into());
-            }
-            if ours.node() != Some(value) {
-                let unchanged = &self.pairs[self.cells.len()..depth];
-                self.cells.try_extend(unchanged.iter().map(|pair| links[pair.0].cell))?;
-                self.cells.try_push(Cell { value: value.to_bits(), word: ours.word.without(Word::RAW), ..ours })?;
+    /// Merges the values that differ in the top `depth` cells of two stacks, from the top down, into `cells`, since
+    /// other stacks may share those links. Returns the link of ours below them.
+    #[inline(never)]
+    fn join(&mut self, env: &Env, links: &Links, tops: (At, At), depth: usize, context: usize) -> Result<At, Fault> {
+        let (mut ours, mut theirs) = tops;
+        self.cells.try_resize(depth.max(self.cells.len()), Cell::default())?;
+        for cell in &mut self.cells[..depth] {
+            let (our, their) = (&links[ours], &links[theirs]);
+            (*cell, ours, theirs) = (our.cell, our.parent, their.parent);
+            if differ(&our.cell, &their.cell) {
+                let mut value = env.tree_of(&our.cell)?;
+                if env.settings.merging {
+                    value = env.host.merge(value, env.tree_of(&their.cell)?, context)?;
+                } else {
+                    env.store.skip(their.cell.word.has(Word::RAW).into());
+                }
+                (cell.value, cell.word) = (value.to_bits(), our.cell.word.without(Word::RAW));
             }
         }
-        // Other stacks may share the links that changed, so the kept stack gets copies.
-        if let Some(lowest) = self.cells.len().checked_sub(1) {
-            kept.top = links[self.pairs[lowest].0].parent;
-            for &cell in self.cells.iter().rev() {
-                kept.top = links.push(kept.top, cell)?;
-            }
+        Ok(ours)
+    }
+
+    /// The stack at `top` with its highest `count` raw tokens turned into leaves, if no rule would pick any of those.
+    /// Nobody can see such leaves, so one copy serves all the stacks that share these links.
+    #[inline(never)]
+    fn numbered(&mut self, env: &Env, links: &mut Links, top: At, count: u32) -> Result<Option<At>, NoMemory> {
+        if std::mem::replace(&mut self.epoch, links.epoch) != links.epoch {
+            self.copies.clear();
         }
-        Ok(())
+        let (mut at, mut left) = (top, count);
+        self.path.clear();
+        while left > 0 && !self.copies.contains_key(&(at, left)) {
+            let word = links[at].cell.word;
+            if word.has(Word::RAW) && env.tables.may_pick(word.state()) {
+                return Ok(None);
+            }
+            self.path.try_push((at, left))?;
+            (at, left) = (links[at].parent, left - u32::from(word.has(Word::RAW)));
+        }
+        let mut copy = self.copies.get(&(at, left)).copied().unwrap_or(at);
+        while let Some(key) = self.path.pop() {
+            let cell = links[key.0].cell;
+            let value = cell.node().unwrap_or(env.store.stand_in()).to_bits();
+            copy = links.push(copy, Cell { value, word: cell.word.without(Word::RAW), ..cell })?;
+            put(&mut self.copies, key, copy)?;
+        }
+        Ok(Some(copy))
     }
 }
 

@@ -67,6 +67,7 @@ pub(crate) struct Engine {
     stacks: Vec<Stack>,
     forks: forks::Forks,
     skip: recovery::Skip,
+    recovery_steps: steps::Steps,
     scratch: Vec<Node>,
     trace: Text,
     /// What `steps` and `scout` were filled for.
@@ -77,7 +78,7 @@ impl Engine {
     pub(crate) fn new(settings: Settings) -> Result<Self, NoMemory> {
         Ok(Engine {
             mode: Mode::Single,
-            steps: steps::Steps::new(settings.guarded)?,
+            steps: steps::Steps::new(settings.guarded, false)?,
             window: Window::default(),
             array: Array::default(),
             ambiguity: 0,
@@ -85,6 +86,7 @@ impl Engine {
             stacks: Vec::new(),
             forks: forks::Forks::default(),
             skip: recovery::Skip::default(),
+            recovery_steps: steps::Steps::new(settings.guarded, true)?,
             scratch: Vec::new(),
             trace: Text::default(),
             settings,
@@ -152,7 +154,7 @@ impl Engine {
                     exit = self.step_forked(env)?;
                 }
                 Mode::Recovering => {
-                    let parts = (&mut self.forks, &mut self.steps);
+                    let parts = (&mut self.forks, &mut self.recovery_steps);
                     if !self.skip.run(env, parts, (&mut self.window, source), &mut self.stacks)? {
                         return Ok(Break(None));
                     }

@@ -162,7 +162,7 @@ impl Engine {
                 let Some((kind, token)) = self.run_until_fork(env, source)? else { return Ok(Exit::Paused) };
                 match kind {
                     Kind::Accept => return Ok(Exit::Accepted(self.array.cells[1])),
-                    Kind::Fork => fork = Some(token),
+                    Kind::Both | Kind::Fork => fork = Some(token),
                     _ => return Ok(self.window.unread([token].into_iter()).map(|()| Exit::Forked)?),
                 }
             }

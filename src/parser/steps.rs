@@ -1,6 +1,6 @@
 //! The packed table that all the tiers run on, filled in as the input asks for its entries.
 //!
-//! A key is a cell's word, a nonterminal and a terminal. It asks: with that cell on top, push the nonterminal (none,
+//! A key is a cell's state, a nonterminal and a terminal. It asks: with that cell on top, push the nonterminal (none,
 //! if it is `$S`); what happens next before that terminal? The answer, a [`Step`], has already gone through the goto
 //! and through every unit rule that only passes a value on. So a token costs one look-up, plus one for each reduction
 //! that does some work.
@@ -22,9 +22,11 @@ pub(super) enum Kind {
     Shift,
     /// The only action is `reduction`.
     Reduce,
+    /// A shift and `reduction`, and no guard.
+    Both,
     /// The only action is to shift the end of input.
     Accept,
-    /// Several actions, and no guards.
+    /// Any other choice of actions, with no guards.
     Fork,
     /// Actions that only the list can take: a guard must be asked, or a rule is too long to pack.
     General,
@@ -58,7 +60,7 @@ pub(super) struct Step {
     pub(super) state: State,
     /// The state to shift to, or 0.
     pub(super) target: State,
-    /// For `Reduce`, the rule. For `Shift`, the rule that is due next if only one can be, and else a length of 0.
+    /// For `Reduce` and `Both`, the rule. For `Shift`, the rule that is due next if only one can be, and else a length of 0.
     pub(super) reduction: Reduction,
     /// The left side of `reduction`; or, for the kinds without one, the number of the list of rules to reduce by.
     lhs_or_rules: u32,
@@ -85,11 +87,13 @@ pub(super) struct Steps {
     scratch: Vec<Rule>,
     /// Whether there is a guard function. Without one, a guarded rule is like any other.
     guarded: bool,
+    /// Whether forks that get stuck must be kept. Recovery goes on from them; otherwise nobody could notice.
+    exact: bool,
 }
 
 impl Steps {
-    pub(super) fn new(guarded: bool) -> Result<Self, NoMemory> {
-        Ok(Steps { memo: Memo::new()?, lists: Interner::default(), scratch: Vec::new(), guarded })
+    pub(super) fn new(guarded: bool, exact: bool) -> Result<Self, NoMemory> {
+        Ok(Steps { memo: Memo::new()?, lists: Interner::default(), scratch: Vec::new(), guarded, exact })
     }
 
     /// The step with `top` on top of the stack.
@@ -118,7 +122,7 @@ impl Steps {
         lhs: Nonterminal,
         terminal: Terminal,
     ) -> Result<&Step, NoMemory> {
-        let key = Key { late: under.0, early: lhs.0 << 14 | terminal.0 };
+        let key = Key { late: under.state().0, early: lhs.0 << 14 | terminal.0 };
         // The compiler makes one look-up of these two. The borrow checker needs both.
         if self.memo.at_home(key).is_some() {
             return self.memo.at_home(key).ok_or(NoMemory);
@@ -131,7 +135,7 @@ impl Steps {
     pub(super) fn rule(&self, step: &Step, index: usize) -> Option<Rule> {
         match step.kind {
             Kind::Shift | Kind::Accept | Kind::Stuck => None,
-            Kind::Reduce => (index == 0).then_some(step.reduction.rule),
+            Kind::Reduce | Kind::Both => (index == 0).then_some(step.reduction.rule),
             _ => self.lists.get(step.lhs_or_rules as usize).get(index).copied(),
         }
     }
@@ -140,7 +144,7 @@ impl Steps {
     fn search(&mut self, tables: &Tables, key: Key) -> Result<&Step, NoMemory> {
         if self.memo.get(key).is_none() {
             let (lhs, terminal) = (Nonterminal(key.early >> 14), Terminal(key.early % (1 << 14)));
-            let step = self.work_out(tables, Word(key.late).state(), lhs, terminal)?;
+            let step = self.work_out(tables, State(key.late), lhs, terminal)?;
             if self.memo.len() >= MOST_STEPS {
                 self.memo.clear();
             }
@@ -163,7 +167,7 @@ impl Steps {
         }
         let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
         let skippable = |rule: Rule| lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() && !guarded(rule);
-        // Whether a fork by this rule would go through unit rules and then be stuck, which nobody could notice.
+        // Whether a fork by this rule would go through unit rules and then be stuck.
         let futile = |mut rule: Rule| {
             while skippable(rule) {
                 let (shift, mut rules) = tables.actions(tables.goto(under, tables.plan(rule).lhs), terminal);
@@ -177,7 +181,7 @@ impl Steps {
         loop {
             let (shift, rules) = tables.actions(state, terminal);
             self.scratch.clear();
-            self.scratch.try_extend(rules.filter(|&rule| shift.is_none() || !futile(rule)))?;
+            self.scratch.try_extend(rules.filter(|&rule| self.exact || shift.is_none() || !futile(rule)))?;
             let rules = &self.scratch[..];
             let mut step = Step { state, target: shift.unwrap_or_default(), ..Step::default() };
             step.kind = match (shift, rules) {
@@ -196,9 +200,10 @@ impl Steps {
                     state = tables.goto(under, tables.plan(rule).lhs);
                     continue;
                 }
-                (None, &[rule]) => {
+                (_, &[rule]) => {
+                    let kind = if shift.is_some() { Kind::Both } else { Kind::Reduce };
                     step.reduction = Reduction::new(tables, rule).unwrap_or_default();
-                    return Ok(Step { kind: Kind::Reduce, lhs_or_rules: tables.plan(rule).lhs.0, ..step });
+                    return Ok(Step { kind, lhs_or_rules: tables.plan(rule).lhs.0, ..step });
                 }
                 _ => Kind::Fork,
             };

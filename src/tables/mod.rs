@@ -111,6 +111,12 @@ impl Tables {
         }
     }
 
+    /// Whether some translation could pick the symbol that leads to `state`.
+    pub(crate) fn may_pick(&self, state: State) -> bool {
+        let mut items = self.automaton.kernel(state).iter();
+        items.any(|item| self.grammar.picks(item.rule()).contains(&item.dot().checked_sub(1).map(|at| at as u32)))
+    }
+
     pub(crate) fn is_cyclic(&self, state: State) -> bool {
         self.cyclic[state.index()]
     }

@@ -51,6 +51,8 @@ pub(crate) struct Plan {
     pub(crate) anode: Anode,
     pub(crate) name: u32,
     pub(crate) count: u32,
+    /// Whether any of them is a terminal.
+    pub(crate) has_tokens: bool,
     /// All the children, in the order of the rule, which is the order in which leaves are numbered.
     pub(crate) children: Run,
     /// The indices in the rule of the first children, and the children for which copying those is not enough.
@@ -124,6 +126,7 @@ impl Plans {
             anode: info.anode.unwrap_or_default(),
             name: info.anode.map_or(0, |anode| grammar.anode_names.offset(anode.index()) as u32),
             count: picks.len() as u32,
+            has_tokens: children.of(&self.children).iter().any(|child| child.code.is_some()),
             children,
             copied,
             uncopied: Run::since(children.range().end, &self.children),

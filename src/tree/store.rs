@@ -234,6 +234,12 @@ impl Store {
         Node::from_bits(self.nil.get())
     }
 
+    /// A node that is in no tree, for a value that nobody will see. It must not be written to.
+    pub(crate) fn stand_in(&self) -> Node {
+        static NIL: [usize; NODE / WORD] = [0; NODE / WORD];
+        Node::from_bits(NIL.as_ptr().expose_provenance())
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.count.get()
     }

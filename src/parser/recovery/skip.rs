@@ -15,7 +15,7 @@ use super::super::steps::Steps;
 use super::nearest::{Nearest, Wanted};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 
 const MOST_CANDIDATES: usize = 200;
 /// After this many rounds, no candidate pops back to where one has been before, so that recovery ends.
@@ -38,8 +38,12 @@ impl Entry for Candidate {
         &mut self.stack
     }
 
-    fn key(&self) -> impl Eq + std::hash::Hash + use<> {
+    fn key(&self) -> impl Eq + use<> {
         (self.next, self.matched, self.cost, self.blame)
+    }
+
+    fn key_hash(&self) -> u64 {
+        mix(self.cost, self.next as u64)
     }
 }
 
@@ -48,7 +52,8 @@ impl Entry for Candidate {
 enum Phase {
     #[default]
     Branch,
-    Advance,
+    /// With the index of the next live candidate to take over its token.
+    Advance(usize),
     Report {
         stop: usize,
     },
@@ -100,14 +105,19 @@ impl Skip {
             match self.phase {
                 Phase::Branch => {
                     self.branch(env, forks, window)?;
-                    self.phase = Phase::Advance;
+                    self.stuck.clear();
+                    self.shifted.clear();
+                    self.phase = Phase::Advance(0);
                 }
-                Phase::Advance => {
-                    let furthest = self.live.iter().map(|candidate| candidate.next).max().unwrap_or(0);
-                    if !window.reach(furthest, env.tables, source)? {
+                Phase::Advance(index) if index < self.live.len() => {
+                    if !window.reach(self.live[index].next, env.tables, source)? {
                         return Ok(false);
                     }
-                    self.advance(env, forks, steps, window)?;
+                    self.advance(env, (forks, steps), window, self.live[index])?;
+                    self.phase = Phase::Advance(index + 1);
+                }
+                Phase::Advance(_) => {
+                    self.end_round(env, forks, window)?;
                     self.phase = self.settle(env, window).map_or(Phase::Branch, |stop| Phase::Report { stop });
                 }
                 Phase::Report { stop } => {
@@ -170,39 +180,45 @@ impl Skip {
         Ok(())
     }
 
-    /// Takes each live candidate over its token.
-    fn advance(&mut self, env: &Env, forks: &mut Forks, steps: &mut Steps, window: &Window) -> Result<(), Fault> {
-        self.stuck.clear();
-        self.shifted.clear();
-        for &from in &self.live {
-            // Whatever is shifted during recovery counts as standing at the error.
-            let token = Token { start: window.get(window.next).start, ..window.get(from.next) };
-            forks.advance(env, steps, [from.stack].into_iter(), &token)?;
-            let blamed = |stack: Stack| match from.blame {
-                None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
-                blame => blame,
-            };
-            for &stack in &forks.outcome.shifted {
-                let mut blame = blamed(stack);
-                if blame.is_none() {
-                    let below = self.nearest.below(env.tables, &forks.links, stack.top, Wanted::Nonterminal)?;
-                    let symbol = below.map(|(at, _)| env.tables.automaton.symbol(forks.links.state(at)));
-                    blame = symbol.and_then(|symbol| Some((symbol.nonterminal()?, true)));
-                }
-                self.shifted.try_push(Candidate {
-                    stack,
-                    next: from.next + 1,
-                    matched: from.matched + 1,
-                    blame,
-                    ..from
-                })?;
+    /// Takes a live candidate over its token.
+    fn advance(
+        &mut self,
+        env: &Env,
+        (forks, steps): (&mut Forks, &mut Steps),
+        window: &Window,
+        from: Candidate,
+    ) -> Result<(), Fault> {
+        // Whatever is shifted during recovery counts as standing at the error.
+        let token = Token { start: window.get(window.next).start, ..window.get(from.next) };
+        forks.advance(env, steps, [from.stack].into_iter(), &token)?;
+        let blamed = |stack: Stack| match from.blame {
+            None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
+            blame => blame,
+        };
+        for &stack in &forks.outcome.shifted {
+            let mut blame = blamed(stack);
+            if blame.is_none() {
+                let below = self.nearest.below(env.tables, &forks.links, stack.top, Wanted::Nonterminal)?;
+                let symbol = below.map(|(at, _)| env.tables.automaton.symbol(forks.links.state(at)));
+                blame = symbol.and_then(|symbol| Some((symbol.nonterminal()?, true)));
             }
-            self.stuck.try_extend(forks.outcome.stuck.iter().map(|&stack| Candidate {
+            self.shifted.try_push(Candidate {
                 stack,
-                blame: blamed(stack),
+                next: from.next + 1,
+                matched: from.matched + 1,
+                blame,
                 ..from
-            }))?;
+            })?;
         }
+        self.stuck.try_extend(forks.outcome.stuck.iter().map(|&stack| Candidate {
+            stack,
+            blame: blamed(stack),
+            ..from
+        }))?;
+        Ok(())
+    }
+
+    fn end_round(&mut self, env: &Env, forks: &mut Forks, window: &Window) -> Result<(), Fault> {
         std::mem::swap(&mut self.live, &mut self.shifted);
         let is_at_end = |stuck: &&Candidate| window.get(stuck.next).terminal == Terminal::END;
         self.at_end = self.at_end.or(self.stuck.iter().find(is_at_end).copied());

@@ -131,8 +131,7 @@ impl Sketch {
                 self.name()
             }
         };
-        let under_word = Word(self.cell(under).state.0 | if self.cell(under).raw { Word::RAW } else { 0 });
-        let step = scene.steps.after(tables, under_word, plan.lhs, scene.terminal)?;
+        let step = scene.steps.after(tables, self.cell(under).state.into(), plan.lhs, scene.terminal)?;
         let top = self.add(Outline { state: step.state, parent: under, value, raw: false, borrowed: false })?;
         let reduction = Reduction::new(tables, rule).ok_or(Halt::GiveUp)?;
         let play = Play { reduction, skipped: 0, state: step.state };
