@@ -58,7 +58,7 @@ impl Forks {
         token: &Token,
     ) -> Result<(), Fault> {
         self.outcome.clear();
-        self.list.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
+        self.list.doomed.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
         for stack in stacks {
             self.list.advance(env, (&mut self.links, steps), stack, token, &mut self.outcome)?;
         }

@@ -5,13 +5,13 @@
 //! results go on last to first, depth first.
 
 use super::cell::{Cell, Token};
+use super::doomed::Doomed;
 use super::host::Env;
 use super::links::{At, Links};
 use super::steps::{Kind, Steps};
 use crate::error::Fault;
 use crate::grammar::Nonterminal;
-use crate::support::memory::{Grow, Map, NoMemory, put};
-use crate::tables::How;
+use crate::support::memory::Grow;
 use crate::tree::Node;
 
 #[derive(Clone, Copy, Debug)]
@@ -48,22 +48,12 @@ impl Outcome {
 pub(super) struct List {
     /// Forks that wait their turn, each with whether it is doomed.
     todo: Vec<(Stack, bool)>,
-    /// Whether to look for doomed stacks, and the hashes of the stacks that have had their turn on this token.
-    sparing: bool,
-    done: Map<u64, ()>,
+    pub(super) doomed: Doomed,
     popped: Vec<Cell>,
     children: Vec<Node>,
 }
 
 impl List {
-    /// Starts a token. If `sparing`, the default merge follows, and no guard is asked. A stack that then comes to
-    /// the same states as an earlier one is *doomed*: all that it leads to will be merged away, so nobody will see its
-    /// values.
-    pub(super) fn begin(&mut self, sparing: bool) {
-        self.sparing = sparing;
-        self.done.clear();
-    }
-
     /// Runs `stack` and its forks until each has shifted `token` or cannot go on, and adds them to `outcome`.
     pub(super) fn advance(
         &mut self,
@@ -78,9 +68,9 @@ impl List {
         self.todo.try_push((Stack::new(stack.top, stack.ambiguity), false))?;
         while let Some((mut stack, doomed)) = self.todo.pop() {
             if doomed {
-                stack = run_doomed(env, (links, steps), stack, token, &mut outcome.shifted)?;
-            } else if self.sparing {
-                put(&mut self.done, links[stack.top].hash, ())?;
+                stack.top = self.doomed.run(env, (links, steps), stack, token, &mut outcome.shifted)?;
+            } else {
+                self.doomed.note(links[stack.top].hash)?;
             }
             let step = steps.at(tables, links.state(stack.top).into(), token.terminal)?;
             if let Some(target) = step.shift() {
@@ -105,33 +95,10 @@ impl List {
                 let state = steps.find(tables, links[under].cell.word, plan.lhs, token.terminal)?.state;
                 let top = links.push(under, Cell { value, word: state.into(), start })?;
                 let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
-                let doomed = doomed || self.sparing && self.done.contains_key(&links[top].hash);
+                let doomed = doomed || self.doomed.includes(links[top].hash);
                 self.todo.try_push((Stack { top, reduced, ..stack }, doomed))?;
             }
         }
         Ok(())
     }
-}
-
-/// Takes a doomed stack through the steps that shift and make a node of nonterminals, and returns it at the first of
-/// another kind. The nodes are only counted. On a sum of n operands, all but one step in n come here.
-#[inline(never)]
-fn run_doomed(
-    env: &Env,
-    (links, steps): (&mut Links, &mut Steps),
-    mut stack: Stack,
-    token: &Token,
-    shifted: &mut Vec<Stack>,
-) -> Result<Stack, NoMemory> {
-    let (tables, value) = (env.tables, env.store.stand_in().to_bits());
-    let mut step = steps.find(tables, links.state(stack.top).into(), Nonterminal::ROOT, token.terminal)?;
-    while step.kind == Kind::Both && step.reduction.how == How::Node && !tables.plan(step.reduction.rule).has_tokens {
-        shifted.try_push(Stack { top: links.push(stack.top, Cell::shifted(token, step.target))?, ..stack })?;
-        let under = (0..step.reduction.len).fold(stack.top, |at, _| links[at].parent);
-        let lhs = step.lhs();
-        step = steps.find(tables, links[under].cell.word, lhs, token.terminal)?;
-        stack.top = links.push(under, Cell { value, word: step.state.into(), start: token.start })?;
-        env.store.skip(1);
-    }
-    Ok(stack)
 }

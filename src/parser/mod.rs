@@ -5,6 +5,7 @@
 //! is in `recovery`. All its state is in the [`Engine`], so a callback that never returns leaks nothing.
 
 mod cell;
+mod doomed;
 mod forks;
 mod host;
 mod input;

@@ -57,7 +57,7 @@ impl Walk {
 }
 
 /// A walk runs back along the arena on its way down a list, and forward again on its way up, in strides that the
-/// processor does not foresee. On a tree larger than the caches, this hint halves its time.
+/// processor does not foresee. On a tree larger than the caches, this hint nearly halves its time.
 #[inline(always)]
 fn prefetch_around(_node: Node) {
     #[cfg(target_arch = "x86_64")]
