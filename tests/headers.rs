@@ -10,7 +10,8 @@ use std::{env, fs};
 
 /// Each header with its sources, which are files or the `.rs` files of a folder but `mod.rs`. A header may use the
 /// types of those before it, and declares only what they do not.
-const HEADERS: &[(&str, &[&str])] = &[("gecko.h", &["src/tree/layout.rs", "src/capi"])];
+const HEADERS: &[(&str, &[&str])] =
+    &[("gecko.h", &["src/tree/layout.rs", "src/capi"]), ("gecko_ext.h", &["src/capi/ext"])];
 
 struct Declaration {
     name: String,

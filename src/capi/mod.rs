@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 mod errors;
+mod ext;
 mod handle;
 mod load;
 mod output;

@@ -48,11 +48,19 @@ pub(super) struct Options {
     pub(super) merge: NodeMergeFunc,
     pub(super) recovery_match: c_int,
     pub(super) debug_level: c_int,
+    pub(super) stack_limit: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { on_error: Some(print_error), guard: None, merge: None, recovery_match: 5, debug_level: 0 }
+        Options {
+            on_error: Some(print_error),
+            guard: None,
+            merge: None,
+            recovery_match: 5,
+            debug_level: 0,
+            stack_limit: Settings::DEFAULT.stack_limit,
+        }
     }
 }
 
@@ -61,6 +69,7 @@ impl Options {
         Settings {
             guarded: self.guard.is_some(),
             merging: self.merge.is_some(),
+            stack_limit: self.stack_limit,
             watched: self.debug_level >= 5,
             recovery_match: self.recovery_match.max(0) as usize,
         }

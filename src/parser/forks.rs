@@ -1,9 +1,10 @@
 //! The parser while it has more than the array: the stacks, their step over a token, and the upkeep of their memory.
 
 use super::cell::{Array, Token};
+use super::graph::Graph;
 use super::host::Env;
 use super::links::{At, Links};
-use super::list::{List, Outcome, Stack};
+use super::list::{List, Outcome, Pass, Stack};
 use super::merge::{Entry, FEW_STACKS, Merger};
 use super::steps::Steps;
 use crate::error::Fault;
@@ -17,7 +18,10 @@ const LEAST_GARBAGE: usize = 1 << 14;
 pub(super) struct Forks {
     pub(super) links: Links,
     pub(super) outcome: Outcome,
+    /// How many more forks the list may make, or `None` once the graph has taken over.
+    pub(super) forks_left: Option<usize>,
     list: List,
+    graph: Graph,
     merger: Merger,
     /// The next collections are due at these counts of links and of tentative nodes.
     links_due: usize,
@@ -33,7 +37,7 @@ impl Forks {
     /// Takes over from the array, and returns its top.
     pub(super) fn begin(&mut self, env: &Env, array: &mut Array) -> Result<At, NoMemory> {
         env.store.set_tentative(true);
-        self.links_due = LEAST_GARBAGE;
+        (self.links_due, self.forks_left) = (LEAST_GARBAGE, Some(0));
         self.links.mirror(array)
     }
 
@@ -54,15 +58,25 @@ impl Forks {
         &mut self,
         env: &Env,
         steps: &mut Steps,
-        stacks: impl Iterator<Item = Stack>,
+        stacks: impl Iterator<Item = Stack> + Clone,
         token: &Token,
     ) -> Result<(), Fault> {
         self.outcome.clear();
-        self.list.doomed.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
-        for stack in stacks {
-            self.list.advance(env, (&mut self.links, steps), stack, token, &mut self.outcome)?;
+        let pass = &mut Pass { env, links: &mut self.links, steps, token, outcome: &mut self.outcome };
+        if let Some(forks) = &mut self.forks_left {
+            self.list.doomed.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
+            let mut rest = stacks.clone();
+            loop {
+                let Some(stack) = rest.next() else { return Ok(()) };
+                if !self.list.advance(pass, stack, forks)? {
+                    break;
+                }
+            }
+            // The stacks that the list started from are unchanged, so the graph can start over.
+            pass.outcome.clear();
+            self.forks_left = None;
         }
-        Ok(())
+        self.graph.advance(pass, stacks)
     }
 
     pub(super) fn merge(&mut self, env: &Env, list: &mut Vec<impl Entry>) -> Result<(), Fault> {

@@ -18,11 +18,17 @@ pub(crate) struct Settings {
     pub(crate) watched: bool,
     /// How many tokens in a row must fit for recovery to end.
     pub(crate) recovery_match: usize,
+    /// The most stacks to keep in a list.
+    pub(crate) stack_limit: usize,
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Settings { guarded: false, merging: false, watched: false, recovery_match: 5 }
+impl Settings {
+    pub(crate) const DEFAULT: Settings =
+        Settings { guarded: false, merging: false, watched: false, recovery_match: 5, stack_limit: 1024 };
+
+    /// The most forks that the list may make on one token.
+    pub(super) fn fork_limit(&self) -> usize {
+        if self.stack_limit > 1 { self.stack_limit.saturating_mul(64) } else { 0 }
     }
 }
 

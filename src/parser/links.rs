@@ -1,7 +1,8 @@
 //! Stacks that share their cells. Each cell links to the one below, so a fork costs nothing at any depth.
 //!
 //! The pool begins with a mirror of the array, link for cell. Only what tier 1 has changed since the last fork is
-//! copied. Links are never changed once made; those that no stack reaches are dropped by a copying collection.
+//! copied. Links do not change after the token that made them; those that no stack reaches are dropped by a copying
+//! collection. The graph uses the same links, as its edges.
 
 use super::cell::{Array, Cell, Word};
 use crate::support::index_type;
@@ -28,9 +29,17 @@ pub(super) struct Link {
     /// The highest link of this stack that is in the base, and how many of the stack's cells are raw tokens.
     anchor: At,
     raws: u32,
-    /// During a collection, where the link has moved to.
-    moved: At,
+    /// The next edge of the same node of the graph. The first edge stands for the node, and leads to an older one.
+    pub(super) sibling: At,
+    /// `NO_NOTE` between uses. In a collection, where the link has moved to; in the graph, the node's last visit.
+    pub(super) note: u32,
+    /// In the graph, the ambiguity of every parse that uses this edge.
+    pub(super) ambiguity: u8,
+    /// Whether there is more than one path down from here.
+    pub(super) tangled: bool,
 }
+
+const NO_NOTE: u32 = u32::MAX;
 
 impl Link {
     const BOTTOM: Link = Link {
@@ -39,7 +48,10 @@ impl Link {
         parent: At::NONE,
         anchor: At::BOTTOM,
         raws: 0,
-        moved: At::NONE,
+        sibling: At::NONE,
+        note: NO_NOTE,
+        ambiguity: 0,
+        tangled: false,
     };
 }
 
@@ -92,7 +104,15 @@ impl Links {
         let (hash, raws) =
             (mix(below.hash, cell.word.state().0.into()), below.raws + u32::from(cell.word.has(Word::RAW)));
         let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
-        self.pool.try_push(Link { cell, hash, parent, anchor: below.anchor, raws, moved: At::NONE })?;
+        self.pool.try_push(Link {
+            cell,
+            hash,
+            parent,
+            anchor: below.anchor,
+            raws,
+            tangled: below.tangled,
+            ..Link::BOTTOM
+        })?;
         Ok(At(at))
     }
 
@@ -139,7 +159,10 @@ impl Links {
             *top = self.rescue(*top)?;
         }
         let mut done = 0;
-        while let Some(&Link { parent, .. }) = self.spare.get(done) {
+        while let Some(&Link { parent, sibling, .. }) = self.spare.get(done) {
+            if sibling != At::NONE {
+                self.spare[done].sibling = self.rescue(sibling)?;
+            }
             self.spare[done].parent = self.rescue(parent)?;
             done += 1;
         }
@@ -154,15 +177,55 @@ impl Links {
             return Ok(at);
         }
         let link = &mut self.pool[at.index()];
-        if link.moved == At::NONE {
+        if link.note == NO_NOTE {
             self.spare.try_push(*link)?;
-            link.moved = At((self.base + self.spare.len() - 1) as u32);
+            link.note = (self.base + self.spare.len() - 1) as u32;
         }
-        Ok(link.moved)
+        Ok(At(link.note))
     }
 
     /// The nodes in the links above the base, and in the base too if `all`.
     pub(super) fn nodes(&self, all: bool) -> impl Iterator<Item = Node> {
         self.pool[if all { 0 } else { self.base }..].iter().filter_map(|link| link.cell.node())
+    }
+}
+
+/// What the graph does to the links of the token at hand.
+impl Links {
+    /// The index of the next link.
+    pub(super) fn end(&self) -> usize {
+        self.pool.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn note_mut(&mut self, node: At) -> &mut u32 {
+        &mut self.pool[node.index()].note
+    }
+
+    pub(super) fn add_sibling(&mut self, node: At, edge: At) {
+        self.pool[edge.index()].sibling = std::mem::replace(&mut self.pool[node.index()].sibling, edge);
+    }
+
+    pub(super) fn set_value(&mut self, edge: At, value: Node) {
+        self.pool[edge.index()].cell.value = value.to_bits();
+    }
+
+    pub(super) fn set_ambiguity(&mut self, edge: At, ambiguity: u8) {
+        self.pool[edge.index()].ambiguity = ambiguity;
+    }
+
+    /// The ambiguity that every parse through a node is known to have.
+    pub(super) fn certain_ambiguity(&self, node: At) -> u8 {
+        if self[node].sibling == At::NONE { self[node].ambiguity } else { 0 }
+    }
+
+    /// Brings the links from index `first` on up to date with the nodes below them, which are now complete.
+    pub(super) fn seal(&mut self, first: usize) {
+        for at in first..self.pool.len() {
+            let parent = self.pool[at].parent;
+            let (tangled, ambiguity) = (self[parent].tangled, self.certain_ambiguity(parent));
+            let link = &mut self.pool[at];
+            (link.tangled, link.ambiguity) = (tangled || link.sibling != At::NONE, ambiguity.max(link.ambiguity));
+        }
     }
 }

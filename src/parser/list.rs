@@ -44,6 +44,15 @@ impl Outcome {
     }
 }
 
+/// What taking stacks over one token works with.
+pub(super) struct Pass<'a> {
+    pub(super) env: &'a Env<'a>,
+    pub(super) links: &'a mut Links,
+    pub(super) steps: &'a mut Steps,
+    pub(super) token: &'a Token,
+    pub(super) outcome: &'a mut Outcome,
+}
+
 #[derive(Default)]
 pub(super) struct List {
     /// Forks that wait their turn, each with whether it is doomed.
@@ -54,25 +63,30 @@ pub(super) struct List {
 }
 
 impl List {
-    /// Runs `stack` and its forks until each has shifted `token` or cannot go on, and adds them to `outcome`.
-    pub(super) fn advance(
-        &mut self,
-        env: &Env,
-        (links, steps): (&mut Links, &mut Steps),
-        stack: Stack,
-        token: &Token,
-        outcome: &mut Outcome,
-    ) -> Result<(), Fault> {
+    /// Runs `stack` and its forks until each has shifted the token or cannot go on, and adds them to the outcome.
+    /// Returns false, with its work half done, if that takes the graph or more than `forks` forks.
+    pub(super) fn advance(&mut self, pass: &mut Pass, stack: Stack, forks: &mut usize) -> Result<bool, Fault> {
+        let Pass { env, links, steps, token, outcome } = pass;
+        if links[stack.top].tangled {
+            return Ok(false);
+        }
         let tables = env.tables;
         self.todo.clear();
         self.todo.try_push((Stack::new(stack.top, stack.ambiguity), false))?;
         while let Some((mut stack, doomed)) = self.todo.pop() {
+            let before = outcome.shifted.len();
             if doomed {
                 stack.top = self.doomed.run(env, (links, steps), stack, token, &mut outcome.shifted)?;
             } else {
                 self.doomed.note(links[stack.top].hash)?;
             }
             let step = steps.at(tables, links.state(stack.top).into(), token.terminal)?;
+            let more_actions =
+                (usize::from(step.shift().is_none())..).take_while(|&index| steps.rule(&step, index).is_some());
+            match forks.checked_sub(outcome.shifted.len() - before + more_actions.count()) {
+                Some(left) if step.kind != Kind::Endless => *forks = left,
+                _ => return Ok(false),
+            }
             if let Some(target) = step.shift() {
                 let top = links.push(stack.top, Cell::shifted(token, target))?;
                 outcome.shifted.try_push(Stack { top, ..stack })?;
@@ -99,6 +113,6 @@ impl List {
                 self.todo.try_push((Stack { top, reduced, ..stack }, doomed))?;
             }
         }
-        Ok(())
+        Ok(true)
     }
 }

@@ -101,6 +101,10 @@ impl Merger {
         if links[ours].hash != links[theirs].hash {
             return Ok(false);
         }
+        // Only recovery gets here with nodes of the graph. Their first paths are alike, and it makes do with one of them.
+        if links[ours].tangled || links[theirs].tangled {
+            return Ok(true);
+        }
         let merging = env.settings.merging;
         // The cells that differ, the tokens of theirs among them, and how deep the last cell of ours to change lies.
         let (mut differing, mut leaves, mut depth, mut changing) = (0, 0, 0, 0);

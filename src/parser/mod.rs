@@ -1,12 +1,15 @@
 //! The engine: a state machine that takes tokens, and can pause between any two.
 //!
 //! It is in one of three modes. With one stack (`single`) it runs on an array, and settles most forks by looking ahead
-//! (`scout`). With several (`forks`) it keeps a list of stacks that share their cells. When all of them are stuck, it
-//! is in `recovery`. All its state is in the [`Engine`], so a callback that never returns leaks nothing.
+//! (`scout`). With several (`forks`) it keeps a `list` of stacks that share their cells, or, past the stack limit, a
+//! `graph`. When all of them are stuck, it is in `recovery`.
+//!
+//! All its state is in the [`Engine`], so a callback that never returns leaks nothing.
 
 mod cell;
 mod doomed;
 mod forks;
+mod graph;
 mod host;
 mod input;
 mod links;
@@ -174,6 +177,8 @@ impl Engine {
     /// Takes all the stacks over the next token, last stack first.
     fn step_forked(&mut self, env: &Env) -> Result<Exit, Fault> {
         let token = self.window.get(self.window.next);
+        let listing = self.forks.forks_left.is_some() && self.stacks.len() <= env.settings.stack_limit.max(1);
+        self.forks.forks_left = listing.then(|| env.settings.fork_limit());
         self.forks.advance(env, &mut self.steps, self.stacks.iter().rev().copied(), &token)?;
         let outcome = &mut self.forks.outcome;
         if !outcome.shifted.is_empty() {
@@ -200,7 +205,7 @@ impl Engine {
         }
         let first = self.stacks[0];
         let accepted = env.tables.automaton.symbol(self.forks.links.state(first.top)) == Terminal::END.into();
-        if self.stacks.len() > 1 && !accepted {
+        if (self.stacks.len() > 1 || self.forks.links[first.top].tangled) && !accepted {
             self.forks.tidy(env, self.stacks.iter_mut().map(|stack| &mut stack.top))?;
             return Ok(Exit::Paused);
         }

@@ -30,8 +30,8 @@ pub(super) enum Kind {
     Fork,
     /// Actions that only the list can take: a guard must be asked, or a rule is too long to pack.
     General,
-    /// An empty rule that could be reduced for ever, which only the graph can do.
-    Cyclic,
+    /// An empty rule that could be reduced for ever, or as good as, which only the graph can do.
+    Endless,
     /// No action.
     #[default]
     Stuck,
@@ -194,7 +194,7 @@ impl Steps {
                     }
                     Kind::Shift
                 }
-                _ if tables.is_cyclic(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Cyclic,
+                _ if tables.is_endless(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Endless,
                 _ if rules.iter().any(|&rule| guarded(rule) || Reduction::new(tables, rule).is_none()) => Kind::General,
                 (None, &[rule]) if skippable(rule) => {
                     state = tables.goto(under, tables.plan(rule).lhs);

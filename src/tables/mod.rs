@@ -5,6 +5,7 @@
 
 mod automaton;
 mod dump;
+mod endless;
 mod plans;
 
 pub(crate) use automaton::{Automaton, State};
@@ -13,8 +14,7 @@ pub(crate) use plans::{COPIED, Child, How, Plan, Plans};
 use crate::error::Refused;
 use crate::grammar::{Associativity, Builder, Grammar, Nonterminal, Precedence, Rule, Sets, Terminal};
 use crate::support::bits::BitRows;
-use crate::support::digraph::Digraph;
-use crate::support::memory::{Grow, NoMemory, filled};
+use crate::support::memory::filled;
 
 #[derive(Debug)]
 pub(crate) struct Tables {
@@ -22,8 +22,7 @@ pub(crate) struct Tables {
     pub(crate) automaton: Automaton,
     pub(crate) plans: Plans,
     lookaheads: BitRows,
-    /// Whether each state can come back to itself over symbols that are all empty: hidden left recursion.
-    cyclic: Vec<bool>,
+    endless: Vec<bool>,
     /// The terminal of each code, or 0.
     terminals: Vec<u16>,
 }
@@ -71,7 +70,7 @@ impl Tables {
         }
         Ok(Tables {
             lookaheads: Sets::new(&grammar)?.follow,
-            cyclic: cyclic_states(&grammar, &automaton)?,
+            endless: endless::states(&grammar, &automaton)?,
             plans: Plans::new(&grammar)?,
             terminals,
             automaton,
@@ -117,8 +116,8 @@ impl Tables {
         items.any(|item| self.grammar.picks(item.rule()).contains(&item.dot().checked_sub(1).map(|at| at as u32)))
     }
 
-    pub(crate) fn is_cyclic(&self, state: State) -> bool {
-        self.cyclic[state.index()]
+    pub(crate) fn is_endless(&self, state: State) -> bool {
+        self.endless[state.index()]
     }
 
     /// The rules that could be reduced in `state` before `terminal`, if there were no precedence.
@@ -141,19 +140,4 @@ impl Tables {
         let kept = reducible.filter(move |&rule| verdict(rule).is_none_or(|verdict| verdict == Verdict::Reduce));
         (shift.filter(|_| may_shift), kept)
     }
-}
-
-fn cyclic_states(grammar: &Grammar, automaton: &Automaton) -> Result<Vec<bool>, NoMemory> {
-    let mut edges = Vec::new();
-    for state in automaton.all_states() {
-        let empty = automaton.transitions(state).iter().filter(|&&(symbol, _)| grammar.is_nullable(symbol));
-        edges.try_extend(empty.map(|&(_, next)| (state.0, next.0)))?;
-    }
-    let graph = Digraph::new(automaton.len(), &edges)?;
-    let mut cyclic = filled(automaton.len(), false)?;
-    graph.components(|component| {
-        let on_cycle = graph.is_cycle(component);
-        component.iter().for_each(|&state| cyclic[state as usize] = on_cycle);
-    })?;
-    Ok(cyclic)
 }

@@ -18,6 +18,8 @@ use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 
 const MOST_CANDIDATES: usize = 200;
+/// A candidate in the graph can cost as much as the whole graph does, so fewer of those are kept.
+const MOST_IN_GRAPH: usize = 24;
 /// After this many rounds, no candidate pops back to where one has been before, so that recovery ends.
 const TRUSTING_ROUNDS: usize = 100;
 
@@ -150,8 +152,9 @@ impl Skip {
         self.rounds += 1;
         self.at_end = None;
         let wary = self.live.is_empty() || self.rounds > TRUSTING_ROUNDS;
-        forks.merge(env, &mut self.stuck)?;
-        for &stuck in self.stuck.iter().take(MOST_CANDIDATES) {
+        thin(env, forks, &mut self.stuck)?;
+        forks.forks_left = Some(env.settings.fork_limit());
+        for &stuck in &self.stuck {
             let (links, terminal) = (&forks.links, window.get(stuck.next).terminal);
             if let Some((top, above)) =
                 self.nearest.below(env.tables, links, stuck.stack.top, Wanted::ActionOn(terminal))?
@@ -229,9 +232,7 @@ impl Skip {
             self.live.try_push(Candidate { stack, ..ended })?;
             self.stuck.clear();
         }
-        forks.merge(env, &mut self.live)?;
-        self.live.truncate(MOST_CANDIDATES);
-        Ok(())
+        thin(env, forks, &mut self.live)
     }
 
     /// If recovery is over, keeps the candidates that go on, and returns the index of the token to report as its stop.
@@ -248,6 +249,19 @@ impl Skip {
         self.live.retain(|candidate| candidate.next == next);
         Some(window.next.max(next.saturating_sub(enough)))
     }
+}
+
+/// Merges candidates, and drops those that are too many.
+fn thin(env: &Env, forks: &mut Forks, candidates: &mut Vec<Candidate>) -> Result<(), Fault> {
+    forks.merge(env, candidates)?;
+    let mut in_graph = 0;
+    candidates.retain(|candidate| {
+        let tangled = forks.links[candidate.stack.top].tangled;
+        in_graph += usize::from(tangled);
+        !tangled || in_graph <= MOST_IN_GRAPH
+    });
+    candidates.truncate(MOST_CANDIDATES);
+    Ok(())
 }
 
 /// A stack with nil in place of the start symbol, from which the end of input can be shifted.

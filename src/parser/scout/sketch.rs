@@ -93,7 +93,7 @@ impl Sketch {
             let step = scene.steps.at(scene.env.tables, self.cell(top).state.into(), scene.terminal)?;
             self.todo.try_push((Fork { top, history: None, from: from as u8, ambiguity: 0 }, step))?;
             while let Some((fork, step)) = self.todo.pop() {
-                if matches!(step.kind, Kind::General | Kind::Cyclic) {
+                if matches!(step.kind, Kind::General | Kind::Endless) {
                     return Err(Halt::GiveUp);
                 }
                 if let Some(state) = step.shift() {
@@ -202,7 +202,12 @@ impl Sketch {
             }
             first += 1;
         }
-        if (1..=FEW_STACKS).contains(&self.shifted.len()) { Ok(()) } else { Err(Halt::GiveUp) }
+        if (1..=FEW_STACKS.min(env.settings.stack_limit)).contains(&self.shifted.len()) && env.settings.fork_limit() > 0
+        {
+            Ok(())
+        } else {
+            Err(Halt::GiveUp)
+        }
     }
 
     fn record(&mut self, atlas: &mut Atlas) -> Result<Move, Halt> {

@@ -1,0 +1,222 @@
+//! Tier 3: a graph-structured stack (Tomita), for when the list would be too long or endless.
+//!
+//! All the stacks that come to one state on one token share a node, whose *edges* are sibling links. A token is taken
+//! in two passes. This file makes the nodes and edges, on states alone; `forest` then gives the edges their values.
+//!
+//! A reduction pops one symbol at a time, and each (node, rule, symbols left) is *visited* once, which makes the time
+//! cubic for any length of rule. A node of this token can gain an edge after it was visited, through empty rules. The
+//! visits that it has had are then taken over the new edge too, which does the work of Farshi's correction.
+
+mod forest;
+
+use super::cell::Cell;
+use super::links::{At, Links};
+use super::list::{Pass, Stack};
+use super::steps::{Kind, Step};
+use crate::error::Fault;
+use crate::grammar::Rule;
+use crate::support::memory::{Grow, NoMemory};
+use crate::tables::State;
+
+/// No visit, or no way.
+const NONE: u32 = u32::MAX;
+
+/// What was done at a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Task {
+    /// A reduction came here with `left` symbols still to pop.
+    Pop { rule: Rule, left: u32 },
+    /// Reductions ended here, and made an edge down to here from the node of this state.
+    Edge(State),
+}
+
+#[derive(Clone, Copy)]
+struct Visit {
+    node: At,
+    task: Task,
+    /// The visit before this one at the same node.
+    earlier: u32,
+    /// The first way in which it was reached.
+    way: u32,
+    /// For an edge, its link.
+    link: At,
+    ambiguity: u8,
+}
+
+/// One way to reach a visit: from another, over an edge if a symbol was popped. Together these are a shared forest with
+/// at most two children at each node. Ways after the first are kept only for a merge function.
+#[derive(Clone, Copy)]
+struct Way {
+    from: u32,
+    edge: At,
+    other: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Graph {
+    visits: Vec<Visit>,
+    /// How many of them have been carried out.
+    done: usize,
+    ways: Vec<Way>,
+    /// For each state, its node on this token, if that is still a link of this token and has that state.
+    nodes: Vec<At>,
+    /// The first link of this token, and for each from there on that a reduction made, its visit.
+    first_link: usize,
+    edges: Vec<u32>,
+    /// The nodes that shift, each with the state to shift to.
+    shifts: Vec<(Stack, State)>,
+    /// Whether a guard has refused a rule.
+    refused: bool,
+    forest: forest::Forest,
+}
+
+impl Graph {
+    /// Takes `stacks` over the token, and adds the nodes that shifted it or had no action to the outcome.
+    pub(super) fn advance(
+        &mut self,
+        pass: &mut Pass,
+        stacks: impl Iterator<Item = Stack> + Clone,
+    ) -> Result<(), Fault> {
+        (self.done, self.first_link, self.refused) = (0, pass.links.end(), false);
+        self.visits.clear();
+        self.ways.clear();
+        self.edges.clear();
+        self.shifts.clear();
+        self.nodes.try_resize(pass.env.tables.automaton.len(), At::NONE)?;
+        for stack in stacks.clone() {
+            let step = pass.steps.at(pass.env.tables, pass.links.state(stack.top).into(), pass.token.terminal)?;
+            self.enter(pass, Stack::new(stack.top, stack.ambiguity), &step)?;
+        }
+        while let Some(&visit) = self.visits.get(self.done) {
+            let index = self.done as u32;
+            self.done += 1;
+            match visit.task {
+                Task::Edge(_) => {}
+                Task::Pop { rule, left: 0 } => self.finish(pass, rule, index)?,
+                Task::Pop { .. } => {
+                    let mut edge = visit.node;
+                    while edge != At::NONE {
+                        self.pop(pass, index, edge)?;
+                        edge = pass.links[edge].sibling;
+                    }
+                }
+            }
+        }
+        self.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
+        // Stacks that would reduce empty rules for ever, and do nothing else, are as good as stuck.
+        if self.shifts.is_empty() && pass.outcome.stuck.is_empty() && !self.refused {
+            pass.outcome.stuck.try_extend(stacks.map(|stack| Stack::new(stack.top, stack.ambiguity)))?;
+        }
+        self.evaluate(pass)?;
+        Ok(self.shift(pass)?)
+    }
+
+    /// Starts the actions of a node.
+    fn enter(&mut self, pass: &mut Pass, stack: Stack, step: &Step) -> Result<(), NoMemory> {
+        self.shifts.try_extend(step.shift().map(|target| (stack, target)))?;
+        pass.outcome.stuck.try_extend((step.kind == Kind::Stuck).then_some(stack))?;
+        let mut index = 0;
+        while let Some(rule) = pass.steps.rule(step, index) {
+            index += 1;
+            let plan = pass.env.tables.plan(rule);
+            if pass.env.allows(plan) {
+                self.visit(pass.links, stack.top, Task::Pop { rule, left: plan.len }, NONE)?.ambiguity =
+                    stack.ambiguity;
+            } else {
+                self.refused = true;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit(&mut self, links: &mut Links, node: At, task: Task, way: u32) -> Result<&mut Visit, NoMemory> {
+        let index = self.visits.len();
+        let earlier = std::mem::replace(links.note_mut(node), u32::try_from(index).map_err(|_| NoMemory)?);
+        self.visits.try_push(Visit { node, task, earlier, way, link: At::NONE, ambiguity: 0 })?;
+        Ok(&mut self.visits[index])
+    }
+
+    /// Notes one more way to do `task` at `node`. Returns whether it is the first.
+    #[inline(always)]
+    fn arrive(&mut self, pass: &mut Pass, node: At, task: Task, from: u32, edge: At) -> Result<bool, NoMemory> {
+        let mut known = pass.links[node].note;
+        while let Some(visit) = self.visits.get(known as usize).filter(|visit| visit.task != task) {
+            known = visit.earlier;
+        }
+        let way = u32::try_from(self.ways.len()).map_err(|_| NoMemory)?;
+        let Some(visit) = self.visits.get_mut(known as usize) else {
+            self.ways.try_push(Way { from, edge, other: NONE })?;
+            return self.visit(pass.links, node, task, way).map(|_| true);
+        };
+        visit.ambiguity = visit.ambiguity.max(1);
+        if pass.env.settings.merging {
+            let other = std::mem::replace(&mut self.ways[visit.way as usize].other, way);
+            self.ways.try_push(Way { from, edge, other })?;
+        }
+        Ok(false)
+    }
+
+    /// Takes a visit over one edge of its node, if it has symbols left to pop.
+    #[inline(always)]
+    fn pop(&mut self, pass: &mut Pass, visit: u32, edge: At) -> Result<(), NoMemory> {
+        if let Task::Pop { rule, left: left @ 1.. } = self.visits[visit as usize].task {
+            self.arrive(pass, pass.links[edge].parent, Task::Pop { rule, left: left - 1 }, visit, edge)?;
+        }
+        Ok(())
+    }
+
+    /// Ends a reduction, whose last visit is `last`, with an edge.
+    fn finish(&mut self, pass: &mut Pass, rule: Rule, last: u32) -> Result<(), NoMemory> {
+        let (tables, Visit { node: under, way, .. }) = (pass.env.tables, self.visits[last as usize]);
+        let step = pass.steps.after(tables, pass.links[under].cell.word, tables.plan(rule).lhs, pass.token.terminal)?;
+        if !self.arrive(pass, under, Task::Edge(step.state), last, At::NONE)? {
+            return Ok(());
+        }
+        let start = self.ways.get(way as usize).map_or(pass.token.start, |way| pass.links[way.edge].cell.start);
+        let cell = Cell { value: pass.env.store.nil().to_bits(), word: step.state.into(), start };
+        let (node, edge) = self.link(pass.links, under, cell)?;
+        let made = self.visits.len() - 1;
+        self.visits[made].link = edge;
+        self.edges.try_push(made as u32)?;
+        if node == edge {
+            return self.enter(pass, Stack::new(node, 0), &step);
+        }
+        let mut visit = pass.links[node].note;
+        while visit != NONE {
+            if (visit as usize) < self.done {
+                self.pop(pass, visit, edge)?;
+            }
+            visit = self.visits[visit as usize].earlier;
+        }
+        Ok(())
+    }
+
+    /// Adds an edge to this token's node for the cell's state, which it makes if need be. Returns the node and the edge.
+    fn link(&mut self, links: &mut Links, under: At, cell: Cell) -> Result<(At, At), NoMemory> {
+        let state = cell.word.state();
+        let node = &mut self.nodes[state.index()];
+        let known = (self.first_link..links.end()).contains(&node.index()) && links.state(*node) == state;
+        let edge = links.push(under, cell)?;
+        if known {
+            links.add_sibling(*node, edge);
+        } else {
+            *node = edge;
+        }
+        Ok((*node, edge))
+    }
+
+    fn shift(&mut self, pass: &mut Pass) -> Result<(), NoMemory> {
+        let before = pass.outcome.shifted.len();
+        for at in 0..self.shifts.len() {
+            let (from, target) = self.shifts[at];
+            let (node, edge) = self.link(pass.links, from.top, Cell::shifted(pass.token, target))?;
+            pass.links.set_ambiguity(edge, from.ambiguity);
+            pass.outcome.shifted.try_extend((node == edge).then_some(Stack::new(node, 0)))?;
+        }
+        pass.links.seal(self.first_link);
+        for stack in pass.outcome.shifted[before..].iter_mut().chain(&mut pass.outcome.stuck) {
+            stack.ambiguity = stack.ambiguity.max(pass.links.certain_ambiguity(stack.top));
+        }
+        Ok(())
+    }
+}
