@@ -102,7 +102,7 @@ impl Handle {
             self.codes.borrow_mut().changed = false;
         }
         let options = self.options.get();
-        let settings = options.settings();
+        let settings = options.settings(tables);
         let engine = match &mut work.engine {
             Some(engine) => engine,
             none => none.insert(Engine::new(settings)?),

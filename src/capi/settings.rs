@@ -6,6 +6,7 @@ use super::handle::{Handle, handle};
 use super::load::bytes;
 use super::output::{print, stderr};
 use crate::parser::Settings;
+use crate::tables::Tables;
 use crate::tree::Allocator;
 use crate::tree::layout::TreeNode;
 
@@ -65,9 +66,9 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(super) fn settings(&self) -> Settings {
+    pub(super) fn settings(&self, tables: &Tables) -> Settings {
         Settings {
-            guarded: self.guard.is_some(),
+            guarded: self.guard.is_some() && tables.plans.has_guards,
             merging: self.merge.is_some(),
             stack_limit: self.stack_limit,
             watched: self.debug_level >= 5,

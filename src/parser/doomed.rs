@@ -4,7 +4,7 @@
 //! *doomed*: all that it leads to will be merged away. Its nodes only have to be counted. On a sum of n operands, all
 //! but one step in n is of this kind.
 
-use super::cell::{Cell, Token};
+use super::cell::{Cell, Token, Word};
 use super::host::Env;
 use super::links::{At, Links};
 use super::list::Stack;
@@ -18,11 +18,14 @@ pub(super) struct Doomed {
     active: bool,
     /// The hashes of the stacks that have had their turn on this token.
     done: Map<u64, ()>,
-    /// For each reduction in a run, by what it uncovered and made: the run, and how many stacks had shifted by then.
-    passed: Map<(At, Nonterminal), (usize, usize)>,
-    /// For each run: how many stacks had shifted when it ended, and the top that it ended with.
-    runs: Vec<(usize, At)>,
+    /// For each reduction in a run, by what it uncovered and made: the run, and how far things had got after it.
+    passed: Map<(At, Nonterminal), (usize, Progress)>,
+    /// For each run: how far things had got when it ended, and the top that it ended with.
+    runs: Vec<(Progress, At)>,
 }
+
+/// How many stacks have shifted, and how many nodes have been numbered.
+type Progress = (usize, usize);
 
 impl Doomed {
     /// Starts a token. No stack counts as doomed unless `active`.
@@ -43,7 +46,7 @@ impl Doomed {
         self.active && self.done.contains_key(&hash)
     }
 
-    /// Takes a doomed stack through a run of steps that both shift and make a node of nonterminals, and returns its top
+    /// Takes a doomed stack through a run of steps that both shift and make a node, and returns its top
     /// at the first step of another kind. Where it meets an earlier run, it repeats that one's results.
     #[inline(never)]
     pub(super) fn run(
@@ -54,26 +57,33 @@ impl Doomed {
         token: &Token,
         shifted: &mut Vec<Stack>,
     ) -> Result<At, NoMemory> {
-        let (tables, before, mut top) = (env.tables, shifted.len(), stack.top);
+        let (tables, store, mut top) = (env.tables, env.store, stack.top);
         let mut step = steps.at(tables, links.state(top).into(), token.terminal)?;
-        while step.kind == Kind::Both && step.reduction.how == How::Node && !tables.plan(step.reduction.rule).has_tokens
-        {
+        while step.kind == Kind::Both && step.reduction.how == How::Node {
             shifted.try_push(Stack { top: links.push(top, Cell::shifted(token, step.target))?, ..stack })?;
-            let under = (0..step.reduction.len).fold(top, |at, _| links[at].parent);
-            if let Some((run, from)) = put(&mut self.passed, (under, step.lhs()), (self.runs.len(), shifted.len()))? {
+            let (picks, mut under) = (tables.grammar.picks(step.reduction.rule), top);
+            for at in (0..u32::from(step.reduction.len)).rev() {
+                store.skip((links[under].cell.word.has(Word::RAW) && picks.contains(&Some(at))).into());
+                under = links[under].parent;
+            }
+            store.skip(1);
+            if let Some(&(run, from)) = self.passed.get(&(under, step.lhs())) {
                 let (to, last) = self.runs[run];
-                shifted.try_reserve(to - from)?;
-                shifted.extend_from_within(from..to);
+                shifted.try_reserve(to.0 - from.0)?;
+                shifted.extend_from_within(from.0..to.0);
+                store.skip(to.1 - from.1);
                 top = last;
                 break;
+            }
+            // Where runs do meet, they pass no more places than the stacks that had their turn did.
+            if self.passed.len() < self.done.len() {
+                put(&mut self.passed, (under, step.lhs()), (self.runs.len(), (shifted.len(), store.count())))?;
             }
             step = steps.after(tables, links[under].cell.word, step.lhs(), token.terminal)?;
             top =
                 links.push(under, Cell { value: env.store.stand_in().to_bits(), word: step.state.into(), start: 0 })?;
         }
-        // Each step shifted once and made one node.
-        env.store.skip(shifted.len() - before);
-        self.runs.try_push((shifted.len(), top))?;
+        self.runs.try_push(((shifted.len(), store.count()), top))?;
         Ok(top)
     }
 }

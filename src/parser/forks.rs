@@ -37,7 +37,7 @@ impl Forks {
     /// Takes over from the array, and returns its top.
     pub(super) fn begin(&mut self, env: &Env, array: &mut Array) -> Result<At, NoMemory> {
         env.store.set_tentative(true);
-        (self.links_due, self.forks_left) = (LEAST_GARBAGE, Some(0));
+        (self.links_due, self.forks_left, self.list.has_asked) = (LEAST_GARBAGE, Some(0), false);
         self.links.mirror(array)
     }
 
@@ -53,30 +53,31 @@ impl Forks {
         Ok(())
     }
 
-    /// Takes `stacks`, in the order given, over `token`, and leaves what became of them in `outcome`.
+    /// Takes `stacks`, in the order given, over `token`, and leaves what became of them in `outcome`. Returns false if
+    /// that is too much for the list. The stacks are then unchanged, and the next call uses the graph.
     pub(super) fn advance(
         &mut self,
         env: &Env,
         steps: &mut Steps,
         stacks: impl Iterator<Item = Stack> + Clone,
         token: &Token,
-    ) -> Result<(), Fault> {
+    ) -> Result<bool, Fault> {
         self.outcome.clear();
         let pass = &mut Pass { env, links: &mut self.links, steps, token, outcome: &mut self.outcome };
-        if let Some(forks) = &mut self.forks_left {
-            self.list.doomed.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
-            let mut rest = stacks.clone();
-            loop {
-                let Some(stack) = rest.next() else { return Ok(()) };
-                if !self.list.advance(pass, stack, forks)? {
-                    break;
-                }
+        let Some(forks) = &mut self.forks_left else { return self.graph.advance(pass, stacks).map(|()| true) };
+        self.list.doomed.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
+        for stack in stacks {
+            if !self.list.advance(pass, stack, forks)? {
+                self.forks_left = None;
+                return Ok(false);
             }
-            // The stacks that the list started from are unchanged, so the graph can start over.
-            pass.outcome.clear();
-            self.forks_left = None;
         }
-        self.graph.advance(pass, stacks)
+        Ok(true)
+    }
+
+    /// Whether the list has asked a guard since `begin`.
+    pub(super) fn has_asked(&self) -> bool {
+        self.list.has_asked
     }
 
     pub(super) fn merge(&mut self, env: &Env, list: &mut Vec<impl Entry>) -> Result<(), Fault> {

@@ -172,16 +172,16 @@ impl Links {
         Ok(())
     }
 
-    fn rescue(&mut self, at: At) -> Result<At, NoMemory> {
-        if self.is_base(at) {
-            return Ok(at);
-        }
-        let link = &mut self.pool[at.index()];
-        if link.note == NO_NOTE {
+    /// Moves a link, and behind it those that are walked after it, so that walks read memory in order.
+    fn rescue(&mut self, first: At) -> Result<At, NoMemory> {
+        let mut at = first;
+        while !self.is_base(at) && self[at].note == NO_NOTE {
+            let link = &mut self.pool[at.index()];
             self.spare.try_push(*link)?;
             link.note = (self.base + self.spare.len() - 1) as u32;
+            at = if link.sibling == At::NONE { link.parent } else { link.sibling };
         }
-        Ok(At(link.note))
+        Ok(if self.is_base(first) { first } else { At(self[first].note) })
     }
 
     /// The nodes in the links above the base, and in the base too if `all`.

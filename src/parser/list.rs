@@ -58,6 +58,7 @@ pub(super) struct List {
     /// Forks that wait their turn, each with whether it is doomed.
     todo: Vec<(Stack, bool)>,
     pub(super) doomed: Doomed,
+    pub(super) has_asked: bool,
     popped: Vec<Cell>,
     children: Vec<Node>,
 }
@@ -81,9 +82,10 @@ impl List {
                 self.doomed.note(links[stack.top].hash)?;
             }
             let step = steps.at(tables, links.state(stack.top).into(), token.terminal)?;
-            let more_actions =
-                (usize::from(step.shift().is_none())..).take_while(|&index| steps.rule(&step, index).is_some());
-            match forks.checked_sub(outcome.shifted.len() - before + more_actions.count()) {
+            // Each action of a choice counts as a fork. A step of a doomed run is a choice of two.
+            let actions =
+                (0..).map_while(|index| steps.rule(&step, index)).count() + usize::from(step.shift().is_some());
+            match forks.checked_sub(2 * (outcome.shifted.len() - before) + if actions > 1 { actions } else { 0 }) {
                 Some(left) if step.kind != Kind::Endless => *forks = left,
                 _ => return Ok(false),
             }
@@ -96,6 +98,7 @@ impl List {
             let mut index = 0;
             while let Some(plan) = steps.rule(&step, index).map(|rule| tables.plan(rule)) {
                 index += 1;
+                self.has_asked |= env.settings.guarded && plan.guard.is_some();
                 if !env.allows(plan) {
                     continue;
                 }

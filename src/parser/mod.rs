@@ -34,6 +34,9 @@ use crate::tree::Node;
 use cell::{Array, Cell};
 use list::Stack;
 
+/// The most tokens to keep in case the graph starts again from a fork.
+const LONGEST_REPLAY: usize = 1 << 16;
+
 /// The end of a parse.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Parsed {
@@ -70,6 +73,8 @@ pub(crate) struct Engine {
     /// The stacks, when the array is not enough.
     stacks: Vec<Stack>,
     forks: forks::Forks,
+    /// Where the array forked, while the window still has all the tokens since.
+    fork_at: Option<usize>,
     skip: recovery::Skip,
     recovery_steps: steps::Steps,
     scratch: Vec<Node>,
@@ -89,6 +94,7 @@ impl Engine {
             scout: scout::Scout::new()?,
             stacks: Vec::new(),
             forks: forks::Forks::default(),
+            fork_at: None,
             skip: recovery::Skip::default(),
             recovery_steps: steps::Steps::new(settings.guarded, true)?,
             scratch: Vec::new(),
@@ -151,7 +157,10 @@ impl Engine {
                 Mode::Single if self.window.is_empty() => return Ok(Continue(())),
                 Mode::Single => exit = self.run_single(env, &mut input::Waiting)?,
                 Mode::Forked => {
-                    self.window.trim();
+                    self.fork_at.take_if(|fork| self.window.next - *fork > LONGEST_REPLAY);
+                    if self.fork_at.is_none() {
+                        self.window.trim();
+                    }
                     if !self.window.reach(self.window.next, env.tables, source)? {
                         return Ok(Break(None));
                     }
@@ -169,7 +178,8 @@ impl Engine {
     }
 
     fn fork(&mut self, env: &Env) -> Result<(), NoMemory> {
-        self.mode = Mode::Forked;
+        self.window.trim();
+        (self.mode, self.fork_at) = (Mode::Forked, Some(self.window.next));
         self.stacks.clear();
         self.stacks.try_push(Stack::new(self.forks.begin(env, &mut self.array)?, self.ambiguity))
     }
@@ -177,9 +187,20 @@ impl Engine {
     /// Takes all the stacks over the next token, last stack first.
     fn step_forked(&mut self, env: &Env) -> Result<Exit, Fault> {
         let token = self.window.get(self.window.next);
-        let listing = self.forks.forks_left.is_some() && self.stacks.len() <= env.settings.stack_limit.max(1);
+        let listing = self.forks.forks_left.is_some();
         self.forks.forks_left = listing.then(|| env.settings.fork_limit());
-        self.forks.advance(env, &mut self.steps, self.stacks.iter().rev().copied(), &token)?;
+        if listing && self.stacks.len() > env.settings.stack_limit.max(1)
+            || !self.forks.advance(env, &mut self.steps, self.stacks.iter().rev().copied(), &token)?
+        {
+            // The graph can take over the list's stacks, but they share far less than its own would. So if nobody can
+            // tell, it starts again from the fork.
+            if let Some(fork) = self.fork_at.take().filter(|_| !self.forks.has_asked()) {
+                self.window.next = fork;
+                self.fork(env)?;
+            }
+            (self.forks.forks_left, self.fork_at) = (None, None);
+            return Ok(Exit::Paused);
+        }
         let outcome = &mut self.forks.outcome;
         if !outcome.shifted.is_empty() {
             std::mem::swap(&mut self.stacks, &mut outcome.shifted);
@@ -190,7 +211,7 @@ impl Engine {
             return Err(Fault::Overconstrained);
         }
         self.skip.begin(&outcome.stuck, &self.window)?;
-        self.mode = Mode::Recovering;
+        (self.mode, self.fork_at) = (Mode::Recovering, None);
         Ok(Exit::Paused)
     }
 

@@ -51,8 +51,6 @@ pub(crate) struct Plan {
     pub(crate) anode: Anode,
     pub(crate) name: u32,
     pub(crate) count: u32,
-    /// Whether any of them is a terminal.
-    pub(crate) has_tokens: bool,
     /// All the children, in the order of the rule, which is the order in which leaves are numbered.
     pub(crate) children: Run,
     /// The indices in the rule of the first children, and the children for which copying those is not enough.
@@ -71,11 +69,13 @@ impl Plan {
 pub(crate) struct Plans {
     pub(crate) of_rule: Vec<Plan>,
     pub(crate) children: Vec<Child>,
+    pub(crate) has_guards: bool,
 }
 
 impl Plans {
     pub(super) fn new(grammar: &Grammar) -> Result<Self, NoMemory> {
-        let mut plans = Plans { of_rule: Vec::new(), children: Vec::new() };
+        let has_guards = grammar.rules.iter().any(|rule| rule.guard.is_some());
+        let mut plans = Plans { of_rule: Vec::new(), children: Vec::new(), has_guards };
         let valued = valued(grammar)?;
         for rule in grammar.all_rules() {
             let plan = plans.plan(grammar, rule, &valued)?;
@@ -126,7 +126,6 @@ impl Plans {
             anode: info.anode.unwrap_or_default(),
             name: info.anode.map_or(0, |anode| grammar.anode_names.offset(anode.index()) as u32),
             count: picks.len() as u32,
-            has_tokens: children.of(&self.children).iter().any(|child| child.code.is_some()),
             children,
             copied,
             uncopied: Run::since(children.range().end, &self.children),

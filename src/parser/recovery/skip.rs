@@ -193,7 +193,7 @@ impl Skip {
     ) -> Result<(), Fault> {
         // Whatever is shifted during recovery counts as standing at the error.
         let token = Token { start: window.get(window.next).start, ..window.get(from.next) };
-        forks.advance(env, steps, [from.stack].into_iter(), &token)?;
+        while !forks.advance(env, steps, [from.stack].into_iter(), &token)? {}
         let blamed = |stack: Stack| match from.blame {
             None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
             blame => blame,
