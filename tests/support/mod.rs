@@ -1,0 +1,10 @@
+//! What the tests and the fuzzers share. Only `capi` and `checks` know the C interface.
+
+#![allow(dead_code, reason = "each test program uses a part")]
+
+pub mod capi;
+pub mod case;
+pub mod checks;
+pub mod derivations;
+pub mod forest;
+pub mod grammar;
