@@ -5,9 +5,11 @@
 enum { SLACK = 64 * 1024 }; /* bytes */
 
 static bool arena;
+static size_t stack_limit;
 
 static struct grammar *configured (const char *description, gp_node_merge_func_t merge) {
   struct grammar *g = load (description);
+  gp_set_stack_limit (g, stack_limit);
   gp_set_parse_arena (g, arena);
   gp_set_node_merge_func (g, merge);
   return g;
@@ -16,7 +18,7 @@ static struct grammar *configured (const char *description, gp_node_merge_func_t
 /* The bytes in use after a tenth of the rounds must do for all of them. */
 static void check_steady (const char *name, void (*step) (struct grammar *), gp_node_merge_func_t merge) {
   enum { ROUNDS = 1000 };
-  NAME_ROUND ("%s, arena %d, merge function %d", name, arena, merge != NULL);
+  NAME_ROUND ("%s, arena %d, merge function %d, limit %zu", name, arena, merge != NULL, stack_limit);
   struct grammar *g = configured (WORKOUT_DESCRIPTION, merge);
   long settled = 0;
   for (int round = 0; round < ROUNDS; round++) {
@@ -59,7 +61,7 @@ static long peak_of (const char *description, gp_node_merge_func_t merge, const 
 /* The tree is nil, so all that the parse needs is for stacks and for nodes that it drops.  Those are
    taken back in batches, so even the shorter input must fill several. */
 static void check_flat (const char *description, gp_node_merge_func_t merge, const char *text) {
-  NAME_ROUND ("%s, arena %d, merge function %d", description, arena, merge != NULL);
+  NAME_ROUND ("%s, arena %d, merge function %d, limit %zu", description, arena, merge != NULL, stack_limit);
   long of_half_the_input = peak_of (description, merge, text, 20000);
   CHECK_AT_MOST (peak_of (description, merge, text, 40000), of_half_the_input + SLACK);
 }
@@ -69,15 +71,18 @@ static void *keep_nil (struct grammar *g GP_UNUSED, node_t *first, node_t *secon
 }
 
 #define LIST_OF_TWO_READINGS "L : | L S ';' # 0 ; S : A # 0 | B # 0 ;"
+#define NODE_IN_A LIST_OF_TWO_READINGS "A : 'a' 'b' # a (0 1) ; B : 'a' 'b' ;"
+#define NODE_IN_B LIST_OF_TWO_READINGS "A : 'a' 'b' ; B : 'a' 'b' # b (0 1) ;"
 
 static void stacks_and_lost_alternatives_are_reclaimed (void) {
   check_flat ("L : | L E ';' ; E : 'a' | E '+' E ;", NULL, "a+a+a;");
   check_flat ("L : | L 'a' ';' ;", NULL, "a;a;;a;a;");
   /* The stack that builds nodes dies two tokens later. */
   check_flat ("L : | L A 'x' 'y' | L B 'x' 'z' # l (1) ; A : 'a' ; B : 'a' # b (0) ;", NULL, "axy");
-  check_flat (LIST_OF_TWO_READINGS "A : 'a' 'b' # a (0 1) ; B : 'a' 'b' ;", NULL, "ab;");
-  check_flat (LIST_OF_TWO_READINGS "A : 'a' 'b' ; B : 'a' 'b' # b (0 1) ;", keep_nil, "ab;");
-  check_flat (LIST_OF_TWO_READINGS "A : 'a' 'b' # a (0 1) ; B : 'a' 'b' ;", keep_nil, "ab;");
+  /* The default merge must keep the reading without a node: the list keeps B, and the graph A. */
+  check_flat (stack_limit == 1 ? NODE_IN_B : NODE_IN_A, NULL, "ab;");
+  check_flat (NODE_IN_B, keep_nil, "ab;");
+  check_flat (NODE_IN_A, keep_nil, "ab;");
 }
 
 static void small_trees_are_small (void) {
@@ -97,8 +102,8 @@ static void small_trees_are_small (void) {
 }
 
 int main (void) {
-  for (int pass = 0; pass < 2; pass++) {
-    arena = pass == 0;
+  for (int pass = 0; pass < 4; pass++) {
+    arena = pass & 1, stack_limit = pass & 2 ? 1 : GP_DEFAULT_STACK_LIMIT;
     CHECK_STEADY (parse_and_free, NULL);
     CHECK_STEADY (parse_and_free, keep_both);
     CHECK_STEADY (parse_and_free, keep_second);
@@ -106,7 +111,7 @@ int main (void) {
     CHECK_STEADY (fail_to_parse, keep_both);
     CHECK_STEADY (free_through_a_new_root, NULL);
     CHECK_STEADY (parse_and_reload, NULL);
-    small_trees_are_small ();
+    if (stack_limit != 1) small_trees_are_small (); /* which never forks */
     stacks_and_lost_alternatives_are_reclaimed ();
   }
   CHECK_INT (heap.blocks, 0);

@@ -68,6 +68,7 @@ static void a_null_handle_is_refused (void) {
   gp_set_rule_guard (NULL, allow);
   gp_set_node_merge_func (NULL, keep_both);
   gp_set_recovery_match (NULL, 1);
+  gp_set_stack_limit (NULL, 1);
   gp_set_debug_level (NULL, 1);
   gp_traverse_tree (NULL, tree, NULL, NULL, NULL);
   gp_print_translation (NULL, stdout, tree);

@@ -49,12 +49,12 @@ static int set_node_code (struct grammar *g) {
   return gp_error_code (g);
 }
 
-static void check_workout (node_t *root) { CHECK_STR (shape (root), merge ? WORKOUT_FOREST : WORKOUT_TREE); }
+static void check_workout (node_t *root) { CHECK_STR (shape (root), workout.result); }
 
 static int parse_and_free (struct grammar *g) {
   node_t *root;
   refuse_request (nth, for_good);
-  int code = try_parse (g, WORKOUT_INPUT, &root);
+  int code = try_parse (g, workout.input, &root);
   if (code == 0) check_workout (root);
   CHECK ((root == NULL) == (code != 0));
   gp_free_tree (g, root);
@@ -106,16 +106,18 @@ static int print (struct grammar *g) {
 static void fail_each_request (const char *name, int (*step) (struct grammar *)) {
   bool reached = true;
   for (nth = 1; reached; nth++) {
-    NAME_ROUND ("%s: request %ld, for good %d, arena %d, merge function %d", name, nth, for_good, arena, merge != NULL);
+    NAME_ROUND ("%s: request %ld, for good %d, arena %d, merge function %d, limit %zu", name, nth, for_good, arena,
+                merge != NULL, workout.stack_limit);
     long blocks = heap.blocks;
     struct grammar *g = load (WORKOUT_DESCRIPTION);
     gp_set_parse_alloc (g, unfailing_alloc);
+    gp_set_stack_limit (g, workout.stack_limit);
     gp_set_parse_arena (g, arena);
     gp_set_node_merge_func (g, merge);
     int code = step (g);
     reached = stop_refusing ();
     if (code != 0) CHECK (reached), CHECK_ERROR (g, code, GP_NO_MEMORY, "no memory");
-    check_workout (parse (g, WORKOUT_INPUT));
+    check_workout (parse (g, workout.input));
     /* gp_fin must need no memory. */
     refuse_request (1, true);
     gp_fin (g);
@@ -129,19 +131,25 @@ static void fail_each_request (const char *name, int (*step) (struct grammar *))
 int main (void) {
   for (int pass = 0; pass < 2; pass++) {
     for_good = pass, arena = true, merge = NULL;
+    choose_workout (GP_DEFAULT_STACK_LIMIT, merge);
     FAIL_EACH_REQUEST (create);
     FAIL_EACH_REQUEST (load_description);
     CHECK (nth > 10); /* the wrappers do see the library's requests */
     FAIL_EACH_REQUEST (load_tables);
     FAIL_EACH_REQUEST (load_bad_grammar);
     FAIL_EACH_REQUEST (set_node_code);
-    FAIL_EACH_REQUEST (parse_bad_token);
-    FAIL_EACH_REQUEST (parse_long_input);
     FAIL_EACH_REQUEST (traverse);
     FAIL_EACH_REQUEST (print);
-    for (int mode = 0; mode < 4; mode++) {
-      arena = mode & 1, merge = mode & 2 ? keep_both : NULL;
-      FAIL_EACH_REQUEST (parse_and_free);
+    for (size_t limit = 0; limit < COUNT (workout_limits); limit++) {
+      arena = true, merge = NULL;
+      choose_workout (workout_limits[limit], merge);
+      FAIL_EACH_REQUEST (parse_bad_token);
+      FAIL_EACH_REQUEST (parse_long_input);
+      for (int mode = 0; mode < 4; mode++) {
+        arena = mode & 1, merge = mode & 2 ? keep_both : NULL;
+        choose_workout (workout_limits[limit], merge);
+        FAIL_EACH_REQUEST (parse_and_free);
+      }
     }
   }
 }

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "gecko.h"
+#include "gecko_ext.h"
 
 typedef struct gp_tree_node node_t;
 
@@ -47,6 +47,11 @@ static inline void check_range (const char *file, int line, const char *what, lo
 static inline void check_str (const char *file, int line, const char *what, const char *got, const char *wanted) {
   if (got == NULL || strcmp (got, wanted) != 0)
     fail (file, line, "%s is \"%s\", wanted \"%s\"", what, got ? got : "(NULL)", wanted);
+}
+
+static inline bool under_valgrind (void) {
+  const char *setting = getenv ("GECKO_VALGRIND");
+  return setting != NULL && strcmp (setting, "1") == 0;
 }
 
 /* Text, in fixed buffers so that tests which count heap blocks see only the library's. */

@@ -60,18 +60,19 @@ static void load_by_readers (struct grammar *g) {
 
 static void parse_and_free (struct grammar *g) {
   node_t *root;
-  set_input (WORKOUT_INPUT, 1);
+  set_input (workout.input, 1);
   CHECK_INT (gp_parse (g, on_token, &root, &input.ambiguity, NULL), 0);
-  CHECK_STR (shape (root), WORKOUT_FOREST);
+  CHECK_STR (shape (root), workout.result);
   gp_traverse_tree (g, root, on_preorder, on_postorder, NULL);
   gp_free_tree (g, root);
 }
 
 /* Returns false when the callback has fewer than `nth` calls. */
 static bool leave_at (const char *callback, long nth, bool arena, bool go_on) {
-  NAME_ROUND ("%s call %ld, arena %d, going on %d", callback, nth, arena, go_on);
+  NAME_ROUND ("%s call %ld, arena %d, going on %d, limit %zu", callback, nth, arena, go_on, workout.stack_limit);
   long blocks = heap.blocks;
   struct grammar *g = gp_create_grammar ();
+  gp_set_stack_limit (g, workout.stack_limit);
   gp_set_parse_arena (g, arena);
   gp_set_parse_alloc (g, on_alloc);
   gp_set_parse_free (g, on_free);
@@ -89,11 +90,14 @@ static bool leave_at (const char *callback, long nth, bool arena, bool go_on) {
 }
 
 static void leave_every_callback (void) {
-  for (size_t i = 0; i < COUNT (callbacks); i++) {
-    long escapes = 0;
-    for (int mode = 0; mode < 4; mode++)
-      for (long nth = 1; leave_at (callbacks[i], nth, mode & 1, mode & 2); nth++) escapes++;
-    CHECK (escapes > 0);
+  for (size_t limit = 0; limit < COUNT (workout_limits); limit++) {
+    choose_workout (workout_limits[limit], keep_both);
+    for (size_t i = 0; i < COUNT (callbacks); i++) {
+      long escapes = 0;
+      for (int mode = 0; mode < 4; mode++)
+        for (long nth = 1; leave_at (callbacks[i], nth, mode & 1, mode & 2); nth++) escapes++;
+      CHECK (escapes > 0);
+    }
   }
 }
 

@@ -28,4 +28,32 @@ static const tables_t workout_tables GP_UNUSED = {
 
 static inline bool allow (int guard GP_UNUSED, void *arg GP_UNUSED) { return true; }
 
+/* The list alone, the graph at every fork, and a move to the graph from several stacks. */
+static const size_t workout_limits[] GP_UNUSED = {GP_DEFAULT_STACK_LIMIT, 1, 2};
+
+/* What a test that disturbs the parser sets up, and must still get. */
+static struct {
+  size_t stack_limit;
+  const char *input;
+  char result[sizeof (text_t)];
+} workout GP_UNUSED;
+
+/* The graph's choice of tree is not promised, so an undisturbed parse gives it.  Its input has an error while the
+   graph is wide. */
+static inline void choose_workout (size_t stack_limit, gp_node_merge_func_t merge) {
+  workout.stack_limit = stack_limit;
+  if (stack_limit == GP_DEFAULT_STACK_LIMIT) {
+    workout.input = WORKOUT_INPUT;
+    strcpy (workout.result, merge ? WORKOUT_FOREST : WORKOUT_TREE);
+    return;
+  }
+  struct grammar *g = load (WORKOUT_DESCRIPTION);
+  gp_set_stack_limit (g, stack_limit);
+  gp_set_node_merge_func (g, merge);
+  gp_set_rule_guard (g, allow);
+  workout.input = "a+a+a+a;a+a+a++a;a*a;a+a;";
+  strcpy (workout.result, shape (parse (g, workout.input)));
+  gp_fin (g);
+}
+
 #endif
