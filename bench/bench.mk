@@ -1,8 +1,9 @@
 # The benchmarks, included by the Makefile.  bench/README.md says what the rows mean.
 #
-#   make bench                       Criterion's benchmarks, then both tables
+#   make bench                       Criterion's benchmarks, then all the tables
 #   make race [ROWS="loose sum"]     time against Bison; ROWS keeps the rows whose names start so
 #   make memory                      peak memory, and growth with the input
+#   make growth                      growth on the hardest grammars and inputs
 
 BISON ?= bison
 BENCH := build/bench
@@ -14,17 +15,21 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: bench race memory have-bison
+.PHONY: bench race memory growth have-bison
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
 bench: have-bison
 	$(CARGO) bench --bench interface
 	$(MAKE) race
 	$(MAKE) memory
+	$(MAKE) growth
 
 race: have-bison
 race memory: %: $(BENCH)/% $(BENCH_INPUTS)
 	cd $(BENCH) && ./$@ $(ROWS)
+
+growth: $(BENCH)/growth
+	$<
 
 have-bison:
 	@command -v $(BISON) >/dev/null || { echo "This benchmark races against GNU Bison: please install it." >&2; exit 1; }
@@ -53,5 +58,5 @@ $(BENCH)/%.o: $(BENCH)/%.c $(wildcard bench/*.h) $(HEADERS)
 	$(BENCH_CC) -c $< -o $@
 
 $(BENCH)/race: $(YARDSTICKS:%=$(BENCH)/%.o)
-$(BENCH)/race $(BENCH)/memory: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
+$(BENCH)/race $(BENCH)/memory $(BENCH)/growth: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
 	$(BENCH_CC) $(filter %.c %.o,$^) build/libgecko.a -o $@

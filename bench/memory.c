@@ -1,14 +1,7 @@
-/* Measures what a tree costs, the peak memory of a parse, and how time and memory grow with the input.  Each parse runs
-   in a process of its own, so that it has its own peak and pays for its own page faults. */
-#include <sys/mman.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
+/* Measures what a tree costs, the peak memory of a parse, and how time and memory grow with the input. */
 #include "support.h"
 
 enum { ROUNDS = 5 };
-static const double MB = 1 << 20;
 
 /* On "abab...", the stack forks at each 'b', and the two sides merge at the next 'a'. */
 static const char FORKS[] = "S : I | S I ; I : A 'b' | B 'b' ; A : 'a' ; B : 'a' ;";
@@ -18,12 +11,6 @@ struct job {
   const char *pattern; /* NULL for the tokens of real C */
   size_t length;       /* of the tokens made from the pattern */
   size_t copies;       /* how often the tokens are read, end to end */
-};
-
-struct result {
-  double ms;
-  double peak, added;  /* resident bytes: the most in the process, and the part of that which the parse added */
-  double held, needed; /* bytes: from parse_alloc after the parse, and in the tree's nodes and child arrays */
 };
 
 static const short *first_token;
@@ -52,64 +39,33 @@ static bool add_node_size (struct gp_tree_node *node, struct gp_tree_node *paren
   return true;
 }
 
-static double peak_bytes (void) {
-  struct rusage usage;
-  getrusage (RUSAGE_SELF, &usage);
-#ifdef __APPLE__
-  return usage.ru_maxrss;
-#else
-  return usage.ru_maxrss * 1024.0;
-#endif
-}
-
-static struct result run (struct job job) {
-  struct result result = {0};
+static struct cost run (const void *argument) {
+  struct job job = *(const struct job *) argument;
   struct grammar *g = load (job.description);
   gp_set_parse_alloc (g, counting_alloc), gp_set_parse_free (g, counting_free);
   cursor = first_token = job.pattern != NULL ? repeated_tokens (job.pattern, job.length) : c_tokens (false);
   copies_left = job.copies;
-  double before = peak_bytes (), start = now_ms ();
+  struct cost start = cost_so_far ();
   struct gp_tree_node *root = parse (g, read_copies);
-  result.ms = now_ms () - start;
-  result.peak = peak_bytes (), result.added = result.peak - before, result.held = bytes_held;
+  struct cost result = cost_since (start);
+  result.held = bytes_held;
   gp_traverse_tree (g, root, add_node_size, NULL, &result.needed);
   return result;
 }
 
-/* The quickest of several runs, each in a child process. */
-static struct result measure (struct job job, int rounds) {
-  struct result best = {0};
-  struct result *shared = mmap (NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (shared == MAP_FAILED) die ("no memory");
-  fflush (stdout);
-  for (int round = 0; round < rounds; round++) {
-    int status;
-    pid_t child = fork ();
-    if (child == 0) *shared = run (job), _exit (0);
-    if (child < 0 || waitpid (child, &status, 0) < 0 || status != 0) die ("a measurement failed");
-    if (round == 0 || shared->ms < best.ms) best = *shared;
-  }
-  munmap (shared, sizeof *shared);
-  return best;
-}
-
 static void print_tree_cost (const char *name, struct job job) {
-  struct result r = measure (job, 1);
+  struct cost r = measure (run, &job, 1);
   printf ("%-20s %10.2f %10.2f %8.3f\n", name, r.held / MB, r.needed / MB, r.held / r.needed);
 }
 
 static void print_peak (const char *name, struct job job) {
-  printf ("%-20s %10.2f\n", name, measure (job, 1).peak / MB);
+  printf ("%-20s %10.2f\n", name, measure (run, &job, 1).peak / MB);
 }
 
-static void print_growth (const char *name, struct job job) {
-  struct result small = measure (job, ROUNDS);
-  job.copies *= 10;
-  struct result large = measure (job, ROUNDS);
-  printf ("%-20s %10.2f %10.2f %8.2f %10.2f %10.2f", name, small.ms, large.ms, large.ms / small.ms, small.added / MB,
-          large.added / MB);
-  if (small.added >= MB) printf (" %8.2f", large.added / small.added); /* below that it is the kernel's rounding */
-  printf ("\n");
+static void print_tenfold (const char *name, struct job job) {
+  struct job large = job;
+  large.copies *= 10;
+  print_growth (name, measure (run, &job, ROUNDS), measure (run, &large, ROUNDS));
 }
 
 int main (void) {
@@ -123,8 +79,8 @@ int main (void) {
   print_peak ("forks-20M", (struct job){FORKS, "ab", 1000, 20000});
   print_peak ("sum-200", (struct job){AMBIGUOUS_SUM, "a+", 401, 1});
 
-  printf ("\n%-20s %10s %10s %8s %10s %10s %8s\n", "growth", "n ms", "10n ms", "ratio", "n MB", "10n MB", "ratio");
-  print_growth ("ambiguous-tree", c);
-  print_growth ("forks-2M", (struct job){FORKS, "ab", 1000, 2000});
+  print_growth_heading ("growth", 10);
+  print_tenfold ("ambiguous-tree", c);
+  print_tenfold ("forks-2M", (struct job){FORKS, "ab", 1000, 2000});
   return 0;
 }

@@ -1,7 +1,11 @@
 /* Implements support.h. */
 #include "support.h"
 
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
 #include <time.h>
+#include <unistd.h>
 
 enum { IDENT = 256, TYPE_NAME = 257 }; /* the first two terminals of the C grammars */
 
@@ -81,4 +85,48 @@ struct gp_tree_node *parse (struct grammar *g, int (*reader) (void **attr)) {
   if (gp_parse (g, reader, &root, &ambiguity, NULL) != 0) die (gp_error_message (g));
   if (cursor[-1] != -1) die ("Gecko stopped early");
   return root;
+}
+
+static double peak_bytes (void) {
+  struct rusage usage;
+  getrusage (RUSAGE_SELF, &usage);
+#ifdef __APPLE__
+  return usage.ru_maxrss;
+#else
+  return usage.ru_maxrss * 1024.0;
+#endif
+}
+
+struct cost cost_so_far (void) { return (struct cost){.ms = now_ms (), .peak = peak_bytes ()}; }
+
+struct cost cost_since (struct cost start) {
+  struct cost now = cost_so_far ();
+  return (struct cost){.ms = now.ms - start.ms, .peak = now.peak, .added = now.peak - start.peak};
+}
+
+struct cost measure (struct cost (*run) (const void *job), const void *job, int rounds) {
+  struct cost best = {0};
+  struct cost *shared = mmap (NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (shared == MAP_FAILED) die ("no memory");
+  fflush (stdout);
+  for (int round = 0; round < rounds; round++) {
+    int status;
+    pid_t child = fork ();
+    if (child == 0) *shared = run (job), _exit (0);
+    if (child < 0 || waitpid (child, &status, 0) < 0 || status != 0) die ("a measurement failed");
+    if (round == 0 || shared->ms < best.ms) best = *shared;
+  }
+  munmap (shared, sizeof *shared);
+  return best;
+}
+
+void print_growth_heading (const char *title, int factor) {
+  printf ("\n%-20s %10s %6dn ms %8s %10s %6dn MB %8s\n", title, "n ms", factor, "ratio", "n MB", factor, "ratio");
+}
+
+void print_growth (const char *name, struct cost small, struct cost large) {
+  printf ("%-20s %10.2f %10.2f %8.2f %10.2f %10.2f", name, small.ms, large.ms, large.ms / small.ms, small.added / MB,
+          large.added / MB);
+  if (small.added >= MB) printf (" %8.2f", large.added / small.added); /* below that it is the kernel's rounding */
+  printf ("\n");
 }

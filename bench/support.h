@@ -1,4 +1,4 @@
-/* What the race and the memory table share: their inputs, a clock, and calls to Gecko that exit when they fail. */
+/* What the benchmarks share: their inputs, ways to measure, and calls to Gecko that exit when they fail. */
 #ifndef SUPPORT_H
 #define SUPPORT_H
 
@@ -27,5 +27,23 @@ int read_token (void **attr);
 
 struct grammar *load (const char *description);
 struct gp_tree_node *parse (struct grammar *g, int (*reader) (void **attr));
+
+#define MB 1048576.0
+
+struct cost {
+  double ms;
+  double peak, added;  /* resident bytes: the most in the process, and the part of that which the work added */
+  double held, needed; /* bytes of a tree, if counted: from parse_alloc, and in its nodes and child arrays */
+};
+
+struct cost cost_so_far (void);
+struct cost cost_since (struct cost start);
+
+/* The quickest of several runs.  Each is a process, so that it has its own peak and pays for its own page faults. */
+struct cost measure (struct cost (*run) (const void *job), const void *job, int rounds);
+
+/* A table of costs at two sizes, one `factor` times the other. */
+void print_growth_heading (const char *title, int factor);
+void print_growth (const char *name, struct cost small, struct cost large);
 
 #endif
