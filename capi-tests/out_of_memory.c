@@ -131,7 +131,7 @@ static void fail_each_request (const char *name, int (*step) (struct grammar *))
 int main (void) {
   for (int pass = 0; pass < 2; pass++) {
     for_good = pass, arena = true, merge = NULL;
-    choose_workout (GP_DEFAULT_STACK_LIMIT, merge);
+    choose_workout (GP_DEFAULT_STACK_LIMIT, merge, NULL);
     FAIL_EACH_REQUEST (create);
     FAIL_EACH_REQUEST (load_description);
     CHECK (nth > 10); /* the wrappers do see the library's requests */
@@ -142,12 +142,12 @@ int main (void) {
     FAIL_EACH_REQUEST (print);
     for (size_t limit = 0; limit < COUNT (workout_limits); limit++) {
       arena = true, merge = NULL;
-      choose_workout (workout_limits[limit], merge);
+      choose_workout (workout_limits[limit], merge, NULL);
       FAIL_EACH_REQUEST (parse_bad_token);
       FAIL_EACH_REQUEST (parse_long_input);
       for (int mode = 0; mode < 4; mode++) {
         arena = mode & 1, merge = mode & 2 ? keep_both : NULL;
-        choose_workout (workout_limits[limit], merge);
+        choose_workout (workout_limits[limit], merge, NULL);
         FAIL_EACH_REQUEST (parse_and_free);
       }
     }

@@ -91,7 +91,7 @@ static bool leave_at (const char *callback, long nth, bool arena, bool go_on) {
 
 static void leave_every_callback (void) {
   for (size_t limit = 0; limit < COUNT (workout_limits); limit++) {
-    choose_workout (workout_limits[limit], keep_both);
+    choose_workout (workout_limits[limit], keep_both, allow);
     for (size_t i = 0; i < COUNT (callbacks); i++) {
       long escapes = 0;
       for (int mode = 0; mode < 4; mode++)

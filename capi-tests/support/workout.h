@@ -40,7 +40,7 @@ static struct {
 
 /* The graph's choice of tree is not promised, so an undisturbed parse gives it.  Its input has an error while the
    graph is wide. */
-static inline void choose_workout (size_t stack_limit, gp_node_merge_func_t merge) {
+static inline void choose_workout (size_t stack_limit, gp_node_merge_func_t merge, gp_rule_guard_func_t guard) {
   workout.stack_limit = stack_limit;
   if (stack_limit == GP_DEFAULT_STACK_LIMIT) {
     workout.input = WORKOUT_INPUT;
@@ -50,7 +50,7 @@ static inline void choose_workout (size_t stack_limit, gp_node_merge_func_t merg
   struct grammar *g = load (WORKOUT_DESCRIPTION);
   gp_set_stack_limit (g, stack_limit);
   gp_set_node_merge_func (g, merge);
-  gp_set_rule_guard (g, allow);
+  gp_set_rule_guard (g, guard);
   workout.input = "a+a+a+a;a+a+a++a;a*a;a+a;";
   strcpy (workout.result, shape (parse (g, workout.input)));
   gp_fin (g);
