@@ -5,11 +5,248 @@
 #ifndef GP_GECKO_EXT_H
 #define GP_GECKO_EXT_H
 
+#include <stdint.h>
+
 #include "gecko.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+/* ==== Parser objects =================================================================================================
+
+   A parser is given tokens one at a time, so it can stream, and its callbacks get a user pointer.
+
+     struct gp_parser *p = gp_parser_new (g, user);
+     while (next_token (&code, &attr) && gp_parser_push (p, code, attr) == 0) {}
+     if (gp_parser_finish (p, &root, &ambiguity) == 0) use (root);
+     gp_parser_free (p);
+
+   Ownership.  A parser shares the handle's grammar, and keeps it alive: the handle may be loaded again or finished
+   while its parsers go on.  A parser owns its tree and its error reports until it is reset or freed; `gp_free_tree`
+   does not apply to them.  `gp_parser_detach` hands the tree over for longer.
+
+   Threads.  A parser belongs to one thread at a time, except for `gp_parser_cancel`.  Any number of threads may call
+   `gp_parser_new`, `gp_traverse_tree`, `gp_print_translation` and the look-ups on one handle at once, while nothing
+   else is done with it.
+
+   Failure.  Once a call has failed, the parse is over, and later calls return the same code until a reset.  A callback
+   may leave by `longjmp` or an exception; the parser can then be reset or freed.  A callback may not do either. */
+
+/** One parse at a time on a shared grammar. */
+struct gp_parser;
+
+/**
+ * Returns a parser for the handle's grammar, or NULL for NULL or without memory. It takes a copy of the handle's
+ * settings, callbacks and node codes. A classic guard function gets `user` as its argument, and a classic merge
+ * function gets a handle of the parser's own, for `gp_get_alt_node` and `gp_get_opt_node`.
+ *
+ * If the handle has no grammar, the parser's calls fail with `GP_UNDEFINED_OR_BAD_GRAMMAR`.
+ */
+struct gp_parser *gp_parser_new(const struct grammar *g, void *user);
+
+/**
+ * Gives the parser its next token. Returns 0, also at a syntax error that it can recover from, or an error code. A
+ * code that is no terminal's, or is negative, is `GP_INVALID_TOKEN_CODE`. After `gp_parser_finish` it is `GP_WRONG_ARG`.
+ */
+int gp_parser_push(struct gp_parser *parser,
+                   int code,
+                   void *attr);
+
+/** Ends the input, and gives the results as `gp_parse` does. Either pointer may be NULL. Returns 0 or an error code. */
+int gp_parser_finish(struct gp_parser *parser, struct gp_tree_node **root, int *ambiguity);
+
+/**
+ * Makes the parser ready for a new input, whatever state it is in. Frees its tree and its reports, and keeps its
+ * buffers and settings.
+ */
+void gp_parser_reset(struct gp_parser *parser);
+
+/** Frees the parser, with its tree and its reports. Does nothing for NULL. */
+void gp_parser_free(struct gp_parser *parser);
+
+/** Returns the message of the parser's last failure, or "". It lasts until the next one. */
+const char *gp_parser_error_message(const struct gp_parser *parser);
+
+/**
+ * Sets the guard function, which gets the user pointer, in place of the handle's. Call it before a parse's first token.
+ */
+void gp_parser_set_guard(struct gp_parser *parser, gp_rule_guard_func_t func);
+
+/** Which of two readings to keep. */
+enum gp_keep {
+  /** The first. */
+  GP_KEEP_FIRST,
+  /** The second. */
+  GP_KEEP_SECOND,
+  /** Both, under a `GP_ALT` or `GP_OPT` node. */
+  GP_KEEP_BOTH,
+};
+
+/** Returns an `enum gp_keep` for two readings. Choices with the same `context`, if that is not 0, go together. */
+typedef int (*gp_choose_func_t)(struct gp_tree_node *first, struct gp_tree_node *second, size_t context, void *user);
+
+/**
+ * Sets the function that chooses between readings. With NULL, the handle's merge function or `gp_set_keep_all`
+ * decides. Call it before a parse's first token.
+ */
+void gp_parser_set_choose(struct gp_parser *parser, gp_choose_func_t func);
+
+/**
+ * If `on`, `gp_parse` and new parsers keep every reading under `GP_ALT` and `GP_OPT` nodes, and call no merge function.
+ * Returns the old value.
+ */
+bool gp_set_keep_all(struct grammar *g, bool on);
+
+/**
+ * Makes the parse that is running, or else the next call, fail soon with `GP_CANCELLED`. Any thread may call this,
+ * and so may a signal handler. A reset withdraws it.
+ */
+void gp_parser_cancel(const struct gp_parser *parser);
+
+/**
+ * Makes each parse that starts from now on fail with `GP_OUT_OF_STEPS` after this many steps. A step is a shift, a
+ * reduction or a visit in the graph, in recovery too. The same input always takes the same steps. The default,
+ * `UINT64_MAX`, is no limit.
+ */
+void gp_parser_set_budget(struct gp_parser *parser, uint64_t steps);
+
+/* ==== Terminals ======================================================================================================
+
+   Here the end of input counts as a terminal, with code -1 and the name "$eof". */
+
+/**
+ * Writes, in ascending order, up to `room` codes of exactly the tokens that can be shifted next, and returns how many
+ * there are in all. Guards are taken to allow everything. It calls no callback and changes nothing.
+ *
+ * Returns 0 once the parse has ended, while recovery is waiting for more tokens, in a callback, and without memory.
+ */
+size_t gp_parser_expected(struct gp_parser *parser, int *codes, size_t room);
+
+/** Returns the name of the terminal with this code, or NULL. It lasts until the next load or `gp_fin`. */
+const char *gp_terminal_name(const struct grammar *g, int code);
+
+/**
+ * Sets `*code`, unless that is NULL, to the code of the terminal with this name. Returns false if there is none. The
+ * name of a literal includes its quotes.
+ */
+bool gp_terminal_code(const struct grammar *g, const char *name, int *code);
+
+/* ==== Syntax errors ==================================================================================================
+
+   A position is the number of tokens that came before. */
+
+/** What a parser does at a syntax error. */
+enum gp_recovery_mode {
+  /** Throw tokens and subtrees away until the input fits again. The default. */
+  GP_RECOVERY_SKIP = 0,
+  /** Report the error, and fail with `GP_SYNTAX_ERROR`. */
+  GP_RECOVERY_NONE = 2,
+};
+
+/**
+ * Sets what `gp_parse` and new parsers do at a syntax error, and returns the old mode. A number that is no mode is
+ * error `GP_WRONG_ARG`, and changes nothing.
+ */
+enum gp_recovery_mode gp_set_recovery_mode(struct grammar *g, enum gp_recovery_mode mode);
+
+/** The report of one syntax error. It belongs to its parser, and lasts until that is reset or freed. */
+struct gp_report;
+
+/** Hears of a syntax error. */
+typedef void (*gp_report_func_t)(const struct gp_report *report, void *user);
+
+/**
+ * Sets the function that hears of syntax errors, in place of the handle's. With NULL they are only kept in the list.
+ */
+void gp_parser_set_report(struct gp_parser *parser, gp_report_func_t func);
+
+/** Returns how many syntax errors have been reported since the last reset. */
+size_t gp_parser_report_count(const struct gp_parser *parser);
+
+/** Returns report number `index`, from 0, or NULL if there is none. */
+const struct gp_report *gp_parser_report(const struct gp_parser *parser, size_t index);
+
+/** Returns a message such as `unexpected ')', expected NAME or '('; delete ')'`. */
+const char *gp_report_message(const struct gp_report *report);
+
+/** Returns the code of the first token that did not fit. */
+int gp_report_token(const struct gp_report *report);
+
+/** Returns that token's attribute. */
+void *gp_report_attr(const struct gp_report *report);
+
+/** Returns that token's position. */
+size_t gp_report_position(const struct gp_report *report);
+
+/** Returns how many tokens, from that one on, recovery skipped. `gp_report_edit` gives each. */
+size_t gp_report_skipped(const struct gp_report *report);
+
+/** Gives the tokens that could have stood in its place, as `gp_parser_expected` does. */
+size_t gp_report_expected(const struct gp_report *report, int *codes, size_t room);
+
+/**
+ * Gives edit number `index`, from 0, of those that recovery made to the input, or returns false if there is none. The
+ * token with `*code` was `*inserted` before the one at `*position`, or else it was the one there, and was deleted. Any
+ * of the pointers may be NULL.
+ */
+bool gp_report_edit(const struct gp_report *report, size_t index, bool *inserted, int *code, size_t *position);
+
+/* ==== Trees and forests ==============================================================================================
+
+   A forest is a tree with GP_ALT or GP_OPT nodes in it.  It stands for several parses. */
+
+/** A tree with its memory, names included. It outlives every handle and parser, and may go to any thread. */
+struct gp_tree;
+
+/**
+ * Takes the tree of a finished parse away from the parser, for the caller to free with `gp_tree_free`. Its nodes stay
+ * where they are. Returns NULL if the parser has no tree, or without memory.
+ */
+struct gp_tree *gp_parser_detach(struct gp_parser *parser);
+
+/** Returns the root of a tree, or NULL for NULL. */
+struct gp_tree_node *gp_tree_root(const struct gp_tree *tree);
+
+/** Frees a tree. Does nothing for NULL. */
+void gp_tree_free(struct gp_tree *tree);
+
+/**
+ * Returns how many parses the forest under `root` stands for, or `UINT64_MAX` if it is that many or more. The
+ * `GP_OPT` nodes of one context count as one choice. Returns 0 for NULL, or without memory.
+ */
+uint64_t gp_count_parses(struct gp_tree_node *root);
+
+/**
+ * Returns a copy of parse number `n` of the forest, from 0, as a tree without choices, in memory from `malloc`.
+ * Returns NULL if there are not that many parses, or without memory.
+ */
+struct gp_tree *gp_nth_parse(struct gp_tree_node *root, uint64_t n);
+
+/* ==== Failures =======================================================================================================
+
+   These codes continue those of gecko.h. */
+
+/** The input has a syntax error, and the recovery mode is `GP_RECOVERY_NONE`. */
+#define GP_SYNTAX_ERROR 24
+
+/** `gp_parser_cancel` was called. */
+#define GP_CANCELLED 25
+
+/** The parse used up the steps of `gp_parser_set_budget`. */
+#define GP_OUT_OF_STEPS 26
+
+/** Returns the line, from 1, of the fault in a description that failed to load. It is 0 for any other failure. */
+size_t gp_error_line(const struct grammar *g);
+
+/** Returns the column that goes with `gp_error_line`, from 1, in characters of UTF-8. */
+size_t gp_error_column(const struct grammar *g);
+
+/**
+ * Returns a message for people on the last failure: what was found and what was expected, or which symbol is at fault
+ * and why. It lasts as long as that of `gp_error_message`.
+ */
+const char *gp_error_detail(const struct grammar *g);
 
 /* ==== The stack limit ================================================================================================
 

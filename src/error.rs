@@ -3,34 +3,64 @@
 use std::ops::Range;
 
 use crate::support::memory::NoMemory;
-use crate::support::text::Text;
+use crate::support::text::{Lines, Text, text};
 
 /// The kinds of failure. Each has the number of its `GP_` macro in C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ErrorKind {
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Memory ran out, or the grammar is over a size limit.
     NoMemory = 1,
+    /// A C handle has no grammar.
     NoGrammar = 2,
+    /// An argument is wrong, or a call came at the wrong time.
     WrongArgument = 3,
+    /// The description is malformed.
     DescriptionSyntax = 4,
+    /// A symbol is named `$S` or `$eof`.
     ReservedName = 5,
+    /// Two terminals have one name.
     RepeatedTerminal = 6,
+    /// A terminal's code is negative.
     NegativeCode = 7,
+    /// A terminal's code is above 9998.
     CodeTooLarge = 8,
+    /// Two terminals have one code, or one has two.
     RepeatedCode = 9,
+    /// A terminal has two precedence levels.
     RepeatedPrecedence = 10,
+    /// A name with a precedence level is not a terminal.
     UndefinedPrecedence = 11,
+    /// C gave a number that is no associativity.
     WrongAssociativity = 12,
+    /// A node name has two codes.
     RepeatedNodeCode = 13,
+    /// The grammar has no rules.
     NoRules = 14,
+    /// A rule defines a terminal.
     TerminalOnLeft = 15,
+    /// A translation has several items and no node name.
     BadTranslation = 16,
+    /// A translation names a symbol past the end of its rule.
     IndexOutOfRange = 17,
+    /// A translation names a symbol twice.
     RepeatedIndex = 18,
+    /// The start symbol does not lead to some nonterminal.
     Unreachable = 19,
+    /// A nonterminal matches no input.
     Unproductive = 20,
+    /// A nonterminal can derive itself and nothing else beside.
     Loop = 21,
+    /// A token's code is no terminal's.
     InvalidToken = 22,
+    /// Guards refused every way to go on.
     Overconstrained = 23,
+    /// The input has a syntax error, and recovery is off.
+    Syntax = 24,
+    /// The parse was cancelled.
+    Cancelled = 25,
+    /// The parse used up its budget of steps.
+    OutOfSteps = 26,
 }
 
 /// Bytes of a description. Empty at 0 when there is no description.
@@ -42,8 +72,11 @@ pub(crate) struct Problem {
     pub(crate) kind: ErrorKind,
     /// The classic wording, which programs compare.
     pub(crate) message: Text,
-    #[expect(dead_code, reason = "no interface shows places yet")]
+    /// The same for people.
+    pub(crate) detail: Text,
     pub(crate) span: Span,
+    /// The line and column of the span, from 1, or zeros if there is no description.
+    pub(crate) place: (usize, usize),
 }
 
 /// The faults of a grammar in the order of the checks, so that the first is the one that the classic interface reports.
@@ -67,16 +100,23 @@ impl Problems {
     const MOST: usize = 100;
 
     /// Notes a fault that later checks can work around.
-    pub(crate) fn add(&mut self, kind: ErrorKind, span: &Span, message: Text) -> Result<(), Refused> {
-        message.check()?;
+    pub(crate) fn add(&mut self, kind: ErrorKind, span: &Span, message: Text, detail: Text) -> Result<(), Refused> {
+        message.check().and(detail.check())?;
         self.list.try_reserve(1).map_err(NoMemory::from)?;
-        self.list.push(Problem { kind, message, span: span.clone() });
+        self.list.push(Problem { kind, message, detail, span: span.clone(), place: (0, 0) });
         if self.list.len() < Self::MOST { Ok(()) } else { Err(Refused) }
     }
 
     /// Notes a fault that ends the load.
-    pub(crate) fn fatal(&mut self, kind: ErrorKind, span: &Span, message: Text) -> Refused {
-        self.add(kind, span, message).err().unwrap_or(Refused)
+    pub(crate) fn fatal(&mut self, kind: ErrorKind, span: &Span, message: Text, detail: Text) -> Refused {
+        self.add(kind, span, message, detail).err().unwrap_or(Refused)
+    }
+
+    /// Gives each fault its line and column in the description.
+    pub(crate) fn locate(&mut self, text: &[u8]) {
+        if let Some(Ok(lines)) = (!self.list.is_empty()).then(|| Lines::new(text)) {
+            self.list.iter_mut().for_each(|problem| problem.place = lines.place(text, problem.span.start));
+        }
     }
 
     /// Ends the load if any fault has been noted.
@@ -89,8 +129,8 @@ impl Problems {
         if count <= most {
             return Ok(());
         }
-        let message = crate::support::text::text!["grammar is too large: more than ", most, " ", what];
-        Err(self.fatal(ErrorKind::NoMemory, span, message))
+        let message = text!["grammar is too large: more than ", most, " ", what];
+        Err(self.fatal(ErrorKind::NoMemory, span, text![message], message))
     }
 }
 
@@ -101,9 +141,15 @@ pub(crate) enum Fault {
     /// The allocator of tree memory returned NULL.
     NoTreeMemory,
     NoGrammar,
-    NullMerge,
+    BadMerge,
     InvalidToken(i32),
     Overconstrained,
+    Syntax,
+    Cancelled,
+    OutOfSteps,
+    /// A parser got a token after the end of input, or from one of its own callbacks.
+    Finished,
+    Busy,
 }
 
 impl From<NoMemory> for Fault {
@@ -117,7 +163,10 @@ impl Fault {
         match self {
             Fault::NoMemory | Fault::NoTreeMemory => ErrorKind::NoMemory,
             Fault::NoGrammar => ErrorKind::NoGrammar,
-            Fault::NullMerge => ErrorKind::WrongArgument,
+            Fault::BadMerge | Fault::Finished | Fault::Busy => ErrorKind::WrongArgument,
+            Fault::Syntax => ErrorKind::Syntax,
+            Fault::Cancelled => ErrorKind::Cancelled,
+            Fault::OutOfSteps => ErrorKind::OutOfSteps,
             Fault::InvalidToken(_) => ErrorKind::InvalidToken,
             Fault::Overconstrained => ErrorKind::Overconstrained,
         }
@@ -130,7 +179,12 @@ impl std::fmt::Display for Fault {
             Fault::NoMemory => "no memory",
             Fault::NoTreeMemory => "no memory for parse tree",
             Fault::NoGrammar => "undefined or bad grammar",
-            Fault::NullMerge => "null result of node merge func",
+            Fault::Syntax => "syntax error",
+            Fault::Cancelled => "parse cancelled",
+            Fault::OutOfSteps => "parse used up its budget of steps",
+            Fault::Finished => "the input has ended: reset the parser first",
+            Fault::Busy => "the parser is inside a callback, or was left from one and needs a reset",
+            Fault::BadMerge => "wrong result of node merge func",
             Fault::InvalidToken(code) => return write!(out, "invalid token code {code}"),
             Fault::Overconstrained => "grammar is overconstrained by rule guards -- can do nothing",
         })

@@ -61,10 +61,15 @@ pub(super) struct LastError {
     /// A message that needed no memory, or else `None`, and the message with its NUL in `text`.
     fixed: Cell<Option<&'static CStr>>,
     text: RefCell<Vec<u8>>,
+    /// For a failed load: the message for people, with its NUL, and its line and column.
+    detail: RefCell<Vec<u8>>,
+    pub(super) place: Cell<(usize, usize)>,
 }
 
 impl LastError {
     fn set(&self, kind: ErrorKind, message: Text) -> c_int {
+        self.detail.borrow_mut().clear();
+        self.place.take();
         match text![message, "\0"].finish() {
             Ok(message) => {
                 self.text.replace(message);
@@ -84,15 +89,29 @@ impl LastError {
     }
 
     pub(super) fn problem(&self, problem: &Problem) -> c_int {
-        self.set(problem.kind, text![problem.message])
+        let code = self.set(problem.kind, text![problem.message]);
+        if code == problem.kind as c_int {
+            self.detail.replace(text![problem.detail, "\0"].finish().unwrap_or_default());
+            self.place.set(problem.place);
+        }
+        code
     }
 
     pub(super) fn null(&self, argument: &str) -> c_int {
-        self.set(ErrorKind::WrongArgument, text!["null ", argument])
+        self.wrong(text!["null ", argument])
+    }
+
+    pub(super) fn wrong(&self, message: Text) -> c_int {
+        self.set(ErrorKind::WrongArgument, message)
     }
 
     pub(super) fn code(&self) -> c_int {
         self.code.get()
+    }
+
+    pub(super) fn detail(&self) -> *const c_char {
+        let detail = self.detail.borrow();
+        if detail.is_empty() { self.message() } else { detail.as_ptr().cast() }
     }
 
     pub(super) fn message(&self) -> *const c_char {

@@ -12,6 +12,7 @@ use super::trees::Walks;
 use crate::error::Fault;
 use crate::grammar::Builder;
 use crate::parser::Engine;
+use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tables::Tables;
 use crate::tree::Store;
@@ -45,6 +46,23 @@ pub(super) struct Work {
 }
 
 impl Handle {
+    /// A handle with the same grammar and settings, and nothing else; and the codes of the node names. It only reads
+    /// this one, so threads may call it at once.
+    pub(super) fn offshoot(&self) -> Result<(Handle, Vec<i32>), NoMemory> {
+        let (mut copy, mut codes) = (Handle::default(), Vec::new());
+        (copy.options, copy.store.allocator) = (self.options.clone(), self.store.allocator.clone());
+        *copy.tables.get_mut() = self.usable_tables().cloned();
+        // SAFETY: the codes are only written by calls that may not run beside this one. A `borrow` would write a flag.
+        if let (Some(tables), Ok(set)) = (copy.tables(), unsafe { self.codes.try_borrow_unguarded() }) {
+            set.resolve(&tables.grammar, &mut codes)?;
+        }
+        Ok((copy, codes))
+    }
+
+    pub(super) fn usable_tables(&self) -> Option<&Arc<Tables>> {
+        self.tables().filter(|_| self.usable.get())
+    }
+
     pub(super) fn tables(&self) -> Option<&Arc<Tables>> {
         // SAFETY: only a load writes the field, and no call that holds this reference lets one start.
         unsafe { (*self.tables.get()).as_ref() }

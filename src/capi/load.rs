@@ -3,12 +3,10 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::ptr;
 
-use triomphe::Arc;
-
 use super::errors::GP_WRONG_ARG;
 use super::handle::{Handle, handle};
 use crate::description;
-use crate::error::{Fault, Refused};
+use crate::error::{Fault, Problems, Refused};
 use crate::grammar::{Associativity, Builder, Grammar, RuleDraft, TerminalDraft};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Names;
@@ -57,20 +55,18 @@ impl NodeCodes {
 }
 
 impl Handle {
-    /// Replaces the grammar by the one that `fill` gives to a builder.
-    fn load(&self, strict: bool, fill: impl FnOnce(&mut Builder) -> Result<(), Refused>) -> c_int {
+    /// Replaces the grammar by the one that `fill` gives to a builder, from `text` if it has a description.
+    fn load(&self, strict: bool, text: Option<&[u8]>, fill: impl FnOnce(&mut Builder) -> Result<(), Refused>) -> c_int {
         // SAFETY: no other load or parse is running on this handle.
         let work = unsafe { &mut *self.work.get() };
         self.usable.set(false);
-        work.builder = Builder::default();
-        let filled = fill(&mut work.builder);
-        let tables = filled.and_then(|()| Arc::try_new(Tables::new(&mut work.builder, strict)?).map_err(|_| Refused));
-        let problems = std::mem::take(&mut work.builder).problems;
-        let Ok(tables) = tables else {
-            return problems
-                .list
-                .first()
-                .map_or_else(|| self.error.fault(Fault::NoMemory), |first| self.error.problem(first));
+        let tables = match Tables::load(&mut work.builder, strict, text, fill) {
+            Ok(tables) => tables,
+            Err(Problems { list }) => {
+                return list
+                    .first()
+                    .map_or_else(|| self.error.fault(Fault::NoMemory), |first| self.error.problem(first));
+            }
         };
         self.show_tables(&tables);
         work.engine = None;
@@ -123,7 +119,7 @@ pub unsafe extern "C-unwind" fn gp_parse_grammar(g: *mut Handle, strict: bool, d
     let g = handle!(g, GP_WRONG_ARG);
     // SAFETY: the header asks for a C string.
     let Some(text) = (unsafe { bytes(description) }) else { return g.error.null("description") };
-    g.load(strict, |builder| description::read(text, builder))
+    g.load(strict, Some(text), |builder| description::read(text, builder))
 }
 
 /// Loads a grammar as `gp_parse_grammar` does, but from callbacks. Each is called until it returns NULL, terminals
@@ -156,7 +152,7 @@ pub unsafe extern "C-unwind" fn gp_read_grammar(
     let Some(read_rule) = read_rule else { return g.error.null("read_rule func") };
     // SAFETY: the callbacks get pointers to live variables, and give strings and arrays as the header asks. Those are
     // copied by the builder before the next call. The associativity is an `int`, since C may store any.
-    g.load(strict, |builder| unsafe {
+    g.load(strict, None, |builder| unsafe {
         let (mut code, mut priority, mut assoc): (c_int, c_int, c_int) = (0, -1, 0);
         while let Some(name) = bytes(read_terminal(&mut code, &mut priority, (&raw mut assoc).cast())) {
             let kinds = [Associativity::None, Associativity::Left, Associativity::Right];

@@ -3,7 +3,8 @@
 use libc::FILE;
 
 use super::handle::Handle;
-use crate::parser::{Parsed, Report, Token};
+use crate::grammar::Terminal;
+use crate::parser::{Parsed, Report};
 use crate::support::text::Text;
 use crate::tables::Tables;
 
@@ -44,9 +45,9 @@ impl Handle {
         });
     }
 
-    pub(super) fn show_token(&self, tables: &Tables, token: &Token) {
+    pub(super) fn show_token(&self, tables: &Tables, terminal: Terminal, position: usize) {
         self.debug(3, |out| {
-            out.add("Token ").add(&(token.start as usize)).add(": ").add(tables.grammar.name(token.terminal)).add("\n");
+            _ = out.add("Token ").add(&position).add(": ").add(tables.grammar.name(terminal)).add("\n")
         });
     }
 
@@ -57,12 +58,12 @@ impl Handle {
         });
     }
 
-    pub(super) fn show_result(&self, tables: &Tables, parsed: &Parsed, tokens: usize, errors: usize) {
+    pub(super) fn show_result(&self, tables: &Tables, parsed: &Parsed, tokens: usize) {
         self.debug(1, |out| {
             let (rules, states) = (tables.grammar.rules.len() - 1, tables.automaton.len());
             let (nodes, ambiguity) = (self.store.count(), parsed.ambiguity);
             out.add(&format_args!("Grammar: {rules} rules, {states} states\n"));
-            out.add(&format_args!("Input: {tokens} tokens, {errors} syntax errors, ambiguity {ambiguity}\n"));
+            out.add(&format_args!("Input: {tokens} tokens, ambiguity {ambiguity}\n"));
             out.add(&format_args!("Nodes: {nodes}, with those of readings that lost\n"));
         });
         if self.options.get().debug_level >= 2 {

@@ -1,15 +1,13 @@
 //! `gp_parse`: gives the engine the program's callbacks, as a source of tokens and a host.
 
-use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::ptr;
 
 use super::errors::GP_WRONG_ARG;
 use super::handle::{Handle, handle};
-use super::settings::Options;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Engine, Env, Host, Parsed, Report, Source, Token, Window};
+use crate::parser::{Choice, Engine, Env, Host, Meter, Parsed, Report, Source, Token, Window};
 use crate::support::text::Text;
 use crate::tables::{Codes, Tables};
 use crate::tree::Node;
@@ -19,7 +17,6 @@ type ReadFn = unsafe extern "C-unwind" fn(*mut *mut c_void) -> c_int;
 
 struct Reader<'a> {
     read: ReadFn,
-    count: usize,
     /// Empty when tokens are to be shown, so that they all count as unusual.
     codes: Codes<'a>,
     g: &'a Handle,
@@ -27,56 +24,59 @@ struct Reader<'a> {
 
 impl Source for Reader<'_> {
     #[inline(always)]
-    fn next(&mut self, tables: &Tables, _: &mut Window) -> Result<Option<Token>, Fault> {
+    fn is_careful(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
         let mut attr = ptr::null_mut();
         // SAFETY: the reader is the program's, and gets a pointer to a live variable.
         let code = unsafe { (self.read)(&mut attr) };
-        let (attr, start) = (attr.expose_provenance(), self.count as u32);
-        self.count += 1;
         let terminal = match self.codes.terminal(code) {
             Some(terminal) => terminal,
-            None => unusual(self.g, tables, code, start)?,
+            None => unusual(self.g, tables, code, window.read)?,
         };
-        Ok(Some(Token { attr, start, terminal }))
+        Ok(Some(window.number(terminal, attr.expose_provenance())))
     }
 }
 
 #[cold]
-fn unusual(g: &Handle, tables: &Tables, code: c_int, start: u32) -> Result<Terminal, Fault> {
-    let terminal = if code < 0 { Terminal::END } else { tables.terminal(code).ok_or(Fault::InvalidToken(code))? };
-    g.show_token(tables, &Token { attr: 0, start, terminal });
+fn unusual(g: &Handle, tables: &Tables, code: c_int, position: usize) -> Result<Terminal, Fault> {
+    let terminal = tables.terminal_or_end(code).ok_or(Fault::InvalidToken(code))?;
+    g.show_token(tables, terminal, position);
     Ok(terminal)
 }
 
-struct Callbacks<'a> {
-    g: &'a Handle,
-    tables: &'a Tables,
-    options: Options,
-    arg: *mut c_void,
-    errors: Cell<usize>,
+/// The classic callbacks of a handle.
+pub(super) struct Callbacks<'a> {
+    pub(super) g: &'a Handle,
+    pub(super) arg: *mut c_void,
 }
 
 impl Host for Callbacks<'_> {
     fn allows(&self, guard: i32) -> bool {
         // SAFETY: the function is the program's, and gets the program's argument.
-        self.options.guard.is_none_or(|allows| unsafe { allows(guard, self.arg) })
+        self.g.options.get().guard.is_none_or(|allows| unsafe { allows(guard, self.arg) })
     }
 
     fn merge(&self, ours: Node, theirs: Node, context: usize) -> Result<Node, Fault> {
-        let Some(merge) = self.options.merge else { return Ok(ours) };
+        if self.g.options.get().keep_all {
+            return Choice::Both.take(&self.g.store, [ours, theirs], context);
+        }
+        let Some(merge) = self.g.options.get().merge else { return Ok(ours) };
         // SAFETY: the function is the program's, gets live nodes, and must return one or NULL. The handle is only ever
         // used through shared references.
         let merged = unsafe {
             Node::from_ptr(merge(ptr::from_ref(self.g).cast_mut(), ours.as_ptr(), theirs.as_ptr(), context).cast())
         };
-        merged.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::NullMerge))
+        merged.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::BadMerge))
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
-        self.errors.set(self.errors.get() + 1);
         self.g.show_recovery(report);
-        if let Some(on_error) = self.options.on_error {
-            let grammar = &self.tables.grammar;
+        if let (Some(on_error), Some(tables)) = (self.g.options.get().on_error, self.g.tables()) {
+            let grammar = &tables.grammar;
             let [(token, attr), (stop, stop_attr)] = [report.token, report.stop]
                 .map(|token| (grammar.c_name(token.terminal).as_ptr(), ptr::with_exposed_provenance_mut(token.attr)));
             // SAFETY: the function is the program's, and gets C strings that outlast the call.
@@ -94,7 +94,7 @@ impl Host for Callbacks<'_> {
 
 impl Handle {
     fn parse(&self, read: ReadFn, arg: *mut c_void) -> Result<Parsed, Fault> {
-        let tables: &Tables = self.tables().filter(|_| self.usable.get()).ok_or(Fault::NoGrammar)?;
+        let tables: &Tables = self.usable_tables().ok_or(Fault::NoGrammar)?;
         // SAFETY: no other load or parse is running on this handle.
         let work = unsafe { &mut *self.work.get() };
         if self.codes.borrow().changed {
@@ -107,15 +107,15 @@ impl Handle {
             Some(engine) => engine,
             none => none.insert(Engine::new(settings)?),
         };
-        let host = Callbacks { g: self, tables, options, arg, errors: Cell::new(0) };
-        let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host: &host };
+        let (host, meter) = (&Callbacks { g: self, arg }, &Meter::unlimited());
+        let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host, meter };
         let codes = if options.debug_level >= 3 { Codes::default() } else { tables.codes() };
-        let mut reader = Reader { read, count: 0, codes, g: self };
+        let mut reader = Reader { read, codes, g: self };
         self.lack.set(None);
         engine.begin(&env)?;
         loop {
             if let Some(parsed) = engine.run(&env, &mut reader)? {
-                self.show_result(tables, &parsed, reader.count - 1, host.errors.get());
+                self.show_result(tables, &parsed, engine.tokens_read() - 1);
                 return Ok(parsed);
             }
         }

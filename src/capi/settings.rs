@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_int, c_void};
 use super::handle::{Handle, handle};
 use super::load::bytes;
 use super::output::{print, stderr};
-use crate::parser::Settings;
+use crate::parser::{Recovery, Settings};
 use crate::tables::Tables;
 use crate::tree::Allocator;
 use crate::tree::layout::TreeNode;
@@ -50,6 +50,8 @@ pub(super) struct Options {
     pub(super) recovery_match: c_int,
     pub(super) debug_level: c_int,
     pub(super) stack_limit: usize,
+    pub(super) recovery: Recovery,
+    pub(super) keep_all: bool,
 }
 
 impl Default for Options {
@@ -61,6 +63,8 @@ impl Default for Options {
             recovery_match: 5,
             debug_level: 0,
             stack_limit: Settings::DEFAULT.stack_limit,
+            recovery: Recovery::Skip,
+            keep_all: false,
         }
     }
 }
@@ -69,7 +73,9 @@ impl Options {
     pub(super) fn settings(&self, tables: &Tables) -> Settings {
         Settings {
             guarded: self.guard.is_some() && tables.plans.has_guards,
-            merging: self.merge.is_some(),
+            merging: self.merge.is_some() || self.keep_all,
+            detailed: false,
+            recovery: self.recovery,
             stack_limit: self.stack_limit,
             watched: self.debug_level >= 5,
             recovery_match: self.recovery_match.max(0) as usize,

@@ -1,8 +1,11 @@
 //! Making choice nodes, and traversing, printing and freeing trees.
 
-use std::cell::{Cell, RefCell, UnsafeCell};
+use std::cell::UnsafeCell;
 use std::ffi::c_void;
 use std::ptr::{self, NonNull};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::{Mutex, PoisonError};
 
 use libc::FILE;
 
@@ -33,13 +36,14 @@ struct Scratch {
 #[derive(Default)]
 struct Slot {
     /// The address of the stack frame that is using the slot, or 0.
-    user: Cell<usize>,
+    user: AtomicUsize,
     scratch: UnsafeCell<Scratch>,
 }
 
-/// Memory for traversals, which can be nested, and which a callback can leave without notice.
+/// Memory for traversals, which can be nested, which a callback can leave without notice, and which threads can make at
+/// once on the trees of their parsers.
 #[derive(Default)]
-pub(super) struct Walks(RefCell<Vec<NonNull<Slot>>>);
+pub(super) struct Walks(Mutex<Vec<NonNull<Slot>>>);
 
 impl Walks {
     fn with(&self, work: impl FnOnce(&mut Scratch) -> Result<(), NoMemory>) -> Result<(), NoMemory> {
@@ -47,23 +51,25 @@ impl Walks {
         let marker = 0u8;
         let frame = ptr::from_ref(std::hint::black_box(&marker)).addr();
         let slot = self.slot_for(frame)?;
-        slot.user.set(frame);
         // SAFETY: the slot has no other user that is still running.
         let result = work(unsafe { &mut *slot.scratch.get() });
-        slot.user.set(0);
+        slot.user.store(0, Release);
         result
     }
 
     fn slot_for(&self, frame: usize) -> Result<&Slot, NoMemory> {
-        let slots = &mut *self.0.borrow_mut();
+        let slots = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: slots never move, and live as long as `self`.
-        let known =
-            slots.iter().map(|slot| unsafe { slot.as_ref() }).find(|slot| [0, frame].contains(&slot.user.get()));
+        let known = slots
+            .iter()
+            .map(|slot| unsafe { slot.as_ref() })
+            .find(|slot| [0, frame].contains(&slot.user.load(Acquire)));
         if let Some(slot) = known {
+            slot.user.store(frame, Relaxed);
             return Ok(slot);
         }
         slots.try_reserve(1)?;
-        let slot = NonNull::new(boxed(Slot::default())).ok_or(NoMemory)?;
+        let slot = NonNull::new(boxed(Slot { user: frame.into(), ..Slot::default() })).ok_or(NoMemory)?;
         slots.push(slot);
         // SAFETY: as above.
         Ok(unsafe { slot.as_ref() })
@@ -73,7 +79,11 @@ impl Walks {
 impl Drop for Walks {
     fn drop(&mut self) {
         // SAFETY: each slot came from `boxed`, and is dropped once.
-        self.0.get_mut().drain(..).for_each(|slot| drop(unsafe { Box::from_raw(slot.as_ptr()) }));
+        self.0
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner)
+            .drain(..)
+            .for_each(|slot| drop(unsafe { Box::from_raw(slot.as_ptr()) }));
     }
 }
 

@@ -54,7 +54,12 @@ impl<'a> Coded<'a> {
             };
             let known = &mut coded.list[place].2;
             if code.is_some_and(|code| *known.get_or_insert(code) != code) {
-                problems.add(kind, &mention.span, text![what, name, " described repeatedly with different code"])?;
+                problems.add(
+                    kind,
+                    &mention.span,
+                    text![what, name, " described repeatedly with different code"],
+                    text!["`", name, "` is given two different codes"],
+                )?;
             }
         }
         Ok(coded)
@@ -112,14 +117,24 @@ fn ranks<'a, 'r>(
         let name = spelling.of(&ranking.name);
         if put(&mut ranks, name, ranking)?.is_some() {
             let message = text!["term ", name, " is repeteadly described in an associtivity clause"];
-            problems.add(ErrorKind::RepeatedPrecedence, &ranking.name.span, message)?;
+            problems.add(
+                ErrorKind::RepeatedPrecedence,
+                &ranking.name.span,
+                message,
+                text!["`", name, "` is given a precedence level twice"],
+            )?;
         }
     }
     for Ranking { name: mention, .. } in rankings {
         let name = spelling.of(mention);
         if !terminals.places.contains_key(name) {
             let message = text!["term ", name, " described in associtivity clause is not defined"];
-            problems.add(ErrorKind::UndefinedPrecedence, &mention.span, message)?;
+            problems.add(
+                ErrorKind::UndefinedPrecedence,
+                &mention.span,
+                message,
+                text!["`", name, "` is given a precedence level, but is not a terminal of this grammar"],
+            )?;
         }
     }
     Ok(ranks)

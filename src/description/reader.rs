@@ -1,12 +1,12 @@
 //! The syntax of a description, read with one word of lookahead and no recursion.
 
-use super::scanner::{Quoting, Scanner, Word};
+use super::scanner::{OPEN_COMMENT, Quoting, Scanner, Word};
 use super::{Alternative, Declaration, Description, Mention, Ranking, line_of};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::Associativity;
 use crate::support::Run;
 use crate::support::memory::Grow;
-use crate::support::text::text;
+use crate::support::text::{Plain, text};
 
 pub(super) fn read(text: &[u8], quoting: Quoting, problems: &mut Problems) -> Result<Description, Refused> {
     let mut scanner = Scanner::new(text, quoting);
@@ -47,13 +47,21 @@ impl Reader<'_> {
         (self.word == word).then(|| self.advance())
     }
 
-    fn unexpected(&mut self) -> Refused {
-        let message = text!["description syntax error on ln ", line_of(self.text, self.span.start)];
-        self.problems.fatal(ErrorKind::DescriptionSyntax, &self.span, message)
+    fn unexpected(&mut self, expected: &str) -> Refused {
+        // The classic line of a comment that never ends is the last.
+        let at = if self.word == Word::Malformed(OPEN_COMMENT) { self.text.len() } else { self.span.start };
+        let message = text!["description syntax error on ln ", line_of(self.text, at)];
+        let found = &self.text[self.span.clone()];
+        let detail = match self.word {
+            Word::Malformed(fault) => text![fault],
+            Word::End => text!["found the end of the text, expected ", expected],
+            _ => text!["found `", Plain(found), "`, expected ", expected],
+        };
+        self.problems.fatal(ErrorKind::DescriptionSyntax, &self.span, message, detail)
     }
 
     fn number(&mut self) -> Result<i32, Refused> {
-        let Word::Number(number) = self.word else { return Err(self.unexpected()) };
+        let Word::Number(number) = self.word else { return Err(self.unexpected("a number")) };
         self.advance();
         Ok(number)
     }
@@ -74,8 +82,12 @@ impl Reader<'_> {
             Word::Head => self.rule(),
             _ => {
                 // After a name, what is wrong is the word that stands where the colon should.
-                self.take(Word::Name);
-                Err(self.unexpected())
+                let named = self.take(Word::Name).is_some();
+                Err(self.unexpected(if named {
+                    "`:` after the name of a rule"
+                } else {
+                    "a rule, a declaration or `;`"
+                }))
             }
         }
     }
@@ -132,7 +144,7 @@ impl Reader<'_> {
             self.pick()?;
         } else if self.take(Word::Mark(b'(')).is_some() {
             while self.pick()? {}
-            self.take(Word::Mark(b')')).ok_or_else(|| self.unexpected())?;
+            self.take(Word::Mark(b')')).ok_or_else(|| self.unexpected("the index of a symbol, `-` or `)`"))?;
         }
         Ok(anode)
     }

@@ -2,6 +2,7 @@
 
 use crate::error::Span;
 use crate::grammar::Associativity;
+use crate::support::text::after_mark;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Word {
@@ -14,12 +15,14 @@ pub(super) enum Word {
     Term,
     Anode,
     Rank(Associativity),
-    /// Any other single byte.
+    /// Any other character, by its first byte.
     Mark(u8),
-    /// A comment, number or literal that is not well formed.
-    Malformed,
+    /// A comment, number or literal that is not well formed, with what is wrong.
+    Malformed(&'static str),
     End,
 }
+
+pub(super) const OPEN_COMMENT: &str = "this comment is never closed: expected `*/`";
 
 /// How `'\''` is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,14 +39,13 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a [u8], quoting: Quoting) -> Self {
-        let byte_order_mark = "\u{feff}".as_bytes();
-        Scanner { text, at: if text.starts_with(byte_order_mark) { byte_order_mark.len() } else { 0 }, quoting }
+        Scanner { text, at: after_mark(text), quoting }
     }
 
     pub(super) fn next(&mut self) -> (Word, Span) {
         if !self.skip_blanks() {
-            self.at = self.text.len();
-            return (Word::Malformed, self.at..self.at);
+            let start = std::mem::replace(&mut self.at, self.text.len());
+            return (Word::Malformed(OPEN_COMMENT), start..start + 2);
         }
         let from = self.at;
         let word = match self.text.get(from) {
@@ -52,11 +54,12 @@ impl<'a> Scanner<'a> {
             Some(b'0'..=b'9') => {
                 let digits = self.take_while(|byte| byte.is_ascii_digit());
                 let add = |sum: i32, digit: &u8| sum.checked_mul(10)?.checked_add(i32::from(digit - b'0'));
-                digits.iter().try_fold(0, add).map_or(Word::Malformed, Word::Number)
+                digits.iter().try_fold(0, add).map_or(Word::Malformed("this number is too large"), Word::Number)
             }
             Some(b'\'') => self.byte(),
             Some(&mark) => {
                 self.at += 1;
+                self.take_while(|byte| byte & 0xc0 == 0x80 && !mark.is_ascii());
                 Word::Mark(mark)
             }
         };
@@ -112,7 +115,7 @@ impl<'a> Scanner<'a> {
         let (word, length) = match (escaped, inside) {
             (Some((byte, length)), _) => (Word::Byte(byte), length + 2),
             (None, [byte, b'\'', ..]) if *byte != 0 => (Word::Byte(*byte), 3),
-            _ => (Word::Malformed, 1),
+            _ => (Word::Malformed("expected one byte or an escape between single quotes"), 1),
         };
         self.at += length;
         word

@@ -35,7 +35,7 @@ pub(crate) struct RuleDraft<'a, Rhs, Picks> {
 pub(crate) struct Builder {
     pub(crate) problems: Problems,
     grammar: Grammar,
-    codes: Map<i32, ()>,
+    codes: Map<i32, Terminal>,
     /// Whether each nonterminal has had a rule.
     defined: Vec<bool>,
     /// Whether each symbol of the rule at hand has been picked.
@@ -60,22 +60,28 @@ impl Builder {
         self.begin()?;
         let TerminalDraft { name, code, span, .. } = draft;
         if code < 0 {
-            self.problems.add(ErrorKind::NegativeCode, &span, text!["term `", name, "' has negative code"])?;
+            let detail = text!["terminal `", name, "` has the negative code ", code];
+            self.problems.add(ErrorKind::NegativeCode, &span, text!["term `", name, "' has negative code"], detail)?;
         }
         if let Err(number) = draft.associativity {
             let message = text!["term `", name, "' has wrong associativity ", number];
-            self.problems.add(ErrorKind::WrongAssociativity, &span, message)?;
+            let detail = text!["terminal `", name, "` has associativity ", number, ", which is not 0, 1 or 2"];
+            self.problems.add(ErrorKind::WrongAssociativity, &span, message, detail)?;
         }
         if self.grammar.terminal_names.find(name).is_some() {
             let message = text!["repeated declaration of term `", name, "'"];
-            return self.problems.add(ErrorKind::RepeatedTerminal, &span, message);
-        }
-        if put(&mut self.codes, code, ())?.is_some() {
-            self.problems.add(
-                ErrorKind::RepeatedCode,
+            return self.problems.add(
+                ErrorKind::RepeatedTerminal,
                 &span,
-                text!["repeated code ", code, " in term `", name, "'"],
-            )?;
+                message,
+                text!["terminal `", name, "` is declared twice"],
+            );
+        }
+        if let Some(other) = put(&mut self.codes, code, Terminal(self.grammar.terminals.len() as u32))? {
+            let message = text!["repeated code ", code, " in term `", name, "'"];
+            let detail =
+                text!["terminal `", name, "` has code ", code, ", which belongs to `", self.grammar.name(other), "`"];
+            self.problems.add(ErrorKind::RepeatedCode, &span, message, detail)?;
         }
         let precedence =
             draft.level.zip(draft.associativity.ok()).map(|(level, associativity)| Precedence { level, associativity });
@@ -97,14 +103,24 @@ impl Builder {
         let RuleDraft { lhs: (name, lhs_span), span, .. } = draft;
         if self.grammar.terminal_names.find(name).is_some() {
             let message = text!["term `", name, "' in the left hand side of rule"];
-            return self.problems.add(ErrorKind::TerminalOnLeft, &lhs_span, message);
+            return self.problems.add(
+                ErrorKind::TerminalOnLeft,
+                &lhs_span,
+                message,
+                text!["`", name, "` is a terminal, so no rule can define it"],
+            );
         }
         let from = self.grammar.picks.len();
         self.grammar.picks.try_extend(draft.picks.take(limits::RULE_LENGTH + 1))?;
         let picks = Run::since(from, &self.grammar.picks);
         if draft.anode.is_none() && picks.range().len() > 1 {
             let message = text!["rule for `", name, "' has incorrect translation"];
-            self.problems.add(ErrorKind::BadTranslation, &span, message)?;
+            self.problems.add(
+                ErrorKind::BadTranslation,
+                &span,
+                message,
+                text!["a rule for `", name, "` picks several symbols, so it needs a node name"],
+            )?;
         }
         let lhs = self.left_side(name, lhs_span)?;
         let from = self.grammar.symbols.len();
@@ -152,7 +168,12 @@ impl Builder {
     }
 
     fn reserved(&mut self, name: &[u8], span: &Span) -> Refused {
-        self.problems.fatal(ErrorKind::ReservedName, span, text!["do not use fixed name `", name, "'"])
+        self.problems.fatal(
+            ErrorKind::ReservedName,
+            span,
+            text!["do not use fixed name `", name, "'"],
+            text!["the name `", name, "` is reserved"],
+        )
     }
 
     fn nonterminal(&mut self, name: &[u8], span: &Span) -> Result<Nonterminal, Refused> {
@@ -179,9 +200,23 @@ impl Builder {
         self.picked.try_resize(rhs.range().len(), false)?;
         for pick in picks.of(&self.grammar.picks).iter().flatten().map(|&pick| pick as usize) {
             let subject = || text!["translation symbol number ", pick, " in rule for `", lhs, "'"];
+            let detail = || text!["a rule for `", lhs, "` picks symbol ", pick];
             match self.picked.get_mut(pick) {
-                None => self.problems.add(ErrorKind::IndexOutOfRange, span, text![subject(), " is out of range"])?,
-                Some(true) => self.problems.add(ErrorKind::RepeatedIndex, span, text!["repeated ", subject()])?,
+                None => {
+                    let detail = text![detail(), ", but they count from 0 and it has only ", rhs.range().len()];
+                    self.problems.add(
+                        ErrorKind::IndexOutOfRange,
+                        span,
+                        text![subject(), " is out of range"],
+                        detail,
+                    )?;
+                }
+                Some(true) => self.problems.add(
+                    ErrorKind::RepeatedIndex,
+                    span,
+                    text!["repeated ", subject()],
+                    text![detail(), " twice"],
+                )?,
                 Some(picked) => *picked = true,
             }
         }
@@ -192,7 +227,12 @@ impl Builder {
     pub(crate) fn finish(&mut self, strict: bool) -> Result<Grammar, Refused> {
         let mut grammar = std::mem::take(&mut self.grammar);
         if grammar.rules.is_empty() {
-            return Err(self.problems.fatal(ErrorKind::NoRules, &(0..0), text!["grammar does not contain rules"]));
+            return Err(self.problems.fatal(
+                ErrorKind::NoRules,
+                &(0..0),
+                text!["grammar does not contain rules"],
+                text!["the grammar has no rules"],
+            ));
         }
         let owners = collected(grammar.all_rules().map(|rule| (grammar.rule(rule).lhs.0, rule.0)))?;
         grammar.alternatives = Digraph::new(grammar.nonterminals.len(), &owners)?;

@@ -9,28 +9,48 @@ use crate::support::text::text;
 
 impl Grammar {
     pub(super) fn check(&self, strict: bool, problems: &mut Problems) -> Result<(), Refused> {
-        let mut blame = |kind, nonterminal: Nonterminal, fault: &str| {
+        let mut blame = |kind, nonterminal: Nonterminal, fault: &str, reason: &str| {
             let message = text!["nonterm `", self.name(nonterminal), "' ", fault];
-            problems.add(kind, &self.nonterminals[nonterminal.index()], message)
+            let subject =
+                self.start().nonterminal().filter(|_| nonterminal == Nonterminal::ROOT).unwrap_or(nonterminal);
+            problems.add(
+                kind,
+                &self.nonterminals[subject.index()],
+                message,
+                text!["`", self.name(subject), "` ", reason],
+            )
         };
         let (productive, reachable) = (self.deriving(true)?, self.reachable()?);
-        let checked = if strict { 1..self.nonterminals.len() } else { 0..1 };
-        for number in checked {
-            if !productive[number] {
-                blame(ErrorKind::Unproductive, Nonterminal(number as u32), "does not derive any term string")?;
-            } else if !reachable[number] {
-                blame(ErrorKind::Unreachable, Nonterminal(number as u32), "is not accessible from axiom")?;
+        let checked = if strict { 1..self.nonterminals.len() as u32 } else { 0..1 };
+        for nonterminal in checked.map(Nonterminal) {
+            if !productive[nonterminal.index()] {
+                let reason = match self.rules_of(nonterminal).next() {
+                    None => "is not declared as a terminal, and no rule defines it",
+                    Some(_) => "matches no input: each of its rules needs a symbol that matches none",
+                };
+                blame(ErrorKind::Unproductive, nonterminal, "does not derive any term string", reason)?;
+            } else if !reachable[nonterminal.index()] {
+                let reason = "is never used: the start symbol does not lead to it";
+                blame(ErrorKind::Unreachable, nonterminal, "is not accessible from axiom", reason)?;
             }
         }
         if let Some(looping) = self.first_looping()? {
-            blame(ErrorKind::Loop, looping, "can derive only itself (grammar with loops)")?;
+            let reason = "leads to a loop of rules that take no input, so it has endless readings";
+            blame(ErrorKind::Loop, looping, "can derive only itself (grammar with loops)", reason)?;
         }
-        match self.terminals.iter().find(|terminal| terminal.code > limits::CODE) {
-            Some(terminal) => {
-                problems.add(ErrorKind::CodeTooLarge, &terminal.span, text!["term code range is more 10000"])
-            }
-            None => Ok(()),
-        }
+        let Some(terminal) = self.all_terminals().find(|&terminal| self.code(terminal) > limits::CODE) else {
+            return Ok(());
+        };
+        let detail = text![
+            "terminal `",
+            self.name(terminal),
+            "` has code ",
+            self.code(terminal),
+            ", and the highest is ",
+            limits::CODE
+        ];
+        let span = &self.terminals[terminal.index()].span;
+        problems.add(ErrorKind::CodeTooLarge, span, text!["term code range is more 10000"], detail)
     }
 
     /// Which nonterminals derive a string of terminals, or, if `terminals` is false, the empty string.

@@ -68,7 +68,7 @@ impl Symbol {
 
 /// How operators of one level group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Associativity {
+pub enum Associativity {
     /// `a < b < c` is an error.
     None,
     /// `a - b - c` is `(a - b) - c`.
@@ -101,7 +101,7 @@ pub(crate) struct RuleInfo {
     pub(crate) guard: Option<i32>,
     /// The level of its last terminal that has one.
     pub(crate) level: Option<u32>,
-    #[expect(dead_code, reason = "no interface shows places yet")]
+    #[expect(dead_code, reason = "no message shows the place of a rule yet")]
     pub(crate) span: Span,
 }
 
@@ -171,6 +171,16 @@ impl Grammar {
         let symbol: Symbol = symbol.into();
         let names = if symbol.terminal().is_some() { &self.terminal_names } else { &self.nonterminal_names };
         names.c_str(symbol.index() / 2)
+    }
+
+    /// A terminal as a message for people names it.
+    pub(crate) fn shown(&self, terminal: Terminal) -> &[u8] {
+        if terminal == Terminal::END { b"end of input" } else { self.name(terminal) }
+    }
+
+    /// The terminal with this name, which for a literal includes its quotes.
+    pub(crate) fn terminal_named(&self, name: &[u8]) -> Option<Terminal> {
+        self.terminal_names.find(name).map(Terminal).or((name == self.name(Terminal::END)).then_some(Terminal::END))
     }
 
     pub(crate) fn name(&self, symbol: impl Into<Symbol>) -> &[u8] {

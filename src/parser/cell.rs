@@ -1,6 +1,7 @@
 //! What a stack is made of, and the array that holds the one stack of tier 1 and the base of all the others.
 
-use crate::grammar::Terminal;
+use super::steps::Reduction;
+use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
 use crate::tree::Node;
@@ -77,12 +78,18 @@ impl Cell {
 pub(super) struct Array {
     pub(super) cells: Vec<Cell>,
     pub(super) top: usize,
+    /// The reduction that must follow the last shift, with its left side; or `$S` and a length of 0.
+    pub(super) due: (Nonterminal, Reduction),
+    /// The cells that were overwritten on the token at hand, with their indices, and the top before that token.
+    pub(super) undo: Vec<(usize, Cell)>,
+    pub(super) top_before: usize,
 }
 
 impl Array {
     /// Leaves only the cell for state 0.
     pub(super) fn reset(&mut self, nil: Node) -> Result<(), NoMemory> {
-        self.top = 0;
+        (self.top, self.due) = Default::default();
+        self.undo.clear();
         self.make_room(1)?;
         self.cells[0] = Cell { value: nil.to_bits(), ..Cell::default() };
         Ok(())

@@ -12,6 +12,7 @@ use super::steps::{Kind, Steps};
 use crate::grammar::Nonterminal;
 use crate::support::memory::{Grow, Map, NoMemory, put};
 use crate::tables::How;
+use crate::tree::stand_in;
 
 #[derive(Default)]
 pub(super) struct Doomed {
@@ -80,8 +81,7 @@ impl Doomed {
                 put(&mut self.passed, (under, step.lhs()), (self.runs.len(), (shifted.len(), store.count())))?;
             }
             step = steps.after(tables, links[under].cell.word, step.lhs(), token.terminal)?;
-            top =
-                links.push(under, Cell { value: env.store.stand_in().to_bits(), word: step.state.into(), start: 0 })?;
+            top = links.push(under, Cell { value: stand_in().to_bits(), word: step.state.into(), start: 0 })?;
         }
         self.runs.try_push(((shifted.len(), store.count()), top))?;
         Ok(top)

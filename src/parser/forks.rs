@@ -64,7 +64,7 @@ impl Forks {
     ) -> Result<bool, Fault> {
         self.outcome.clear();
         let pass = &mut Pass { env, links: &mut self.links, steps, token, outcome: &mut self.outcome };
-        let Some(forks) = &mut self.forks_left else { return self.graph.advance(pass, stacks).map(|()| true) };
+        let Some(forks) = &mut self.forks_left else { return self.graph.advance(pass, stacks, true).map(|()| true) };
         self.list.doomed.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
         for stack in stacks {
             if !self.list.advance(pass, stack, forks)? {

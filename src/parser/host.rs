@@ -1,11 +1,42 @@
 //! What the engine is given by whoever drives it: settings, callbacks, tables and a place for nodes.
 
-use super::cell::Token;
+use super::meter::Meter;
+use super::report::Report;
 use crate::error::Fault;
-use crate::grammar::Nonterminal;
 use crate::support::text::Text;
 use crate::tables::Tables;
 use crate::tree::{Node, Store};
+
+/// What a parser does at a syntax error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Recovery {
+    /// Throws tokens and subtrees away until the input fits again, as the original Gecko does.
+    Skip,
+    /// Reports the error, and fails.
+    None,
+}
+
+/// Which of two readings of the same tokens to keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// The first.
+    First,
+    /// The second.
+    Second,
+    /// Both, under a node that stands for the choice.
+    Both,
+}
+
+impl Choice {
+    pub(crate) fn take(self, store: &Store, sides: [Node; 2], context: usize) -> Result<Node, Fault> {
+        match self {
+            Choice::First => Ok(sides[0]),
+            Choice::Second => Ok(sides[1]),
+            Choice::Both => store.choice(sides.map(Some), (context != 0).then_some(context)),
+        }
+    }
+}
 
 /// Fixed for the length of a parse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +47,9 @@ pub(crate) struct Settings {
     pub(crate) merging: bool,
     /// Whether to call [`Host::watch`], which rules out the fast paths.
     pub(crate) watched: bool,
+    /// Whether reports list the tokens that were expected and those that were dropped.
+    pub(crate) detailed: bool,
+    pub(crate) recovery: Recovery,
     /// How many tokens in a row must fit for recovery to end.
     pub(crate) recovery_match: usize,
     /// The most stacks to keep in a list.
@@ -23,23 +57,20 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    pub(crate) const DEFAULT: Settings =
-        Settings { guarded: false, merging: false, watched: false, recovery_match: 5, stack_limit: 1024 };
+    pub(crate) const DEFAULT: Settings = Settings {
+        guarded: false,
+        merging: false,
+        watched: false,
+        detailed: false,
+        recovery: Recovery::Skip,
+        recovery_match: 5,
+        stack_limit: 1024,
+    };
 
     /// The most forks that the list may make on one token.
     pub(super) fn fork_limit(&self) -> usize {
         if self.stack_limit > 1 { self.stack_limit.saturating_mul(64) } else { 0 }
     }
-}
-
-/// A syntax error, once the parser has got past it.
-pub(crate) struct Report {
-    /// The error is in this nonterminal, or after it.
-    pub(crate) nonterminal: Nonterminal,
-    pub(crate) after: bool,
-    pub(crate) token: Token,
-    /// The first token after those that were skipped.
-    pub(crate) stop: Token,
 }
 
 /// The user's code. Any call may fail to return, so the engine owns nothing on the call stack while it makes one.
@@ -60,6 +91,7 @@ pub(crate) struct Env<'a> {
     pub(crate) codes: &'a [i32],
     pub(crate) settings: &'a Settings,
     pub(crate) host: &'a dyn Host,
+    pub(crate) meter: &'a Meter,
 }
 
 impl Env<'_> {

@@ -8,6 +8,11 @@ use crate::tables::Tables;
 
 /// A supply of tokens. The engine is compiled once for each kind, so that reading is inlined into tier 1.
 pub(crate) trait Source {
+    /// Whether tier 1 counts its steps, and keeps what it needs to undo a token. The classic interface needs neither.
+    fn is_careful(&self) -> bool {
+        true
+    }
+
     /// The next token, or `None` if the parse must pause. Never called after the end of input.
     fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault>;
 }
@@ -17,9 +22,23 @@ pub(crate) trait Source {
 pub(crate) struct Window {
     pub(super) tokens: Vec<Token>,
     pub(super) next: usize,
+    /// How many tokens have been read in all.
+    pub(crate) read: usize,
 }
 
 impl Window {
+    /// The token that is read next.
+    #[inline(always)]
+    pub(crate) fn number(&mut self, terminal: Terminal, attr: usize) -> Token {
+        self.read += 1;
+        Token { attr, start: (self.read - 1) as u32, terminal }
+    }
+
+    /// The index in the input of the token at `index` here.
+    pub(super) fn position(&self, index: usize) -> usize {
+        self.read + index - self.tokens.len()
+    }
+
     pub(super) fn clear(&mut self) {
         self.tokens.clear();
         self.next = 0;

@@ -141,6 +141,23 @@ impl Links {
         Ok(At(array.top as u32))
     }
 
+    /// The stack as it was before the reductions in the array's undo log, if there are any. The array stays as it is.
+    pub(super) fn before_token(&mut self, array: &mut Array) -> Result<Option<At>, NoMemory> {
+        let Some(lowest) = array.undo.iter().map(|&(at, _)| at).min() else { return Ok(None) };
+        let Array { cells, undo, top_before, .. } = array;
+        undo.iter_mut().rev().for_each(|(at, old)| std::mem::swap(&mut cells[*at], old));
+        let top = cells[lowest..=*top_before].iter().try_fold(At(lowest as u32 - 1), |below, cell| {
+            self.push(below, Cell { word: cell.word.without(Word::MIRRORED), ..*cell })
+        });
+        undo.drain(..).for_each(|(at, new)| cells[at] = new);
+        top.map(Some)
+    }
+
+    /// Drops the links from index `end` on.
+    pub(super) fn truncate(&mut self, end: usize) {
+        self.pool.truncate(end);
+    }
+
     /// Makes the array the stack that ends at `top`. Returns the index of the first cell that it wrote.
     pub(super) fn settle(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
         let (own, shared) = (self.down_from(top).take_while(|&at| !self.is_base(at)).count(), self[top].anchor);

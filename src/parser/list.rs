@@ -82,6 +82,7 @@ impl List {
                 self.doomed.note(links[stack.top].hash)?;
             }
             let step = steps.at(tables, links.state(stack.top).into(), token.terminal)?;
+            env.meter.spend(1 + outcome.shifted.len() - before)?;
             // Each action of a choice counts as a fork. A step of a doomed run is a choice of two.
             let actions =
                 (0..).map_while(|index| steps.rule(&step, index)).count() + usize::from(step.shift().is_some());

@@ -6,6 +6,7 @@ use super::links::{At, Links};
 use super::list::Stack;
 use crate::error::Fault;
 use crate::support::memory::{Grow, Map, NoMemory, SPREAD, put};
+use crate::tree::stand_in;
 
 /// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
 /// are dropped. The difference shows in the order of merge calls.
@@ -197,7 +198,7 @@ impl Merger {
         let mut copy = self.copies.get(&(at, left)).copied().unwrap_or(at);
         while let Some(key) = self.path.pop() {
             let cell = links[key.0].cell;
-            let value = cell.node().unwrap_or(env.store.stand_in()).to_bits();
+            let value = cell.node().unwrap_or(stand_in()).to_bits();
             copy = links.push(copy, Cell { value, word: cell.word.without(Word::RAW), ..cell })?;
             put(&mut self.copies, key, copy)?;
         }

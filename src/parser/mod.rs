@@ -16,15 +16,24 @@ mod links;
 mod list;
 mod memo;
 mod merge;
+mod meter;
+mod probe;
 mod recovery;
+mod report;
 mod scout;
+mod session;
 mod single;
 mod steps;
+mod stuck;
 mod values;
 
 pub(crate) use cell::Token;
-pub(crate) use host::{Env, Host, Report, Settings};
+pub use host::{Choice, Recovery};
+pub(crate) use host::{Env, Host, Settings};
 pub(crate) use input::{Source, Window};
+pub(crate) use meter::Meter;
+pub(crate) use report::Report;
+pub(crate) use session::{Owner, Session};
 
 use crate::error::Fault;
 use crate::grammar::Terminal;
@@ -76,7 +85,11 @@ pub(crate) struct Engine {
     /// Where the array forked, while the window still has all the tokens since.
     fork_at: Option<usize>,
     skip: recovery::Skip,
-    recovery_steps: steps::Steps,
+    report: Report,
+    probe: probe::Probe,
+    /// A probe for `expected` alone, so that asking changes nothing, and how much of which trip it has followed.
+    curiosity: probe::Probe,
+    followed: Option<(usize, usize)>,
     scratch: Vec<Node>,
     trace: Text,
     /// What `steps` and `scout` were filled for.
@@ -87,7 +100,7 @@ impl Engine {
     pub(crate) fn new(settings: Settings) -> Result<Self, NoMemory> {
         Ok(Engine {
             mode: Mode::Single,
-            steps: steps::Steps::new(settings.guarded, false)?,
+            steps: steps::Steps::new(settings.guarded)?,
             window: Window::default(),
             array: Array::default(),
             ambiguity: 0,
@@ -96,7 +109,10 @@ impl Engine {
             forks: forks::Forks::default(),
             fork_at: None,
             skip: recovery::Skip::default(),
-            recovery_steps: steps::Steps::new(settings.guarded, true)?,
+            report: Report::default(),
+            probe: probe::Probe::default(),
+            curiosity: probe::Probe::default(),
+            followed: None,
             scratch: Vec::new(),
             trace: Text::default(),
             settings,
@@ -105,15 +121,27 @@ impl Engine {
 
     /// Starts a parse, with a new tree, whatever became of the last one.
     pub(crate) fn begin(&mut self, env: &Env) -> Result<(), Fault> {
-        if self.settings != *env.settings {
+        let taught = |settings: &Settings| (settings.guarded, settings.merging, settings.stack_limit);
+        if taught(&self.settings) != taught(env.settings) {
             *self = Engine::new(*env.settings)?;
         }
         env.store.open(env.tables.grammar.anode_names.pool())?;
-        (self.mode, self.ambiguity) = (Mode::Single, 0);
+        Ok(self.rewind(env.store.nil())?)
+    }
+
+    /// Goes back to before the first token.
+    fn rewind(&mut self, nil: Node) -> Result<(), NoMemory> {
+        (self.mode, self.ambiguity, self.followed, self.window.read) = (Mode::Single, 0, None, 0);
         self.window.clear();
         self.scout.reset();
         self.forks.reset();
-        Ok(self.array.reset(env.store.nil())?)
+        self.probe.reset();
+        self.array.reset(nil)
+    }
+
+    /// How many tokens this parse has read.
+    pub(crate) fn tokens_read(&self) -> usize {
+        self.window.read
     }
 
     /// Parses until the end of input, or until `source` pauses. After a result or a fault, only `begin` may follow.
@@ -166,20 +194,17 @@ impl Engine {
                     }
                     exit = self.step_forked(env)?;
                 }
-                Mode::Recovering => {
-                    let parts = (&mut self.forks, &mut self.recovery_steps);
-                    if !self.skip.run(env, parts, (&mut self.window, source), &mut self.stacks)? {
-                        return Ok(Break(None));
-                    }
-                    exit = self.after_token(env)?;
-                }
+                Mode::Recovering => match self.recover(env, source)? {
+                    Some(next) => exit = next,
+                    None => return Ok(Break(None)),
+                },
             }
         }
     }
 
     fn fork(&mut self, env: &Env) -> Result<(), NoMemory> {
         self.window.trim();
-        (self.mode, self.fork_at) = (Mode::Forked, Some(self.window.next));
+        (self.mode, self.fork_at, self.array.due) = (Mode::Forked, Some(self.window.next), Default::default());
         self.stacks.clear();
         self.stacks.try_push(Stack::new(self.forks.begin(env, &mut self.array)?, self.ambiguity))
     }
@@ -205,14 +230,13 @@ impl Engine {
         if !outcome.shifted.is_empty() {
             std::mem::swap(&mut self.stacks, &mut outcome.shifted);
             self.window.next += 1;
+            self.array.undo.clear();
             return self.after_token(env);
         }
         if outcome.stuck.is_empty() {
             return Err(Fault::Overconstrained);
         }
-        self.skip.begin(&outcome.stuck, &self.window)?;
-        (self.mode, self.fork_at) = (Mode::Recovering, None);
-        Ok(Exit::Paused)
+        self.begin_error(env).map(|()| Exit::Paused)
     }
 
     /// Merges the stacks, and goes back to the array if one is left.

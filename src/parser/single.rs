@@ -14,6 +14,7 @@ use super::steps::{Kind, Reduction};
 use super::{Engine, Exit};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
+use crate::support::memory::Grow;
 use crate::tables::{COPIED, Child, How, State};
 use crate::tree::{Node, Store};
 
@@ -51,8 +52,9 @@ impl<'a> Cursor<'a> {
         unsafe { (*self.top).word = state.into() }
     }
 
+    /// Moves the top up by one cell, which keeps what it last held.
     #[inline(always)]
-    pub(super) fn push(&mut self, cell: Cell) -> Result<(), Fault> {
+    fn grow(&mut self) -> Result<(), Fault> {
         #[cold]
         fn widen(array: &mut Array) -> Result<(*mut Cell, *mut Cell), Fault> {
             array.top = array.cells.len() - 1;
@@ -62,26 +64,43 @@ impl<'a> Cursor<'a> {
         if self.top == self.last {
             (self.top, self.last) = widen(self.array)?;
         }
-        // SAFETY: `top` is below the last cell.
-        unsafe {
-            self.top = self.top.add(1);
-            self.top.write(cell);
-        }
+        self.top = self.top.wrapping_add(1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, cell: Cell) -> Result<(), Fault> {
+        self.grow()?;
+        // SAFETY: `top` is a cell of the array.
+        unsafe { self.top.write(cell) };
         Ok(())
     }
 
     /// Replaces a rule's right side by its value, and returns the word of the cell below. The caller sets the state.
     #[inline(always)]
-    pub(super) fn reduce(&mut self, env: &Env, reduction: &Reduction, token: &Token) -> Result<Word, Fault> {
+    pub(super) fn reduce(
+        &mut self,
+        env: &Env,
+        reduction: &Reduction,
+        token: &Token,
+        undoable: bool,
+    ) -> Result<Word, Fault> {
         if reduction.len == 0 {
-            self.push(Cell { start: token.start, ..Cell::default() })?;
+            self.grow()?;
         } else {
             self.top = self.top.wrapping_sub(usize::from(reduction.len) - 1);
+        }
+        if undoable {
+            // SAFETY: `top` is a cell of the array.
+            self.array.undo.try_push((index_of(self.array, self.top), unsafe { *self.top }))?;
         }
         let cells = self.top;
         // SAFETY: the right side lies from `cells` on, with a cell below it. An empty rule has the one cell pushed
         // above, and picks nothing else.
         unsafe {
+            if reduction.len == 0 {
+                (*cells).start = token.start;
+            }
             (*cells).value = match reduction.how {
                 How::Node => branch(env, reduction, cells, self.scratch)?.to_bits(),
                 How::Leaf => leaf(env, env.tables.plan(reduction.rule).code, &*cells.add(reduction.pick.into()))?,
@@ -171,6 +190,7 @@ impl Engine {
                 Scouted::GaveUp => return Ok(Exit::Forked),
                 Scouted::OneLeft => {}
             }
+            self.array.undo.clear();
             let cursor = Cursor::new(&mut self.array, &mut self.scratch);
             if self.scout.play(env, cursor, &mut self.ambiguity)? == Terminal::END {
                 return Ok(Exit::Accepted(self.array.cells[1]));
@@ -184,29 +204,41 @@ impl Engine {
         let (tables, steps) = (env.tables, &mut self.steps);
         let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
         // After most shifts only one rule can be reduced. It is then `due`, which saves the next token a look-up.
-        let (mut lhs, mut due) = (Nonterminal::ROOT, Reduction::default());
+        let ((mut lhs, mut due), careful) = (std::mem::take(&mut stack.array.due), source.is_careful());
         let stop = loop {
             let under = stack.word_at(due.len);
-            let Some(token) = source.next(tables, &mut self.window)? else { break None };
+            let Some(token) = source.next(tables, &mut self.window)? else {
+                stack.array.due = (lhs, due);
+                break None;
+            };
+            if careful {
+                stack.array.top_before = index_of(stack.array, stack.top);
+            }
             let mut step = steps.find(tables, under, lhs, token.terminal)?;
             if due.len != 0 {
                 if step.kind == Kind::Stuck {
                     step = steps.find(tables, stack.word_at(0), Nonterminal::ROOT, token.terminal)?;
                 } else {
-                    stack.reduce(env, &due, &token)?;
+                    stack.reduce(env, &due, &token, careful)?;
                     stack.set_state(step.state);
                 }
             }
             while step.kind == Kind::Reduce {
-                let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token)?);
+                let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token, careful)?);
                 step = steps.find(tables, under, lhs, token.terminal)?;
                 stack.set_state(step.state);
+            }
+            if careful {
+                env.meter.spend(1 + stack.array.undo.len())?;
             }
             if step.kind != Kind::Shift {
                 break Some((step.kind, token));
             }
             (lhs, due) = (step.lhs(), step.reduction);
             stack.push(Cell::shifted(&token, step.target))?;
+            if careful {
+                stack.array.undo.clear();
+            }
         };
         stack.park();
         Ok(stop)

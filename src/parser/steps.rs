@@ -87,13 +87,11 @@ pub(super) struct Steps {
     scratch: Vec<Rule>,
     /// Whether there is a guard function. Without one, a guarded rule is like any other.
     guarded: bool,
-    /// Whether forks that get stuck must be kept. Recovery goes on from them; otherwise nobody could notice.
-    exact: bool,
 }
 
 impl Steps {
-    pub(super) fn new(guarded: bool, exact: bool) -> Result<Self, NoMemory> {
-        Ok(Steps { memo: Memo::new()?, lists: Interner::default(), scratch: Vec::new(), guarded, exact })
+    pub(super) fn new(guarded: bool) -> Result<Self, NoMemory> {
+        Ok(Steps { memo: Memo::new()?, lists: Interner::default(), scratch: Vec::new(), guarded })
     }
 
     /// The step with `top` on top of the stack.
@@ -167,7 +165,8 @@ impl Steps {
         }
         let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
         let skippable = |rule: Rule| lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() && !guarded(rule);
-        // Whether a fork by this rule would go through unit rules and then be stuck.
+        // Whether a fork by this rule would go through unit rules and then be stuck. Only recovery could tell, and
+        // it asks for a state's actions with `at`, as does the graph, where a node has many cells under it.
         let futile = |mut rule: Rule| {
             while skippable(rule) {
                 let (shift, mut rules) = tables.actions(tables.goto(under, tables.plan(rule).lhs), terminal);
@@ -181,7 +180,7 @@ impl Steps {
         loop {
             let (shift, rules) = tables.actions(state, terminal);
             self.scratch.clear();
-            self.scratch.try_extend(rules.filter(|&rule| self.exact || shift.is_none() || !futile(rule)))?;
+            self.scratch.try_extend(rules.filter(|&rule| shift.is_none() || !futile(rule)))?;
             let rules = &self.scratch[..];
             let mut step = Step { state, target: shift.unwrap_or_default(), ..Step::default() };
             step.kind = match (shift, rules) {

@@ -11,7 +11,9 @@ mod plans;
 pub(crate) use automaton::{Automaton, State};
 pub(crate) use plans::{COPIED, Child, How, Plan, Plans};
 
-use crate::error::Refused;
+use triomphe::Arc;
+
+use crate::error::{Problems, Refused};
 use crate::grammar::{Associativity, Builder, Grammar, Nonterminal, Precedence, Rule, Sets, Terminal};
 use crate::support::bits::BitRows;
 use crate::support::memory::filled;
@@ -59,8 +61,22 @@ impl Verdict {
 }
 
 impl Tables {
-    /// Finishes the grammar that `builder` holds. If that fails, the builder has the reasons.
-    pub(crate) fn new(builder: &mut Builder, strict: bool) -> Result<Self, Refused> {
+    /// Loads the grammar that `fill` gives to `builder`, from `text` if it has a description. The builder is the
+    /// caller's, since `fill` may never return. If there are no problems to show for a failure, memory ran out.
+    pub(crate) fn load(
+        builder: &mut Builder,
+        strict: bool,
+        text: Option<&[u8]>,
+        fill: impl FnOnce(&mut Builder) -> Result<(), Refused>,
+    ) -> Result<Arc<Self>, Problems> {
+        *builder = Builder::default();
+        let tables = fill(builder).and_then(|()| Arc::try_new(Self::new(builder, strict)?).map_err(|_| Refused));
+        let mut problems = std::mem::take(builder).problems;
+        text.inspect(|text| problems.locate(text));
+        tables.map_err(|Refused| problems)
+    }
+
+    fn new(builder: &mut Builder, strict: bool) -> Result<Self, Refused> {
         let grammar = builder.finish(strict)?;
         let automaton = Automaton::new(&grammar, &mut builder.problems)?;
         let highest = grammar.terminals.iter().map(|terminal| terminal.code).max().unwrap_or(0);
@@ -86,6 +102,11 @@ impl Tables {
     #[inline(always)]
     pub(crate) fn terminal(&self, code: i32) -> Option<Terminal> {
         self.codes().terminal(code)
+    }
+
+    /// The terminal with this code, or the end of input for a negative one.
+    pub(crate) fn terminal_or_end(&self, code: i32) -> Option<Terminal> {
+        if code < 0 { Some(Terminal::END) } else { self.terminal(code) }
     }
 
     #[inline(always)]

@@ -7,13 +7,17 @@
 mod blocks;
 pub(crate) mod layout;
 mod node;
+mod owned;
 mod print;
+mod readings;
 mod store;
 mod tentative;
 mod walk;
 
 pub(crate) use blocks::Allocator;
-pub(crate) use node::Node;
+pub(crate) use node::{Node, Shape};
+pub(crate) use owned::OwnedTree;
 pub(crate) use print::write_line;
-pub(crate) use store::{Label, Store};
+pub(crate) use readings::Readings;
+pub(crate) use store::{Label, Store, stand_in};
 pub(crate) use walk::{Visit, Walk};

@@ -9,6 +9,11 @@ use super::layout::{NodeType, TreeNode};
 #[repr(transparent)]
 pub(crate) struct Node(NonNull<TreeNode>);
 
+// SAFETY: a node is written only by the thread that has its store, before any other can know of it.
+unsafe impl Send for Node {}
+// SAFETY: as above.
+unsafe impl Sync for Node {}
+
 /// The kind of a node, with its data other than children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
@@ -73,6 +78,20 @@ impl Node {
     pub(crate) fn number(self) -> usize {
         // SAFETY: the node is alive.
         unsafe { (*self.as_ptr()).num }
+    }
+
+    pub(crate) fn aux(self) -> i32 {
+        // SAFETY: the node is alive.
+        unsafe { (*self.as_ptr()).aux }
+    }
+
+    pub(crate) fn is_choice(self) -> bool {
+        self.is(NodeType::Alt) || self.is(NodeType::Opt)
+    }
+
+    /// The context of an OPT node.
+    pub(crate) fn context(self) -> Option<usize> {
+        if let Shape::Opt { context } = self.shape() { Some(context) } else { None }
     }
 
     pub(crate) fn shape(self) -> Shape {

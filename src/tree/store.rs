@@ -73,7 +73,7 @@ impl Default for Store {
             next: Cell::new(ptr::null_mut()),
             end: Cell::new(ptr::null_mut()),
             count: Cell::new(0),
-            nil: Cell::new(0),
+            nil: Cell::new(stand_in().to_bits()),
             names: Cell::new(ptr::null()),
             allocator: Cell::default(),
             ledger: RefCell::default(),
@@ -81,6 +81,9 @@ impl Default for Store {
         }
     }
 }
+
+// SAFETY: the pointers lead into blocks that the store alone holds, and an allocator must serve any thread.
+unsafe impl Send for Store {}
 
 impl Drop for Store {
     fn drop(&mut self) {
@@ -173,6 +176,17 @@ impl Store {
         });
     }
 
+    /// Moves every tree to a new store, and leaves this one as it was at first, but for its allocator.
+    pub(super) fn take_all(&self) -> Store {
+        let all = Store::default();
+        all.allocator.set(self.allocator.get());
+        all.ledger.swap(&self.ledger);
+        self.names.set(ptr::null());
+        self.next.set(ptr::null_mut());
+        self.end.set(ptr::null_mut());
+        all
+    }
+
     /// Frees every tree, and all other memory.
     pub(crate) fn clear(&self) {
         self.abandon();
@@ -232,12 +246,6 @@ impl Store {
     #[inline(always)]
     pub(crate) fn nil(&self) -> Node {
         Node::from_bits(self.nil.get())
-    }
-
-    /// A node that is in no tree, for a value that nobody will see. It must not be written to.
-    pub(crate) fn stand_in(&self) -> Node {
-        static NIL: [usize; NODE / WORD] = [0; NODE / WORD];
-        Node::from_bits(NIL.as_ptr().expose_provenance())
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -392,6 +400,12 @@ impl Store {
             write(place, NodeType::Anode, label.code, number, self.anode(label, count, slots.cast()))
         }
     }
+}
+
+/// A nil node that is in no tree, for a value that nobody will see. It must not be written to.
+pub(crate) fn stand_in() -> Node {
+    static NIL: [usize; NODE / WORD] = [0; NODE / WORD];
+    Node::from_bits(NIL.as_ptr().expose_provenance())
 }
 
 fn allocate(allocator: &Allocator, size: usize) -> Result<Block, Fault> {

@@ -1,3 +1,31 @@
 //! The functions of `gecko_ext.h`: what goes beyond the classic interface.
 
+mod forest;
+mod lookup;
 mod options;
+mod parser;
+mod reports;
+
+/// Writes an optional result.
+///
+/// # Safety
+/// `place` must be NULL or writable.
+unsafe fn put_out<T>(place: *mut T, value: T) {
+    if !place.is_null() {
+        // SAFETY: by the caller's promise.
+        unsafe { place.write(value) };
+    }
+}
+
+/// Writes as many of `codes` as there is room for, and returns how many there are in all.
+///
+/// # Safety
+/// `array` must be NULL or have `room` items.
+unsafe fn put_codes(codes: impl ExactSizeIterator<Item = i32>, array: *mut std::ffi::c_int, room: usize) -> usize {
+    let count = codes.len();
+    for (at, code) in codes.take(if array.is_null() { 0 } else { room }).enumerate() {
+        // SAFETY: by the caller's promise.
+        unsafe { array.add(at).write(code) };
+    }
+    count
+}

@@ -1,7 +1,11 @@
 //! Further settings of a handle.
 
+use std::ffi::c_int;
+
 use super::super::handle::{Handle, handle};
 use super::super::settings::swap;
+use crate::parser::Recovery;
+use crate::support::text::text;
 
 /// The stack limit of a new handle.
 pub const GP_DEFAULT_STACK_LIMIT: usize = 1024;
@@ -13,4 +17,40 @@ const _: () = assert!(GP_DEFAULT_STACK_LIMIT == crate::parser::Settings::DEFAULT
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_stack_limit(g: *mut Handle, stacks: usize) -> usize {
     swap(&handle!(g, 0).options, |all| &mut all.stack_limit, stacks)
+}
+
+/// What a parser does at a syntax error.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub enum RecoveryMode {
+    /// Throw tokens and subtrees away until the input fits again. The default.
+    RecoverySkip = 0,
+    /// Report the error, and fail with `GP_SYNTAX_ERROR`.
+    RecoveryNone = 2,
+}
+
+const MODES: [(RecoveryMode, Recovery); 2] =
+    [(RecoveryMode::RecoverySkip, Recovery::Skip), (RecoveryMode::RecoveryNone, Recovery::None)];
+
+/// An argument of type `enum gp_recovery_mode`, in which C may pass any number.
+pub type RecoveryModeArgument = c_int;
+
+/// Sets what `gp_parse` and new parsers do at a syntax error, and returns the old mode. A number that is no mode is
+/// error `GP_WRONG_ARG`, and changes nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_recovery_mode(g: *mut Handle, mode: RecoveryModeArgument) -> RecoveryMode {
+    let g = handle!(g, RecoveryMode::RecoverySkip);
+    let old = g.options.get().recovery;
+    match MODES.iter().find(|(known, _)| *known as c_int == mode) {
+        Some(&(_, recovery)) => _ = swap(&g.options, |all| &mut all.recovery, recovery),
+        None => _ = g.error.wrong(text!["wrong recovery mode ", mode]),
+    }
+    MODES.iter().find(|(_, recovery)| *recovery == old).map_or(RecoveryMode::RecoverySkip, |&(mode, _)| mode)
+}
+
+/// If `on`, `gp_parse` and new parsers keep every reading under `GP_ALT` and `GP_OPT` nodes, and call no merge function.
+/// Returns the old value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_keep_all(g: *mut Handle, on: bool) -> bool {
+    swap(&handle!(g, false).options, |all| &mut all.keep_all, on)
 }

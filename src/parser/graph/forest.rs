@@ -90,6 +90,7 @@ impl Forest {
                 let visit = self.trail.last().map_or(last, |&way| ways[way as usize].from);
                 self.trail.try_push(visits[visit as usize].way)?;
             }
+            env.meter.spend(1)?;
             self.cells.clear();
             self.cells.try_extend(self.trail.iter().map(|&way| links[ways[way as usize].edge].cell))?;
             let value = env.translate(plan, &self.cells, &mut self.children)?;

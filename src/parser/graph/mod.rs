@@ -12,7 +12,7 @@ mod forest;
 use super::cell::Cell;
 use super::links::{At, Links};
 use super::list::{Pass, Stack};
-use super::steps::{Kind, Step};
+use super::steps::Kind;
 use crate::error::Fault;
 use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
@@ -71,11 +71,13 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    /// Takes `stacks` over the token, and adds the nodes that shifted it or had no action to the outcome.
+    /// Takes `stacks` over the token, and adds the nodes that shifted it or had no action to the outcome. The new
+    /// edges get values only if `valued`.
     pub(super) fn advance(
         &mut self,
         pass: &mut Pass,
         stacks: impl Iterator<Item = Stack> + Clone,
+        valued: bool,
     ) -> Result<(), Fault> {
         (self.done, self.first_link, self.refused) = (0, pass.links.end(), false);
         self.visits.clear();
@@ -83,13 +85,29 @@ impl Graph {
         self.edges.clear();
         self.shifts.clear();
         self.nodes.try_resize(pass.env.tables.automaton.len(), At::NONE)?;
-        for stack in stacks.clone() {
-            let step = pass.steps.at(pass.env.tables, pass.links.state(stack.top).into(), pass.token.terminal)?;
-            self.enter(pass, Stack::new(stack.top, stack.ambiguity), &step)?;
+        let stopped = self.close(pass, stacks.clone());
+        self.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
+        // Stacks that would reduce empty rules for ever, and do nothing else, are as good as stuck.
+        if self.shifts.is_empty() && pass.outcome.stuck.is_empty() && !self.refused {
+            pass.outcome.stuck.try_extend(stacks.map(|stack| Stack::new(stack.top, stack.ambiguity)))?;
         }
+        stopped?;
+        if valued {
+            self.evaluate(pass)?;
+        }
+        Ok(self.shift(pass)?)
+    }
+
+    /// Makes every reduction.
+    fn close(&mut self, pass: &mut Pass, stacks: impl Iterator<Item = Stack>) -> Result<(), Fault> {
+        for stack in stacks {
+            self.enter(pass, Stack::new(stack.top, stack.ambiguity))?;
+        }
+        pass.env.meter.spend(1)?;
         while let Some(&visit) = self.visits.get(self.done) {
             let index = self.done as u32;
             self.done += 1;
+            pass.env.meter.spend(1)?;
             match visit.task {
                 Task::Edge(_) => {}
                 Task::Pop { rule, left: 0 } => self.finish(pass, rule, index)?,
@@ -102,17 +120,12 @@ impl Graph {
                 }
             }
         }
-        self.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
-        // Stacks that would reduce empty rules for ever, and do nothing else, are as good as stuck.
-        if self.shifts.is_empty() && pass.outcome.stuck.is_empty() && !self.refused {
-            pass.outcome.stuck.try_extend(stacks.map(|stack| Stack::new(stack.top, stack.ambiguity)))?;
-        }
-        self.evaluate(pass)?;
-        Ok(self.shift(pass)?)
+        Ok(())
     }
 
     /// Starts the actions of a node.
-    fn enter(&mut self, pass: &mut Pass, stack: Stack, step: &Step) -> Result<(), NoMemory> {
+    fn enter(&mut self, pass: &mut Pass, stack: Stack) -> Result<(), NoMemory> {
+        let step = &pass.steps.at(pass.env.tables, pass.links.state(stack.top).into(), pass.token.terminal)?;
         self.shifts.try_extend(step.shift().map(|target| (stack, target)))?;
         pass.outcome.stuck.try_extend((step.kind == Kind::Stuck).then_some(stack))?;
         let mut index = 0;
@@ -179,7 +192,7 @@ impl Graph {
         self.visits[made].link = edge;
         self.edges.try_push(made as u32)?;
         if node == edge {
-            return self.enter(pass, Stack::new(node, 0), &step);
+            return self.enter(pass, Stack::new(node, 0));
         }
         let mut visit = pass.links[node].note;
         while visit != NONE {

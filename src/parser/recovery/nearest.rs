@@ -1,7 +1,7 @@
 //! Finds the nearest cell of a stack that has some property, without walking a deep stack again for every error.
 
 use super::super::links::{At, Links};
-use crate::grammar::Terminal;
+use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 use crate::tables::{State, Tables};
 
@@ -34,12 +34,24 @@ type Key = (At, u64, Wanted);
 type Answer = Option<(At, At)>;
 
 #[derive(Default)]
-pub(super) struct Nearest {
+pub(in super::super) struct Nearest {
     known: Map<Key, Answer>,
     passed: Vec<Key>,
 }
 
 impl Nearest {
+    /// The highest nonterminal on a stack.
+    pub(in super::super) fn nonterminal(
+        &mut self,
+        tables: &Tables,
+        links: &Links,
+        top: At,
+    ) -> Result<Nonterminal, NoMemory> {
+        let symbol = |at| tables.automaton.symbol(links.state(at)).nonterminal();
+        let below = self.below(tables, links, top, Wanted::Nonterminal)?;
+        Ok(symbol(top).or(below.and_then(|(at, _)| symbol(at))).unwrap_or_default())
+    }
+
     /// The nearest link strictly below `top` that is as wanted, and the link above it.
     pub(super) fn below(
         &mut self,

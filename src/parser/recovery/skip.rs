@@ -6,7 +6,7 @@
 
 use super::super::cell::{Cell, Token};
 use super::super::forks::Forks;
-use super::super::host::{Env, Report};
+use super::super::host::Env;
 use super::super::input::{Source, Window};
 use super::super::links::At;
 use super::super::list::Stack;
@@ -73,7 +73,15 @@ pub(in super::super) struct Skip {
     rounds: usize,
     /// The round in which a candidate first popped to each token and stack hash.
     popped: Map<(usize, u64), usize>,
-    nearest: Nearest,
+    pub(in super::super) nearest: Nearest,
+}
+
+/// How recovery ended.
+pub(in super::super) struct Resumed {
+    pub(in super::super) blame: (Nonterminal, bool),
+    /// The indices in the window of the token to report as the stop, and of the next to read.
+    pub(in super::super) stop: usize,
+    pub(in super::super) next: usize,
 }
 
 impl Skip {
@@ -95,14 +103,14 @@ impl Skip {
         }))
     }
 
-    /// Goes on until the error is reported, with the parse to continue from `stacks`; or returns false at a pause.
+    /// Goes on until the parse can continue from `stacks`, or returns `None` at a pause.
     pub(in super::super) fn run(
         &mut self,
         env: &Env,
         (forks, steps): (&mut Forks, &mut Steps),
         (window, source): (&mut Window, &mut dyn Source),
         stacks: &mut Vec<Stack>,
-    ) -> Result<bool, Fault> {
+    ) -> Result<Option<Resumed>, Fault> {
         loop {
             match self.phase {
                 Phase::Branch => {
@@ -113,7 +121,7 @@ impl Skip {
                 }
                 Phase::Advance(index) if index < self.live.len() => {
                     if !window.reach(self.live[index].next, env.tables, source)? {
-                        return Ok(false);
+                        return Ok(None);
                     }
                     self.advance(env, (forks, steps), window, self.live[index])?;
                     self.phase = Phase::Advance(index + 1);
@@ -124,22 +132,14 @@ impl Skip {
                 }
                 Phase::Report { stop } => {
                     if !window.reach(stop, env.tables, source)? {
-                        return Ok(false);
+                        return Ok(None);
                     }
                     let Some(&Candidate { blame, next, .. }) = self.live.last() else {
                         return Err(Fault::Overconstrained);
                     };
-                    let (nonterminal, after) = blame.unwrap_or((Nonterminal::ROOT, true));
-                    env.host.report(&Report {
-                        nonterminal,
-                        after,
-                        token: window.get(window.next),
-                        stop: window.get(stop),
-                    })?;
-                    window.next = next;
                     stacks.clear();
                     stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
-                    return Ok(true);
+                    return Ok(Some(Resumed { blame: blame.unwrap_or((Nonterminal::ROOT, true)), stop, next }));
                 }
             }
         }
@@ -201,9 +201,7 @@ impl Skip {
         for &stack in &forks.outcome.shifted {
             let mut blame = blamed(stack);
             if blame.is_none() {
-                let below = self.nearest.below(env.tables, &forks.links, stack.top, Wanted::Nonterminal)?;
-                let symbol = below.map(|(at, _)| env.tables.automaton.symbol(forks.links.state(at)));
-                blame = symbol.and_then(|symbol| Some((symbol.nonterminal()?, true)));
+                blame = Some((self.nearest.nonterminal(env.tables, &forks.links, stack.top)?, true));
             }
             self.shifted.try_push(Candidate {
                 stack,

@@ -129,6 +129,11 @@ impl Scout {
         !self.trip.is_empty()
     }
 
+    /// The tokens of the trip so far.
+    pub(super) fn tokens(&self) -> impl ExactSizeIterator<Item = &Token> {
+        self.trip.iter().map(|(token, _)| token)
+    }
+
     /// Sets out from a `fork` before that token, or goes on after a pause.
     #[inline(always)]
     pub(super) fn explore(
@@ -180,6 +185,9 @@ impl Scout {
                 }
             };
             self.trip.try_push((token, step.paths))?;
+            if source.is_careful() {
+                env.meter.spend(1)?;
+            }
             if step.then == Then::Finish {
                 return Ok(Scouted::OneLeft);
             }
@@ -233,7 +241,7 @@ impl Scout {
             let path = &self.atlas.paths[*path as usize];
             for play in path.plays.of(&self.atlas.plays) {
                 env.store.skip(play.skipped as usize);
-                stack.reduce(env, &play.reduction, token)?;
+                stack.reduce(env, &play.reduction, token, false)?;
                 stack.set_state(play.state);
             }
             env.store.skip(path.skipped as usize);

@@ -1,0 +1,177 @@
+//! A borrowed node, and the ways to go through the nodes under it. None of them recurses.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use super::{Grammar, or_abort};
+use crate::support::text::{Plain, text};
+use crate::tree::{self, Shape, Walk};
+
+/// What a node is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NodeKind {
+    /// The empty translation.
+    Nil,
+    /// A token.
+    Token,
+    /// A named node with children.
+    Branch,
+    /// Two readings, which are its children. If its [`context`](Node::context) is shared, so is the choice.
+    Choice,
+}
+
+/// What gives meaning to the nodes of a tree.
+pub(super) struct Legend<A> {
+    pub(super) grammar: Grammar,
+    /// The attribute of each token, by position.
+    pub(super) attrs: Vec<A>,
+}
+
+/// A node of a [`Tree`](super::Tree) whose tokens have attributes of type `A`. Nodes are equal if they are the same node.
+pub struct Node<'tree, A> {
+    pub(super) node: tree::Node,
+    pub(super) legend: &'tree Legend<A>,
+}
+
+impl<'tree, A> Node<'tree, A> {
+    fn with(self, node: tree::Node) -> Self {
+        Node { node, ..self }
+    }
+
+    /// What the node is.
+    pub fn kind(self) -> NodeKind {
+        match self.node.shape() {
+            Shape::Nil => NodeKind::Nil,
+            Shape::Term { .. } => NodeKind::Token,
+            Shape::Anode => NodeKind::Branch,
+            Shape::Alt | Shape::Opt { .. } => NodeKind::Choice,
+        }
+    }
+
+    /// The name of a branch, or of a token's terminal. It is empty for other nodes.
+    pub fn name(self) -> &'tree str {
+        match self.node.shape() {
+            Shape::Term { code, .. } => self.legend.grammar.terminal_name(code),
+            _ => self.node.name().and_then(|name| name.to_str().ok()),
+        }
+        .unwrap_or_default()
+    }
+
+    /// The code of a token, or of a branch whose name was given one.
+    pub fn code(self) -> Option<i32> {
+        match self.node.shape() {
+            Shape::Term { code, .. } => Some(code),
+            Shape::Anode => Some(self.node.aux()).filter(|&code| code != -1),
+            _ => None,
+        }
+    }
+
+    /// The position of a token in the input.
+    pub fn position(self) -> Option<usize> {
+        // Attributes are numbered from 1, which leaves 0 for a token that has none.
+        if let Shape::Term { attr, .. } = self.node.shape() { attr.checked_sub(1) } else { None }
+    }
+
+    /// The attribute of a token.
+    pub fn attr(self) -> Option<&'tree A> {
+        self.legend.attrs.get(self.position()?)
+    }
+
+    /// For a choice, the number that it shares with those that must go the same way, if it has one.
+    pub fn context(self) -> Option<usize> {
+        self.node.context()
+    }
+
+    /// A number that no other node of the tree has.
+    pub fn id(self) -> usize {
+        self.node.number()
+    }
+
+    /// The child at this index.
+    pub fn child(self, index: usize) -> Option<Self> {
+        self.node.slots().get(index)?.map(|child| self.with(child))
+    }
+
+    /// The children of a branch, or the two sides of a choice.
+    pub fn children(self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
+        self.node.slots().iter().map(move |child| self.with(child.unwrap_or(tree::stand_in())))
+    }
+
+    /// This node and those under it, parents first. A node that is shared, as nil is, comes once.
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        let mut walk = Walk::default();
+        or_abort(walk.start(self.node));
+        std::iter::from_fn(move || or_abort(walk.next_node()).map(|node| self.with(node)))
+    }
+}
+
+/// An S-expression: `(name child ...)`, a token's name, `nil`, or `(| one other)` for a choice, with its context after
+/// the bar. A branch or choice that occurs again is written `#1=(...)` the first time and `#1#` after that.
+impl<A> fmt::Display for Node<'_, A> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        // For each node with children: how many parents it has, and its label once it has been written.
+        let mut uses: HashMap<tree::Node, (usize, usize)> = HashMap::new();
+        for child in self.descendants().flat_map(Node::children).filter(|child| child.child(0).is_some()) {
+            uses.entry(child.node).or_default().0 += 1;
+        }
+        let (mut todo, mut labels) = (vec![Some(*self)], 0);
+        while let Some(next) = todo.pop() {
+            let Some(node) = next else {
+                out.write_str(")")?;
+                continue;
+            };
+            out.write_str(if node == *self { "" } else { " " })?;
+            if let Some((2.., label)) = uses.get_mut(&node.node) {
+                if *label != 0 {
+                    write!(out, "#{label}#")?;
+                    continue;
+                }
+                labels += 1;
+                *label = labels;
+                write!(out, "#{label}=")?;
+            }
+            let name = text![Plain(node.name().as_bytes())];
+            match (node.kind(), node.context()) {
+                (NodeKind::Nil, _) => out.write_str("nil"),
+                (NodeKind::Token, _) => write!(out, "{name}"),
+                (NodeKind::Branch, _) => write!(out, "({name}"),
+                (NodeKind::Choice, None) => out.write_str("(|"),
+                (NodeKind::Choice, Some(context)) => write!(out, "(|{context}"),
+            }?;
+            if matches!(node.kind(), NodeKind::Branch | NodeKind::Choice) {
+                todo.push(None);
+                todo.extend(node.children().rev().map(Some));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<A> fmt::Debug for Node<'_, A> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl<A> Clone for Node<'_, A> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<A> Copy for Node<'_, A> {}
+
+impl<A> PartialEq for Node<'_, A> {
+    fn eq(&self, other: &Self) -> bool {
+        self.node == other.node
+    }
+}
+
+impl<A> Eq for Node<'_, A> {}
+
+impl<A> std::hash::Hash for Node<'_, A> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.node.hash(state);
+    }
+}

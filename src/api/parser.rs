@@ -1,0 +1,237 @@
+//! The parser: a session, with closures for callbacks and a vector for attributes.
+
+use std::cell::RefCell;
+use std::fmt;
+
+use triomphe::Arc;
+
+use super::node::Legend;
+use super::{Grammar, Node, ParseError, SyntaxError, Tree, or_abort};
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::parser::{Choice, Host, Meter, Owner, Parsed, Recovery, Report, Session, Settings, Source, Token, Window};
+use crate::support::memory::Grow;
+use crate::tables::Tables;
+use crate::tree::{self, OwnedTree, Store};
+
+type Guard<'a> = Box<dyn FnMut(i32) -> bool + Send + 'a>;
+type Choose<'a, A> = Box<dyn FnMut(Node<A>, Node<A>) -> Choice + Send + 'a>;
+type OnError<'a> = Box<dyn FnMut(&SyntaxError) + Send + 'a>;
+
+/// Parses one input after another, with tokens whose attributes have type `A`. Callbacks may borrow for `'a`.
+///
+/// Settings take effect with the first token of a parse. A parser gets faster as it learns what its inputs are like,
+/// so keep one for each thread.
+pub struct Parser<'a, A> {
+    session: Box<Session>,
+    hooks: Hooks<'a, A>,
+    meter: Arc<Meter>,
+}
+
+/// The part of a parser that the engine calls back. It borrows no cell across a call, but for that callback's own.
+struct Hooks<'a, A> {
+    store: Store,
+    legend: RefCell<Legend<A>>,
+    errors: RefCell<Vec<SyntaxError>>,
+    settings: Settings,
+    budget: u64,
+    guard: Option<RefCell<Guard<'a>>>,
+    choose: Option<RefCell<Choose<'a, A>>>,
+    on_error: Option<RefCell<OnError<'a>>>,
+}
+
+impl<'a, A> Parser<'a, A> {
+    /// A parser that keeps one reading of an ambiguous input, allows every guarded rule, and recovers from errors.
+    pub fn new(grammar: &Grammar) -> Self {
+        let codes = grammar.0.grammar.anode_codes.iter().map(|code| code.unwrap_or(-1)).collect();
+        let meter = Arc::new(Meter::unlimited());
+        let hooks = Hooks {
+            store: Store::default(),
+            legend: RefCell::new(Legend { grammar: grammar.clone(), attrs: Vec::new() }),
+            errors: RefCell::default(),
+            settings: Settings { detailed: true, ..Settings::DEFAULT },
+            budget: u64::MAX,
+            guard: None,
+            choose: None,
+            on_error: None,
+        };
+        Parser { session: Box::new(or_abort(Session::new(grammar.0.clone(), codes, meter.clone()))), hooks, meter }
+    }
+
+    /// Sets what to do at a syntax error.
+    #[must_use]
+    pub fn recovery(mut self, recovery: Recovery) -> Self {
+        self.hooks.settings.recovery = recovery;
+        self
+    }
+
+    /// Sets how many tokens in a row must fit before [`Recovery::Skip`] ends. The default is 5.
+    #[must_use]
+    pub fn recovery_match(mut self, tokens: usize) -> Self {
+        self.hooks.settings.recovery_match = tokens;
+        self
+    }
+
+    /// Sets how many stacks to keep in a list before moving to a graph. The default is 1,024.
+    #[must_use]
+    pub fn stack_limit(mut self, stacks: usize) -> Self {
+        self.hooks.settings.stack_limit = stacks;
+        self
+    }
+
+    /// Makes a parse fail after this many steps. A step is a shift, a reduction or a visit in the graph, in recovery
+    /// too. The same input always takes the same steps.
+    #[must_use]
+    pub fn budget(mut self, steps: u64) -> Self {
+        self.hooks.budget = steps;
+        self
+    }
+
+    /// Sets the function that is given a rule's guard number, and says whether the rule may be used now.
+    #[must_use]
+    pub fn guard(mut self, allows: impl FnMut(i32) -> bool + Send + 'a) -> Self {
+        self.hooks.guard = Some(RefCell::new(Box::new(allows)));
+        self
+    }
+
+    /// Sets the function that chooses between two readings of the same tokens.
+    #[must_use]
+    pub fn choose(mut self, choose: impl FnMut(Node<A>, Node<A>) -> Choice + Send + 'a) -> Self {
+        self.hooks.choose = Some(RefCell::new(Box::new(choose)));
+        self
+    }
+
+    /// Keeps every reading, so that the result is a forest.
+    #[must_use]
+    pub fn keep_all(self) -> Self {
+        self.choose(|_, _| Choice::Both)
+    }
+
+    /// Sets a function that hears of each syntax error as soon as the parser has got past it.
+    #[must_use]
+    pub fn on_error(mut self, on_error: impl FnMut(&SyntaxError) + Send + 'a) -> Self {
+        self.hooks.on_error = Some(RefCell::new(Box::new(on_error)));
+        self
+    }
+
+    /// A way to stop this parser from another thread.
+    pub fn canceller(&self) -> Canceller {
+        Canceller(self.meter.clone())
+    }
+
+    /// Gives the parser its next token. After an error, every push fails until `finish` or `reset`.
+    #[inline]
+    pub fn push(&mut self, code: i32, attr: A) -> Result<(), ParseError> {
+        let attrs = &mut self.hooks.legend.get_mut().attrs;
+        let kept = attrs.try_push(attr).map(|()| attrs.len());
+        let pushed = kept.map_err(Fault::from).and_then(
+            #[inline(always)]
+            |number| self.session.push(&self.hooks, code, number),
+        );
+        pushed.map_err(|fault| ParseError::new(fault, self.hooks.errors.get_mut()))
+    }
+
+    /// Ends the input, and returns its tree. Either way, the parser is then ready for another input.
+    pub fn finish(&mut self) -> Result<Tree<A>, ParseError> {
+        let result = self.session.finish(&self.hooks);
+        self.conclude(result)
+    }
+
+    /// Pushes each code with its attribute, and finishes.
+    pub fn parse(&mut self, tokens: impl IntoIterator<Item = (i32, A)>) -> Result<Tree<A>, ParseError> {
+        let mut source = Pulled { tokens: tokens.into_iter(), legend: &self.hooks.legend };
+        let result = self.session.run_to_end(&self.hooks, &mut source);
+        self.conclude(result)
+    }
+
+    fn conclude(&mut self, result: Result<Parsed, Fault>) -> Result<Tree<A>, ParseError> {
+        let (errors, legend) = (self.hooks.errors.take(), self.hooks.legend.get_mut());
+        let tree = result.map_err(|fault| ParseError::new(fault, &errors)).map(|parsed| Tree {
+            nodes: OwnedTree::take(&self.hooks.store, parsed.root),
+            legend: Legend { grammar: legend.grammar.clone(), attrs: std::mem::take(&mut legend.attrs) }.into(),
+            errors: errors.into(),
+            ambiguous: parsed.ambiguity > 0,
+        });
+        self.reset();
+        tree
+    }
+
+    /// Gives up the input so far, and makes the parser ready for another.
+    pub fn reset(&mut self) {
+        self.session.reset();
+        self.hooks.store.abandon();
+        self.hooks.errors.get_mut().clear();
+        self.hooks.legend.get_mut().attrs.clear();
+    }
+
+    /// The codes of exactly the tokens that can be shifted next, ascending, with -1 for the end of input. Guards are
+    /// taken to allow everything. There are none after a failure, or while recovery is waiting for more tokens.
+    pub fn expected(&mut self) -> Vec<i32> {
+        or_abort(self.session.expected(&self.hooks)).collect()
+    }
+}
+
+impl<A> fmt::Debug for Parser<'_, A> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Parser").field("recovery", &self.hooks.settings.recovery).finish_non_exhaustive()
+    }
+}
+
+impl<A> Owner for Hooks<'_, A> {
+    #[inline(always)]
+    fn store(&self) -> &Store {
+        &self.store
+    }
+
+    fn terms(&self) -> (Settings, u64) {
+        let guarded = self.guard.is_some() && self.legend.borrow().grammar.0.plans.has_guards;
+        (Settings { guarded, merging: self.choose.is_some(), ..self.settings }, self.budget)
+    }
+}
+
+impl<A> Host for Hooks<'_, A> {
+    fn allows(&self, guard: i32) -> bool {
+        self.guard.as_ref().is_none_or(|allows| allows.borrow_mut()(guard))
+    }
+
+    fn merge(&self, ours: tree::Node, theirs: tree::Node, context: usize) -> Result<tree::Node, Fault> {
+        let legend = &*self.legend.borrow();
+        let ask = |choose: &RefCell<Choose<A>>| {
+            choose.borrow_mut()(Node { node: ours, legend }, Node { node: theirs, legend })
+        };
+        self.choose.as_ref().map_or(Choice::First, ask).take(&self.store, [ours, theirs], context)
+    }
+
+    fn report(&self, report: &Report) -> Result<(), Fault> {
+        let error = SyntaxError::new(&self.legend.borrow().grammar, report);
+        self.on_error.iter().for_each(|on_error| on_error.borrow_mut()(&error));
+        Ok(self.errors.borrow_mut().try_push(error)?)
+    }
+}
+
+/// The tokens of an iterator.
+struct Pulled<'a, A, I> {
+    tokens: I,
+    legend: &'a RefCell<Legend<A>>,
+}
+
+impl<A, I: Iterator<Item = (i32, A)>> Source for Pulled<'_, A, I> {
+    #[inline(always)]
+    fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
+        let Some((code, attr)) = self.tokens.next() else { return Ok(Some(window.number(Terminal::END, 0))) };
+        let attrs = &mut self.legend.borrow_mut().attrs;
+        attrs.try_push(attr)?;
+        Ok(Some(window.number(tables.terminal(code).ok_or(Fault::InvalidToken(code))?, attrs.len())))
+    }
+}
+
+/// Stops a [`Parser`] from any thread.
+#[derive(Clone, Debug)]
+pub struct Canceller(Arc<Meter>);
+
+impl Canceller {
+    /// Makes the parse that is running, or else the next, fail soon with [`ErrorKind::Cancelled`](crate::ErrorKind).
+    pub fn cancel(&self) {
+        self.0.set_cancelled(true);
+    }
+}

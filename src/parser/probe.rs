@@ -1,0 +1,123 @@
+//! Parsing on states alone, to learn what would happen: no nodes, no user code, and every guard taken to allow.
+
+use super::cell::{Cell, Token};
+use super::graph::Graph;
+use super::host::{Env, Settings};
+use super::links::{At, Links};
+use super::list::{Outcome, Pass, Stack};
+use super::steps::{Kind, Step, Steps};
+use crate::error::Fault;
+use crate::grammar::{Nonterminal, Terminal};
+use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::tree::stand_in;
+
+/// A reduction that has uncovered a link.
+type Landing = (At, Nonterminal);
+
+#[derive(Default)]
+pub(super) struct Probe {
+    graph: Graph,
+    outcome: Outcome,
+    /// One token can reduce a deep stack all the way down. So that it need not be followed there at every error, some
+    /// landings in the base, with their hashes, remember the last one that they led to.
+    shortcuts: Map<(Landing, u64, Terminal), Landing>,
+    passed: Vec<(Landing, u64, Terminal)>,
+}
+
+/// A probe with what it works on. It adds links, which the caller drops when it has its answer.
+pub(super) struct Prober<'a> {
+    pub(super) env: &'a Env<'a>,
+    pub(super) links: &'a mut Links,
+    pub(super) steps: &'a mut Steps,
+    pub(super) probe: &'a mut Probe,
+}
+
+impl Prober<'_> {
+    /// The tops that `tops` lead to by shifting `token`.
+    pub(super) fn shift(&mut self, tops: &[Stack], token: &Token) -> Result<&[Stack], Fault> {
+        self.probe.outcome.clear();
+        let alone;
+        let mut tops = tops;
+        if let [only] = tops {
+            let Some(top) = self.alone(only.top, token)? else { return Ok(&self.probe.outcome.shifted) };
+            alone = [Stack::new(top, 0)];
+            tops = &alone;
+        }
+        let env = &Env { settings: &Settings::DEFAULT, ..*self.env };
+        let pass = &mut Pass { env, links: self.links, steps: self.steps, token, outcome: &mut self.probe.outcome };
+        self.probe.graph.advance(pass, tops.iter().copied(), false)?;
+        Ok(&self.probe.outcome.shifted)
+    }
+
+    /// Takes one stack as far as it has one action and one path. Returns its top if the graph must go on from there.
+    fn alone(&mut self, mut top: At, token: &Token) -> Result<Option<At>, Fault> {
+        let (tables, terminal) = (self.env.tables, token.terminal);
+        let cell = |step: &Step| Cell { value: stand_in().to_bits(), word: step.state.into(), start: 0 };
+        let mut step = self.steps.at(tables, self.links.state(top).into(), terminal)?;
+        let (mut lowest, mut count) = (None, 1);
+        self.probe.passed.clear();
+        'reducing: while step.kind == Kind::Reduce {
+            let mut landing = (top, step.lhs());
+            for _ in 0..step.reduction.len {
+                if self.links[landing.0].sibling != At::NONE {
+                    break 'reducing;
+                }
+                landing.0 = self.links[landing.0].parent;
+            }
+            count += 1;
+            if self.links.is_base(landing.0) {
+                let key = (landing, self.links[landing.0].hash, terminal);
+                if count > 8 && key.1.is_multiple_of(16) {
+                    landing = self.probe.shortcuts.get(&key).copied().unwrap_or(landing);
+                    self.probe.passed.try_push(key)?;
+                }
+                lowest = Some(landing);
+            }
+            step = self.steps.after(tables, self.links[landing.0].cell.word, landing.1, terminal)?;
+            top = self.links.push(landing.0, cell(&step))?;
+        }
+        self.env.meter.spend(count)?;
+        if let Some(lowest) = lowest.filter(|_| !self.probe.passed.is_empty()) {
+            self.remember(lowest)?;
+        }
+        if matches!(step.kind, Kind::Shift | Kind::Accept) {
+            let top = self.links.push(top, Cell::shifted(token, step.target))?;
+            self.probe.outcome.shifted.try_push(Stack::new(top, 0))?;
+        }
+        Ok((!matches!(step.kind, Kind::Shift | Kind::Accept | Kind::Stuck)).then_some(top))
+    }
+
+    fn remember(&mut self, lowest: Landing) -> Result<(), NoMemory> {
+        if self.probe.shortcuts.len() > 4096 + 8 * self.links.depth() {
+            self.probe.shortcuts.clear();
+        }
+        self.probe.passed.iter().try_for_each(|&key| put(&mut self.probe.shortcuts, key, lowest).map(drop))
+    }
+
+    pub(super) fn can_shift(&mut self, tops: &[Stack], token: &Token) -> Result<bool, Fault> {
+        let end = self.links.end();
+        let can = !self.shift(tops, token)?.is_empty();
+        self.links.truncate(end);
+        Ok(can)
+    }
+
+    /// Sets `found` to the terminals that `tops` can shift, in order of code.
+    pub(super) fn expected(&mut self, tops: &[Stack], found: &mut Vec<Terminal>) -> Result<(), Fault> {
+        let grammar = &self.env.tables.grammar;
+        found.clear();
+        for terminal in grammar.all_terminals() {
+            if self.can_shift(tops, &Token { terminal, ..Token::default() })? {
+                found.try_push(terminal)?;
+            }
+        }
+        found.sort_unstable_by_key(|&terminal| grammar.code(terminal));
+        Ok(())
+    }
+}
+
+impl Probe {
+    /// Forgets the shortcuts, so that the count of steps does not depend on earlier parses.
+    pub(super) fn reset(&mut self) {
+        self.shortcuts.clear();
+    }
+}
