@@ -140,6 +140,11 @@ bool gp_terminal_code(const struct grammar *g, const char *name, int *code);
 enum gp_recovery_mode {
   /** Throw tokens and subtrees away until the input fits again. The default. */
   GP_RECOVERY_SKIP = 0,
+  /**
+   * Insert and delete as few tokens as will do, and keep all that was parsed. It reads up to 250 tokens past the
+   * error before it reports it.
+   */
+  GP_RECOVERY_REPAIR = 1,
   /** Report the error, and fail with `GP_SYNTAX_ERROR`. */
   GP_RECOVERY_NONE = 2,
 };
@@ -149,6 +154,18 @@ enum gp_recovery_mode {
  * error `GP_WRONG_ARG`, and changes nothing.
  */
 enum gp_recovery_mode gp_set_recovery_mode(struct grammar *g, enum gp_recovery_mode mode);
+
+/** The `aux` of a terminal that a repair made up. Its attribute is NULL. */
+#define GP_INSERTED_TOKEN -2
+
+/** As a cost of insertion, forbids it. */
+#define GP_NEVER_INSERT -1
+
+/**
+ * Sets what a repair pays to insert and to delete a token with this code, from 1 to 65535, until the next load. Both
+ * are 1 at first. Returns 0 or an error code.
+ */
+int gp_set_repair_costs(struct grammar *g, int code, int insertion, int deletion);
 
 /** The report of one syntax error. It belongs to its parser, and lasts until that is reset or freed. */
 struct gp_report;

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::{Grammar, or_abort};
 use crate::support::text::{Plain, text};
-use crate::tree::{self, Shape, Walk};
+use crate::tree::{self, Leaf, Shape, Walk};
 
 /// What a node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ impl<'tree, A> Node<'tree, A> {
     pub fn kind(self) -> NodeKind {
         match self.node.shape() {
             Shape::Nil => NodeKind::Nil,
-            Shape::Term { .. } => NodeKind::Token,
+            Shape::Term(_) => NodeKind::Token,
             Shape::Anode => NodeKind::Branch,
             Shape::Alt | Shape::Opt { .. } => NodeKind::Choice,
         }
@@ -52,7 +52,7 @@ impl<'tree, A> Node<'tree, A> {
     /// The name of a branch, or of a token's terminal. It is empty for other nodes.
     pub fn name(self) -> &'tree str {
         match self.node.shape() {
-            Shape::Term { code, .. } => self.legend.grammar.terminal_name(code),
+            Shape::Term(Leaf { code, .. }) => self.legend.grammar.terminal_name(code),
             _ => self.node.name().and_then(|name| name.to_str().ok()),
         }
         .unwrap_or_default()
@@ -61,7 +61,7 @@ impl<'tree, A> Node<'tree, A> {
     /// The code of a token, or of a branch whose name was given one.
     pub fn code(self) -> Option<i32> {
         match self.node.shape() {
-            Shape::Term { code, .. } => Some(code),
+            Shape::Term(Leaf { code, .. }) => Some(code),
             Shape::Anode => Some(self.node.aux()).filter(|&code| code != -1),
             _ => None,
         }
@@ -70,12 +70,17 @@ impl<'tree, A> Node<'tree, A> {
     /// The position of a token in the input.
     pub fn position(self) -> Option<usize> {
         // Attributes are numbered from 1, which leaves 0 for a token that has none.
-        if let Shape::Term { attr, .. } = self.node.shape() { attr.checked_sub(1) } else { None }
+        if let Shape::Term(Leaf { attr, .. }) = self.node.shape() { attr.checked_sub(1) } else { None }
     }
 
     /// The attribute of a token.
     pub fn attr(self) -> Option<&'tree A> {
         self.legend.attrs.get(self.position()?)
+    }
+
+    /// Whether this is a token that a repair made up. It has no position and no attribute.
+    pub fn is_inserted(self) -> bool {
+        matches!(self.node.shape(), Shape::Term(Leaf { inserted: true, .. }))
     }
 
     /// For a choice, the number that it shares with those that must go the same way, if it has one.

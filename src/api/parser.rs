@@ -9,7 +9,9 @@ use super::node::Legend;
 use super::{Grammar, Node, ParseError, SyntaxError, Tree, or_abort};
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Host, Meter, Owner, Parsed, Recovery, Report, Session, Settings, Source, Token, Window};
+use crate::parser::{
+    Choice, CostTable, Costs, Host, Meter, Owner, Parsed, Recovery, Report, Session, Settings, Source, Token, Window,
+};
 use crate::support::memory::Grow;
 use crate::tables::Tables;
 use crate::tree::{self, OwnedTree, Store};
@@ -35,13 +37,14 @@ struct Hooks<'a, A> {
     errors: RefCell<Vec<SyntaxError>>,
     settings: Settings,
     budget: u64,
+    costs: CostTable,
     guard: Option<RefCell<Guard<'a>>>,
     choose: Option<RefCell<Choose<'a, A>>>,
     on_error: Option<RefCell<OnError<'a>>>,
 }
 
 impl<'a, A> Parser<'a, A> {
-    /// A parser that keeps one reading of an ambiguous input, allows every guarded rule, and recovers from errors.
+    /// A parser that keeps one reading of an ambiguous input, allows every guarded rule, and repairs errors.
     pub fn new(grammar: &Grammar) -> Self {
         let codes = grammar.0.grammar.anode_codes.iter().map(|code| code.unwrap_or(-1)).collect();
         let meter = Arc::new(Meter::unlimited());
@@ -49,8 +52,9 @@ impl<'a, A> Parser<'a, A> {
             store: Store::default(),
             legend: RefCell::new(Legend { grammar: grammar.clone(), attrs: Vec::new() }),
             errors: RefCell::default(),
-            settings: Settings { detailed: true, ..Settings::DEFAULT },
+            settings: Settings { detailed: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
             budget: u64::MAX,
+            costs: CostTable::default(),
             guard: None,
             choose: None,
             on_error: None,
@@ -69,6 +73,16 @@ impl<'a, A> Parser<'a, A> {
     #[must_use]
     pub fn recovery_match(mut self, tokens: usize) -> Self {
         self.hooks.settings.recovery_match = tokens;
+        self
+    }
+
+    /// Sets what a repair pays to insert and to delete a token with this code. Both are 1 at first, and 0 counts as 1.
+    /// With `None` it is never inserted. A code that is no terminal's has no effect.
+    #[must_use]
+    pub fn repair_costs(mut self, code: i32, insert: Option<u16>, delete: u16) -> Self {
+        if let Some(terminal) = self.hooks.legend.get_mut().grammar.0.terminal(code) {
+            or_abort(self.hooks.costs.set(terminal, Costs { insert, delete }));
+        }
         self
     }
 
@@ -202,6 +216,10 @@ impl<A> Host for Hooks<'_, A> {
         self.choose.as_ref().map_or(Choice::First, ask).take(&self.store, [ours, theirs], context)
     }
 
+    fn costs(&self, terminal: Terminal) -> Costs {
+        self.costs.get(terminal)
+    }
+
     fn report(&self, report: &Report) -> Result<(), Fault> {
         let error = SyntaxError::new(&self.legend.borrow().grammar, report);
         self.on_error.iter().for_each(|on_error| on_error.borrow_mut()(&error));
@@ -218,10 +236,10 @@ struct Pulled<'a, A, I> {
 impl<A, I: Iterator<Item = (i32, A)>> Source for Pulled<'_, A, I> {
     #[inline(always)]
     fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
-        let Some((code, attr)) = self.tokens.next() else { return Ok(Some(window.number(Terminal::END, 0))) };
+        let Some((code, attr)) = self.tokens.next() else { return Ok(Some(window.number(Terminal::END, 0, true))) };
         let attrs = &mut self.legend.borrow_mut().attrs;
         attrs.try_push(attr)?;
-        Ok(Some(window.number(tables.terminal(code).ok_or(Fault::InvalidToken(code))?, attrs.len())))
+        Ok(Some(window.number(tables.terminal(code).ok_or(Fault::InvalidToken(code))?, attrs.len(), true)))
     }
 }
 

@@ -11,7 +11,7 @@ use super::settings::Options;
 use super::trees::Walks;
 use crate::error::Fault;
 use crate::grammar::Builder;
-use crate::parser::Engine;
+use crate::parser::{CostTable, Engine};
 use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tables::Tables;
@@ -26,6 +26,7 @@ pub struct Handle {
     /// Why a merge function was refused a choice node during this parse.
     pub(super) lack: Cell<Option<Fault>>,
     pub(super) codes: RefCell<NodeCodes>,
+    pub(super) costs: RefCell<CostTable>,
     pub(super) walks: Walks,
     /// Whether the last load succeeded. If not, `tables` only serve the trees from before it.
     pub(super) usable: Cell<bool>,
@@ -52,9 +53,11 @@ impl Handle {
         let (mut copy, mut codes) = (Handle::default(), Vec::new());
         (copy.options, copy.store.allocator) = (self.options.clone(), self.store.allocator.clone());
         *copy.tables.get_mut() = self.usable_tables().cloned();
-        // SAFETY: the codes are only written by calls that may not run beside this one. A `borrow` would write a flag.
-        if let (Some(tables), Ok(set)) = (copy.tables(), unsafe { self.codes.try_borrow_unguarded() }) {
+        // SAFETY: these are only written by calls that may not run beside this one. A `borrow` would write a flag.
+        let unguarded = unsafe { (self.codes.try_borrow_unguarded(), self.costs.try_borrow_unguarded()) };
+        if let (Some(tables), (Ok(set), Ok(costs))) = (copy.tables(), unguarded) {
             set.resolve(&tables.grammar, &mut codes)?;
+            copy.costs.replace(costs.try_clone()?);
         }
         Ok((copy, codes))
     }

@@ -73,6 +73,7 @@ impl Handle {
         // SAFETY: no reference to the old tables is held, as nothing else is running.
         let is_first = unsafe { &mut *self.tables.get() }.replace(tables).is_none();
         self.keep_codes(is_first);
+        self.costs.take();
         self.store.clear();
         self.usable.set(true);
         0

@@ -7,7 +7,7 @@ use super::errors::GP_WRONG_ARG;
 use super::handle::{Handle, handle};
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Engine, Env, Host, Meter, Parsed, Report, Source, Token, Window};
+use crate::parser::{Choice, Costs, Engine, Env, Host, Meter, Parsed, Recovery, Report, Source, Token, Window};
 use crate::support::text::Text;
 use crate::tables::{Codes, Tables};
 use crate::tree::Node;
@@ -15,17 +15,17 @@ use crate::tree::layout::TreeNode;
 
 type ReadFn = unsafe extern "C-unwind" fn(*mut *mut c_void) -> c_int;
 
-struct Reader<'a> {
+struct Reader<'a, const CAREFUL: bool> {
     read: ReadFn,
     /// Empty when tokens are to be shown, so that they all count as unusual.
     codes: Codes<'a>,
     g: &'a Handle,
 }
 
-impl Source for Reader<'_> {
+impl<const CAREFUL: bool> Source for Reader<'_, CAREFUL> {
     #[inline(always)]
     fn is_careful(&self) -> bool {
-        false
+        CAREFUL
     }
 
     #[inline(always)]
@@ -37,7 +37,15 @@ impl Source for Reader<'_> {
             Some(terminal) => terminal,
             None => unusual(self.g, tables, code, window.read)?,
         };
-        Ok(Some(window.number(terminal, attr.expose_provenance())))
+        Ok(Some(window.number(terminal, attr.expose_provenance(), CAREFUL)))
+    }
+}
+
+impl<const CAREFUL: bool> Reader<'_, CAREFUL> {
+    #[inline(never)]
+    fn feed(mut self, engine: &mut Engine, env: &Env) -> Result<Parsed, Fault> {
+        // A reader never pauses.
+        engine.run(env, &mut self)?.ok_or(Fault::Overconstrained)
     }
 }
 
@@ -87,6 +95,10 @@ impl Host for Callbacks<'_> {
         Ok(())
     }
 
+    fn costs(&self, terminal: Terminal) -> Costs {
+        self.g.costs.borrow().get(terminal)
+    }
+
     fn watch(&self, stacks: &Text) {
         self.g.debug(5, |out| _ = out.add(stacks));
     }
@@ -110,15 +122,14 @@ impl Handle {
         let (host, meter) = (&Callbacks { g: self, arg }, &Meter::unlimited());
         let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host, meter };
         let codes = if options.debug_level >= 3 { Codes::default() } else { tables.codes() };
-        let mut reader = Reader { read, codes, g: self };
         self.lack.set(None);
         engine.begin(&env)?;
-        loop {
-            if let Some(parsed) = engine.run(&env, &mut reader)? {
-                self.show_result(tables, &parsed, engine.tokens_read() - 1);
-                return Ok(parsed);
-            }
-        }
+        let parsed = match settings.recovery {
+            Recovery::Repair => Reader::<true> { read, codes, g: self }.feed(engine, &env),
+            _ => Reader::<false> { read, codes, g: self }.feed(engine, &env),
+        }?;
+        self.show_result(tables, &parsed, engine.tokens_read() - 1);
+        Ok(parsed)
     }
 }
 

@@ -4,7 +4,7 @@ use super::steps::Reduction;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
-use crate::tree::Node;
+use crate::tree::{Leaf, Node};
 
 /// A state in the low 19 bits, and flags above it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,8 @@ impl Word {
     /// This cell of the array and all below it have their copies among the links. Writing a cell clears the flag, so
     /// tier 1 keeps that record at no cost.
     pub(super) const MIRRORED: u32 = 1 << 20;
+    /// The token was made up by a repair.
+    pub(super) const INSERTED: u32 = 1 << 21;
 
     #[inline(always)]
     pub(super) fn state(self) -> State {
@@ -49,6 +51,8 @@ pub(crate) struct Token {
     /// Its position in the input. Only differences matter, so it may wrap.
     pub(crate) start: u32,
     pub(crate) terminal: Terminal,
+    /// Flags for the word of its cell.
+    pub(super) marks: u32,
 }
 
 /// One symbol on a stack. Sixteen bytes.
@@ -64,7 +68,13 @@ pub(super) struct Cell {
 impl Cell {
     #[inline(always)]
     pub(super) fn shifted(token: &Token, target: State) -> Self {
-        Cell { value: token.attr, word: Word(target.0 | Word::RAW), start: token.start }
+        Cell { value: token.attr, word: Word(target.0 | Word::RAW | token.marks), start: token.start }
+    }
+
+    /// What goes into the leaf of a raw token.
+    #[inline(always)]
+    pub(super) fn leaf(&self, code: i32) -> Leaf {
+        Leaf { code, attr: self.value, inserted: self.word.has(Word::INSERTED) }
     }
 
     #[inline(always)]

@@ -75,6 +75,22 @@ impl Forks {
         Ok(true)
     }
 
+    /// Takes a parse's stacks over `token`, last stack first, as `advance` does, and within the stack limit.
+    pub(super) fn step(
+        &mut self,
+        env: &Env,
+        steps: &mut Steps,
+        stacks: &[Stack],
+        token: &Token,
+    ) -> Result<bool, Fault> {
+        if self.forks_left.is_some() && stacks.len() > env.settings.stack_limit.max(1) {
+            self.forks_left = None;
+            return Ok(false);
+        }
+        self.forks_left = self.forks_left.map(|_| env.settings.fork_limit());
+        self.advance(env, steps, stacks.iter().rev().copied(), token)
+    }
+
     /// Whether the list has asked a guard since `begin`.
     pub(super) fn has_asked(&self) -> bool {
         self.list.has_asked

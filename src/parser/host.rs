@@ -1,8 +1,10 @@
 //! What the engine is given by whoever drives it: settings, callbacks, tables and a place for nodes.
 
 use super::meter::Meter;
+use super::recovery::Costs;
 use super::report::Report;
 use crate::error::Fault;
+use crate::grammar::Terminal;
 use crate::support::text::Text;
 use crate::tables::Tables;
 use crate::tree::{Node, Store};
@@ -13,6 +15,9 @@ use crate::tree::{Node, Store};
 pub enum Recovery {
     /// Throws tokens and subtrees away until the input fits again, as the original Gecko does.
     Skip,
+    /// Inserts and deletes as few tokens as it can, and keeps all that was parsed. It reads up to 250 tokens past the
+    /// error before it decides.
+    Repair,
     /// Reports the error, and fails.
     None,
 }
@@ -78,6 +83,8 @@ pub(crate) trait Host {
     fn allows(&self, guard: i32) -> bool;
     fn merge(&self, ours: Node, theirs: Node, context: usize) -> Result<Node, Fault>;
     fn report(&self, report: &Report) -> Result<(), Fault>;
+    /// What repairs pay for a terminal. This one runs no user code.
+    fn costs(&self, terminal: Terminal) -> Costs;
     /// Shows the stacks after a token.
     fn watch(&self, _stacks: &Text) {}
 }

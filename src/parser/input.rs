@@ -8,7 +8,7 @@ use crate::tables::Tables;
 
 /// A supply of tokens. The engine is compiled once for each kind, so that reading is inlined into tier 1.
 pub(crate) trait Source {
-    /// Whether tier 1 counts its steps, and keeps what it needs to undo a token. The classic interface needs neither.
+    /// Whether tier 1 counts its steps, and keeps what it needs to undo a token. The classic recovery needs neither.
     fn is_careful(&self) -> bool {
         true
     }
@@ -24,14 +24,29 @@ pub(crate) struct Window {
     pub(super) next: usize,
     /// How many tokens have been read in all.
     pub(crate) read: usize,
+    /// How many of them were of each terminal, if repairs will want to know.
+    uses: Vec<u32>,
 }
 
 impl Window {
-    /// The token that is read next.
+    /// Makes the token that is read next. It is counted among the uses of its terminal if the source is `careful`.
     #[inline(always)]
-    pub(crate) fn number(&mut self, terminal: Terminal, attr: usize) -> Token {
+    pub(crate) fn number(&mut self, terminal: Terminal, attr: usize, careful: bool) -> Token {
+        if careful && let Some(uses) = self.uses.get_mut(terminal.index()) {
+            *uses = uses.wrapping_add(1);
+        }
         self.read += 1;
-        Token { attr, start: (self.read - 1) as u32, terminal }
+        Token { attr, start: (self.read - 1) as u32, terminal, marks: 0 }
+    }
+
+    /// Starts counting the uses of this many terminals.
+    pub(super) fn count_uses(&mut self, terminals: usize) -> Result<(), NoMemory> {
+        self.uses.clear();
+        self.uses.try_resize(terminals, 0)
+    }
+
+    pub(super) fn uses(&self, terminal: Terminal) -> u32 {
+        self.uses[terminal.index()]
     }
 
     /// The index in the input of the token at `index` here.

@@ -219,6 +219,10 @@ impl Links {
         &mut self.pool[node.index()].note
     }
 
+    pub(super) fn edges(&self, node: At) -> impl Iterator<Item = At> {
+        std::iter::successors(Some(node), |&edge| Some(self[edge].sibling).filter(|&next| next != At::NONE))
+    }
+
     pub(super) fn add_sibling(&mut self, node: At, edge: At) {
         self.pool[edge.index()].sibling = std::mem::replace(&mut self.pool[node.index()].sibling, edge);
     }

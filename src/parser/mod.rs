@@ -32,6 +32,7 @@ pub use host::{Choice, Recovery};
 pub(crate) use host::{Env, Host, Settings};
 pub(crate) use input::{Source, Window};
 pub(crate) use meter::Meter;
+pub(crate) use recovery::{CostTable, Costs};
 pub(crate) use report::Report;
 pub(crate) use session::{Owner, Session};
 
@@ -58,7 +59,8 @@ pub(crate) struct Parsed {
 enum Mode {
     Single,
     Forked,
-    Recovering,
+    Skipping,
+    Repairing,
 }
 
 /// Why tier 1 stopped.
@@ -85,6 +87,7 @@ pub(crate) struct Engine {
     /// Where the array forked, while the window still has all the tokens since.
     fork_at: Option<usize>,
     skip: recovery::Skip,
+    repair: recovery::Repair,
     report: Report,
     probe: probe::Probe,
     /// A probe for `expected` alone, so that asking changes nothing, and how much of which trip it has followed.
@@ -109,6 +112,7 @@ impl Engine {
             forks: forks::Forks::default(),
             fork_at: None,
             skip: recovery::Skip::default(),
+            repair: recovery::Repair::default(),
             report: Report::default(),
             probe: probe::Probe::default(),
             curiosity: probe::Probe::default(),
@@ -126,6 +130,8 @@ impl Engine {
             *self = Engine::new(*env.settings)?;
         }
         env.store.open(env.tables.grammar.anode_names.pool())?;
+        let counted = if env.settings.recovery == Recovery::Repair { env.tables.grammar.terminals.len() } else { 0 };
+        self.window.count_uses(counted)?;
         Ok(self.rewind(env.store.nil())?)
     }
 
@@ -136,6 +142,7 @@ impl Engine {
         self.scout.reset();
         self.forks.reset();
         self.probe.reset();
+        self.repair.reset();
         self.array.reset(nil)
     }
 
@@ -194,7 +201,7 @@ impl Engine {
                     }
                     exit = self.step_forked(env)?;
                 }
-                Mode::Recovering => match self.recover(env, source)? {
+                Mode::Skipping | Mode::Repairing => match self.recover(env, source)? {
                     Some(next) => exit = next,
                     None => return Ok(Break(None)),
                 },
@@ -212,11 +219,7 @@ impl Engine {
     /// Takes all the stacks over the next token, last stack first.
     fn step_forked(&mut self, env: &Env) -> Result<Exit, Fault> {
         let token = self.window.get(self.window.next);
-        let listing = self.forks.forks_left.is_some();
-        self.forks.forks_left = listing.then(|| env.settings.fork_limit());
-        if listing && self.stacks.len() > env.settings.stack_limit.max(1)
-            || !self.forks.advance(env, &mut self.steps, self.stacks.iter().rev().copied(), &token)?
-        {
+        if !self.forks.step(env, &mut self.steps, &self.stacks, &token)? {
             // The graph can take over the list's stacks, but they share far less than its own would. So if nobody can
             // tell, it starts again from the fork.
             if let Some(fork) = self.fork_at.take().filter(|_| !self.forks.has_asked()) {

@@ -8,7 +8,7 @@ use super::list::{Outcome, Pass, Stack};
 use super::steps::{Kind, Step, Steps};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 use crate::tree::stand_in;
 
 /// A reduction that has uncovered a link.
@@ -18,6 +18,7 @@ type Landing = (At, Nonterminal);
 pub(super) struct Probe {
     graph: Graph,
     outcome: Outcome,
+    work: usize,
     /// One token can reduce a deep stack all the way down. So that it need not be followed there at every error, some
     /// landings in the base, with their hashes, remember the last one that they led to.
     shortcuts: Map<(Landing, u64, Terminal), Landing>,
@@ -46,6 +47,7 @@ impl Prober<'_> {
         let env = &Env { settings: &Settings::DEFAULT, ..*self.env };
         let pass = &mut Pass { env, links: self.links, steps: self.steps, token, outcome: &mut self.probe.outcome };
         self.probe.graph.advance(pass, tops.iter().copied(), false)?;
+        self.probe.work += self.probe.graph.work();
         Ok(&self.probe.outcome.shifted)
     }
 
@@ -77,6 +79,7 @@ impl Prober<'_> {
             top = self.links.push(landing.0, cell(&step))?;
         }
         self.env.meter.spend(count)?;
+        self.probe.work += count;
         if let Some(lowest) = lowest.filter(|_| !self.probe.passed.is_empty()) {
             self.remember(lowest)?;
         }
@@ -92,6 +95,29 @@ impl Prober<'_> {
             self.probe.shortcuts.clear();
         }
         self.probe.passed.iter().try_for_each(|&key| put(&mut self.probe.shortcuts, key, lowest).map(drop))
+    }
+
+    /// Replaces `tops` by those that they lead to by shifting `token`, and returns whether there are any.
+    pub(super) fn advance(&mut self, tops: &mut Vec<Stack>, token: &Token) -> Result<bool, Fault> {
+        self.shift(tops, token)?;
+        std::mem::swap(tops, &mut self.probe.outcome.shifted);
+        Ok(!tops.is_empty())
+    }
+
+    /// How many steps the probe has taken in all.
+    pub(super) fn work(&self) -> usize {
+        self.probe.work
+    }
+
+    /// A number that is equal for tops that will behave alike. It sees only the first path of a node of the graph.
+    pub(super) fn fingerprint(&self, tops: &[Stack]) -> u64 {
+        let (tables, links) = (self.env.tables, &*self.links);
+        // Tokens that can only become the same nonterminal, as a dozen names of types do, count as that.
+        let of = |top: At| match tables.only_reduction(links.state(top)).map(|rule| tables.plan(rule)) {
+            Some(plan) if plan.len == 1 => mix(!links[links[top].parent].hash, plan.lhs.0.into()),
+            _ => links[top].hash,
+        };
+        tops.iter().fold(0, |sum, stack| sum.wrapping_add(of(stack.top)))
     }
 
     pub(super) fn can_shift(&mut self, tops: &[Stack], token: &Token) -> Result<bool, Fault> {

@@ -57,7 +57,7 @@ struct Pushed(Option<(Terminal, usize)>);
 impl Source for Pushed {
     #[inline(always)]
     fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
-        Ok(self.0.take().map(|(terminal, attr)| window.number(terminal, attr)))
+        Ok(self.0.take().map(|(terminal, attr)| window.number(terminal, attr, true)))
     }
 }
 

@@ -135,7 +135,7 @@ fn leaf(env: &Env, code: i32, cell: &Cell) -> Result<usize, Fault> {
         return general(env, cell);
     }
     // SAFETY: there is room.
-    Ok(unsafe { env.store.quick_leaf(code, cell.value) }.to_bits())
+    Ok(unsafe { env.store.quick_leaf(cell.leaf(code)) }.to_bits())
 }
 
 /// # Safety
@@ -161,9 +161,7 @@ unsafe fn branch(env: &Env, reduction: &Reduction, cells: *const Cell, scratch: 
                 let cell = (child.from != Child::NIL).then(|| &*cells.add(child.from as usize));
                 slots.add(child.slot as usize).write(match (cell, child.code) {
                     (None, _) => store.nil().to_bits(),
-                    (Some(cell), Some(code)) if cell.word.has(Word::RAW) => {
-                        store.quick_leaf(code, cell.value).to_bits()
-                    }
+                    (Some(cell), Some(code)) if cell.word.has(Word::RAW) => store.quick_leaf(cell.leaf(code)).to_bits(),
                     (Some(cell), _) => cell.value,
                 });
             }

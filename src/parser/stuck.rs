@@ -4,6 +4,7 @@ use super::host::{Env, Recovery};
 use super::input::Source;
 use super::list::Stack;
 use super::probe::Prober;
+use super::recovery::{Repaired, Site};
 use super::report::Edit;
 use super::{Engine, Exit, Mode};
 use crate::error::Fault;
@@ -27,36 +28,48 @@ impl Engine {
                 Prober { env, links: &mut self.forks.links, steps: &mut self.steps, probe: &mut self.probe };
             prober.expected(&self.stacks, &mut report.expected)?;
         }
-        (self.mode, self.fork_at) = (Mode::Recovering, None);
-        if env.settings.recovery == Recovery::Skip {
-            return Ok(self.skip.begin(&self.forks.outcome.stuck, &self.window)?);
+        let nonterminal = self.skip.nearest.nonterminal(env.tables, &self.forks.links, self.stacks[0].top)?;
+        (report.nonterminal, report.after, self.fork_at) = (nonterminal, true, None);
+        match env.settings.recovery {
+            Recovery::Repair => self.mode = Mode::Repairing,
+            Recovery::Skip => {
+                self.mode = Mode::Skipping;
+                self.skip.begin(&self.forks.outcome.stuck, &self.window)?;
+            }
+            Recovery::None => return env.host.report(report).and(Err(Fault::Syntax)),
         }
-        (report.nonterminal, report.after) =
-            (self.skip.nearest.nonterminal(env.tables, &self.forks.links, self.stacks[0].top)?, true);
-        env.host.report(report)?;
-        Err(Fault::Syntax)
+        Ok(())
     }
 
     /// Goes on with recovery. Returns `None` if the source paused.
     pub(super) fn recover(&mut self, env: &Env, source: &mut dyn Source) -> Result<Option<Exit>, Fault> {
-        let (parts, window) = ((&mut self.forks, &mut self.steps), &mut self.window);
-        let Some(resumed) = self.skip.run(env, parts, (window, source), &mut self.stacks)? else { return Ok(None) };
-        let report = &mut self.report;
-        ((report.nonterminal, report.after), report.stop) = (resumed.blame, window.get(resumed.stop));
-        if env.settings.detailed {
+        let Engine { forks, steps, probe, window, stacks, report, .. } = self;
+        if self.mode == Mode::Repairing {
+            match self.repair.run(&mut Site { env, forks, steps, probe, window, stacks, report }, source)? {
+                Repaired::Yes => {}
+                Repaired::Paused => return Ok(None),
+                Repaired::Impossible => {
+                    self.mode = Mode::Skipping;
+                    report.edits.clear();
+                    self.skip.begin(stacks, window)?;
+                }
+            }
+        }
+        if self.mode == Mode::Skipping {
+            let Some(resumed) = self.skip.run(env, (forks, steps), (window, source), stacks)? else { return Ok(None) };
+            ((report.nonterminal, report.after), report.stop) = (resumed.blame, window.get(resumed.stop));
             let dropped = |at| Edit { inserted: false, token: window.get(at), position: window.position(at) };
-            report.edits.try_extend(
-                (window.next..resumed.stop).map(dropped).filter(|edit| edit.token.terminal != Terminal::END),
-            )?;
+            let skipped = (window.next..resumed.stop).take_while(|_| env.settings.detailed).map(dropped);
+            report.edits.try_extend(skipped.filter(|edit| edit.token.terminal != Terminal::END))?;
+            window.next = resumed.next;
         }
         env.host.report(report)?;
-        window.next = resumed.next;
         self.after_token(env).map(Some)
     }
 
     /// Sets `found` to the terminals that can be shifted next. There are none while recovery is waiting for tokens.
     pub(super) fn expected(&mut self, env: &Env, found: &mut Vec<Terminal>) -> Result<(), Fault> {
-        if self.mode == Mode::Recovering {
+        if matches!(self.mode, Mode::Skipping | Mode::Repairing) {
             return Ok(());
         }
         // Outside the forked mode the links are free for this. Where the scout is out, they follow its trip, and go on
@@ -72,9 +85,7 @@ impl Engine {
         if self.mode == Mode::Single {
             let count = trip.len();
             for token in trip.skip(known.unwrap_or(0)) {
-                let tops = prober.shift(&self.stacks, token)?;
-                self.stacks.clear();
-                self.stacks.try_extend(tops.iter().copied())?;
+                prober.advance(&mut self.stacks, token)?;
             }
             self.followed = (count > 0).then_some((trip_start, count));
         }

@@ -20,7 +20,7 @@ impl Env<'_> {
             return Ok(Node::from_bits(cell.value));
         }
         let terminal = self.tables.automaton.symbol(cell.word.state()).terminal().unwrap_or_default();
-        self.store.leaf(self.tables.grammar.code(terminal), cell.value)
+        self.store.leaf(cell.leaf(self.tables.grammar.code(terminal)))
     }
 
     /// Translates `cells`, the right side of a rule. `children` is scratch space.

@@ -91,3 +91,11 @@ pub(crate) fn put<K: Eq + std::hash::Hash, V>(map: &mut Map<K, V>, key: K, value
     map.try_reserve(1)?;
     Ok(map.insert(key, value))
 }
+
+/// Clears a map in time that follows its length. One large use must not slow many small ones after it.
+pub(crate) fn empty<K, V>(map: &mut Map<K, V>) {
+    if map.capacity() > 256 + 16 * map.len() {
+        *map = Map::default();
+    }
+    map.clear();
+}

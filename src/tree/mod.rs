@@ -15,7 +15,7 @@ mod tentative;
 mod walk;
 
 pub(crate) use blocks::Allocator;
-pub(crate) use node::{Node, Shape};
+pub(crate) use node::{Leaf, Node, Shape};
 pub(crate) use owned::OwnedTree;
 pub(crate) use print::write_line;
 pub(crate) use readings::Readings;

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 use std::ptr::{self, NonNull};
 
-use super::layout::{NodeType, TreeNode};
+use super::layout::{NodeType, Term, TreeNode, Val};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
@@ -18,10 +18,34 @@ unsafe impl Sync for Node {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     Nil,
-    Term { code: i32, attr: usize },
+    Term(Leaf),
     Anode,
     Alt,
     Opt { context: usize },
+}
+
+/// What a leaf says of its token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Leaf {
+    pub(crate) code: i32,
+    pub(crate) attr: usize,
+    /// Whether a repair made it up.
+    pub(crate) inserted: bool,
+}
+
+impl Leaf {
+    /// The `aux` of an inserted token.
+    pub(crate) const INSERTED: i32 = -2;
+
+    #[inline(always)]
+    pub(super) fn aux(self) -> i32 {
+        if self.inserted { Self::INSERTED } else { -1 }
+    }
+
+    #[inline(always)]
+    pub(super) fn val(self) -> Val {
+        Val { term: Term { code: self.code, attr: ptr::with_exposed_provenance_mut(self.attr) } }
+    }
 }
 
 /// Set in a node's type while a collection runs, during which no user code does.
@@ -99,7 +123,8 @@ impl Node {
         // SAFETY: the node is alive, and each member of the union is read under its own type.
         unsafe {
             if self.is(NodeType::Term) {
-                Shape::Term { code: (*node).val.term.code, attr: (*node).val.term.attr.expose_provenance() }
+                let Term { code, attr } = (*node).val.term;
+                Shape::Term(Leaf { code, attr: attr.expose_provenance(), inserted: self.aux() == Leaf::INSERTED })
             } else if self.is(NodeType::Anode) {
                 Shape::Anode
             } else if self.is(NodeType::Alt) {

@@ -1,6 +1,6 @@
 //! The classic listing of a tree, one line for each node.
 
-use super::node::{Node, Shape};
+use super::node::{Leaf, Node, Shape};
 use crate::support::text::Text;
 
 /// Writes the line for `node`. `name_of` gives the name of the terminal with a code.
@@ -8,7 +8,7 @@ pub(crate) fn write_line<'a>(node: Node, name_of: impl Fn(i32) -> &'a [u8], out:
     out.add(&format_args!("{:7}: ", node.number()));
     match node.shape() {
         Shape::Nil => out.add("EMPTY"),
-        Shape::Term { code, .. } => out.add("TERMINAL: code=").add(&code).add(", repr=").add(name_of(code)),
+        Shape::Term(Leaf { code, .. }) => out.add("TERMINAL: code=").add(&code).add(", repr=").add(name_of(code)),
         Shape::Anode => out.add("ABSTRACT: ").add(node.name().unwrap_or_default().to_bytes()).add(" ( "),
         Shape::Alt => out.add("ALTERNATIVE:"),
         Shape::Opt { context } => out.add("OPTION (").add(&context).add("):"),

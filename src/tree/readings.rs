@@ -193,7 +193,7 @@ impl Readings {
             let copy = match (node.shape(), first_child) {
                 _ if copies.contains_key(&node) => copies[&node],
                 (Shape::Nil, _) => store.nil(),
-                (Shape::Term { code, attr }, _) => store.leaf(code, attr)?,
+                (Shape::Term(leaf), _) => store.leaf(leaf)?,
                 (Shape::Alt | Shape::Opt { .. }, _) => {
                     let taken = sides.get_mut(&node.context().ok_or(node));
                     let side = taken

@@ -9,8 +9,8 @@ use std::ffi::c_int;
 use std::ptr::{self, NonNull};
 
 use super::blocks::{Allocator, Block, Holding};
-use super::layout::{Alt, Anode, Nil, NodeType, Opt, Term, TreeNode, Val};
-use super::node::Node;
+use super::layout::{Alt, Anode, Nil, NodeType, Opt, TreeNode, Val};
+use super::node::{Leaf, Node};
 use super::tentative::Tentative;
 use crate::error::Fault;
 use crate::support::memory::{Map, NoMemory};
@@ -259,8 +259,8 @@ impl Store {
     }
 
     #[inline]
-    pub(crate) fn leaf(&self, code: i32, attr: usize) -> Result<Node, Fault> {
-        self.make(NodeType::Term, -1, 0, |_| term(code, attr))
+    pub(crate) fn leaf(&self, leaf: Leaf) -> Result<Node, Fault> {
+        self.make(NodeType::Term, leaf.aux(), 0, |_| leaf.val())
     }
 
     #[inline]
@@ -373,12 +373,12 @@ impl Store {
     /// # Safety
     /// There must be room for a node.
     #[inline(always)]
-    pub(crate) unsafe fn quick_leaf(&self, code: i32, attr: usize) -> Node {
+    pub(crate) unsafe fn quick_leaf(&self, leaf: Leaf) -> Node {
         let (place, number) = (self.next.get(), self.count.get().wrapping_add(1));
         self.next.set(place.wrapping_add(NODE));
         self.count.set(number);
         // SAFETY: the caller made sure of the room.
-        unsafe { write(place, NodeType::Term, -1, number, term(code, attr)) }
+        unsafe { write(place, NodeType::Term, leaf.aux(), number, leaf.val()) }
     }
 
     /// Makes an abstract node. `fill` writes its `count` children, and may make leaves for them. Until it does so, it
@@ -411,11 +411,6 @@ pub(crate) fn stand_in() -> Node {
 fn allocate(allocator: &Allocator, size: usize) -> Result<Block, Fault> {
     // SAFETY: an `Allocator` holds a function that behaves as `malloc` does.
     NonNull::new(unsafe { (allocator.alloc)(size) }.cast()).map(Block).ok_or(Fault::NoTreeMemory)
-}
-
-#[inline(always)]
-fn term(code: i32, attr: usize) -> Val {
-    Val { term: Term { code, attr: ptr::with_exposed_provenance_mut(attr) } }
 }
 
 /// # Safety

@@ -1,7 +1,7 @@
 //! Visits each node of a tree once, however often it is shared, without recursion and without writing to it.
 
 use super::node::Node;
-use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Visit {
@@ -83,10 +83,7 @@ const GRAIN: usize = 1 << size_of::<super::layout::TreeNode>().ilog2();
 
 impl Seen {
     fn clear(&mut self) {
-        if self.bits.len() * 16 < self.pages.capacity() {
-            self.pages = Map::default();
-        }
-        self.pages.clear();
+        empty(&mut self.pages);
         self.bits.clear();
         self.last = None;
     }

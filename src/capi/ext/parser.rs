@@ -14,7 +14,8 @@ use super::forest::Tree;
 use super::put_codes;
 use super::reports::ErrorReport;
 use crate::error::Fault;
-use crate::parser::{Choice, Host, Meter, Parsed, Report, Session, Settings};
+use crate::grammar::Terminal;
+use crate::parser::{Choice, Costs, Host, Meter, Parsed, Report, Session, Settings};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::Text;
 use crate::tree::layout::TreeNode;
@@ -138,6 +139,10 @@ impl Host for Parser {
         // SAFETY: the function is the program's, and gets a report that the parser keeps, and the program's pointer.
         self.on_report.get().inspect(|on_report| unsafe { on_report(pointer, self.user) });
         self.classic().report(report)
+    }
+
+    fn costs(&self, terminal: Terminal) -> Costs {
+        self.classic().costs(terminal)
     }
 
     fn watch(&self, stacks: &Text) {

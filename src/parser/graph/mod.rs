@@ -57,6 +57,7 @@ pub(super) struct Graph {
     visits: Vec<Visit>,
     /// How many of them have been carried out.
     done: usize,
+    crossed: usize,
     ways: Vec<Way>,
     /// For each state, its node on this token, if that is still a link of this token and has that state.
     nodes: Vec<At>,
@@ -79,7 +80,7 @@ impl Graph {
         stacks: impl Iterator<Item = Stack> + Clone,
         valued: bool,
     ) -> Result<(), Fault> {
-        (self.done, self.first_link, self.refused) = (0, pass.links.end(), false);
+        (self.done, self.crossed, self.first_link, self.refused) = (0, 0, pass.links.end(), false);
         self.visits.clear();
         self.ways.clear();
         self.edges.clear();
@@ -96,6 +97,11 @@ impl Graph {
             self.evaluate(pass)?;
         }
         Ok(self.shift(pass)?)
+    }
+
+    /// How many edges the last token's reductions went over, and one for the token.
+    pub(super) fn work(&self) -> usize {
+        1 + self.crossed
     }
 
     /// Makes every reduction.
@@ -152,6 +158,7 @@ impl Graph {
     /// Notes one more way to do `task` at `node`. Returns whether it is the first.
     #[inline(always)]
     fn arrive(&mut self, pass: &mut Pass, node: At, task: Task, from: u32, edge: At) -> Result<bool, NoMemory> {
+        self.crossed += 1;
         let mut known = pass.links[node].note;
         while let Some(visit) = self.visits.get(known as usize).filter(|visit| visit.task != task) {
             known = visit.earlier;

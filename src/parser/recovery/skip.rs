@@ -15,7 +15,7 @@ use super::super::steps::Steps;
 use super::nearest::{Nearest, Wanted};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::support::memory::{Grow, Map, NoMemory, mix, put};
+use crate::support::memory::{Grow, Map, NoMemory, empty, mix, put};
 
 const MOST_CANDIDATES: usize = 200;
 /// A candidate in the graph can cost as much as the whole graph does, so fewer of those are kept.
@@ -88,10 +88,7 @@ impl Skip {
     /// Starts from the stacks that are stuck at the window's next token.
     pub(in super::super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
         (self.phase, self.ended, self.rounds) = (Phase::Branch, None, 0);
-        if self.popped.capacity() > 1024 {
-            self.popped = Map::default();
-        }
-        self.popped.clear();
+        empty(&mut self.popped);
         self.live.clear();
         self.stuck.clear();
         self.stuck.try_extend(stuck.iter().map(|&stack| Candidate {

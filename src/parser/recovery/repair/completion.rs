@@ -1,0 +1,185 @@
+//! The cheapest tokens that close all that is open on a stack, computed from the grammar.
+//!
+//! Each kernel item of a state says what is missing from its rule, and how many cells the rule then pops. So this is a
+//! shortest path down the stack, by Dijkstra's method. The cheapest string of each nonterminal comes from Knuth's
+//! generalization of it to grammars. Precedence and guards are not considered, so the caller must try the result.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::tuning::LONGEST_COMPLETION;
+use crate::error::Fault;
+use crate::grammar::{Grammar, Rule, Symbol, Terminal};
+use crate::parser::host::Env;
+use crate::parser::links::{At, Links};
+use crate::parser::list::Stack;
+use crate::support::digraph::Digraph;
+use crate::support::memory::{Grow, Map, NoMemory, empty, filled, put};
+use crate::tables::State;
+
+/// The weight of what cannot be inserted.
+const NEVER: u64 = u64::MAX;
+
+/// A rule that still has to pop `left` cells, from `at` down.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Pending {
+    at: At,
+    rule: Rule,
+    left: u32,
+}
+
+/// How a pending rule was come to: after an earlier one, and by inserting its symbols from `dot` on.
+#[derive(Clone, Copy)]
+struct Route {
+    pending: Pending,
+    earlier: Option<usize>,
+    dot: Option<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Completer {
+    /// The weight of each symbol's cheapest string, and the rule that each nonterminal's begins with. Empty until weighed.
+    weights: Vec<u64>,
+    rules: Vec<Rule>,
+    heap: BinaryHeap<Reverse<(u64, usize)>>,
+    routes: Vec<Route>,
+    settled: Map<Pending, ()>,
+    symbols: Vec<Symbol>,
+}
+
+impl Completer {
+    pub(super) fn reset(&mut self) {
+        self.weights.clear();
+    }
+
+    fn offer(&mut self, weight: u64, index: usize) -> Result<(), NoMemory> {
+        self.heap.try_reserve(1)?;
+        self.heap.extend((weight != NEVER).then_some(Reverse((weight, index))));
+        Ok(())
+    }
+
+    fn weight_of(&self, symbols: &[Symbol]) -> u64 {
+        symbols.iter().fold(0, |sum, symbol| sum.saturating_add(self.weights[symbol.index()]))
+    }
+
+    /// Weighs the grammar, once in a parse. `favourites` are the terminals that may be inserted, the best first, with
+    /// their costs.
+    pub(super) fn weigh(&mut self, grammar: &Grammar, favourites: &[(Terminal, u32)]) -> Result<(), NoMemory> {
+        if !self.weights.is_empty() {
+            return Ok(());
+        }
+        self.weights.try_resize(grammar.symbol_bound(), NEVER)?;
+        self.rules.try_resize(grammar.nonterminals.len(), Rule(0))?;
+        self.weights[Symbol::from(Terminal::END).index()] = 0;
+        for (rank, &(terminal, cost)) in favourites.iter().enumerate() {
+            self.weights[Symbol::from(terminal).index()] = u64::from(cost) << 24 | rank as u64;
+        }
+        let (mut uses, mut missing) = (Vec::new(), filled(grammar.rules.len(), 0)?);
+        self.heap.clear();
+        for rule in grammar.all_rules() {
+            let before = uses.len();
+            uses.try_extend(grammar.rhs(rule).iter().filter_map(|symbol| Some((symbol.nonterminal()?.0, rule.0))))?;
+            missing[rule.index()] = uses.len() - before;
+            self.offer(self.weight_of(grammar.rhs(rule)), rule.index())?;
+        }
+        let uses = Digraph::new(grammar.nonterminals.len(), &uses)?;
+        while let Some(Reverse((weight, rule))) = self.heap.pop() {
+            let lhs = grammar.rules[rule].lhs;
+            if self.weights[Symbol::from(lhs).index()] == NEVER {
+                (self.weights[Symbol::from(lhs).index()], self.rules[lhs.index()]) = (weight, Rule(rule as u32));
+                for &user in uses.from(lhs.index()) {
+                    missing[user as usize] -= 1;
+                    if missing[user as usize] == 0 {
+                        self.offer(self.weight_of(grammar.rhs(Rule(user))), user as usize)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets `tokens` to the cheapest completion of any of `tops`, with the end of input last. After `steps` steps it
+    /// makes do with the beginning of one, and past `longest` tokens it cuts it short. With none, `tokens` is empty.
+    pub(super) fn complete(
+        &mut self,
+        env: &Env,
+        (links, tops): (&Links, &[Stack]),
+        (mut steps, longest): (usize, usize),
+        tokens: &mut Vec<Terminal>,
+    ) -> Result<(), Fault> {
+        self.heap.clear();
+        self.routes.clear();
+        empty(&mut self.settled);
+        for stack in tops {
+            self.enter(env, (links.state(stack.top), stack.top, 0), 0, None)?;
+        }
+        let mut last = None;
+        while let Some(Reverse((weight, index))) = self.heap.pop() {
+            let pending @ Pending { at, rule, left } = self.routes[index].pending;
+            if put(&mut self.settled, pending, ())?.is_some() {
+                continue;
+            }
+            env.meter.spend(1)?;
+            steps -= 1;
+            if rule == Rule(0) || steps == 0 {
+                last = Some(index);
+                break;
+            }
+            if left == 0 {
+                let state = env.tables.goto(links.state(at), env.tables.plan(rule).lhs);
+                self.enter(env, (state, at, 1), weight, Some(index))?;
+                continue;
+            }
+            for edge in links.edges(at) {
+                let pending = Pending { at: links[edge].parent, rule, left: left - 1 };
+                self.routes.try_push(Route { pending, earlier: Some(index), dot: None })?;
+                self.offer(weight, self.routes.len() - 1)?;
+            }
+        }
+        let most = LONGEST_COMPLETION.0 + LONGEST_COMPLETION.1 * links.end();
+        Ok(self.spell(&env.tables.grammar, last, longest.min(most), tokens)?)
+    }
+
+    /// Offers each kernel item of `state`, which stands on `at` if `above` is 1, and is that link's own if it is 0.
+    fn enter(
+        &mut self,
+        env: &Env,
+        (state, at, above): (State, At, u32),
+        weight: u64,
+        earlier: Option<usize>,
+    ) -> Result<(), NoMemory> {
+        for item in env.tables.automaton.kernel(state) {
+            let (rule, dot) = (item.rule(), item.dot() as u32);
+            self.routes.try_push(Route {
+                pending: Pending { at, rule, left: dot - above },
+                earlier,
+                dot: Some(dot),
+            })?;
+            let missing = self.weight_of(&env.tables.grammar.rhs(rule)[item.dot()..]);
+            self.offer(weight.saturating_add(missing), self.routes.len() - 1)?;
+        }
+        Ok(())
+    }
+
+    fn spell(
+        &mut self,
+        grammar: &Grammar,
+        last: Option<usize>,
+        longest: usize,
+        tokens: &mut Vec<Terminal>,
+    ) -> Result<(), NoMemory> {
+        tokens.clear();
+        self.symbols.clear();
+        for route in std::iter::successors(last, |&index| self.routes[index].earlier).map(|index| self.routes[index]) {
+            let missing = route.dot.map_or(&[][..], |dot| &grammar.rhs(route.pending.rule)[dot as usize..]);
+            self.symbols.try_extend(missing.iter().rev().copied())?;
+        }
+        while let Some(symbol) = self.symbols.pop().filter(|_| tokens.len() < longest) {
+            tokens.try_extend(symbol.terminal())?;
+            if let Some(inner) = symbol.nonterminal().filter(|_| !grammar.is_nullable(symbol)) {
+                self.symbols.try_extend(grammar.rhs(self.rules[inner.index()]).iter().rev().copied())?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,245 @@
+//! Recovery that edits the input, and never pops the stack, so that the tree keeps all that was parsed.
+//!
+//! At the end of input it inserts the cheapest `completion`. Elsewhere it takes the best repair that the `search` finds.
+//! If there is none, it skips tokens until they fit, either as they are or after the first few of a completion (the
+//! method of Röhrich). A repair is chosen on states alone, and then carried out; only then can a guard refuse it.
+
+mod completion;
+mod search;
+mod tuning;
+
+pub(crate) use tuning::{CostTable, Costs};
+
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::parser::cell::{Token, Word};
+use crate::parser::forks::Forks;
+use crate::parser::host::Env;
+use crate::parser::input::{Source, Window};
+use crate::parser::list::Stack;
+use crate::parser::probe::{Probe, Prober};
+use crate::parser::report::{Edit, Report};
+use crate::parser::steps::Steps;
+use crate::support::Run;
+use crate::support::memory::Grow;
+use tuning::{CLOSER_STEPS, HORIZON, IN_A_ROW, MOST_ATTEMPTS, MOST_CLOSERS};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Op {
+    Insert(Terminal),
+    Delete,
+    Shift,
+}
+
+pub(in crate::parser) enum Repaired {
+    /// The stacks and the window have moved past the error, and the report has the edits.
+    Yes,
+    Paused,
+    /// No edits lead to a sentence: insertions are forbidden, or guards or precedence refuse them.
+    Impossible,
+}
+
+/// The parts of the engine that a repair works on.
+pub(in crate::parser) struct Site<'a> {
+    pub(in crate::parser) env: &'a Env<'a>,
+    pub(in crate::parser) forks: &'a mut Forks,
+    pub(in crate::parser) steps: &'a mut Steps,
+    pub(in crate::parser) probe: &'a mut Probe,
+    pub(in crate::parser) window: &'a mut Window,
+    /// The stacks as they were before the token that does not fit.
+    pub(in crate::parser) stacks: &'a mut Vec<Stack>,
+    pub(in crate::parser) report: &'a mut Report,
+}
+
+impl Site<'_> {
+    fn split(&mut self) -> (Prober<'_>, &[Stack], &Window) {
+        (
+            Prober { env: self.env, links: &mut self.forks.links, steps: self.steps, probe: self.probe },
+            self.stacks,
+            self.window,
+        )
+    }
+}
+
+#[derive(Default)]
+pub(in crate::parser) struct Repair {
+    /// The terminals that may be inserted, with their costs; those that the input has used most come first.
+    favourites: Vec<(Terminal, u32)>,
+    search: search::Search,
+    completer: completion::Completer,
+    /// Once the search has failed, the index in the window of the token to try going on from.
+    skipping: Option<usize>,
+    /// The beginning of a completion, and the tops after each number of its tokens.
+    closers: Vec<Terminal>,
+    anchors: Vec<Run>,
+    tops: Vec<Stack>,
+    /// The repair to carry out, the completion that it may need, and the stacks as it goes.
+    script: Vec<Op>,
+    completion: Vec<Terminal>,
+    running: Vec<Stack>,
+}
+
+impl Repair {
+    pub(in crate::parser) fn reset(&mut self) {
+        self.completer.reset();
+        self.skipping = None;
+    }
+
+    /// Repairs the error at the window's next token, or goes on doing so after a pause.
+    pub(in crate::parser) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
+        if self.skipping.is_none() {
+            if !site.window.reach(site.window.next + HORIZON, site.env.tables, source)? {
+                return Ok(Repaired::Paused);
+            }
+            if self.by_search(site)? {
+                return Ok(Repaired::Yes);
+            }
+            self.find_anchors(site)?;
+        }
+        let repaired = self.by_skipping(site, source)?;
+        self.skipping.take_if(|_| !matches!(repaired, Repaired::Paused));
+        Ok(repaired)
+    }
+
+    fn by_search(&mut self, site: &mut Site) -> Result<bool, Fault> {
+        let (env, window) = (site.env, &*site.window);
+        let insertable = |terminal| Some((terminal, env.host.costs(terminal).insert?.max(1).into()));
+        self.favourites.clear();
+        self.favourites.try_extend(env.tables.grammar.all_terminals().skip(1).filter_map(insertable))?;
+        self.favourites.sort_unstable_by_key(|&(terminal, _)| (std::cmp::Reverse(window.uses(terminal)), terminal));
+        self.script.clear();
+        if window.get(window.next).terminal == Terminal::END && self.carry_out(site)? {
+            return Ok(true);
+        }
+        let (mut prober, stacks, window) = site.split();
+        let end = prober.links.end();
+        self.search.run(&mut prober, stacks, window, &self.favourites)?;
+        prober.links.truncate(end);
+        for _ in 0..MOST_ATTEMPTS {
+            if self.search.take_best(&mut self.script)? && self.carry_out(site)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn find_anchors(&mut self, site: &mut Site) -> Result<(), Fault> {
+        let (mut prober, stacks, window) = site.split();
+        self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
+        self.completer.complete(prober.env, (prober.links, stacks), (CLOSER_STEPS, MOST_CLOSERS), &mut self.closers)?;
+        self.anchors.clear();
+        self.tops.clear();
+        self.running.clear();
+        self.running.try_extend(stacks.iter().copied())?;
+        for &terminal in self.closers.iter().chain([&Terminal::END]) {
+            let from = self.tops.len();
+            self.tops.try_extend(self.running.iter().copied())?;
+            self.anchors.try_push(Run::since(from, &self.tops))?;
+            if terminal == Terminal::END
+                || !prober.advance(&mut self.running, &Token { terminal, ..Token::default() })?
+            {
+                break;
+            }
+        }
+        self.skipping = Some(window.next);
+        Ok(())
+    }
+
+    fn by_skipping(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
+        // Each attempt deletes all that was skipped, so those that guards refuse must be few.
+        let mut attempts = 0;
+        while let Some(next) = self.skipping.filter(|_| attempts < MOST_ATTEMPTS) {
+            if !site.window.reach(next + IN_A_ROW, site.env.tables, source)? {
+                return Ok(Repaired::Paused);
+            }
+            let at_end = site.window.get(next).terminal == Terminal::END;
+            if let Some(closers) = if at_end { Some(0) } else { self.anchor_for(site, next)? } {
+                self.script.clear();
+                self.script.try_extend(self.closers[..closers].iter().map(|&terminal| Op::Insert(terminal)))?;
+                self.script.try_resize(closers + next - site.window.next, Op::Delete)?;
+                if self.carry_out(site)? {
+                    return Ok(Repaired::Yes);
+                }
+                attempts += 1;
+            }
+            self.skipping = (!at_end).then_some(next + 1);
+        }
+        Ok(Repaired::Impossible)
+    }
+
+    /// The fewest closers after which the input fits from `next` on.
+    fn anchor_for(&mut self, site: &mut Site, next: usize) -> Result<Option<usize>, Fault> {
+        let (mut prober, _, window) = site.split();
+        let end = prober.links.end();
+        for (closers, tops) in self.anchors.iter().enumerate() {
+            self.running.clear();
+            self.running.try_extend(tops.of(&self.tops).iter().copied())?;
+            let mut tokens =
+                (next..next + IN_A_ROW).map(|at| window.get(at)).take_while(|token| token.terminal != Terminal::END);
+            let fits = tokens
+                .try_fold(true, |fits, token| Ok::<_, Fault>(fits && prober.advance(&mut self.running, &token)?))?;
+            prober.links.truncate(end);
+            if fits {
+                return Ok(Some(closers));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Parses the script for real, and then the next token, which for the end of input may need a completion. Returns
+    /// false, with the stacks and the window as they were, if that cannot be done.
+    fn carry_out(&mut self, site: &mut Site) -> Result<bool, Fault> {
+        let mut next = site.window.next;
+        site.report.edits.clear();
+        self.running.clear();
+        self.running.try_extend(site.stacks.iter().copied())?;
+        for at in 0..self.script.len() {
+            if !self.perform(site, self.script[at], &mut next)? {
+                return Ok(false);
+            }
+        }
+        site.report.stop = site.window.get(next);
+        let (mut prober, _, window) = site.split();
+        let token = window.get(next);
+        if token.terminal == Terminal::END && !prober.can_shift(&self.running, &token)? {
+            self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
+            self.completer.complete(
+                prober.env,
+                (prober.links, &self.running),
+                (usize::MAX, usize::MAX),
+                &mut self.completion,
+            )?;
+            if self.completion.pop() != Some(Terminal::END) {
+                return Ok(false);
+            }
+            for at in 0..self.completion.len() {
+                if !self.perform(site, Op::Insert(self.completion[at]), &mut next)? {
+                    return Ok(false);
+                }
+            }
+        }
+        let done = self.perform(site, Op::Shift, &mut next)?;
+        if done {
+            std::mem::swap(site.stacks, &mut self.running);
+            site.window.next = next;
+        }
+        Ok(done)
+    }
+
+    fn perform(&mut self, site: &mut Site, op: Op, next: &mut usize) -> Result<bool, Fault> {
+        let (mut token, position) = (site.window.get(*next), site.window.position(*next));
+        match op {
+            Op::Insert(terminal) => token = Token { attr: 0, start: token.start, terminal, marks: Word::INSERTED },
+            Op::Delete | Op::Shift => *next += 1,
+        }
+        if op != Op::Shift {
+            site.report.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;
+        }
+        if op != Op::Delete {
+            while !site.forks.step(site.env, site.steps, &self.running, &token)? {}
+            std::mem::swap(&mut self.running, &mut site.forks.outcome.shifted);
+            site.forks.merge(site.env, &mut self.running)?;
+        }
+        Ok(!self.running.is_empty())
+    }
+}
