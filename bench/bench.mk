@@ -2,6 +2,7 @@
 #
 #   make bench                       Criterion's benchmarks, then all the tables
 #   make race [ROWS="loose sum"]     time against Bison; ROWS keeps the rows whose names start so
+#   make race-rust                   the Rust API against gp_parse, and two threads against one
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
 
@@ -15,18 +16,22 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: bench race memory growth have-bison
+.PHONY: bench race race-rust memory growth have-bison
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
 bench: have-bison
 	$(CARGO) bench --bench interface
 	$(MAKE) race
+	$(MAKE) race-rust
 	$(MAKE) memory
 	$(MAKE) growth
 
 race: have-bison
 race memory: %: $(BENCH)/% $(BENCH_INPUTS)
 	cd $(BENCH) && ./$@ $(ROWS)
+
+race-rust:
+	$(CARGO) bench --bench race
 
 growth: $(BENCH)/growth
 	$<

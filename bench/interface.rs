@@ -1,88 +1,14 @@
 //! Criterion benchmarks through the C interface: loading a grammar, parsing real C, and the ambiguous sum.
 
-#![allow(unsafe_code, reason = "calls the library as a C program does")]
+mod classic;
 
-use std::cell::Cell;
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
-use std::process::Command;
-use std::ptr;
+use std::ffi::c_int;
 
 use criterion::{BatchSize, Criterion, Throughput};
-use gecko as _;
 
-const C11: &str = include_str!("c11.gecko");
+use classic::{C11, END, Grammar, c_string, c11_resolved, sqlite_tokens};
+
 const C11_LOOSE: &str = include_str!("c11-loose.gecko");
-const IDENT: c_int = 256;
-const TYPE_NAME: c_int = 257;
-const END: c_int = -1;
-
-unsafe extern "C-unwind" {
-    safe fn gp_create_grammar() -> *mut c_void;
-    fn gp_parse_grammar(grammar: *mut c_void, strict: bool, description: *const c_char) -> c_int;
-    fn gp_parse(
-        grammar: *mut c_void,
-        read_token: unsafe extern "C-unwind" fn(*mut *mut c_void) -> c_int,
-        root: *mut *mut c_void,
-        ambiguity: *mut c_int,
-        argument: *mut c_void,
-    ) -> c_int;
-    fn gp_fin(grammar: *mut c_void);
-}
-
-thread_local! {
-    static CURSOR: Cell<*const c_int> = const { Cell::new(ptr::null()) };
-}
-
-/// Gives the token at `CURSOR`, with its address as the attribute.
-unsafe extern "C-unwind" fn read_token(attribute: *mut *mut c_void) -> c_int {
-    let token = CURSOR.get();
-    // SAFETY: `parse` points the cursor at tokens that end with `END`, after which the parser reads no more.
-    unsafe {
-        CURSOR.set(token.add(1));
-        *attribute = token.cast_mut().cast();
-        *token
-    }
-}
-
-/// A handle with a loaded grammar.
-struct Grammar(*mut c_void);
-
-impl Grammar {
-    fn load(description: &CStr) -> Self {
-        let grammar = Self(gp_create_grammar());
-        // SAFETY: the handle is fresh, and the description is a C string.
-        assert_eq!(unsafe { gp_parse_grammar(grammar.0, true, description.as_ptr()) }, 0);
-        grammar
-    }
-
-    /// Parses the tokens, and frees the tree with the handle.
-    fn parse(self, tokens: &[c_int]) {
-        assert_eq!(tokens.last(), Some(&END));
-        CURSOR.set(tokens.as_ptr());
-        let (mut root, mut ambiguity) = (ptr::null_mut(), 0);
-        // SAFETY: the handle is live, and the tokens and both results outlive the call.
-        assert_eq!(unsafe { gp_parse(self.0, read_token, &mut root, &mut ambiguity, ptr::null_mut()) }, 0);
-    }
-}
-
-impl Drop for Grammar {
-    fn drop(&mut self) {
-        // SAFETY: the handle is live, and is not used again.
-        unsafe { gp_fin(self.0) }
-    }
-}
-
-fn c_string(description: &str) -> CString {
-    CString::new(description).expect("a description holds no NUL")
-}
-
-fn sqlite_tokens() -> Vec<c_int> {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/bench/sqlite.tokens.xz");
-    let unpacked = Command::new("xz").args(["-dc", path]).output().expect("xz is installed");
-    assert!(unpacked.status.success(), "xz cannot unpack {path}");
-    let text = String::from_utf8_lossy(&unpacked.stdout);
-    text.split_whitespace().map(|code| code.parse().expect("a token is a number")).chain([END]).collect()
-}
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
@@ -90,12 +16,11 @@ fn main() {
     let c11 = c_string(C11);
     criterion.bench_function("load", |bencher| bencher.iter(|| Grammar::load(&c11)));
 
-    let resolved = sqlite_tokens();
-    let plain: Vec<_> = resolved.iter().map(|&code| if code == TYPE_NAME { IDENT } else { code }).collect();
+    let (resolved, plain) = sqlite_tokens();
     let sum: Vec<_> = b"a+".repeat(200).into_iter().chain(*b"a").map(c_int::from).chain([END]).collect();
     let mut group = criterion.benchmark_group("parse");
     for (name, description, tokens) in [
-        ("resolved-tree", &*C11.replace("typedef_name : IDENT", "typedef_name : TYPE_NAME"), &resolved),
+        ("resolved-tree", &*c11_resolved(), &resolved),
         ("ambiguous-tree", C11, &plain),
         ("loose-tree", C11_LOOSE, &plain),
         ("sum-200", "E : E '+' E # plus (0 2) | 'a' # 0 ;", &sum),

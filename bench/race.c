@@ -67,6 +67,19 @@ static double gecko_once (const struct job *job) {
   return now_ms () - start;
 }
 
+/* The same work as gecko_once, by a parser object. */
+static double gecko_push (const struct job *job) {
+  struct grammar *g = prepare (job);
+  double start = now_ms ();
+  struct gp_parser *parser = gp_parser_new (g, NULL);
+  for (const short *token = job->tokens; *token >= 0; token++)
+    if (gp_parser_push (parser, *token, (void *) token) != 0) break;
+  if (gp_parser_finish (parser, NULL, NULL) != 0) die (gp_parser_error_message (parser));
+  gp_parser_free (parser);
+  gp_fin (g);
+  return now_ms () - start;
+}
+
 static double gecko_often (const struct job *job) {
   struct grammar *g = prepare (job);
   double start = now_ms ();
@@ -141,6 +154,8 @@ int main (int argc GP_UNUSED, char **argv) {
   struct job *loose_tree = BISON (bison_once, c11_loose_resolved_tree_parse, resolved);
   struct job *arithmetic = BISON (bison_once, expression_tree_parse, two_million);
   struct job *small = BISON (bison_often, expression_tree_parse, five);
+  struct job *pull_resolved = GECKO (gecko_once, read_file ("c11.resolved-tree"), resolved);
+  struct job *pull_ambiguous = GECKO (gecko_once, read_file ("c11.tree"), plain);
   struct job *parsing = GECKO (gecko_parse, expression, million_nodes);
   struct job *parsing_no_arena = NO_ARENA (gecko_parse, expression, million_nodes);
 
@@ -149,9 +164,9 @@ int main (int argc GP_UNUSED, char **argv) {
     struct job *gecko, *yardstick;
   } all[] = {
     {"resolved-bare", GECKO (gecko_once, read_file ("c11.resolved-bare"), resolved), bare},
-    {"resolved-tree", GECKO (gecko_once, read_file ("c11.resolved-tree"), resolved), tree},
+    {"resolved-tree", pull_resolved, tree},
     {"ambiguous-bare", GECKO (gecko_once, read_file ("c11.bare"), plain), bare},
-    {"ambiguous-tree", GECKO (gecko_once, read_file ("c11.tree"), plain), tree},
+    {"ambiguous-tree", pull_ambiguous, tree},
     {"loose-bare", GECKO (gecko_once, read_file ("c11-loose.bare"), plain), loose_bare},
     {"loose-tree", GECKO (gecko_once, read_file ("c11-loose.tree"), plain), loose_tree},
     {"sum-200", GECKO (gecko_once, AMBIGUOUS_SUM, sum), bare},
@@ -159,6 +174,8 @@ int main (int argc GP_UNUSED, char **argv) {
     {"expression", GECKO (gecko_once, expression, two_million), arithmetic},
     {"expression-no-arena", NO_ARENA (gecko_once, expression, two_million), arithmetic},
     {"small-parses", GECKO (gecko_often, expression, five), small},
+    {"push-resolved", GECKO (gecko_push, pull_resolved->description, resolved), pull_resolved},
+    {"push-ambiguous", GECKO (gecko_push, pull_ambiguous->description, plain), pull_ambiguous},
     {"traverse", GECKO (gecko_traverse, expression, million_nodes), parsing},
     {"free", GECKO (gecko_free, expression, million_nodes), parsing},
     {"free-no-arena", NO_ARENA (gecko_free, expression, million_nodes), parsing_no_arena},

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "gecko.h"
+#include "gecko_ext.h"
 
 #define COUNT(array) (sizeof (array) / sizeof *(array))
 
