@@ -38,7 +38,7 @@ pub(super) const IN_A_ROW: usize = 3;
 /// Repairs that work are ranked by how far the parse then gets, up to this many tokens past the error.
 pub(super) const HORIZON: usize = 250;
 /// If no cheapest repair gets that far, those that cost up to this much more are tried.
-pub(super) const EXTRA_COST: u32 = 1;
+pub(super) const EXTRA_COST: u32 = 3;
 /// Such a repair must get further by this many tokens for each unit of cost, or reach the horizon.
 pub(super) const TOKENS_PER_COST: usize = 8;
 /// The most steps that the search may take at one error.
