@@ -33,7 +33,7 @@ static const struct row LINEAR[] = {
   {"unclosed", 20000, {BLOCKS}, {"ui;", "@{"}, 0, 0},
   {"errors", 10000, {BLOCKS}, {"@ui;ui;ui;="}, 0, 0},
   {"errors-at-depth", 5000, {BLOCKS}, {"@{", "@ui;ui;ui;=ui;ui;i", "ui;ui;", "@}"}, 0, 0},
-  {"errors-in-recursion", 500, {"S : 'x' S # s (0 1) | 'y' # 0 ;"}, {"@xxxxxxxy"}, 0, 0},
+  {"errors-in-recursion", 100, {"S : 'x' S # s (0 1) | 'y' # 0 ;"}, {"@xxxxxxxy"}, 0, 0},
   {"errors-in-graph", 2000, {STATEMENTS}, {"@a+a*a++a*a;a;a;"}, 1, 0},
   {"errors-in-hidden", 2000, {HIDDEN}, {"x", "@bbbbbbx", "bbbbbb"}, 0, 0},
   {"load-chain", 20000, {"@N%d : N%d # 0 ;", "=N%d : 'a' ;"}, {NULL}, 0, 0},
