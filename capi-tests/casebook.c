@@ -6,6 +6,10 @@ static text_t description;
 static int *tokens;
 static size_t token_count, tokens_read;
 
+/* By gp_parse; by a parser object; or by one that is asked what it expects before each token. */
+static enum { PULL, PUSH, PEEK } mode;
+static const char *const modes[] = {"pull", "push", "peek"};
+
 static const char *option (const char *name) {
   char key[32];
   snprintf (key, sizeof key, " %s=", name);
@@ -25,10 +29,17 @@ static int read_token (void **attr) {
   return at < token_count ? tokens[at] : -1;
 }
 
+/* A book has the attribute that the reader gives to the end of input.  A parser object has NULL there. */
+static size_t position (const char *token, void *attr) {
+  if (mode == PULL || strcmp (token, "$eof") != 0) return (size_t) attr;
+  CHECK (attr == NULL);
+  return token_count + 1;
+}
+
 static void log_error (const char *nonterminal, bool after, const char *token, void *attr, const char *stop,
                        void *stop_attr) {
-  printf ("error %s %s at %s %zu stop %s %zu\n", after ? "after" : "in", nonterminal, token, (size_t) attr, stop,
-          (size_t) stop_attr);
+  printf ("error %s %s at %s %zu stop %s %zu\n", after ? "after" : "in", nonterminal, token, position (token, attr),
+          stop, position (stop, stop_attr));
 }
 
 static bool log_guard (int number, void *arg GP_UNUSED) {
@@ -70,6 +81,14 @@ static void show (const node_t *node) {
   }
 }
 
+static int push_tokens (struct gp_parser *parser, node_t **root, int *ambiguity) {
+  for (void *attr;;) {
+    if (mode == PEEK) gp_parser_expected (parser, NULL, 0);
+    int code = read_token (&attr);
+    if (code < 0 || gp_parser_push (parser, code, attr) != 0) return gp_parser_finish (parser, root, ambiguity);
+  }
+}
+
 static void parse_tokens (struct grammar *g) {
   gp_set_syntax_error (g, log_error);
   gp_set_rule_guard (g, log_guard);
@@ -78,16 +97,19 @@ static void parse_tokens (struct grammar *g) {
   if (option ("merge")) gp_set_node_merge_func (g, log_merge);
   gp_set_parse_arena (g, !option_is ("arena", "0"));
   node_t *root;
-  int ambiguity, code = gp_parse (g, read_token, &root, &ambiguity, NULL);
+  struct gp_parser *parser = mode == PULL ? NULL : gp_parser_new (g, NULL);
+  int ambiguity;
+  int code = mode == PULL ? gp_parse (g, read_token, &root, &ambiguity, NULL) : push_tokens (parser, &root, &ambiguity);
   if (code != 0) {
-    printf ("failed %d %s\n", code, gp_error_message (g));
-    return;
+    printf ("failed %d %s\n", code, mode == PULL ? gp_error_message (g) : gp_parser_error_message (parser));
+  } else {
+    printf ("ok ambiguity %d\ntree", ambiguity);
+    shown_count = 0;
+    show (root);
+    printf ("\n");
   }
-  printf ("ok ambiguity %d\ntree", ambiguity);
-  shown_count = 0;
-  show (root);
-  printf ("\n");
-  gp_free_tree (g, root);
+  if (mode == PULL) gp_free_tree (g, root);
+  gp_parser_free (parser);
 }
 
 static void split_tokens (char *line) {
@@ -99,8 +121,9 @@ static void split_tokens (char *line) {
 
 /* The inputs of a case share one handle, so each also shows that the ones before left nothing behind. */
 int main (int argc, char **argv) {
-  FILE *book = argc == 2 ? fopen (argv[1], "r") : NULL;
-  if (book == NULL) return fputs ("usage: casebook BOOK\n", stderr), 2;
+  while (argc == 3 && mode < COUNT (modes) && strcmp (argv[1], modes[mode]) != 0) mode++;
+  FILE *book = argc == 3 && mode < COUNT (modes) ? fopen (argv[2], "r") : NULL;
+  if (book == NULL) return fputs ("usage: casebook pull|push|peek BOOK\n", stderr), 2;
   struct grammar *g = NULL;
   int refusal = 0;
   char *line = NULL;

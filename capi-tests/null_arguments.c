@@ -27,7 +27,7 @@ static void a_null_merge_result_is_refused (void) {
   struct grammar *g = load (AMBIGUOUS_SUM);
   node_t *root;
   gp_set_node_merge_func (g, keep_neither);
-  CHECK_ERROR (g, try_parse (g, "a+a+a", &root), GP_WRONG_ARG, "null result of node merge func");
+  CHECK_ERROR (g, try_parse (g, "a+a+a", &root), GP_WRONG_ARG, "wrong result of node merge func");
   CHECK_STR (shape (parse (g, "a+a")), "add(a1 a3)");
   gp_fin (g);
 }

@@ -1,6 +1,7 @@
 /* The library's own requests for memory fail, each in turn.  The call gives GP_NO_MEMORY, or the right
    result if it can do without; the handle stays usable; and nothing leaks. */
 #include "support/heap.h"
+#include "support/pushing.h"
 #include "support/workout.h"
 
 static long nth;
@@ -103,6 +104,49 @@ static int print (struct grammar *g) {
   return gp_error_code (g);
 }
 
+/* Everything that a parser object does, from its making to a tree that outlives it. */
+static int use_parser (struct grammar *g) {
+  refuse_request (nth, for_good);
+  struct gp_parser *parser = gp_parser_new (g, NULL);
+  if (parser == NULL) return CHECK (stop_refusing ()), 0;
+  node_t *root;
+  int code = 0;
+  for (size_t at = 0; workout.input[at] != '\0' && code == 0; at++) {
+    if (at == 0 || at == 5) CHECK (gp_parser_expected (parser, NULL, 0) == (at == 0 ? 2 : 3) || heap.refusals > 0);
+    code = gp_parser_push (parser, workout.input[at], (void *) (at + 1));
+  }
+  if (gp_parser_finish (parser, &root, NULL) != 0) {
+    CHECK (stop_refusing () && root == NULL);
+    CHECK_PARSER_ERROR (parser, gp_parser_finish (parser, NULL, NULL), GP_NO_MEMORY, "no memory");
+    root = pushed (parser, workout.input);
+  }
+  CHECK_INT (gp_parser_report_count (parser), 1);
+  CHECK_STR (gp_report_message (gp_parser_report (parser, 0)), "unexpected '+', expected 'a'");
+  struct gp_tree *tree = gp_parser_detach (parser);
+  if (tree == NULL) CHECK (stop_refusing ()), tree = gp_parser_detach (parser);
+  gp_parser_free (parser);
+  check_workout (gp_tree_root (tree));
+  gp_tree_free (tree);
+  return 0;
+}
+
+static int count_and_copy (struct grammar *g) {
+  static char wanted[sizeof (text_t)];
+  node_t *root = parse (g, workout.input);
+  uint64_t count = gp_count_parses (root);
+  struct gp_tree *tree = gp_nth_parse (root, count - 1);
+  strcpy (wanted, shape (gp_tree_root (tree)));
+  gp_tree_free (tree);
+  refuse_request (nth, for_good);
+  uint64_t again = gp_count_parses (root);
+  CHECK (again == count || (again == 0 && heap.refusals > 0));
+  tree = gp_nth_parse (root, count - 1);
+  if (tree == NULL) CHECK (heap.refusals > 0);
+  else CHECK_STR (shape (gp_tree_root (tree)), wanted);
+  gp_tree_free (tree);
+  return 0;
+}
+
 static void fail_each_request (const char *name, int (*step) (struct grammar *)) {
   bool reached = true;
   for (nth = 1; reached; nth++) {
@@ -149,6 +193,8 @@ int main (void) {
         arena = mode & 1, merge = mode & 2 ? keep_both : NULL;
         choose_workout (workout_limits[limit], merge, NULL);
         FAIL_EACH_REQUEST (parse_and_free);
+        FAIL_EACH_REQUEST (use_parser);
+        if (arena) FAIL_EACH_REQUEST (count_and_copy);
       }
     }
   }

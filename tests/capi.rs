@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use std::{env, fs, thread};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-/// The one program that takes an argument, and does not check its own results.
+/// The one program that takes arguments, and does not check its own results.
 const REPLAYER: &str = "casebook";
 /// The functions that `capi-tests/support/heap.h` stands in for.
 const WRAP_HEAP: &str = "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free";
@@ -95,19 +95,34 @@ fn programs_pass() {
     check_all(&sources, |source| output_of(&mut command_for(&compile(source)?)).map(drop));
 }
 
+fn replay(replayer: &Path, mode: &str, book: &Path) -> Result<(), String> {
+    let (wanted, got) = (fs::read_to_string(book).unwrap(), output_of(command_for(replayer).arg(mode).arg(book))?);
+    let (wanted, got): (Vec<_>, Vec<_>) = (wanted.lines().collect(), got.lines().collect());
+    match (0..wanted.len().max(got.len())).find(|&line| wanted.get(line) != got.get(line)) {
+        None => Ok(()),
+        Some(line) => {
+            let [wanted, got] = [wanted, got].map(|lines| *lines.get(line).unwrap_or(&"(the end)"));
+            Err(format!("{}:{} ({mode})\nwanted: {wanted}\n   got: {got}\n", book.display(), line + 1))
+        }
+    }
+}
+
 #[test]
 fn casebooks_replay() {
     let source = Path::new(ROOT).join(format!("capi-tests/{REPLAYER}.c"));
     let replayer = compile(&source).unwrap_or_else(|error| panic!("{error}"));
     check_all(&files_in("tests/casebook", &["book"]), |book| {
-        let (wanted, got) = (fs::read_to_string(book).unwrap(), output_of(command_for(&replayer).arg(book))?);
-        let (wanted, got): (Vec<_>, Vec<_>) = (wanted.lines().collect(), got.lines().collect());
-        match (0..wanted.len().max(got.len())).find(|&line| wanted.get(line) != got.get(line)) {
-            None => Ok(()),
-            Some(line) => {
-                let [wanted, got] = [wanted, got].map(|lines| *lines.get(line).unwrap_or(&"(the end)"));
-                Err(format!("{}:{}\nwanted: {wanted}\n   got: {got}\n", book.display(), line + 1))
-            }
-        }
+        ["pull", "push", "peek"].into_iter().try_for_each(|mode| replay(&replayer, mode, book))
     });
+}
+
+#[test]
+fn the_streaming_example_evaluates_lines() {
+    let program = compile(&Path::new(ROOT).join("examples/stream.c")).unwrap_or_else(|error| panic!("{error}"));
+    let input = program.with_extension("txt");
+    fs::write(&input, "1 + 2*3\n(1+2) * 3\n1 + )\n1 ? 2\n4").unwrap();
+    assert_eq!(
+        output_of(command_for(&program).stdin(fs::File::open(input).unwrap())).unwrap(),
+        "7\n9\nunexpected ')', expected '(' or DIGIT\ninvalid token code 63\n4\n"
+    );
 }

@@ -2,6 +2,8 @@
 //!
 //! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for more cases or for others.
 
+#[path = "support/seeded.rs"]
+mod seeded;
 mod support;
 
 use std::fs;
@@ -9,8 +11,8 @@ use std::fs;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
+use seeded::{choices, config};
 use support::case::{Case, STACK_LIMITS, Settings};
 use support::checks::{check_case, check_description, check_trees};
 use support::derivations::derivations;
@@ -20,16 +22,6 @@ use support::grammar::{Dice, Grammar, SEPARATOR, damage};
 /// The words of descriptions, and near misses.
 const WORDS: &str = "TERM LEFT RIGHT NONASSOC ANODE S A b $S $eof : : ; | # ? ( ) - = 0 1 2 300 9999 2147483647 \
                      99999999999 'a' 'b' ''' '\\' '\\n' '\\x4' '\\xff' ' /* */ // \n \r \u{feff}";
-
-fn config() -> ProptestConfig {
-    let given = ProptestConfig::default();
-    let rng_seed = if given.rng_seed == RngSeed::Random { RngSeed::Fixed(1) } else { given.rng_seed };
-    ProptestConfig { rng_seed, max_shrink_iters: 500, failure_persistence: None, ..given }
-}
-
-fn choices() -> impl Strategy<Value = Vec<u8>> {
-    vec(any::<u8>(), 400)
-}
 
 /// The input under each stack limit.
 fn in_every_tier(grammar: &Grammar, tokens: &[u8], keep_all: bool) -> [Case; 4] {

@@ -102,9 +102,9 @@ impl GrammarBuilder {
 
     fn fill(&self, builder: &mut Builder) -> Result<(), Refused> {
         let in_rules = self.rules.iter().flat_map(|rule| rule.rhs.iter().chain([&rule.lhs]).chain(&rule.node));
-        if let Some(name) =
-            self.terminals.iter().map(|terminal| &terminal.0).chain(in_rules).find(|name| name.contains('\0'))
-        {
+        let declared =
+            self.terminals.iter().map(|terminal| &terminal.0).chain(self.node_codes.iter().map(|node| &node.0));
+        if let Some(name) = declared.chain(in_rules).find(|name| name.contains('\0')) {
             let message = text!["the name `", Plain(name.as_bytes()), "` has a NUL in it"];
             return Err(builder.problems.fatal(ErrorKind::WrongArgument, &(0..0), text![message], message));
         }

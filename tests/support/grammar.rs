@@ -130,7 +130,7 @@ impl Grammar {
         list
     }
 
-    fn nonterminals(&self) -> usize {
+    pub fn nonterminals(&self) -> usize {
         self.rules.iter().map(|rule| rule.lhs + 1).max().unwrap_or(0)
     }
 
