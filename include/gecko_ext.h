@@ -111,6 +111,56 @@ void gp_parser_cancel(const struct gp_parser *parser);
  */
 void gp_parser_set_budget(struct gp_parser *parser, uint64_t steps);
 
+/* ==== Text ===========================================================================================================
+
+   A description can give each terminal a pattern, and then needs no lexer from the program.
+
+     TERM NUMBER /[0-9]+/  WHILE "while" ;   %skip /\s+/ ;
+     call : NAME '(' expr*[','] ')' # call (0 2) ;
+
+   Text that matches no pattern is a syntax error like any other.  Building the lexer is the one thing in this library
+   that aborts if memory runs out.  Where the library was built without it, parsing text fails with GP_WRONG_ARG. */
+
+/**
+ * Parses `length` bytes of UTF-8 with the grammar's patterns, and otherwise does as `gp_parse` does. `root` and
+ * `ambiguity` may be NULL. The attribute of each token points to its text, which is not copied.
+ */
+int gp_parse_text(struct grammar *g,
+                  const char *text,
+                  size_t length,
+                  struct gp_tree_node **root,
+                  int *ambiguity,
+                  void *arg);
+
+/** Parses a text as `gp_parse_text` does, with a parser that has had no token since it was made or reset. */
+int gp_parser_parse_text(struct gp_parser *parser,
+                         const char *text,
+                         size_t length,
+                         struct gp_tree_node **root,
+                         int *ambiguity);
+
+/**
+ * Gives the offsets of the first byte that a node covers and of the one after its last, tokens that its rule dropped
+ * included. An empty node and an inserted token cover none. Returns false for the nil node, and for a tree that did
+ * not come from text. The node must be one that the library made. Either pointer may be NULL.
+ */
+bool gp_node_range(struct gp_tree_node *node, size_t *from, size_t *to);
+
+/**
+ * Gives the line and column, both from 1, of the byte at `offset` in a text that has at least that many. Columns count
+ * characters of UTF-8. It takes time in proportion to `offset`. Returns false without memory.
+ */
+bool gp_text_place(const char *text, size_t offset, size_t *line, size_t *column);
+
+/** The code, in a report, of text that matches no pattern. */
+#define GP_UNKNOWN_TEXT -2
+
+/**
+ * The `aux` of a `list` node whose first child is not an item, but a choice between lists of the items before the
+ * others. Only a forest has these, and a merge function may see them. `gp_nth_parse` joins them.
+ */
+#define GP_CONTINUED_LIST -3
+
 /* ==== Terminals ======================================================================================================
 
    Here the end of input counts as a terminal, with code -1 and the name "$eof". */
@@ -193,10 +243,13 @@ int gp_report_token(const struct gp_report *report);
 /** Returns that token's attribute. */
 void *gp_report_attr(const struct gp_report *report);
 
+/** Gives that token's bytes as `gp_node_range` does. Returns false if it did not come from text. */
+bool gp_report_range(const struct gp_report *report, size_t *from, size_t *to);
+
 /** Returns that token's position. */
 size_t gp_report_position(const struct gp_report *report);
 
-/** Returns how many tokens, from that one on, recovery skipped. `gp_report_edit` gives each. */
+/** Returns how many tokens recovery skipped there. `gp_report_edit` gives each. */
 size_t gp_report_skipped(const struct gp_report *report);
 
 /** Gives the tokens that could have stood in its place, as `gp_parser_expected` does. */
@@ -252,6 +305,9 @@ struct gp_tree *gp_nth_parse(struct gp_tree_node *root, uint64_t n);
 
 /** The parse used up the steps of `gp_parser_set_budget`. */
 #define GP_OUT_OF_STEPS 26
+
+/** A pattern is malformed, matches the empty string, or is too large. */
+#define GP_BAD_PATTERN 27
 
 /** Returns the line, from 1, of the fault in a description that failed to load. It is 0 for any other failure. */
 size_t gp_error_line(const struct grammar *g);

@@ -61,6 +61,8 @@ pub enum ErrorKind {
     Cancelled = 25,
     /// The parse used up its budget of steps.
     OutOfSteps = 26,
+    /// A pattern is malformed, matches the empty string, or is too large.
+    BadPattern = 27,
 }
 
 /// Bytes of a description. Empty at 0 when there is no description.
@@ -77,6 +79,8 @@ pub(crate) struct Problem {
     pub(crate) span: Span,
     /// The line and column of the span, from 1, or zeros if there is no description.
     pub(crate) place: (usize, usize),
+    /// Whether it only follows from another fault, which is the one to show to people.
+    pub(crate) is_echo: bool,
 }
 
 /// The faults of a grammar in the order of the checks, so that the first is the one that the classic interface reports.
@@ -103,7 +107,7 @@ impl Problems {
     pub(crate) fn add(&mut self, kind: ErrorKind, span: &Span, message: Text, detail: Text) -> Result<(), Refused> {
         message.check().and(detail.check())?;
         self.list.try_reserve(1).map_err(NoMemory::from)?;
-        self.list.push(Problem { kind, message, detail, span: span.clone(), place: (0, 0) });
+        self.list.push(Problem { kind, message, detail, span: span.clone(), place: (0, 0), is_echo: false });
         if self.list.len() < Self::MOST { Ok(()) } else { Err(Refused) }
     }
 
@@ -117,6 +121,12 @@ impl Problems {
         if let Some(Ok(lines)) = (!self.list.is_empty()).then(|| Lines::new(text)) {
             self.list.iter_mut().for_each(|problem| problem.place = lines.place(text, problem.span.start));
         }
+    }
+
+    /// The faults to show to people.
+    pub(crate) fn causes(&self) -> impl Iterator<Item = &Problem> {
+        let all_echoes = self.list.iter().all(|problem| problem.is_echo);
+        self.list.iter().filter(move |problem| all_echoes || !problem.is_echo)
     }
 
     /// Ends the load if any fault has been noted.
@@ -150,6 +160,13 @@ pub(crate) enum Fault {
     /// A parser got a token after the end of input, or from one of its own callbacks.
     Finished,
     Busy,
+    /// A parser got a text after tokens.
+    Started,
+    /// Offsets in a text have 32 bits.
+    #[cfg(feature = "lexer")]
+    TextTooLong,
+    #[cfg(not(feature = "lexer"))]
+    NoLexer,
 }
 
 impl From<NoMemory> for Fault {
@@ -163,7 +180,11 @@ impl Fault {
         match self {
             Fault::NoMemory | Fault::NoTreeMemory => ErrorKind::NoMemory,
             Fault::NoGrammar => ErrorKind::NoGrammar,
-            Fault::BadMerge | Fault::Finished | Fault::Busy => ErrorKind::WrongArgument,
+            Fault::BadMerge | Fault::Finished | Fault::Busy | Fault::Started => ErrorKind::WrongArgument,
+            #[cfg(feature = "lexer")]
+            Fault::TextTooLong => ErrorKind::WrongArgument,
+            #[cfg(not(feature = "lexer"))]
+            Fault::NoLexer => ErrorKind::WrongArgument,
             Fault::Syntax => ErrorKind::Syntax,
             Fault::Cancelled => ErrorKind::Cancelled,
             Fault::OutOfSteps => ErrorKind::OutOfSteps,
@@ -179,10 +200,15 @@ impl std::fmt::Display for Fault {
             Fault::NoMemory => "no memory",
             Fault::NoTreeMemory => "no memory for parse tree",
             Fault::NoGrammar => "undefined or bad grammar",
+            #[cfg(feature = "lexer")]
+            Fault::TextTooLong => "the text is too long: it must be under 4 GiB",
+            #[cfg(not(feature = "lexer"))]
+            Fault::NoLexer => "this library was built without its lexer",
             Fault::Syntax => "syntax error",
             Fault::Cancelled => "parse cancelled",
             Fault::OutOfSteps => "parse used up its budget of steps",
             Fault::Finished => "the input has ended: reset the parser first",
+            Fault::Started => "a text cannot follow tokens: reset the parser first",
             Fault::Busy => "the parser is inside a callback, or was left from one and needs a reset",
             Fault::BadMerge => "wrong result of node merge func",
             Fault::InvalidToken(code) => return write!(out, "invalid token code {code}"),

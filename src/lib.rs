@@ -67,6 +67,8 @@ mod capi;
 mod description;
 mod error;
 mod grammar;
+#[cfg(feature = "lexer")]
+mod lexer;
 mod limits;
 mod parser;
 mod support;

@@ -125,6 +125,7 @@ impl GrammarBuilder {
                 anode: rule.node.as_deref().map(str::as_bytes),
                 picks: rule.picks.iter().map(|pick| pick.map(|index| index.try_into().unwrap_or(u32::MAX))),
                 guard: rule.guard.map(i32::from),
+                extras: Default::default(),
                 span: 0..0,
             })
         })

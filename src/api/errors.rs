@@ -24,7 +24,7 @@ pub struct Problem {
 
 impl GrammarError {
     pub(super) fn new(problems: Problems) -> Self {
-        let mut list: Vec<_> = problems.list.into_iter().map(Problem::new).collect();
+        let mut list: Vec<_> = problems.causes().map(Problem::new).collect();
         if list.is_empty() {
             list.push(Problem { kind: ErrorKind::NoMemory, message: Fault::NoMemory.to_string(), place: None });
         }
@@ -43,8 +43,8 @@ impl GrammarError {
 }
 
 impl Problem {
-    fn new(problem: crate::error::Problem) -> Self {
-        let place = (problem.place.0 > 0).then_some((problem.span, problem.place));
+    fn new(problem: &crate::error::Problem) -> Self {
+        let place = (problem.place.0 > 0).then_some((problem.span.clone(), problem.place));
         Problem { kind: problem.kind, message: problem.detail.to_string(), place }
     }
 
@@ -133,6 +133,8 @@ pub struct Edit {
     pub code: i32,
     /// The position of the token that was deleted, or that the new one went before.
     pub position: usize,
+    /// In a text, the bytes that were deleted, or the empty range at which the token was inserted.
+    pub range: Option<Range<usize>>,
 }
 
 /// A place where the input did not fit the grammar, and what the parser did about it.
@@ -151,12 +153,14 @@ impl SyntaxError {
             inserted: edit.inserted,
             code: code(edit.token.terminal),
             position: edit.position,
+            range: report.range(&edit.token).map(super::widen),
         });
         let expected = report.expected.iter().copied().map(code).collect();
         SyntaxError { grammar: grammar.clone(), report: report.clone(), expected, edits: edits.collect() }
     }
 
-    /// The code of the first token that did not fit, or -1 for the end of input.
+    /// The code of the first token that did not fit, or -1 for the end of input, or -2 for text that matches no
+    /// pattern.
     pub fn code(&self) -> i32 {
         self.grammar.0.grammar.code(self.report.token.terminal)
     }
@@ -164,6 +168,11 @@ impl SyntaxError {
     /// That token's position. [`Tree::attr`](super::Tree::attr) gives its attribute.
     pub fn position(&self) -> usize {
         self.report.position
+    }
+
+    /// That token's bytes, if it came from text. The end of input is the empty range after the last token.
+    pub fn range(&self) -> Option<Range<usize>> {
+        self.report.range(&self.report.token).map(super::widen)
     }
 
     /// The codes of exactly the tokens that could have stood there, ascending.

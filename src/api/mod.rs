@@ -18,3 +18,7 @@ pub use tree::{Readings, Tree};
 fn or_abort<T, E>(result: Result<T, E>) -> T {
     result.unwrap_or_else(|_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<usize>()))
 }
+
+fn widen([start, end]: crate::tree::Bytes) -> std::ops::Range<usize> {
+    start as usize..end as usize
+}

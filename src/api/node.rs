@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Grammar, or_abort};
-use crate::support::text::{Plain, text};
+use crate::support::text::{Lines, Plain, text};
 use crate::tree::{self, Leaf, Shape, Walk};
 
 /// What a node is.
@@ -26,6 +28,15 @@ pub(super) struct Legend<A> {
     pub(super) grammar: Grammar,
     /// The attribute of each token, by position.
     pub(super) attrs: Vec<A>,
+    /// The text that was parsed, or nothing, and its lines once they have been asked for.
+    pub(super) text: String,
+    pub(super) lines: OnceLock<Lines>,
+}
+
+impl<A> Legend<A> {
+    pub(super) fn new(grammar: &Grammar) -> Self {
+        Legend { grammar: grammar.clone(), attrs: Vec::new(), text: String::new(), lines: OnceLock::new() }
+    }
 }
 
 /// A node of a [`Tree`](super::Tree) whose tokens have attributes of type `A`. Nodes are equal if they are the same node.
@@ -62,20 +73,41 @@ impl<'tree, A> Node<'tree, A> {
     pub fn code(self) -> Option<i32> {
         match self.node.shape() {
             Shape::Term(Leaf { code, .. }) => Some(code),
-            Shape::Anode => Some(self.node.aux()).filter(|&code| code != -1),
+            Shape::Anode => Some(self.node.aux()).filter(|&code| code != -1 && !self.is_continued()),
             _ => None,
         }
     }
 
-    /// The position of a token in the input.
+    /// The position of a token that was pushed or came from an iterator.
     pub fn position(self) -> Option<usize> {
         // Attributes are numbered from 1, which leaves 0 for a token that has none.
-        if let Shape::Term(Leaf { attr, .. }) = self.node.shape() { attr.checked_sub(1) } else { None }
+        if let Shape::Term(Leaf { attr, .. }) = self.node.shape() {
+            attr.checked_sub(1).filter(|_| self.range().is_none())
+        } else {
+            None
+        }
     }
 
     /// The attribute of a token.
     pub fn attr(self) -> Option<&'tree A> {
         self.legend.attrs.get(self.position()?)
+    }
+
+    /// The bytes that the node covers, tokens that its rule dropped included, if it came from text and is not nil. An
+    /// empty node and an inserted token cover none.
+    pub fn range(self) -> Option<Range<usize>> {
+        self.node.range().map(super::widen)
+    }
+
+    /// The text in that range.
+    pub fn text(self) -> Option<&'tree str> {
+        self.legend.text.get(self.range()?)
+    }
+
+    /// Whether this is a `list` whose first child is not an item, but stands for the items before the others. In a
+    /// finished tree, that child is a choice between lists.
+    pub fn is_continued(self) -> bool {
+        self.node.is_continued()
     }
 
     /// Whether this is a token that a repair made up. It has no position and no attribute.

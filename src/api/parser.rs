@@ -50,7 +50,7 @@ impl<'a, A> Parser<'a, A> {
         let meter = Arc::new(Meter::unlimited());
         let hooks = Hooks {
             store: Store::default(),
-            legend: RefCell::new(Legend { grammar: grammar.clone(), attrs: Vec::new() }),
+            legend: RefCell::new(Legend::new(grammar)),
             errors: RefCell::default(),
             settings: Settings { detailed: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
             budget: u64::MAX,
@@ -162,7 +162,7 @@ impl<'a, A> Parser<'a, A> {
         let (errors, legend) = (self.hooks.errors.take(), self.hooks.legend.get_mut());
         let tree = result.map_err(|fault| ParseError::new(fault, &errors)).map(|parsed| Tree {
             nodes: OwnedTree::take(&self.hooks.store, parsed.root),
-            legend: Legend { grammar: legend.grammar.clone(), attrs: std::mem::take(&mut legend.attrs) }.into(),
+            legend: std::mem::replace(legend, Legend::new(&legend.grammar)).into(),
             errors: errors.into(),
             ambiguous: parsed.ambiguity > 0,
         });
@@ -175,13 +175,36 @@ impl<'a, A> Parser<'a, A> {
         self.session.reset();
         self.hooks.store.abandon();
         self.hooks.errors.get_mut().clear();
-        self.hooks.legend.get_mut().attrs.clear();
+        let legend = self.hooks.legend.get_mut();
+        legend.attrs.clear();
+        legend.text.clear();
     }
 
     /// The codes of exactly the tokens that can be shifted next, ascending, with -1 for the end of input. Guards are
     /// taken to allow everything. There are none after a failure, or while recovery is waiting for more tokens.
     pub fn expected(&mut self) -> Vec<i32> {
         or_abort(self.session.expected(&self.hooks)).collect()
+    }
+}
+
+#[cfg(feature = "lexer")]
+impl Parser<'_, ()> {
+    /// Parses a text with the grammar's patterns. The tree keeps the text, which is copied unless it is a `String`.
+    ///
+    /// ```
+    /// use gecko::{Grammar, Parser};
+    ///
+    /// let grammar = Grammar::new(r"TERM NAME /\w+/ ; %skip /\s+/ ; call : NAME '(' NAME*[','] ')' # call (0 2) ;")?;
+    /// let tree = Parser::new(&grammar).parse_text("max(a, b)")?;
+    /// let arguments = tree.root().child(1).ok_or("no list")?;
+    /// assert_eq!(arguments.children().map(|name| name.text()).collect::<Vec<_>>(), [Some("a"), Some("b")]);
+    /// assert_eq!(arguments.range(), Some(4..8));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn parse_text(&mut self, text: impl Into<String>) -> Result<Tree<()>, ParseError> {
+        self.hooks.legend.get_mut().text = text.into();
+        let result = self.session.parse_text(&self.hooks, self.hooks.legend.borrow().text.as_bytes());
+        self.conclude(result)
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::node::Legend;
 use super::{Node, SyntaxError, or_abort};
+use crate::support::text::Lines;
 use crate::tree::{self, OwnedTree};
 
 /// A syntax tree or forest. It owns its nodes and the attributes of its tokens, and borrows nothing.
@@ -34,6 +35,12 @@ impl<A> Tree<A> {
     /// The attribute of the token at this position, whether it is in the tree or not.
     pub fn attr(&self, position: usize) -> Option<&A> {
         self.legend.attrs.get(position)
+    }
+
+    /// The line and column, both from 1, of an offset in the text that was parsed. Columns count characters.
+    pub fn line_column(&self, offset: usize) -> (usize, usize) {
+        let text = self.legend.text.as_bytes();
+        self.legend.lines.get_or_init(|| or_abort(Lines::new(text))).place(text, offset)
     }
 
     /// The plain trees that this one stands for: one, unless it has choices in it.

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_int};
 
 use super::handle::{Handle, handle};
-use crate::error::{ErrorKind, Fault, Problem};
+use crate::error::{ErrorKind, Fault, Problems};
 use crate::support::text::{Text, text};
 
 /// Memory ran out, or the grammar is over a size limit.
@@ -88,11 +88,14 @@ impl LastError {
         self.set(fault.kind(), text![format_args!("{fault}")])
     }
 
-    pub(super) fn problem(&self, problem: &Problem) -> c_int {
-        let code = self.set(problem.kind, text![problem.message]);
-        if code == problem.kind as c_int {
-            self.detail.replace(text![problem.detail, "\0"].finish().unwrap_or_default());
-            self.place.set(problem.place);
+    pub(super) fn problems(&self, problems: &Problems) -> c_int {
+        let (Some(first), Some(cause)) = (problems.list.first(), problems.causes().next()) else {
+            return self.fault(Fault::NoMemory);
+        };
+        let code = self.set(first.kind, text![first.message]);
+        if code == first.kind as c_int {
+            self.detail.replace(text![cause.detail, "\0"].finish().unwrap_or_default());
+            self.place.set(cause.place);
         }
         code
     }

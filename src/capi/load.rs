@@ -6,7 +6,7 @@ use std::ptr;
 use super::errors::GP_WRONG_ARG;
 use super::handle::{Handle, handle};
 use crate::description;
-use crate::error::{Fault, Problems, Refused};
+use crate::error::{Fault, Refused};
 use crate::grammar::{Associativity, Builder, Grammar, RuleDraft, TerminalDraft};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Names;
@@ -62,11 +62,7 @@ impl Handle {
         self.usable.set(false);
         let tables = match Tables::load(&mut work.builder, strict, text, fill) {
             Ok(tables) => tables,
-            Err(Problems { list }) => {
-                return list
-                    .first()
-                    .map_or_else(|| self.error.fault(Fault::NoMemory), |first| self.error.problem(first));
-            }
+            Err(problems) => return self.error.problems(&problems),
         };
         self.show_tables(&tables);
         work.engine = None;
@@ -176,6 +172,7 @@ pub unsafe extern "C-unwind" fn gp_read_grammar(
                 anode: bytes(anode),
                 picks: picks.map(|pick| (pick != GP_NIL_TRANSLATION_NUMBER).then_some(pick as u32)),
                 guard: (guard >= 0).then_some(guard),
+                extras: Default::default(),
                 span: 0..0,
             })?;
             builder.problems.stop_at_first()?;

@@ -7,7 +7,9 @@ use super::errors::GP_WRONG_ARG;
 use super::handle::{Handle, handle};
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Costs, Engine, Env, Host, Meter, Parsed, Recovery, Report, Source, Token, Window};
+use crate::parser::{
+    Choice, Costs, Engine, Env, Host, Meter, Parsed, Recovery, Report, Settings, Source, Style, Token, Window,
+};
 use crate::support::text::Text;
 use crate::tables::{Codes, Tables};
 use crate::tree::Node;
@@ -24,8 +26,8 @@ struct Reader<'a, const CAREFUL: bool> {
 
 impl<const CAREFUL: bool> Source for Reader<'_, CAREFUL> {
     #[inline(always)]
-    fn is_careful(&self) -> bool {
-        CAREFUL
+    fn style(&self) -> Style {
+        Style { careful: CAREFUL, text: false }
     }
 
     #[inline(always)]
@@ -85,8 +87,9 @@ impl Host for Callbacks<'_> {
         self.g.show_recovery(report);
         if let (Some(on_error), Some(tables)) = (self.g.options.get().on_error, self.g.tables()) {
             let grammar = &tables.grammar;
-            let [(token, attr), (stop, stop_attr)] = [report.token, report.stop]
-                .map(|token| (grammar.c_name(token.terminal).as_ptr(), ptr::with_exposed_provenance_mut(token.attr)));
+            let [(token, attr), (stop, stop_attr)] = [report.token, report.stop].map(|token| {
+                (grammar.c_name(token.terminal).as_ptr(), ptr::with_exposed_provenance_mut(report.attr(&token)))
+            });
             // SAFETY: the function is the program's, and gets C strings that outlast the call.
             unsafe {
                 on_error(grammar.c_name(report.nonterminal).as_ptr(), report.after, token, attr, stop, stop_attr)
@@ -105,7 +108,13 @@ impl Host for Callbacks<'_> {
 }
 
 impl Handle {
-    fn parse(&self, read: ReadFn, arg: *mut c_void) -> Result<Parsed, Fault> {
+    /// Begins a parse, of `text` if there is one, and has `run` carry it out.
+    pub(super) fn parse(
+        &self,
+        text: Option<&[u8]>,
+        arg: *mut c_void,
+        run: impl FnOnce(&mut Engine, &Env) -> Result<Parsed, Fault>,
+    ) -> Result<Parsed, Fault> {
         let tables: &Tables = self.usable_tables().ok_or(Fault::NoGrammar)?;
         // SAFETY: no other load or parse is running on this handle.
         let work = unsafe { &mut *self.work.get() };
@@ -113,23 +122,38 @@ impl Handle {
             self.codes.borrow().resolve(&tables.grammar, &mut work.codes)?;
             self.codes.borrow_mut().changed = false;
         }
-        let options = self.options.get();
-        let settings = options.settings(tables);
+        let settings = Settings {
+            text: text.map(|text| text.as_ptr().expose_provenance()),
+            ..self.options.get().settings(tables)
+        };
         let engine = match &mut work.engine {
             Some(engine) => engine,
             none => none.insert(Engine::new(settings)?),
         };
         let (host, meter) = (&Callbacks { g: self, arg }, &Meter::unlimited());
         let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host, meter };
-        let codes = if options.debug_level >= 3 { Codes::default() } else { tables.codes() };
         self.lack.set(None);
         engine.begin(&env)?;
-        let parsed = match settings.recovery {
-            Recovery::Repair => Reader::<true> { read, codes, g: self }.feed(engine, &env),
-            _ => Reader::<false> { read, codes, g: self }.feed(engine, &env),
-        }?;
+        let parsed = run(engine, &env)?;
         self.show_result(tables, &parsed, engine.tokens_read() - 1);
         Ok(parsed)
+    }
+
+    /// Gives the result of a parse through the pointers, and returns its code.
+    ///
+    /// # Safety
+    /// Each pointer must be NULL or writable.
+    pub(super) unsafe fn conclude(
+        &self,
+        result: Result<Parsed, Fault>,
+        root: *mut *mut TreeNode,
+        ambiguity: *mut c_int,
+    ) -> c_int {
+        // SAFETY: by the caller's promise.
+        unsafe { give(root, ambiguity, result.ok()) };
+        let Err(fault) = result else { return 0 };
+        self.store.abandon();
+        self.error.fault(fault)
     }
 }
 
@@ -155,17 +179,15 @@ pub unsafe extern "C-unwind" fn gp_parse(
     if root.is_null() || ambiguity.is_null() {
         return g.error.null(if root.is_null() { "root" } else { "ambiguity" });
     }
-    match g.parse(read, arg) {
-        Ok(parsed) => {
-            // SAFETY: as above.
-            unsafe { give(root, ambiguity, Some(parsed)) };
-            0
+    let result = g.parse(None, arg, |engine, env| {
+        let codes = if g.options.get().debug_level >= 3 { Codes::default() } else { env.tables.codes() };
+        match env.settings.recovery {
+            Recovery::Repair => Reader::<true> { read, codes, g }.feed(engine, env),
+            _ => Reader::<false> { read, codes, g }.feed(engine, env),
         }
-        Err(fault) => {
-            g.store.abandon();
-            g.error.fault(fault)
-        }
-    }
+    });
+    // SAFETY: as above.
+    unsafe { g.conclude(result, root, ambiguity) }
 }
 
 /// Writes a result, or NULL and 0, through those of the pointers that are not NULL.

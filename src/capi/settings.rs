@@ -75,6 +75,7 @@ impl Options {
             guarded: self.guard.is_some() && tables.plans.has_guards,
             merging: self.merge.is_some() || self.keep_all,
             detailed: false,
+            text: None,
             recovery: self.recovery,
             stack_limit: self.stack_limit,
             watched: self.debug_level >= 5,

@@ -1,141 +1,214 @@
-//! Settles the codes and precedence that a description declares, and passes everything to the builder.
+//! Settles which terminal each mention means, with its code, precedence and pattern, and passes those to the builder.
 
+use super::scanner::{Word, literal_text};
 use super::{Declaration, Description, Mention, Ranking};
 use crate::error::{ErrorKind, Problems, Refused, Span};
-use crate::grammar::{Associativity, Builder, RuleDraft, TerminalDraft};
-use crate::support::memory::{Grow, Map, put};
-use crate::support::text::text;
+use crate::grammar::{Associativity, Builder, Pattern, TerminalDraft};
+use crate::support::memory::{Grow, Map, NoMemory, collected, put};
+use crate::support::text::{Plain, text};
 
 const FIRST_TERMINAL_CODE: i32 = 256;
 
-/// The names behind mentions. A byte can be spelled in several ways, and is named by the first.
-struct Spelling<'a> {
-    text: &'a [u8],
+/// What mentions mean. A literal can be spelled in several ways, and is named by its `TERM` or else by the first.
+pub(super) struct Names<'a> {
+    pub(super) text: &'a [u8],
     bytes: [Option<&'a [u8]>; 256],
+    /// By text, and by whether case is ignored.
+    literals: Map<(Vec<u8>, bool), &'a [u8]>,
+    pub(super) ranks: Map<&'a [u8], &'a Ranking>,
 }
 
-impl<'a> Spelling<'a> {
-    fn new(text: &'a [u8], terminals: &[Declaration]) -> Self {
-        let mut bytes = [None; 256];
-        for Declaration { name, .. } in terminals {
-            if let Some(byte) = name.byte {
-                bytes[usize::from(byte)].get_or_insert(&text[name.span.clone()]);
+/// What a mention is, once `TERM`s are known.
+enum Meaning<'a> {
+    Name(&'a [u8]),
+    Byte(u8),
+    Literal((Vec<u8>, bool)),
+}
+
+impl<'a> Names<'a> {
+    fn meaning(&self, mention: &Mention) -> Result<Meaning<'a>, NoMemory> {
+        let spelled = &self.text[mention.span.clone()];
+        let ignores_case = match mention.word {
+            Word::Byte(byte) => return Ok(self.bytes[usize::from(byte)].map_or(Meaning::Byte(byte), Meaning::Name)),
+            Word::Literal { ignores_case } => ignores_case,
+            _ => return Ok(Meaning::Name(spelled)),
+        };
+        let mut key = (literal_text(spelled)?, ignores_case);
+        for cased in [ignores_case, true] {
+            key.1 = cased;
+            if let Some(name) = self.literals.get(&key) {
+                return Ok(Meaning::Name(name));
             }
         }
-        Spelling { text, bytes }
+        match key.0[..] {
+            [byte] if !ignores_case => self.meaning(&Mention { word: Word::Byte(byte), ..mention.clone() }),
+            _ => Ok(Meaning::Literal((key.0, ignores_case))),
+        }
     }
 
-    fn of(&self, mention: &Mention) -> &'a [u8] {
-        mention.byte.and_then(|byte| self.bytes[usize::from(byte)]).unwrap_or(&self.text[mention.span.clone()])
+    pub(super) fn of(&self, mention: &Mention) -> Result<&'a [u8], NoMemory> {
+        Ok(if let Meaning::Name(name) = self.meaning(mention)? { name } else { &self.text[mention.span.clone()] })
     }
+
+    fn pattern(&self, mention: &Mention) -> Result<Pattern, NoMemory> {
+        let spelled = &self.text[mention.span.clone()];
+        let (source, is_literal, ignores_case) = match mention.word {
+            Word::Regex { ignores_case } => (
+                collected(spelled[1..spelled.len() - 1 - usize::from(ignores_case)].iter().copied())?,
+                false,
+                ignores_case,
+            ),
+            Word::Byte(byte) => (collected(char::from(byte).encode_utf8(&mut [0; 4]).bytes())?, true, false),
+            word => (literal_text(spelled)?, true, word == Word::Literal { ignores_case: true }),
+        };
+        Ok(Pattern { terminal: None, source, is_literal, ignores_case, span: mention.span.clone() })
+    }
+}
+
+struct Entry<'a> {
+    name: &'a [u8],
+    span: Span,
+    code: Option<i32>,
+    is_literal: bool,
 }
 
 /// The declarations of one kind, each name once, in order of first mention.
 #[derive(Default)]
 struct Coded<'a> {
-    list: Vec<(&'a [u8], Span, Option<i32>)>,
+    list: Vec<Entry<'a>>,
     places: Map<&'a [u8], usize>,
 }
 
 impl<'a> Coded<'a> {
-    fn new(
-        declarations: &[Declaration],
-        spelling: &Spelling<'a>,
+    fn add(
+        &mut self,
+        entry: Entry<'a>,
         (kind, what): (ErrorKind, &str),
         problems: &mut Problems,
-    ) -> Result<Self, Refused> {
-        let mut coded = Coded::default();
-        for Declaration { name: mention, code } in declarations {
-            let name = spelling.of(mention);
-            let Some(&place) = coded.places.get(name) else {
-                put(&mut coded.places, name, coded.list.len())?;
-                coded.list.try_push((name, mention.span.clone(), *code))?;
-                continue;
-            };
-            let known = &mut coded.list[place].2;
-            if code.is_some_and(|code| *known.get_or_insert(code) != code) {
-                problems.add(
-                    kind,
-                    &mention.span,
-                    text![what, name, " described repeatedly with different code"],
-                    text!["`", name, "` is given two different codes"],
-                )?;
-            }
+    ) -> Result<(), Refused> {
+        let Some(&place) = self.places.get(entry.name) else {
+            put(&mut self.places, entry.name, self.list.len())?;
+            return Ok(self.list.try_push(entry)?);
+        };
+        if entry.code.is_some_and(|code| *self.list[place].code.get_or_insert(code) != code) {
+            let message = text![what, entry.name, " described repeatedly with different code"];
+            problems.add(kind, &entry.span, message, text!["`", entry.name, "` is given two different codes"])?;
         }
-        Ok(coded)
+        Ok(())
     }
 
-    /// Each name with its code. Those without one count up from `automatic`.
-    fn numbered(self, mut automatic: i32) -> impl Iterator<Item = (&'a [u8], Span, i32)> {
-        self.list.into_iter().map(move |(name, span, code)| {
-            automatic += i32::from(code.is_none());
-            (name, span, code.unwrap_or(automatic - 1))
-        })
+    /// Gives the names that have no code one that counts up from `next`. Literals then get the free ones after those.
+    fn number(&mut self, mut next: i32) -> Result<(), NoMemory> {
+        let mut taken = Map::default();
+        for literals in [false, true] {
+            for entry in self.list.iter_mut().filter(|entry| entry.is_literal == literals) {
+                while literals && taken.contains_key(&next) {
+                    next += 1;
+                }
+                next += i32::from(entry.code.is_none());
+                put(&mut taken, *entry.code.get_or_insert(next - 1), ())?;
+            }
+        }
+        Ok(())
     }
 }
 
-pub(super) fn declare(text: &[u8], description: &Description, builder: &mut Builder) -> Result<(), Refused> {
-    let spelling = Spelling::new(text, &description.terminals);
-    let problems = &mut builder.problems;
-    let terminals = Coded::new(&description.terminals, &spelling, (ErrorKind::RepeatedCode, "term "), problems)?;
-    let ranks = ranks(&description.rankings, &spelling, &terminals, problems)?;
-    let anodes = Coded::new(&description.anodes, &spelling, (ErrorKind::RepeatedNodeCode, "anode "), problems)?;
+pub(super) fn declare<'a>(
+    text: &'a [u8],
+    description: &'a Description,
+    builder: &mut Builder,
+) -> Result<Names<'a>, Refused> {
+    let mut names = Names { text, bytes: [None; 256], literals: Map::default(), ranks: Map::default() };
+    let mut patterns = Vec::new();
+    let mut terminals = terminals(description, &mut names, &mut patterns, &mut builder.problems)?;
+    rank(&description.rankings, &mut names, &terminals, &mut builder.problems)?;
+    let mut anodes = Coded::default();
+    for Declaration { name: Mention { span, .. }, code, .. } in &description.anodes {
+        let entry = Entry { name: &text[span.clone()], span: span.clone(), code: *code, is_literal: false };
+        anodes.add(entry, (ErrorKind::RepeatedNodeCode, "anode "), &mut builder.problems)?;
+    }
+    terminals.number(FIRST_TERMINAL_CODE)?;
+    anodes.number(0)?;
 
-    for (name, span, code) in terminals.numbered(FIRST_TERMINAL_CODE) {
-        let rank = ranks.get(name);
+    for Entry { name, span, code, .. } in terminals.list {
+        let (rank, code) = (names.ranks.get(name), code.unwrap_or_default());
         let associativity = Ok(rank.map_or(Associativity::None, |rank| rank.associativity));
         builder.terminal(TerminalDraft { name, code, level: rank.map(|rank| rank.level), associativity, span })?;
     }
-    for (name, _, code) in anodes.numbered(0) {
-        builder.anode_code(name, code)?;
-    }
-    for alternative in &description.alternatives {
-        builder.rule(RuleDraft {
-            lhs: (&text[alternative.lhs.clone()], alternative.lhs.clone()),
-            rhs: alternative
-                .rhs
-                .of(&description.symbols)
-                .iter()
-                .map(|symbol| (spelling.of(symbol), symbol.span.clone())),
-            anode: alternative.anode.clone().map(|span| &text[span]),
-            picks: alternative.picks.of(&description.picks).iter().copied(),
-            guard: alternative.guard,
-            span: alternative.span.clone(),
-        })?;
-    }
-    Ok(())
+    anodes.list.iter().try_for_each(|anode| builder.anode_code(anode.name, anode.code.unwrap_or_default()))?;
+    patterns.into_iter().try_for_each(|(name, pattern)| builder.pattern(Some(name), pattern))?;
+    description.skips.iter().try_for_each(|skip| builder.pattern(None, names.pattern(skip)?))?;
+    Ok(names)
 }
 
-fn ranks<'a, 'r>(
-    rankings: &'r [Ranking],
-    spelling: &Spelling<'a>,
+fn terminals<'a>(
+    description: &Description,
+    names: &mut Names<'a>,
+    patterns: &mut Vec<(&'a [u8], Pattern)>,
+    problems: &mut Problems,
+) -> Result<Coded<'a>, Refused> {
+    for Declaration { name, pattern, .. } in &description.terminals {
+        let Some(pattern) = pattern else { continue };
+        let (name, pattern) = (&names.text[name.span.clone()], names.pattern(pattern)?);
+        if pattern.is_literal {
+            names.literals.try_reserve(1).map_err(NoMemory::from)?;
+            names.literals.entry((collected(pattern.source.iter().copied())?, pattern.ignores_case)).or_insert(name);
+        }
+        patterns.try_push((name, pattern))?;
+    }
+    // In the classic language, a precedence line declares nothing.
+    let ranked = description.rankings.iter().map(|ranking| (&ranking.name, None));
+    let ranked = ranked.filter(|(name, _)| description.is_extended && name.word != Word::Name);
+    let mut terminals = Coded::default();
+    for (mention, mut code) in
+        description.terminals.iter().map(|declared| (&declared.name, declared.code)).chain(ranked)
+    {
+        let name = names.of(mention)?;
+        match names.meaning(mention)? {
+            Meaning::Name(_) if mention.word != Word::Name => continue,
+            Meaning::Name(_) => {}
+            Meaning::Byte(byte) => {
+                (names.bytes[usize::from(byte)], code) = (Some(name), Some(byte.into()));
+                if !name.starts_with(b"'") {
+                    patterns.try_push((name, names.pattern(mention)?))?;
+                }
+            }
+            Meaning::Literal(key) => {
+                put(&mut names.literals, key, name)?;
+                patterns.try_push((name, names.pattern(mention)?))?;
+            }
+        }
+        let entry =
+            Entry { name, span: mention.span.clone(), code, is_literal: code.is_none() && mention.word != Word::Name };
+        terminals.add(entry, (ErrorKind::RepeatedCode, "term "), problems)?;
+    }
+    Ok(terminals)
+}
+
+fn rank<'a>(
+    rankings: &'a [Ranking],
+    names: &mut Names<'a>,
     terminals: &Coded,
     problems: &mut Problems,
-) -> Result<Map<&'a [u8], &'r Ranking>, Refused> {
-    let mut ranks = Map::default();
+) -> Result<(), Refused> {
     for ranking in rankings {
-        let name = spelling.of(&ranking.name);
-        if put(&mut ranks, name, ranking)?.is_some() {
+        let name = names.of(&ranking.name)?;
+        if put(&mut names.ranks, name, ranking)?.is_some() {
             let message = text!["term ", name, " is repeteadly described in an associtivity clause"];
-            problems.add(
-                ErrorKind::RepeatedPrecedence,
-                &ranking.name.span,
-                message,
-                text!["`", name, "` is given a precedence level twice"],
-            )?;
+            let detail = text!["`", Plain(name), "` is given a precedence level twice"];
+            problems.add(ErrorKind::RepeatedPrecedence, &ranking.name.span, message, detail)?;
         }
     }
-    for Ranking { name: mention, .. } in rankings {
-        let name = spelling.of(mention);
+    for ranking in rankings.iter().filter(|ranking| !ranking.is_level) {
+        let name = names.of(&ranking.name)?;
         if !terminals.places.contains_key(name) {
             let message = text!["term ", name, " described in associtivity clause is not defined"];
-            problems.add(
-                ErrorKind::UndefinedPrecedence,
-                &mention.span,
-                message,
-                text!["`", name, "` is given a precedence level, but is not a terminal of this grammar"],
-            )?;
+            let detail =
+                text!["`", Plain(name), "` is given a precedence level, but is not a terminal of this grammar"];
+            let hint =
+                if ranking.name.word == Word::Name { ": declare it with `TERM`, or write `%level` first" } else { "" };
+            problems.add(ErrorKind::UndefinedPrecedence, &ranking.name.span, message, text![detail, hint])?;
         }
     }
-    Ok(ranks)
+    Ok(())
 }

@@ -1,23 +1,31 @@
-//! The syntax of a description, read with one word of lookahead and no recursion.
+//! The syntax of a description, read with one word of lookahead. Only groups recurse, to a limited depth.
+//!
+//! After a syntax error it goes on from the next item, so that one run finds them all.
 
 use super::scanner::{OPEN_COMMENT, Quoting, Scanner, Word};
-use super::{Alternative, Declaration, Description, Mention, Ranking, line_of};
+use super::{Alternative, Construct, Declaration, Description, Mention, Part, Ranking, line_of};
 use crate::error::{ErrorKind, Problems, Refused, Span};
-use crate::grammar::Associativity;
-use crate::support::Run;
+use crate::limits;
 use crate::support::memory::Grow;
 use crate::support::text::{Plain, text};
 
 pub(super) fn read(text: &[u8], quoting: Quoting, problems: &mut Problems) -> Result<Description, Refused> {
     let mut scanner = Scanner::new(text, quoting);
     let (word, span) = scanner.next();
+    let found = Description::default();
     let mut reader =
-        Reader { text, scanner, word, span, last_end: 0, levels: 0, problems, found: Description::default() };
+        Reader { text, scanner, word, span, last_end: 0, levels: 0, depth: 0, is_lost: false, problems, found };
     loop {
-        reader.item()?;
+        let start = reader.span.start;
+        if reader.item().is_err() {
+            std::mem::take(&mut reader.is_lost).then_some(()).ok_or(Refused)?;
+            while reader.word != Word::End && (reader.span.start == start || !reader.word.parts_items()) {
+                reader.advance();
+            }
+        }
         reader.take(Word::Mark(b';'));
         if reader.word == Word::End {
-            return Ok(reader.found);
+            return reader.problems.stop_at_first().map(|()| reader.found);
         }
     }
 }
@@ -31,33 +39,49 @@ struct Reader<'a> {
     /// Where the word before it ended.
     last_end: usize,
     levels: u32,
+    /// How many constructs are open.
+    depth: usize,
+    /// Whether the last refusal was for a syntax error, after which reading can go on.
+    is_lost: bool,
     problems: &'a mut Problems,
     found: Description,
 }
 
 impl Reader<'_> {
-    /// Moves past the next word, and returns its place.
-    fn advance(&mut self) -> Span {
+    /// Moves past the next word, and returns it.
+    fn advance(&mut self) -> Mention {
         let (word, span) = self.scanner.next();
-        (self.word, self.last_end) = (word, self.span.end);
-        std::mem::replace(&mut self.span, span)
+        self.last_end = self.span.end;
+        self.found.is_extended |= matches!(self.word, Word::Directive | Word::Literal { .. } | Word::Regex { .. });
+        Mention { word: std::mem::replace(&mut self.word, word), span: std::mem::replace(&mut self.span, span) }
     }
 
-    fn take(&mut self, word: Word) -> Option<Span> {
+    fn take(&mut self, word: Word) -> Option<Mention> {
         (self.word == word).then(|| self.advance())
+    }
+
+    fn take_directive(&mut self, name: &str) -> bool {
+        &self.text[self.span.clone()] == name.as_bytes() && self.take(Word::Directive).is_some()
     }
 
     fn unexpected(&mut self, expected: &str) -> Refused {
         // The classic line of a comment that never ends is the last.
         let at = if self.word == Word::Malformed(OPEN_COMMENT) { self.text.len() } else { self.span.start };
         let message = text!["description syntax error on ln ", line_of(self.text, at)];
-        let found = &self.text[self.span.clone()];
         let detail = match self.word {
             Word::Malformed(fault) => text![fault],
             Word::End => text!["found the end of the text, expected ", expected],
-            _ => text!["found `", Plain(found), "`, expected ", expected],
+            Word::Head => {
+                text!["found the start of the rule `", self.text[self.span.clone()], "`, expected ", expected]
+            }
+            _ => text!["found `", Plain(&self.text[self.span.clone()]), "`, expected ", expected],
         };
-        self.problems.fatal(ErrorKind::DescriptionSyntax, &self.span, message, detail)
+        self.is_lost = self.problems.add(ErrorKind::DescriptionSyntax, &self.span, message, detail).is_ok();
+        Refused
+    }
+
+    fn expect(&mut self, mark: u8, expected: &str) -> Result<(), Refused> {
+        self.take(Word::Mark(mark)).map(drop).ok_or_else(|| self.unexpected(expected))
     }
 
     fn number(&mut self) -> Result<i32, Refused> {
@@ -67,19 +91,33 @@ impl Reader<'_> {
     }
 
     fn symbol(&mut self) -> Option<Mention> {
-        let byte = match self.word {
-            Word::Name => None,
-            Word::Byte(byte) => Some(byte),
-            _ => return None,
-        };
-        Some(Mention { span: self.advance(), byte })
+        matches!(self.word, Word::Name | Word::Byte(_) | Word::Literal { .. }).then(|| self.advance())
+    }
+
+    fn pattern(&mut self) -> Option<Mention> {
+        matches!(self.word, Word::Regex { .. } | Word::Literal { .. }).then(|| self.advance())
     }
 
     fn item(&mut self) -> Result<(), Refused> {
+        self.depth = 0;
+        if self.take_directive("%skip") {
+            return self.skips();
+        }
+        let is_level = self.take_directive("%level");
         match self.word {
+            Word::Rank(_) => self.rankings(is_level),
+            _ if is_level => Err(self.unexpected("`LEFT`, `RIGHT` or `NONASSOC`")),
             Word::Term | Word::Anode => self.declarations(),
-            Word::Rank(associativity) => self.rankings(associativity),
-            Word::Head => self.rule(),
+            Word::Head => {
+                let lhs = self.advance().span;
+                let alternatives = self.alternatives(lhs.clone())?;
+                Ok(self
+                    .found
+                    .rules
+                    .try_extend(alternatives.into_iter().map(|alternative| (lhs.clone(), alternative)))?)
+            }
+            Word::Directive => Err(self.unexpected("`%skip` or `%level`")),
+            Word::Regex { .. } => Err(self.unexpected("a name: a regular expression is declared as `TERM NAME /.../`")),
             _ => {
                 // After a name, what is wrong is the word that stands where the colon should.
                 let named = self.take(Word::Name).is_some();
@@ -92,67 +130,141 @@ impl Reader<'_> {
         }
     }
 
+    fn skips(&mut self) -> Result<(), Refused> {
+        let before = self.found.skips.len();
+        while let Some(pattern) = self.pattern().or_else(|| matches!(self.word, Word::Byte(_)).then(|| self.advance()))
+        {
+            self.found.skips.try_push(pattern)?;
+        }
+        if self.found.skips.len() > before {
+            Ok(())
+        } else {
+            Err(self.unexpected("a /regular expression/ or a \"literal\""))
+        }
+    }
+
     fn declarations(&mut self) -> Result<(), Refused> {
-        let terminals = self.word == Word::Term;
-        self.advance();
-        while let Some(span) = self.take(Word::Name) {
+        let terminals = self.advance().word == Word::Term;
+        while let Some(name) = self.take(Word::Name) {
             let code = self.take(Word::Mark(b'=')).map(|_| self.number()).transpose()?;
+            let pattern = if terminals { self.pattern() } else { None };
             let list = if terminals { &mut self.found.terminals } else { &mut self.found.anodes };
-            list.try_push(Declaration { name: Mention { span, byte: None }, code })?;
+            list.try_push(Declaration { name, code, pattern })?;
         }
         Ok(())
     }
 
-    fn rankings(&mut self, associativity: Associativity) -> Result<(), Refused> {
-        self.advance();
+    fn rankings(&mut self, is_level: bool) -> Result<(), Refused> {
+        let Word::Rank(associativity) = self.advance().word else { return Ok(()) };
         self.levels += 1;
-        while let Some(name) = self.symbol() {
-            self.found.rankings.try_push(Ranking { name, level: self.levels, associativity })?;
+        while let Some(name) = if is_level { self.take(Word::Name) } else { self.symbol() } {
+            self.found.rankings.try_push(Ranking { name, level: self.levels, associativity, is_level })?;
         }
         Ok(())
     }
 
-    fn rule(&mut self) -> Result<(), Refused> {
-        let lhs = self.advance();
-        let mut opener = Some(lhs.clone());
+    /// Reads alternatives. An empty one is placed at the word before it, which for the first is `opener`.
+    fn alternatives(&mut self, opener: Span) -> Result<Vec<Alternative>, Refused> {
+        let (mut alternatives, mut opener) = (Vec::new(), Some(opener));
         while let Some(before) = opener {
-            let (start, from) = (self.span.start, self.found.symbols.len());
-            while let Some(symbol) = self.symbol() {
-                if let Some(byte) = symbol.byte {
-                    self.found.terminals.try_push(Declaration { name: symbol.clone(), code: Some(byte.into()) })?;
-                }
-                self.found.symbols.try_push(symbol)?;
+            let (start, mut alternative) = (self.span.start, Alternative::default());
+            while let Some(part) = self.part()? {
+                alternative.rhs.try_push(part)?;
             }
-            let (rhs, from) = (Run::since(from, &self.found.symbols), self.found.picks.len());
-            let anode = self.translation()?;
-            let picks = Run::since(from, &self.found.picks);
-            let guard = self.take(Word::Mark(b'?')).map(|_| self.number()).transpose()?;
-            let span = if start < self.last_end { start..self.last_end } else { before };
-            self.found.alternatives.try_push(Alternative { lhs: lhs.clone(), rhs, anode, picks, guard, span })?;
-            opener = self.take(Word::Mark(b'|'));
+            alternative.level = self.level()?;
+            if self.take(Word::Mark(b'#')).is_some() {
+                self.translation(&mut alternative)?;
+            } else if self.depth > 0 && alternative.rhs.len() == 1 {
+                alternative.picks.try_push(Some(0))?;
+            }
+            if alternative.level.is_none() {
+                alternative.level = self.level()?;
+            }
+            alternative.guard = self.take(Word::Mark(b'?')).map(|_| self.number()).transpose()?;
+            alternative.span = if start < self.last_end { start..self.last_end } else { before };
+            alternatives.try_push(alternative)?;
+            opener = self.take(Word::Mark(b'|')).map(|bar| bar.span);
         }
-        Ok(())
+        Ok(alternatives)
     }
 
-    /// Reads `#` and what follows it, if it is there. Returns the node's name.
-    fn translation(&mut self) -> Result<Option<Span>, Refused> {
-        if self.take(Word::Mark(b'#')).is_none() {
+    fn level(&mut self) -> Result<Option<Mention>, Refused> {
+        if !self.take_directive("%prec") {
             return Ok(None);
         }
-        let anode = self.take(Word::Name);
-        if anode.is_none() {
-            self.pick()?;
-        } else if self.take(Word::Mark(b'(')).is_some() {
-            while self.pick()? {}
-            self.take(Word::Mark(b')')).ok_or_else(|| self.unexpected("the index of a symbol, `-` or `)`"))?;
-        }
-        Ok(anode)
+        self.symbol().map(Some).ok_or_else(|| self.unexpected("a terminal or the name of a level"))
     }
 
-    fn pick(&mut self) -> Result<bool, Refused> {
+    /// Reads a symbol or a group, with the signs after it.
+    fn part(&mut self) -> Result<Option<Part>, Refused> {
+        let (start, depth) = (self.span.start, self.depth);
+        let mut part = if let Some(name) = self.symbol() {
+            if name.word != Word::Name {
+                self.found.terminals.try_push(Declaration { name: name.clone(), code: None, pattern: None })?;
+            }
+            Part::Symbol(name)
+        } else if self.word == Word::Mark(b'(') {
+            let opener = self.open()?;
+            let alternatives = self.alternatives(opener.span)?;
+            self.expect(b')', "a symbol, `|` or `)`")?;
+            self.construct(start, Construct::Group(alternatives))?
+        } else {
+            return Ok(None);
+        };
+        loop {
+            let construct = match self.word {
+                // Before a number, `?` begins a guard.
+                Word::Mark(b'?') if !matches!(self.scanner.clone().next().0, Word::Number(_)) => {
+                    self.open().map(|_| Construct::Option(part))?
+                }
+                Word::Mark(b'*' | b'+') => {
+                    let may_be_empty = self.open()?.word == Word::Mark(b'*');
+                    Construct::Repetition { item: part, separator: self.separator()?, may_be_empty }
+                }
+                _ => break,
+            };
+            part = self.construct(start, construct)?;
+        }
+        self.depth = depth;
+        Ok(Some(part))
+    }
+
+    /// Moves past the word that opens a construct.
+    fn open(&mut self) -> Result<Mention, Refused> {
+        (self.depth, self.found.is_extended) = (self.depth + 1, true);
+        self.problems.limit(self.depth, limits::NESTING, "groups and repetitions inside one another", &self.span)?;
+        Ok(self.advance())
+    }
+
+    fn separator(&mut self) -> Result<Option<Part>, Refused> {
+        if self.take(Word::Mark(b'[')).is_none() {
+            return Ok(None);
+        }
+        let separator = self.part()?.ok_or_else(|| self.unexpected("a separator"))?;
+        self.expect(b']', "`]` after the separator").map(|()| Some(separator))
+    }
+
+    fn construct(&mut self, start: usize, construct: Construct) -> Result<Part, Refused> {
+        self.found.constructs.try_push((start..self.last_end, construct))?;
+        Ok(Part::Construct(self.found.constructs.len() - 1))
+    }
+
+    /// Reads what follows `#`.
+    fn translation(&mut self, alternative: &mut Alternative) -> Result<(), Refused> {
+        alternative.anode = self.take(Word::Name).map(|name| name.span);
+        if alternative.anode.is_none() {
+            self.pick(alternative)?;
+        } else if self.take(Word::Mark(b'(')).is_some() {
+            while self.pick(alternative)? {}
+            self.expect(b')', "the index of a symbol, `-` or `)`")?;
+        }
+        Ok(())
+    }
+
+    fn pick(&mut self, alternative: &mut Alternative) -> Result<bool, Refused> {
         match self.word {
-            Word::Number(index) => self.found.picks.try_push(Some(index as u32))?,
-            Word::Mark(b'-') => self.found.picks.try_push(None)?,
+            Word::Number(index) => alternative.picks.try_push(Some(index as u32))?,
+            Word::Mark(b'-') => alternative.picks.try_push(None)?,
             _ => return Ok(false),
         }
         self.advance();

@@ -2,6 +2,7 @@
 
 use crate::error::Span;
 use crate::grammar::Associativity;
+use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::after_mark;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +13,15 @@ pub(super) enum Word {
     Number(i32),
     /// `'x'`.
     Byte(u8),
+    /// `"text"`, or one character beyond ASCII in single quotes, and `/regex/`. An `i` right after says to ignore case.
+    Literal {
+        ignores_case: bool,
+    },
+    Regex {
+        ignores_case: bool,
+    },
+    /// `%name`.
+    Directive,
     Term,
     Anode,
     Rank(Associativity),
@@ -22,6 +32,14 @@ pub(super) enum Word {
     End,
 }
 
+impl Word {
+    /// Whether the word begins an item, or ends one.
+    pub(super) fn parts_items(self) -> bool {
+        matches!(self, Word::Head | Word::Term | Word::Anode | Word::Rank(_) | Word::Mark(b';'))
+    }
+}
+
+const TYPOGRAPHIC: &str = "this is a typographic quote, as word processors make: write a plain `'` or `\"`";
 pub(super) const OPEN_COMMENT: &str = "this comment is never closed: expected `*/`";
 
 /// How `'\''` is read.
@@ -31,6 +49,7 @@ pub(super) enum Quoting {
     Escaped,
 }
 
+#[derive(Clone)]
 pub(super) struct Scanner<'a> {
     text: &'a [u8],
     at: usize,
@@ -57,10 +76,22 @@ impl<'a> Scanner<'a> {
                 digits.iter().try_fold(0, add).map_or(Word::Malformed("this number is too large"), Word::Number)
             }
             Some(b'\'') => self.byte(),
+            Some(b'"') => self.literal(),
+            Some(b'/') => self.regex(),
+            Some(b'%') if self.text.get(from + 1).is_some_and(u8::is_ascii_alphabetic) => {
+                self.at += 1;
+                self.take_while(is_in_name);
+                Word::Directive
+            }
             Some(&mark) => {
                 self.at += 1;
                 self.take_while(|byte| byte & 0xc0 == 0x80 && !mark.is_ascii());
-                Word::Mark(mark)
+                let is_quote = |quote: &str| quote.as_bytes() == &self.text[from..self.at];
+                if ["‘", "’", "‚", "“", "”", "„", "«", "»"].into_iter().any(is_quote) {
+                    Word::Malformed(TYPOGRAPHIC)
+                } else {
+                    Word::Mark(mark)
+                }
             }
         };
         (word, from..self.at)
@@ -90,7 +121,7 @@ impl<'a> Scanner<'a> {
 
     fn name(&mut self) -> (Word, Span) {
         let from = self.at;
-        let name = self.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let name = self.take_while(is_in_name);
         let span = from..self.at;
         let word = match name {
             b"TERM" => Word::Term,
@@ -115,10 +146,79 @@ impl<'a> Scanner<'a> {
         let (word, length) = match (escaped, inside) {
             (Some((byte, length)), _) => (Word::Byte(byte), length + 2),
             (None, [byte, b'\'', ..]) if *byte != 0 => (Word::Byte(*byte), 3),
-            _ => (Word::Malformed("expected one byte or an escape between single quotes"), 1),
+            _ => match character(inside).filter(|&(_, length)| inside.get(length) == Some(&b'\'') && length > 1) {
+                Some((_, length)) => (Word::Literal { ignores_case: false }, length + 2),
+                None => (
+                    Word::Malformed("expected one character between single quotes: longer text takes double quotes"),
+                    1,
+                ),
+            },
         };
         self.at += length;
         word
+    }
+
+    fn literal(&mut self) -> Word {
+        self.at += 1;
+        let mut fault = None;
+        loop {
+            let rest = &self.text[self.at..];
+            match rest.first() {
+                Some(b'"') => break,
+                None | Some(b'\n' | b'\r') => return Word::Malformed("this literal is never closed: expected `\"`"),
+                Some(_) => {
+                    self.at +=
+                        character(rest).map(|(_, length)| length).ok_or_else(|| fault = Some(rest[0])).unwrap_or(1)
+                }
+            }
+        }
+        let ignores_case = self.close();
+        match fault {
+            Some(b'\\') => {
+                Word::Malformed(r#"this literal has an escape that is not \n \t \r \0 \\ \' \" \xHH or \u{H}"#)
+            }
+            Some(_) => Word::Malformed("this literal is not UTF-8"),
+            None => Word::Literal { ignores_case },
+        }
+    }
+
+    /// A regular expression ends at a slash that is neither escaped nor in brackets.
+    fn regex(&mut self) -> Word {
+        self.at += 1;
+        // The depth of brackets, and the first slash inside them, which ends the pattern if they are never closed.
+        let (mut brackets, mut inner_slash) = (0, None);
+        loop {
+            self.at += match &self.text[self.at..] {
+                [b'/', ..] if brackets == 0 => break,
+                [] | [b'\n' | b'\r', ..] => {
+                    let Some(slash) = inner_slash else {
+                        return Word::Malformed("this regular expression is never closed: expected `/`");
+                    };
+                    self.at = slash;
+                    break;
+                }
+                [b'\\', next, ..] if !matches!(next, b'\n' | b'\r') => 2,
+                [b'[', rest @ ..] => {
+                    brackets += 1;
+                    // A closing bracket that comes first is a member.
+                    1 + [&b"]"[..], b"^]"].into_iter().find(|first| rest.starts_with(first)).map_or(0, <[u8]>::len)
+                }
+                [byte, ..] => {
+                    brackets -= usize::from(*byte == b']' && brackets > 0);
+                    inner_slash = inner_slash.or((*byte == b'/').then_some(self.at));
+                    1
+                }
+            };
+        }
+        Word::Regex { ignores_case: self.close() }
+    }
+
+    /// Moves past the end of a pattern, and returns whether an `i` came after it.
+    fn close(&mut self) -> bool {
+        let after = &self.text[self.at + 1..];
+        let ignores_case = after.first() == Some(&b'i') && !after.get(1).copied().is_some_and(is_in_name);
+        self.at += 1 + usize::from(ignores_case);
+        ignores_case
     }
 }
 
@@ -134,4 +234,34 @@ fn escape(text: &[u8]) -> Option<(u8, usize)> {
         [b'x', high, low, ..] => Some(((hex(high)? * 16 + hex(low)?) as u8, 4)),
         _ => None,
     }
+}
+
+fn is_in_name(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+/// The character or escape at the start of a literal's text, and its length.
+fn character(text: &[u8]) -> Option<(char, usize)> {
+    match text {
+        [b'\\', b'"', ..] => Some(('"', 2)),
+        [b'\\', b'u', b'{', rest @ ..] => {
+            let digits = str::from_utf8(&rest[..rest.iter().take(7).position(|&byte| byte == b'}')?]).ok()?;
+            Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, digits.len() + 4))
+        }
+        [b'\\', ..] => escape(text).map(|(byte, length)| (byte.into(), length)),
+        _ => {
+            let first = text[..text.len().min(4)].utf8_chunks().next()?.valid().chars().next()?;
+            Some((first, first.len_utf8()))
+        }
+    }
+}
+
+/// The text that a well-formed literal stands for.
+pub(super) fn literal_text(spelled: &[u8]) -> Result<Vec<u8>, NoMemory> {
+    let (mut rest, mut text) = (&spelled[1..], Vec::new());
+    while let Some((next, length)) = character(rest).filter(|_| rest[0] != spelled[0]) {
+        text.try_extend(next.encode_utf8(&mut [0; 4]).bytes())?;
+        rest = &rest[length..];
+    }
+    Ok(text)
 }

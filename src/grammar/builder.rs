@@ -1,6 +1,9 @@
 //! Takes terminals and then rules, by name, and checks each as it comes. Every way of loading ends here.
 
-use super::{Anode, Associativity, Grammar, Nonterminal, Precedence, RuleInfo, Symbol, Terminal, TerminalInfo};
+use super::checks::Deriving;
+use super::{
+    Anode, Associativity, Grammar, Nonterminal, Pattern, Precedence, RuleInfo, Symbol, Terminal, TerminalInfo,
+};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::limits;
 use crate::support::Run;
@@ -20,6 +23,13 @@ pub(crate) struct TerminalDraft<'a> {
     pub(crate) span: Span,
 }
 
+/// What only a description can say of a rule.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras {
+    pub(crate) level: Option<u32>,
+    pub(crate) appends: bool,
+}
+
 pub(crate) struct RuleDraft<'a, Rhs, Picks> {
     pub(crate) lhs: (&'a [u8], Span),
     /// Each symbol's name and place.
@@ -28,6 +38,7 @@ pub(crate) struct RuleDraft<'a, Rhs, Picks> {
     /// Indices into `rhs`, or `None` for nil.
     pub(crate) picks: Picks,
     pub(crate) guard: Option<i32>,
+    pub(crate) extras: Extras,
     pub(crate) span: Span,
 }
 
@@ -89,6 +100,12 @@ impl Builder {
         Ok(self.grammar.terminals.try_push(TerminalInfo { code, precedence, span })?)
     }
 
+    /// Adds the pattern of the terminal with this name, or of text to skip.
+    pub(crate) fn pattern(&mut self, terminal: Option<&[u8]>, pattern: Pattern) -> Result<(), Refused> {
+        let terminal = terminal.and_then(|name| self.grammar.terminal_named(name));
+        Ok(self.grammar.patterns.try_push(Pattern { terminal, ..pattern })?)
+    }
+
     pub(crate) fn anode_code(&mut self, name: &[u8], code: i32) -> Result<(), Refused> {
         let anode = self.anode(name)?;
         self.grammar.anode_codes[anode.index()] = Some(code);
@@ -136,13 +153,22 @@ impl Builder {
         problems.limit(rhs.range().len().max(picks.range().len()), limits::RULE_LENGTH, "symbols in a rule", &span)?;
         problems.limit(grammar.rules.len(), limits::RULES, "rules", &span)?;
         problems.limit(grammar.symbols.len() + grammar.picks.len(), limits::SYMBOLS, "symbols in all rules", &span)?;
-        self.check_picks(name, rhs, picks, &span)?;
+        self.check_picks(name.split(|&byte| byte == 0).next().unwrap_or(name), rhs, picks, &span)?;
 
         let anode = draft.anode.map(|name| self.anode(name)).transpose()?;
         let grammar = &mut self.grammar;
         let ranked = |symbol: &Symbol| grammar.terminals[symbol.terminal()?.index()].precedence;
         let level = rhs.of(&grammar.symbols).iter().rev().find_map(ranked).map(|precedence| precedence.level);
-        Ok(grammar.rules.try_push(RuleInfo { lhs, rhs, anode, picks, guard: draft.guard, level, span })?)
+        Ok(grammar.rules.try_push(RuleInfo {
+            lhs,
+            rhs,
+            anode,
+            picks,
+            appends: draft.extras.appends,
+            guard: draft.guard,
+            level: draft.extras.level.or(level),
+            span,
+        })?)
     }
 
     /// The nonterminal that a rule defines. The first is the start symbol, and brings rule 0 with it.
@@ -158,7 +184,16 @@ impl Builder {
         if first {
             grammar.symbols.try_extend([lhs.into(), Terminal::END.into()])?;
             let (rhs, picks, span) = (Run::since(0, &grammar.symbols), Run::default(), span.clone());
-            let root = RuleInfo { lhs: Nonterminal::ROOT, rhs, anode: None, picks, guard: None, level: None, span };
+            let root = RuleInfo {
+                lhs: Nonterminal::ROOT,
+                rhs,
+                anode: None,
+                picks,
+                appends: false,
+                guard: None,
+                level: None,
+                span,
+            };
             grammar.rules.try_push(root)?;
         }
         if !std::mem::replace(&mut self.defined[lhs.index()], true) {
@@ -185,6 +220,9 @@ impl Builder {
             self.problems.limit(nonterminal.index(), limits::NONTERMINALS, "nonterminals", span)?;
             self.grammar.nonterminals.try_push(span.clone())?;
             self.defined.try_push(false)?;
+        }
+        if !self.defined[nonterminal.index()] && span.start < self.grammar.nonterminals[nonterminal.index()].start {
+            self.grammar.nonterminals[nonterminal.index()] = span.clone();
         }
         Ok(nonterminal)
     }
@@ -223,7 +261,7 @@ impl Builder {
         Ok(())
     }
 
-    /// Runs the checks of the whole grammar, and hands it over if nothing at all was wrong.
+    /// Runs the checks of the whole grammar, and hands it over. It is sound only if there are no problems.
     pub(crate) fn finish(&mut self, strict: bool) -> Result<Grammar, Refused> {
         let mut grammar = std::mem::take(&mut self.grammar);
         if grammar.rules.is_empty() {
@@ -234,10 +272,12 @@ impl Builder {
                 text!["the grammar has no rules"],
             ));
         }
+        grammar.terminal_names.add_hidden(b"unknown text")?;
+        grammar.terminals.try_push(TerminalInfo { code: -2, precedence: None, span: 0..0 })?;
         let owners = collected(grammar.all_rules().map(|rule| (grammar.rule(rule).lhs.0, rule.0)))?;
         grammar.alternatives = Digraph::new(grammar.nonterminals.len(), &owners)?;
-        grammar.nullable = grammar.deriving(false)?;
+        grammar.nullable = grammar.deriving(Deriving::Empty)?;
         grammar.check(strict, &mut self.problems)?;
-        self.problems.stop_at_first().map(|()| grammar)
+        Ok(grammar)
     }
 }

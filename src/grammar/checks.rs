@@ -7,9 +7,18 @@ use crate::support::digraph::Digraph;
 use crate::support::memory::{Grow, NoMemory, collected, filled};
 use crate::support::text::text;
 
+/// What a nonterminal is asked to derive.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Deriving {
+    Empty,
+    Terminals,
+    /// Terminals, and nonterminals that have no rules.
+    Leaves,
+}
+
 impl Grammar {
     pub(super) fn check(&self, strict: bool, problems: &mut Problems) -> Result<(), Refused> {
-        let mut blame = |kind, nonterminal: Nonterminal, fault: &str, reason: &str| {
+        let mut blame = |kind, nonterminal: Nonterminal, fault: &str, reason: &str, is_echo| {
             let message = text!["nonterm `", self.name(nonterminal), "' ", fault];
             let subject =
                 self.start().nonterminal().filter(|_| nonterminal == Nonterminal::ROOT).unwrap_or(nonterminal);
@@ -18,25 +27,36 @@ impl Grammar {
                 &self.nonterminals[subject.index()],
                 message,
                 text!["`", self.name(subject), "` ", reason],
-            )
+            )?;
+            problems.list.last_mut().into_iter().for_each(|problem| problem.is_echo = is_echo);
+            Ok::<_, Refused>(())
         };
-        let (productive, reachable) = (self.deriving(true)?, self.reachable()?);
+        let (productive, reachable) = (self.deriving(Deriving::Terminals)?, self.reachable()?);
+        // Leave out most of the faults that only follow from others, lest they crowd those out.
+        let (nearly, mut echoes) = (self.deriving(Deriving::Leaves)?, 0);
         let checked = if strict { 1..self.nonterminals.len() as u32 } else { 0..1 };
         for nonterminal in checked.map(Nonterminal) {
+            let only_needs_others = nearly[nonterminal.index()] && self.rules_of(nonterminal).next().is_some();
+            let is_echo =
+                strict && (self.is_generated(nonterminal) || !productive[nonterminal.index()] && only_needs_others);
+            echoes += usize::from(is_echo && !(productive[nonterminal.index()] && reachable[nonterminal.index()]));
+            if is_echo && echoes > 1 {
+                continue;
+            }
             if !productive[nonterminal.index()] {
                 let reason = match self.rules_of(nonterminal).next() {
                     None => "is not declared as a terminal, and no rule defines it",
                     Some(_) => "matches no input: each of its rules needs a symbol that matches none",
                 };
-                blame(ErrorKind::Unproductive, nonterminal, "does not derive any term string", reason)?;
+                blame(ErrorKind::Unproductive, nonterminal, "does not derive any term string", reason, is_echo)?;
             } else if !reachable[nonterminal.index()] {
                 let reason = "is never used: the start symbol does not lead to it";
-                blame(ErrorKind::Unreachable, nonterminal, "is not accessible from axiom", reason)?;
+                blame(ErrorKind::Unreachable, nonterminal, "is not accessible from axiom", reason, is_echo)?;
             }
         }
         if let Some(looping) = self.first_looping()? {
             let reason = "leads to a loop of rules that take no input, so it has endless readings";
-            blame(ErrorKind::Loop, looping, "can derive only itself (grammar with loops)", reason)?;
+            blame(ErrorKind::Loop, looping, "can derive only itself (grammar with loops)", reason, false)?;
         }
         let Some(terminal) = self.all_terminals().find(|&terminal| self.code(terminal) > limits::CODE) else {
             return Ok(());
@@ -53,13 +73,17 @@ impl Grammar {
         problems.add(ErrorKind::CodeTooLarge, span, text!["term code range is more 10000"], detail)
     }
 
-    /// Which nonterminals derive a string of terminals, or, if `terminals` is false, the empty string.
-    pub(super) fn deriving(&self, terminals: bool) -> Result<Vec<bool>, NoMemory> {
+    /// Which nonterminals derive a string of what is `wanted`.
+    pub(super) fn deriving(&self, wanted: Deriving) -> Result<Vec<bool>, NoMemory> {
         let mut uses = Vec::new();
         let mut missing = filled(self.rules.len(), 0u32)?;
         for rule in self.all_rules() {
             for symbol in self.rhs(rule) {
-                missing[rule.index()] += u32::from(symbol.nonterminal().is_some() || !terminals);
+                let given = match symbol.nonterminal() {
+                    None => wanted != Deriving::Empty,
+                    Some(inner) => wanted == Deriving::Leaves && self.rules_of(inner).next().is_none(),
+                };
+                missing[rule.index()] += u32::from(!given);
                 uses.try_extend(symbol.nonterminal().map(|used| (used.0, rule.0)))?;
             }
         }

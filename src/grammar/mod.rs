@@ -7,7 +7,7 @@ mod builder;
 mod checks;
 mod sets;
 
-pub(crate) use builder::{Builder, RuleDraft, TerminalDraft};
+pub(crate) use builder::{Builder, Extras, RuleDraft, TerminalDraft};
 pub(crate) use sets::Sets;
 
 use crate::error::Span;
@@ -98,15 +98,32 @@ pub(crate) struct RuleInfo {
     /// The node that the rule makes. Without one, it passes on its only pick, or nil.
     pub(crate) anode: Option<Anode>,
     picks: Run,
+    /// Whether the node is the first pick, a list, with the second added to it.
+    pub(crate) appends: bool,
     pub(crate) guard: Option<i32>,
-    /// The level of its last terminal that has one.
+    /// The level that it was given, or else that of its last terminal that has one.
     pub(crate) level: Option<u32>,
     #[expect(dead_code, reason = "no message shows the place of a rule yet")]
     pub(crate) span: Span,
 }
 
+/// What a terminal, or text to skip, looks like.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "lexer"), expect(dead_code, reason = "only the lexer reads patterns"))]
+pub(crate) struct Pattern {
+    /// `None` for text to skip.
+    pub(crate) terminal: Option<Terminal>,
+    /// The literal, with its escapes resolved, or the regular expression.
+    pub(crate) source: Vec<u8>,
+    pub(crate) is_literal: bool,
+    pub(crate) ignores_case: bool,
+    pub(crate) span: Span,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Grammar {
+    /// Those that the description spells out. A terminal such as `'x'` needs none.
+    pub(crate) patterns: Vec<Pattern>,
     pub(crate) terminals: Vec<TerminalInfo>,
     pub(crate) terminal_names: Names,
     /// Where each nonterminal is first defined, or else first used.
@@ -134,7 +151,17 @@ impl Grammar {
     }
 
     pub(crate) fn all_terminals(&self) -> impl Iterator<Item = Terminal> + use<> {
-        (0..self.terminals.len() as u32).map(Terminal)
+        (0..self.unknown().0).map(Terminal)
+    }
+
+    /// The added terminal for text that matches no pattern. It is in no rule, and not among `all_terminals`.
+    pub(crate) fn unknown(&self) -> Terminal {
+        Terminal(self.terminals.len() as u32 - 1)
+    }
+
+    /// Whether a nonterminal stands for a group, an option or a repetition. Its name is then that as it was written.
+    pub(crate) fn is_generated(&self, nonterminal: Nonterminal) -> bool {
+        self.nonterminal_names.get(nonterminal.index()).contains(&0)
     }
 
     pub(crate) fn rules_of(&self, lhs: Nonterminal) -> impl Iterator<Item = Rule> {

@@ -4,7 +4,7 @@ use super::steps::Reduction;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
-use crate::tree::{Leaf, Node};
+use crate::tree::Node;
 
 /// A state in the low 19 bits, and flags above it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,12 +47,26 @@ impl From<State> for Word {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Token {
+    /// For a token from text, the offset of its end.
     pub(crate) attr: usize,
-    /// Its position in the input. Only differences matter, so it may wrap.
+    /// Its position in the input, which may wrap, as only differences matter; or its offset in the text.
     pub(crate) start: u32,
     pub(crate) terminal: Terminal,
-    /// Flags for the word of its cell.
+    /// Flags for the word of its cell, and in place of a state the number of its list of rivals.
     pub(super) marks: u32,
+    /// For a token from text, the end of the last token that was kept before it.
+    pub(super) before: u32,
+}
+
+impl Token {
+    pub(super) fn rivals(&self) -> u32 {
+        Word(self.marks).state().0
+    }
+
+    /// The same token, settled as being of this terminal.
+    pub(super) fn as_a(&self, terminal: Terminal) -> Token {
+        Token { terminal, marks: self.marks - self.rivals(), ..*self }
+    }
 }
 
 /// One symbol on a stack. Sixteen bytes.
@@ -68,19 +82,25 @@ pub(super) struct Cell {
 impl Cell {
     #[inline(always)]
     pub(super) fn shifted(token: &Token, target: State) -> Self {
-        Cell { value: token.attr, word: Word(target.0 | Word::RAW | token.marks), start: token.start }
-    }
-
-    /// What goes into the leaf of a raw token.
-    #[inline(always)]
-    pub(super) fn leaf(&self, code: i32) -> Leaf {
-        Leaf { code, attr: self.value, inserted: self.word.has(Word::INSERTED) }
+        Cell {
+            value: token.attr,
+            word: Word(target.0 | Word::RAW | (token.marks - token.rivals())),
+            start: token.start,
+        }
     }
 
     #[inline(always)]
     pub(super) fn node(&self) -> Option<Node> {
         (!self.word.has(Word::RAW)).then(|| Node::from_bits(self.value))
     }
+}
+
+/// A cell that a reduction overwrote.
+pub(super) struct Undo {
+    pub(super) cell: Cell,
+    pub(super) index: u32,
+    /// If the cell held a list that was added to, how long that was; and otherwise 0.
+    pub(super) items: u32,
 }
 
 /// A contiguous stack. The cells above `top` are room to grow.
@@ -90,8 +110,8 @@ pub(super) struct Array {
     pub(super) top: usize,
     /// The reduction that must follow the last shift, with its left side; or `$S` and a length of 0.
     pub(super) due: (Nonterminal, Reduction),
-    /// The cells that were overwritten on the token at hand, with their indices, and the top before that token.
-    pub(super) undo: Vec<(usize, Cell)>,
+    /// The cells that were overwritten on the token at hand, and the top before that token.
+    pub(super) undo: Vec<Undo>,
     pub(super) top_before: usize,
 }
 

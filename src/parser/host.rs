@@ -55,6 +55,8 @@ pub(crate) struct Settings {
     /// Whether reports list the tokens that were expected and those that were dropped.
     pub(crate) detailed: bool,
     pub(crate) recovery: Recovery,
+    /// If the tokens come from a text, its address.
+    pub(crate) text: Option<usize>,
     /// How many tokens in a row must fit for recovery to end.
     pub(crate) recovery_match: usize,
     /// The most stacks to keep in a list.
@@ -68,6 +70,7 @@ impl Settings {
         watched: false,
         detailed: false,
         recovery: Recovery::Skip,
+        text: None,
         recovery_match: 5,
         stack_limit: 1024,
     };

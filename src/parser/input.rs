@@ -6,11 +6,20 @@ use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::Tables;
 
+/// What tier 1 does beyond the classic work. It is a constant for each source, so what is off costs nothing.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    /// Whether it counts its steps, and keeps what it needs to undo a token.
+    pub(crate) careful: bool,
+    /// Whether nodes get ranges.
+    pub(crate) text: bool,
+}
+
 /// A supply of tokens. The engine is compiled once for each kind, so that reading is inlined into tier 1.
 pub(crate) trait Source {
-    /// Whether tier 1 counts its steps, and keeps what it needs to undo a token. The classic recovery needs neither.
-    fn is_careful(&self) -> bool {
-        true
+    #[inline(always)]
+    fn style(&self) -> Style {
+        Style { careful: true, text: false }
     }
 
     /// The next token, or `None` if the parse must pause. Never called after the end of input.
@@ -26,6 +35,10 @@ pub(crate) struct Window {
     pub(crate) read: usize,
     /// How many of them were of each terminal, if repairs will want to know.
     uses: Vec<u32>,
+    /// In a text, where the last token that was read ends.
+    pub(super) end: u32,
+    #[cfg(feature = "lexer")]
+    pub(super) scanner: crate::lexer::Scanner,
 }
 
 impl Window {
@@ -36,7 +49,26 @@ impl Window {
             *uses = uses.wrapping_add(1);
         }
         self.read += 1;
-        Token { attr, start: (self.read - 1) as u32, terminal, marks: 0 }
+        Token { attr, start: (self.read - 1) as u32, terminal, marks: 0, before: 0 }
+    }
+
+    /// Makes the token that is read next from text.
+    #[cfg(feature = "lexer")]
+    #[inline(always)]
+    pub(super) fn place(&mut self, terminal: Terminal, [start, end]: crate::tree::Bytes, rivals: u32) -> Token {
+        let before = std::mem::replace(&mut self.end, end);
+        Token { start, marks: rivals, before, ..self.number(terminal, end as usize, true) }
+    }
+
+    /// Puts another token in place of the next; or passes over that one, as if it had never been in the text.
+    pub(super) fn replace_next(&mut self, other: Option<Token>) {
+        if let Some(other) = other {
+            self.tokens[self.next] = other;
+            return;
+        }
+        let before = self.tokens[self.next].before;
+        self.next += 1;
+        *self.tokens.get_mut(self.next).map_or(&mut self.end, |token| &mut token.before) = before;
     }
 
     /// Starts counting the uses of this many terminals.
@@ -99,9 +131,15 @@ impl Window {
 }
 
 /// The tokens in the window, as a source for tier 1.
-pub(super) struct Waiting;
+pub(super) struct Waiting {
+    pub(super) text: bool,
+}
 
 impl Source for Waiting {
+    fn style(&self) -> Style {
+        Style { careful: true, text: self.text }
+    }
+
     #[inline(always)]
     fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
         let token = window.tokens.get(window.next).copied();

@@ -4,7 +4,7 @@
 //! copied. Links do not change after the token that made them; those that no stack reaches are dropped by a copying
 //! collection. The graph uses the same links, as its edges.
 
-use super::cell::{Array, Cell, Word};
+use super::cell::{Array, Cell, Undo, Word};
 use crate::support::index_type;
 use crate::support::memory::{Grow, NoMemory, mix};
 use crate::tables::State;
@@ -141,15 +141,19 @@ impl Links {
         Ok(At(array.top as u32))
     }
 
-    /// The stack as it was before the reductions in the array's undo log, if there are any. The array stays as it is.
-    pub(super) fn before_token(&mut self, array: &mut Array) -> Result<Option<At>, NoMemory> {
-        let Some(lowest) = array.undo.iter().map(|&(at, _)| at).min() else { return Ok(None) };
+    /// The stack as it was before the reductions in the array's undo log, if there are any. The array stays as it is,
+    /// but if the parse is to go on from that stack, lists lose the items that those reductions gave them.
+    pub(super) fn before_token(&mut self, array: &mut Array, go_back: bool) -> Result<Option<At>, NoMemory> {
+        let Some(lowest) = array.undo.iter().map(|undo| undo.index as usize).min() else { return Ok(None) };
         let Array { cells, undo, top_before, .. } = array;
-        undo.iter_mut().rev().for_each(|(at, old)| std::mem::swap(&mut cells[*at], old));
+        for Undo { cell, index, items } in undo.iter_mut().rev() {
+            cell.node().filter(|_| go_back && *items > 0).inspect(|list| list.truncate(*items as usize));
+            std::mem::swap(&mut cells[*index as usize], cell);
+        }
         let top = cells[lowest..=*top_before].iter().try_fold(At(lowest as u32 - 1), |below, cell| {
             self.push(below, Cell { word: cell.word.without(Word::MIRRORED), ..*cell })
         });
-        undo.drain(..).for_each(|(at, new)| cells[at] = new);
+        undo.drain(..).for_each(|undo| cells[undo.index as usize] = undo.cell);
         top.map(Some)
     }
 

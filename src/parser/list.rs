@@ -108,7 +108,7 @@ impl List {
                 for cell in popped.iter_mut().rev() {
                     (*cell, under) = (links[under].cell, links[under].parent);
                 }
-                let value = env.translate(plan, popped, &mut self.children)?.to_bits();
+                let value = env.translate(plan, popped, token, &mut self.children)?.to_bits();
                 let start = popped.first().map_or(token.start, |first| first.start);
                 let state = steps.find(tables, links[under].cell.word, plan.lhs, token.terminal)?.state;
                 let top = links.push(under, Cell { value, word: state.into(), start })?;

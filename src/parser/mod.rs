@@ -25,12 +25,14 @@ mod session;
 mod single;
 mod steps;
 mod stuck;
+#[cfg(feature = "lexer")]
+mod text;
 mod values;
 
 pub(crate) use cell::Token;
 pub use host::{Choice, Recovery};
 pub(crate) use host::{Env, Host, Settings};
-pub(crate) use input::{Source, Window};
+pub(crate) use input::{Source, Style, Window};
 pub(crate) use meter::Meter;
 pub(crate) use recovery::{CostTable, Costs};
 pub(crate) use report::Report;
@@ -40,7 +42,7 @@ use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::Text;
-use crate::tree::Node;
+use crate::tree::{Joiner, Node};
 use cell::{Array, Cell};
 use list::Stack;
 
@@ -94,6 +96,7 @@ pub(crate) struct Engine {
     curiosity: probe::Probe,
     followed: Option<(usize, usize)>,
     scratch: Vec<Node>,
+    joiner: Joiner,
     trace: Text,
     /// What `steps` and `scout` were filled for.
     settings: Settings,
@@ -118,6 +121,7 @@ impl Engine {
             curiosity: probe::Probe::default(),
             followed: None,
             scratch: Vec::new(),
+            joiner: Joiner::default(),
             trace: Text::default(),
             settings,
         })
@@ -144,6 +148,11 @@ impl Engine {
         self.probe.reset();
         self.repair.reset();
         self.array.reset(nil)
+    }
+
+    #[cfg(not(feature = "lexer"))]
+    pub(crate) fn run_text(&mut self, _: &Env, _: &[u8]) -> Result<Parsed, Fault> {
+        Err(Fault::NoLexer)
     }
 
     /// How many tokens this parse has read.
@@ -177,10 +186,12 @@ impl Engine {
         source: &mut dyn Source,
     ) -> Result<std::ops::ControlFlow<Option<Parsed>>, Fault> {
         use std::ops::ControlFlow::{Break, Continue};
+        env.meter.spend(0)?;
         loop {
             match std::mem::replace(&mut exit, Exit::Paused) {
                 Exit::Accepted(start) => {
                     let root = env.tree_of(&start)?;
+                    env.store.join_lists(root, &mut self.joiner)?;
                     env.store.close(root)?;
                     return Ok(Break(Some(Parsed { root, ambiguity: self.ambiguity })));
                 }
@@ -190,7 +201,9 @@ impl Engine {
             match self.mode {
                 Mode::Single if env.settings.watched => exit = Exit::Forked,
                 Mode::Single if self.window.is_empty() => return Ok(Continue(())),
-                Mode::Single => exit = self.run_single(env, &mut input::Waiting)?,
+                Mode::Single => {
+                    exit = self.run_single(env, &mut input::Waiting { text: env.settings.text.is_some() })?
+                }
                 Mode::Forked => {
                     self.fork_at.take_if(|fork| self.window.next - *fork > LONGEST_REPLAY);
                     if self.fork_at.is_none() {
@@ -235,9 +248,6 @@ impl Engine {
             self.window.next += 1;
             self.array.undo.clear();
             return self.after_token(env);
-        }
-        if outcome.stuck.is_empty() {
-            return Err(Fault::Overconstrained);
         }
         self.begin_error(env).map(|()| Exit::Paused)
     }

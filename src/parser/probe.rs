@@ -34,8 +34,38 @@ pub(super) struct Prober<'a> {
 }
 
 impl Prober<'_> {
-    /// The tops that `tops` lead to by shifting `token`.
+    /// The tops that `tops` lead to by shifting `token`, or the first of its rivals that they can.
     pub(super) fn shift(&mut self, tops: &[Stack], token: &Token) -> Result<&[Stack], Fault> {
+        if self.shift_exactly(tops, token)?.is_empty() && token.rivals() != 0 {
+            self.rival(tops, token)?;
+        }
+        Ok(&self.probe.outcome.shifted)
+    }
+
+    /// What `tops` take a token for: itself if they can shift it or none of its rivals. `None` is text to skip.
+    pub(super) fn settle(&mut self, tops: &[Stack], token: &Token) -> Result<Option<Token>, Fault> {
+        if token.rivals() == 0 || self.can_shift(tops, &token.as_a(token.terminal))? {
+            return Ok(Some(*token));
+        }
+        let end = self.links.end();
+        self.rival(tops, token).inspect(|_| self.links.truncate(end))
+    }
+
+    /// Shifts the first rival of `token` that can be, and returns it; or else returns the token.
+    pub(super) fn rival(&mut self, tops: &[Stack], token: &Token) -> Result<Option<Token>, Fault> {
+        for &rival in self.env.tables.rivals(token.rivals()) {
+            let Some(rival) = rival.map(|terminal| token.as_a(terminal)) else {
+                self.probe.outcome.clear();
+                return Ok(self.probe.outcome.shifted.try_extend(tops.iter().copied()).map(|()| None)?);
+            };
+            if !self.shift_exactly(tops, &rival)?.is_empty() {
+                return Ok(Some(rival));
+            }
+        }
+        Ok(Some(*token))
+    }
+
+    fn shift_exactly(&mut self, tops: &[Stack], token: &Token) -> Result<&[Stack], Fault> {
         self.probe.outcome.clear();
         let alone;
         let mut tops = tops;

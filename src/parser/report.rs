@@ -5,6 +5,7 @@ use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{NoMemory, collected};
 use crate::support::text::Text;
 use crate::tables::Tables;
+use crate::tree::Bytes;
 
 /// A change that recovery made to the input.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +30,8 @@ pub(crate) struct Report {
     /// What could have been shifted in place of `token`, in order of code. Only filled in for a detailed report.
     pub(crate) expected: Vec<Terminal>,
     pub(crate) edits: Vec<Edit>,
+    /// If the tokens came from a text, its address.
+    pub(crate) text: Option<usize>,
 }
 
 impl Report {
@@ -38,6 +41,15 @@ impl Report {
     pub(crate) fn try_clone(&self) -> Result<Self, NoMemory> {
         let (expected, edits) = (collected(self.expected.iter().copied())?, collected(self.edits.iter().copied())?);
         Ok(Report { expected, edits, ..*self })
+    }
+
+    /// The attribute of one of the report's tokens, as a leaf would have it.
+    pub(crate) fn attr(&self, token: &Token) -> usize {
+        self.text.map_or(token.attr, |text| text + token.start as usize)
+    }
+
+    pub(crate) fn range(&self, token: &Token) -> Option<Bytes> {
+        self.text.map(|_| [token.start, token.attr as u32])
     }
 
     pub(crate) fn skipped(&self) -> usize {

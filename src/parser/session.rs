@@ -88,11 +88,21 @@ impl Session {
         self.run(owner, source)?.ok_or(Fault::Overconstrained)
     }
 
+    pub(crate) fn parse_text(&mut self, owner: &impl Owner, text: &[u8]) -> Result<Parsed, Fault> {
+        if let Status::Open = self.status {
+            return Err(Fault::Started);
+        }
+        self.open(owner, Some(text.as_ptr().expose_provenance()))?;
+        let result = self.engine.run_text(&self.terms.env(owner), text);
+        self.status = result.map_or_else(Status::Failed, |_| Status::Finished);
+        result
+    }
+
     /// Parses what `source` gives. Returns the result if that included the end of input.
     #[inline(always)]
     fn run(&mut self, owner: &impl Owner, source: &mut impl Source) -> Result<Option<Parsed>, Fault> {
         if !matches!(self.status, Status::Open) {
-            self.open(owner)?;
+            self.open(owner, None)?;
         }
         self.status = Status::Busy;
         let result = self.engine.run(&self.terms.env(owner), source);
@@ -121,10 +131,10 @@ impl Session {
     }
 
     #[cold]
-    fn open(&mut self, owner: &impl Owner) -> Result<(), Fault> {
+    fn open(&mut self, owner: &impl Owner, text: Option<usize>) -> Result<(), Fault> {
         self.check()?;
         let (settings, budget) = owner.terms();
-        (self.status, self.terms.settings) = (Status::Busy, settings);
+        (self.status, self.terms.settings) = (Status::Busy, Settings { text, ..settings });
         self.terms.meter.set_budget(budget);
         self.engine.begin(&self.terms.env(owner)).inspect_err(|&fault| self.status = Status::Failed(fault))
     }

@@ -6,11 +6,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::cell::{Array, Cell, Token, Word};
+use super::cell::{Array, Cell, Token, Undo, Word};
 use super::host::Env;
-use super::input::Source;
+use super::input::{Source, Style};
 use super::scout::Scouted;
 use super::steps::{Kind, Reduction};
+use super::values::covered;
 use super::{Engine, Exit};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
@@ -83,16 +84,17 @@ impl<'a> Cursor<'a> {
         env: &Env,
         reduction: &Reduction,
         token: &Token,
-        undoable: bool,
+        style: Style,
     ) -> Result<Word, Fault> {
         if reduction.len == 0 {
             self.grow()?;
         } else {
             self.top = self.top.wrapping_sub(usize::from(reduction.len) - 1);
         }
-        if undoable {
+        if style.careful {
             // SAFETY: `top` is a cell of the array.
-            self.array.undo.try_push((index_of(self.array, self.top), unsafe { *self.top }))?;
+            let undo = Undo { cell: unsafe { *self.top }, index: index_of(self.array, self.top) as u32, items: 0 };
+            self.array.undo.try_push(undo)?;
         }
         let cells = self.top;
         // SAFETY: the right side lies from `cells` on, with a cell below it. An empty rule has the one cell pushed
@@ -102,8 +104,15 @@ impl<'a> Cursor<'a> {
                 (*cells).start = token.start;
             }
             (*cells).value = match reduction.how {
-                How::Node => branch(env, reduction, cells, self.scratch)?.to_bits(),
-                How::Leaf => leaf(env, env.tables.plan(reduction.rule).code, &*cells.add(reduction.pick.into()))?,
+                How::Node => branch(env, reduction, cells, token, style, self.scratch)?.to_bits(),
+                How::Leaf => {
+                    leaf(env, env.tables.plan(reduction.rule).code, &*cells.add(reduction.pick.into()), style)?
+                }
+                How::Append => {
+                    let right_side = std::slice::from_raw_parts(cells, reduction.len.into());
+                    let undo = self.array.undo.last_mut().filter(|_| style.careful);
+                    append(env, reduction, right_side, *token, undo, self.scratch)?.to_bits()
+                }
                 how => {
                     let picked = (*cells.add(reduction.pick.into())).value;
                     select_unpredictable(how == How::Nil, env.store.nil().to_bits(), picked)
@@ -126,7 +135,7 @@ fn index_of(array: &Array, cell: *mut Cell) -> usize {
 }
 
 #[inline(always)]
-fn leaf(env: &Env, code: i32, cell: &Cell) -> Result<usize, Fault> {
+fn leaf(env: &Env, code: i32, cell: &Cell, style: Style) -> Result<usize, Fault> {
     #[cold]
     fn general(env: &Env, cell: &Cell) -> Result<usize, Fault> {
         env.tree_of(cell).map(Node::to_bits)
@@ -135,38 +144,79 @@ fn leaf(env: &Env, code: i32, cell: &Cell) -> Result<usize, Fault> {
         return general(env, cell);
     }
     // SAFETY: there is room.
-    Ok(unsafe { env.store.quick_leaf(cell.leaf(code)) }.to_bits())
+    Ok(unsafe { env.store.quick_leaf(env.leaf(cell, code, style.text)) }.to_bits())
 }
 
 /// # Safety
 /// `cells` must point to the rule's right side, and to at least one cell.
 #[inline(always)]
-unsafe fn branch(env: &Env, reduction: &Reduction, cells: *const Cell, scratch: &mut Vec<Node>) -> Result<Node, Fault> {
-    #[cold]
-    fn general(env: &Env, reduction: &Reduction, cells: &[Cell], scratch: &mut Vec<Node>) -> Result<Node, Fault> {
-        env.translate(env.tables.plan(reduction.rule), cells, scratch)
-    }
+unsafe fn branch(
+    env: &Env,
+    reduction: &Reduction,
+    cells: *const Cell,
+    token: &Token,
+    style: Style,
+    scratch: &mut Vec<Node>,
+) -> Result<Node, Fault> {
     let (store, plan) = (env.store, env.tables.plan(reduction.rule));
     // SAFETY: every index comes from the rule's plan, and so lies in the right side or is 0. The room covers the node,
     // the slots that are copied to, and a leaf for each child.
     unsafe {
-        if !store.has_room(Store::room_for(plan.count as usize, COPIED)) {
-            return general(env, reduction, std::slice::from_raw_parts(cells, reduction.len.into()), scratch);
+        if !store.has_room(Store::room_for(plan.count as usize, COPIED)) || style.text && plan.begins_empty {
+            return general(env, reduction, std::slice::from_raw_parts(cells, reduction.len.into()), *token, scratch);
         }
-        Ok(store.quick_branch(env.label(plan), plan.count, |slots| {
-            for (slot, &from) in plan.copied.iter().enumerate() {
-                slots.add(slot).write((*cells.add(from.into())).value);
-            }
-            for child in env.tables.plans.children.get_unchecked(plan.uncopied.range()) {
-                let cell = (child.from != Child::NIL).then(|| &*cells.add(child.from as usize));
-                slots.add(child.slot as usize).write(match (cell, child.code) {
-                    (None, _) => store.nil().to_bits(),
-                    (Some(cell), Some(code)) if cell.word.has(Word::RAW) => store.quick_leaf(cell.leaf(code)).to_bits(),
-                    (Some(cell), _) => cell.value,
-                });
-            }
-        }))
+        Ok(store.quick_branch(
+            env.label(plan, style.text.then(|| covered((*cells).start, token))),
+            plan.count,
+            |slots| {
+                for (slot, &from) in plan.copied.iter().enumerate() {
+                    slots.add(slot).write((*cells.add(from.into())).value);
+                }
+                for child in env.tables.plans.children.get_unchecked(plan.uncopied.range()) {
+                    let cell = (child.from != Child::NIL).then(|| &*cells.add(child.from as usize));
+                    slots.add(child.slot as usize).write(match (cell, child.code) {
+                        (None, _) => store.nil().to_bits(),
+                        (Some(cell), Some(code)) if cell.word.has(Word::RAW) => {
+                            store.quick_leaf(env.leaf(cell, code, style.text)).to_bits()
+                        }
+                        (Some(cell), _) => cell.value,
+                    });
+                }
+            },
+        ))
     }
+}
+
+#[cold]
+fn general(
+    env: &Env,
+    reduction: &Reduction,
+    cells: &[Cell],
+    token: Token,
+    scratch: &mut Vec<Node>,
+) -> Result<Node, Fault> {
+    env.translate(env.tables.plan(reduction.rule), cells, &token, scratch)
+}
+
+/// Adds the last of `cells` to the list in the first, in place: on the only stack, nothing else has that list.
+#[inline(never)]
+fn append(
+    env: &Env,
+    reduction: &Reduction,
+    cells: &[Cell],
+    token: Token,
+    undo: Option<&mut Undo>,
+    scratch: &mut Vec<Node>,
+) -> Result<Node, Fault> {
+    let list = Node::from_bits(cells[0].value);
+    // A merge function may have put anything there.
+    if env.settings.merging {
+        return general(env, reduction, cells, token, scratch);
+    }
+    undo.into_iter().for_each(|undo| undo.items = list.slots().len() as u32);
+    env.store.append(list, env.tree_of(&cells[cells.len() - 1])?)?;
+    list.set_range(covered(cells[0].start, &token));
+    Ok(list)
 }
 
 impl Engine {
@@ -190,7 +240,7 @@ impl Engine {
             }
             self.array.undo.clear();
             let cursor = Cursor::new(&mut self.array, &mut self.scratch);
-            if self.scout.play(env, cursor, &mut self.ambiguity)? == Terminal::END {
+            if self.scout.play(env, cursor, source.style().text, &mut self.ambiguity)? == Terminal::END {
                 return Ok(Exit::Accepted(self.array.cells[1]));
             }
         }
@@ -202,14 +252,14 @@ impl Engine {
         let (tables, steps) = (env.tables, &mut self.steps);
         let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
         // After most shifts only one rule can be reduced. It is then `due`, which saves the next token a look-up.
-        let ((mut lhs, mut due), careful) = (std::mem::take(&mut stack.array.due), source.is_careful());
+        let ((mut lhs, mut due), style) = (std::mem::take(&mut stack.array.due), source.style());
         let stop = loop {
             let under = stack.word_at(due.len);
             let Some(token) = source.next(tables, &mut self.window)? else {
                 stack.array.due = (lhs, due);
                 break None;
             };
-            if careful {
+            if style.careful {
                 stack.array.top_before = index_of(stack.array, stack.top);
             }
             let mut step = steps.find(tables, under, lhs, token.terminal)?;
@@ -217,16 +267,16 @@ impl Engine {
                 if step.kind == Kind::Stuck {
                     step = steps.find(tables, stack.word_at(0), Nonterminal::ROOT, token.terminal)?;
                 } else {
-                    stack.reduce(env, &due, &token, careful)?;
+                    stack.reduce(env, &due, &token, style)?;
                     stack.set_state(step.state);
                 }
             }
             while step.kind == Kind::Reduce {
-                let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token, careful)?);
+                let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token, style)?);
                 step = steps.find(tables, under, lhs, token.terminal)?;
                 stack.set_state(step.state);
             }
-            if careful {
+            if style.careful {
                 env.meter.spend(1 + stack.array.undo.len())?;
             }
             if step.kind != Kind::Shift {
@@ -234,7 +284,7 @@ impl Engine {
             }
             (lhs, due) = (step.lhs(), step.reduction);
             stack.push(Cell::shifted(&token, step.target))?;
-            if careful {
+            if style.careful {
                 stack.array.undo.clear();
             }
         };

@@ -12,29 +12,42 @@ use crate::grammar::Terminal;
 use crate::support::memory::Grow;
 
 impl Engine {
-    /// Starts on the error at the window's next token.
+    /// No stack has shifted the window's next token. Puts a rival in its place, or else starts on the error.
     pub(super) fn begin_error(&mut self, env: &Env) -> Result<(), Fault> {
+        let (token, was_refused) = (self.window.get(self.window.next), self.forks.outcome.stuck.is_empty());
         // Tier 1 may have reduced on this token before it found that it cannot shift it.
-        if let Some(top) = self.forks.links.before_token(&mut self.array)? {
+        let go_back = env.settings.recovery == Recovery::Repair || token.rivals() != 0;
+        if let Some(top) = self.forks.links.before_token(&mut self.array, go_back)? {
             self.stacks.clear();
             self.stacks.try_push(Stack::new(top, self.ambiguity))?;
         }
-        let (report, token) = (&mut self.report, self.window.get(self.window.next));
+        self.fork_at = None;
+        let mut prober = Prober { env, links: &mut self.forks.links, steps: &mut self.steps, probe: &mut self.probe };
+        match if token.rivals() == 0 { Some(token) } else { prober.rival(&self.stacks, &token)? } {
+            Some(same) if same.terminal == token.terminal => {}
+            other => {
+                self.window.replace_next(other);
+                return Ok(());
+            }
+        }
+        if was_refused {
+            return Err(Fault::Overconstrained);
+        }
+        let report = &mut self.report;
+        report.text = env.settings.text;
         (report.token, report.stop, report.position) = (token, token, self.window.position(self.window.next));
         report.expected.clear();
         report.edits.clear();
         if env.settings.detailed {
-            let mut prober =
-                Prober { env, links: &mut self.forks.links, steps: &mut self.steps, probe: &mut self.probe };
             prober.expected(&self.stacks, &mut report.expected)?;
         }
         let nonterminal = self.skip.nearest.nonterminal(env.tables, &self.forks.links, self.stacks[0].top)?;
-        (report.nonterminal, report.after, self.fork_at) = (nonterminal, true, None);
+        (report.nonterminal, report.after) = (nonterminal, true);
         match env.settings.recovery {
             Recovery::Repair => self.mode = Mode::Repairing,
             Recovery::Skip => {
                 self.mode = Mode::Skipping;
-                self.skip.begin(&self.forks.outcome.stuck, &self.window)?;
+                self.skip.begin(if go_back { &self.stacks } else { &self.forks.outcome.stuck }, &self.window)?;
             }
             Recovery::None => return env.host.report(report).and(Err(Fault::Syntax)),
         }
@@ -44,26 +57,28 @@ impl Engine {
     /// Goes on with recovery. Returns `None` if the source paused.
     pub(super) fn recover(&mut self, env: &Env, source: &mut dyn Source) -> Result<Option<Exit>, Fault> {
         let Engine { forks, steps, probe, window, stacks, report, .. } = self;
+        let site = &mut Site { env, forks, steps, probe, window, stacks, report };
         if self.mode == Mode::Repairing {
-            match self.repair.run(&mut Site { env, forks, steps, probe, window, stacks, report }, source)? {
+            match self.repair.run(site, source)? {
                 Repaired::Yes => {}
                 Repaired::Paused => return Ok(None),
                 Repaired::Impossible => {
                     self.mode = Mode::Skipping;
-                    report.edits.clear();
-                    self.skip.begin(stacks, window)?;
+                    site.report.edits.clear();
+                    self.skip.begin(site.stacks, site.window)?;
                 }
             }
         }
         if self.mode == Mode::Skipping {
-            let Some(resumed) = self.skip.run(env, (forks, steps), (window, source), stacks)? else { return Ok(None) };
+            let Some(resumed) = self.skip.run(site, source)? else { return Ok(None) };
+            let Site { window, report, .. } = site;
             ((report.nonterminal, report.after), report.stop) = (resumed.blame, window.get(resumed.stop));
             let dropped = |at| Edit { inserted: false, token: window.get(at), position: window.position(at) };
-            let skipped = (window.next..resumed.stop).take_while(|_| env.settings.detailed).map(dropped);
-            report.edits.try_extend(skipped.filter(|edit| edit.token.terminal != Terminal::END))?;
+            report.edits.try_extend(self.skip.skipped().map(dropped))?;
+            report.edits.reverse();
             window.next = resumed.next;
         }
-        env.host.report(report)?;
+        env.host.report(site.report)?;
         self.after_token(env).map(Some)
     }
 

@@ -1,16 +1,33 @@
 //! The value of a reduction, in the general case. Tier 1 has a shortcut for when the arena has room.
 
-use super::cell::{Cell, Word};
+use super::cell::{Cell, Token, Word};
 use super::host::Env;
 use crate::error::Fault;
 use crate::support::memory::Grow;
 use crate::tables::{Child, How, Plan};
-use crate::tree::{Label, Node};
+use crate::tree::{Bytes, CONTINUED, Label, Leaf, Node};
+
+/// The text from `start` up to the end of the last token before `next`. With no token there, it is empty.
+#[inline(always)]
+pub(super) fn covered(start: u32, next: &Token) -> Bytes {
+    [start.min(next.before), next.before]
+}
 
 impl Env<'_> {
     #[inline(always)]
-    pub(super) fn label(&self, plan: &Plan) -> Label {
-        Label { name: plan.name, code: self.codes[plan.anode.index()] }
+    pub(super) fn label(&self, plan: &Plan, range: Option<Bytes>) -> Label {
+        Label { name: plan.name, code: self.codes[plan.anode.index()], range }
+    }
+
+    /// What goes into the leaf of a raw token. One from `text` has its end as its value, and its text as its attribute.
+    #[inline(always)]
+    pub(super) fn leaf(&self, cell: &Cell, code: i32, text: bool) -> Leaf {
+        let inserted = cell.word.has(Word::INSERTED);
+        if !text {
+            return Leaf { code, attr: cell.value, inserted, range: None };
+        }
+        let attr = if inserted { 0 } else { self.settings.text.unwrap_or(0) + cell.start as usize };
+        Leaf { code, attr, inserted, range: Some([cell.start, cell.value as u32]) }
     }
 
     /// The tree of a cell. A raw token gets a new leaf each time.
@@ -20,25 +37,38 @@ impl Env<'_> {
             return Ok(Node::from_bits(cell.value));
         }
         let terminal = self.tables.automaton.symbol(cell.word.state()).terminal().unwrap_or_default();
-        self.store.leaf(cell.leaf(self.tables.grammar.code(terminal)))
+        self.store.leaf(self.leaf(cell, self.tables.grammar.code(terminal), self.settings.text.is_some()))
     }
 
-    /// Translates `cells`, the right side of a rule. `children` is scratch space.
+    /// Translates `cells`, the right side of a rule, before the token `next`. `children` is scratch space.
     #[inline]
-    pub(super) fn translate(&self, plan: &Plan, cells: &[Cell], children: &mut Vec<Node>) -> Result<Node, Fault> {
+    pub(super) fn translate(
+        &self,
+        plan: &Plan,
+        cells: &[Cell],
+        next: &Token,
+        children: &mut Vec<Node>,
+    ) -> Result<Node, Fault> {
         match plan.how {
-            How::Nil => Ok(self.store.nil()),
-            How::Pass | How::Leaf => self.tree_of(&cells[plan.pick as usize]),
-            How::Node => {
-                children.clear();
-                children.try_resize(plan.count as usize, self.store.nil())?;
-                for child in
-                    plan.children.of(&self.tables.plans.children).iter().filter(|child| child.from != Child::NIL)
-                {
-                    children[child.slot as usize] = self.tree_of(&cells[child.from as usize])?;
-                }
-                self.store.branch(self.label(plan), children)
-            }
+            How::Nil => return Ok(self.store.nil()),
+            How::Pass | How::Leaf => return self.tree_of(&cells[plan.pick as usize]),
+            How::Node | How::Append => {}
         }
+        children.clear();
+        children.try_resize(plan.count as usize, self.store.nil())?;
+        for child in plan.children.of(&self.tables.plans.children).iter().filter(|child| child.from != Child::NIL) {
+            children[child.slot as usize] = self.tree_of(&cells[child.from as usize])?;
+        }
+        let range = self.settings.text.map(|_| covered(cells.first().map_or(next.start, |first| first.start), next));
+        let mut label = self.label(plan, range);
+        if plan.how == How::Append {
+            label.code = CONTINUED;
+            self.store.expect_pieces();
+        }
+        let node = self.store.branch(label, children)?;
+        if range.is_some() && plan.begins_empty {
+            node.gather_empties(children)?;
+        }
+        Ok(node)
     }
 }

@@ -15,6 +15,8 @@ use triomphe::Arc;
 
 use crate::error::{Problems, Refused};
 use crate::grammar::{Associativity, Builder, Grammar, Nonterminal, Precedence, Rule, Sets, Terminal};
+#[cfg(feature = "lexer")]
+use crate::lexer::Lexer;
 use crate::support::bits::BitRows;
 use crate::support::memory::filled;
 
@@ -27,6 +29,9 @@ pub(crate) struct Tables {
     endless: Vec<bool>,
     /// The terminal of each code, or 0.
     terminals: Vec<u16>,
+    /// Made at load if the description has patterns, and otherwise for the first text.
+    #[cfg(feature = "lexer")]
+    lexer: std::sync::OnceLock<Option<Lexer>>,
 }
 
 /// The terminals by their codes.
@@ -78,6 +83,12 @@ impl Tables {
 
     fn new(builder: &mut Builder, strict: bool) -> Result<Self, Refused> {
         let grammar = builder.finish(strict)?;
+        #[cfg(feature = "lexer")]
+        let lexer = match grammar.patterns[..] {
+            [] => Default::default(),
+            _ => Some(Lexer::new(&grammar, &mut builder.problems)?).into(),
+        };
+        builder.problems.stop_at_first()?;
         let automaton = Automaton::new(&grammar, &mut builder.problems)?;
         let highest = grammar.terminals.iter().map(|terminal| terminal.code).max().unwrap_or(0);
         let mut terminals = filled((highest + 1) as usize, 0)?;
@@ -88,10 +99,27 @@ impl Tables {
             lookaheads: Sets::new(&grammar)?.follow,
             endless: endless::states(&grammar, &automaton)?,
             plans: Plans::new(&grammar)?,
+            #[cfg(feature = "lexer")]
+            lexer,
             terminals,
             automaton,
             grammar,
         })
+    }
+
+    #[cfg(feature = "lexer")]
+    pub(crate) fn lexer(&self) -> Result<&Lexer, crate::support::memory::NoMemory> {
+        let build = || Lexer::new(&self.grammar, &mut Problems::default()).ok();
+        self.lexer.get_or_init(build).as_ref().ok_or(crate::support::memory::NoMemory)
+    }
+
+    /// The other terminals that a token from text could be, the best first. `None` is text to skip.
+    pub(crate) fn rivals(&self, _number: u32) -> &[Option<Terminal>] {
+        #[cfg(feature = "lexer")]
+        if let Some(Some(lexer)) = self.lexer.get() {
+            return lexer.rivals(_number);
+        }
+        &[]
     }
 
     #[inline(always)]

@@ -18,6 +18,8 @@ pub(crate) enum How {
     Leaf,
     /// Makes an abstract node.
     Node,
+    /// Adds its second pick to the list that is its first.
+    Append,
 }
 
 /// One child of a node.
@@ -51,6 +53,8 @@ pub(crate) struct Plan {
     pub(crate) anode: Anode,
     pub(crate) name: u32,
     pub(crate) count: u32,
+    /// Whether the rule's first symbol can be empty.
+    pub(crate) begins_empty: bool,
     /// All the children, in the order of the rule, which is the order in which leaves are numbered.
     pub(crate) children: Run,
     /// The indices in the rule of the first children, and the children for which copying those is not enough.
@@ -90,6 +94,7 @@ impl Plans {
         let first = picks.first().copied().flatten();
         let always_nil = |pick: usize| rhs[pick].nonterminal().is_some_and(|inner| !valued[inner.index()]);
         let how = match first {
+            _ if info.appends => How::Append,
             _ if info.anode.is_some() => How::Node,
             Some(pick) if code(pick).is_some() => How::Leaf,
             Some(_) => How::Pass,
@@ -100,7 +105,7 @@ impl Plans {
 
         let from = self.children.len();
         let mut copied = [0; COPIED];
-        for (slot, pick) in picks.iter().enumerate().filter(|_| how == How::Node) {
+        for (slot, pick) in picks.iter().enumerate().filter(|_| info.anode.is_some()) {
             self.children.try_push(Child {
                 from: pick.unwrap_or(Child::NIL),
                 slot: slot as u32,
@@ -126,6 +131,7 @@ impl Plans {
             anode: info.anode.unwrap_or_default(),
             name: info.anode.map_or(0, |anode| grammar.anode_names.offset(anode.index()) as u32),
             count: picks.len() as u32,
+            begins_empty: rhs.first().is_some_and(|&first| grammar.is_nullable(first)),
             children,
             copied,
             uncopied: Run::since(children.range().end, &self.children),

@@ -6,18 +6,23 @@
 
 mod blocks;
 pub(crate) mod layout;
+mod lists;
+mod make;
 mod node;
 mod owned;
 mod print;
+mod ranges;
 mod readings;
 mod store;
 mod tentative;
 mod walk;
 
 pub(crate) use blocks::Allocator;
-pub(crate) use node::{Leaf, Node, Shape};
+pub(crate) use lists::{CONTINUED, Joiner};
+pub(crate) use make::{Label, stand_in};
+pub(crate) use node::{Bytes, Leaf, Node, Shape};
 pub(crate) use owned::OwnedTree;
 pub(crate) use print::write_line;
 pub(crate) use readings::Readings;
-pub(crate) use store::{Label, Store, stand_in};
+pub(crate) use store::Store;
 pub(crate) use walk::{Visit, Walk};

@@ -18,11 +18,17 @@ unsafe impl Sync for Node {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     Nil,
+    /// Without its range, which a node that a program made does not have.
     Term(Leaf),
     Anode,
     Alt,
-    Opt { context: usize },
+    Opt {
+        context: usize,
+    },
 }
+
+/// The offsets in a text of a first byte and of the one after the last.
+pub(crate) type Bytes = [u32; 2];
 
 /// What a leaf says of its token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +37,7 @@ pub(crate) struct Leaf {
     pub(crate) attr: usize,
     /// Whether a repair made it up.
     pub(crate) inserted: bool,
+    pub(crate) range: Option<Bytes>,
 }
 
 impl Leaf {
@@ -124,7 +131,12 @@ impl Node {
         unsafe {
             if self.is(NodeType::Term) {
                 let Term { code, attr } = (*node).val.term;
-                Shape::Term(Leaf { code, attr: attr.expose_provenance(), inserted: self.aux() == Leaf::INSERTED })
+                Shape::Term(Leaf {
+                    code,
+                    attr: attr.expose_provenance(),
+                    inserted: self.aux() == Leaf::INSERTED,
+                    range: None,
+                })
             } else if self.is(NodeType::Anode) {
                 Shape::Anode
             } else if self.is(NodeType::Alt) {

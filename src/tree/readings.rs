@@ -5,8 +5,10 @@
 //! kept with its latest context first. Its first node is opened until the OPT nodes of that context are in view, and is
 //! counted apart from the others as soon as it shares no context with them.
 
-use super::node::{Node, Shape};
-use super::store::{Label, Store};
+use super::lists::Joiner;
+use super::make::Label;
+use super::node::{Leaf, Node, Shape};
+use super::store::Store;
 use super::walk::Walk;
 use crate::error::Fault;
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
@@ -193,7 +195,7 @@ impl Readings {
             let copy = match (node.shape(), first_child) {
                 _ if copies.contains_key(&node) => copies[&node],
                 (Shape::Nil, _) => store.nil(),
-                (Shape::Term(leaf), _) => store.leaf(leaf)?,
+                (Shape::Term(leaf), _) => store.leaf(Leaf { range: node.range(), ..leaf })?,
                 (Shape::Alt | Shape::Opt { .. }, _) => {
                     let taken = sides.get_mut(&node.context().ok_or(node));
                     let side = taken
@@ -208,7 +210,8 @@ impl Readings {
                 }
                 (Shape::Anode, Some(first_child)) => {
                     let name = self.names.find(node.name().unwrap_or_default().to_bytes()).unwrap_or(0);
-                    let label = Label { name: self.names.offset(name as usize) as u32, code: node.aux() };
+                    let label =
+                        Label { name: self.names.offset(name as usize) as u32, code: node.aux(), range: node.range() };
                     let copy = store.branch(label, &done[first_child..])?;
                     done.truncate(first_child);
                     if !self.members.contains_key(&node) {
@@ -220,6 +223,8 @@ impl Readings {
             done.try_push(copy)?;
         }
         let copy = done.pop().unwrap_or(store.nil());
+        store.expect_pieces();
+        store.join_lists(copy, &mut Joiner::default())?;
         store.close(copy).map(|()| copy)
     }
 }

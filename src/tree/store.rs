@@ -1,42 +1,33 @@
-//! Makes nodes, and keeps each tree's memory until the tree is freed.
+//! Keeps each tree's memory until the tree is freed.
 //!
 //! A tree is freed by releasing its blocks, not by visiting its nodes. Callbacks use the store in the middle of a
 //! parse, and the allocator may leave by `longjmp`, so every method takes `&self` and borrows nothing across a call
 //! of user code.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::c_int;
 use std::ptr::{self, NonNull};
 
 use super::blocks::{Allocator, Block, Holding};
-use super::layout::{Alt, Anode, Nil, NodeType, Opt, TreeNode, Val};
-use super::node::{Leaf, Node};
+use super::make::stand_in;
+use super::node::Node;
 use super::tentative::Tentative;
 use crate::error::Fault;
 use crate::support::memory::{Map, NoMemory};
 
-const WORD: usize = size_of::<usize>();
-const NODE: usize = size_of::<TreeNode>();
-
 /// A chunk is a sixteenth of the tree so far, within these bounds, so that little of the last one goes unused.
 const CHUNK_SIZES: (usize, usize) = (4 << 10, 1 << 20);
 
-/// The name of an abstract node, as an offset into the names given to [`Store::open`], and its code.
-#[derive(Clone, Copy)]
-pub(crate) struct Label {
-    pub(crate) name: u32,
-    pub(crate) code: i32,
-}
-
 pub(crate) struct Store {
     /// The free part of the current chunk. Both are null with the arena off.
-    next: Cell<*mut u8>,
-    end: Cell<*mut u8>,
+    pub(super) next: Cell<*mut u8>,
+    pub(super) end: Cell<*mut u8>,
     /// The number of the last node.
-    count: Cell<usize>,
-    nil: Cell<usize>,
+    pub(super) count: Cell<usize>,
+    pub(super) nil: Cell<usize>,
     /// The copy of the grammar's node names that new nodes point into.
-    names: Cell<*const u8>,
+    pub(super) names: Cell<*const u8>,
+    /// Whether the open tree may have lists that are still in pieces.
+    pub(super) unspliced: Cell<bool>,
     /// The setting, which takes effect when the next tree is opened.
     pub(crate) allocator: Cell<Allocator>,
     ledger: RefCell<Ledger>,
@@ -75,6 +66,7 @@ impl Default for Store {
             count: Cell::new(0),
             nil: Cell::new(stand_in().to_bits()),
             names: Cell::new(ptr::null()),
+            unspliced: Cell::new(false),
             allocator: Cell::default(),
             ledger: RefCell::default(),
             tentative: RefCell::default(),
@@ -107,11 +99,19 @@ impl Store {
             self.ledger.borrow_mut().lasting.push(holding);
             self.names.set(block.0.as_ptr());
         }
-        let place = self.take(NODE)?;
-        // SAFETY: `take` gave room for a node.
-        self.nil.set(unsafe { write(place, NodeType::Nil, -1, 0, Val { nil: Nil { dummy: 0 } }) }.to_bits());
-        self.count.set(0);
+        self.unspliced.set(false);
+        self.make_nil()?;
         Ok(())
+    }
+
+    /// Opens a tree for a choice node alone, unless a parse has one open. Returns whether it did.
+    pub(super) fn open_for_choice(&self) -> Result<bool, Fault> {
+        let alone = self.ledger.borrow().open.as_ref().is_none_or(|tree| tree.is_choice);
+        if alone {
+            self.abandon();
+            self.begin(true)?;
+        }
+        Ok(alone)
     }
 
     fn begin(&self, is_choice: bool) -> Result<(), Fault> {
@@ -241,87 +241,10 @@ impl Store {
     }
 }
 
-/// Making nodes one at a time, in the open tree.
+/// Memory for the open tree.
 impl Store {
     #[inline(always)]
-    pub(crate) fn nil(&self) -> Node {
-        Node::from_bits(self.nil.get())
-    }
-
-    pub(crate) fn count(&self) -> usize {
-        self.count.get()
-    }
-
-    /// Uses up the numbers of nodes that nobody would see.
-    #[inline(always)]
-    pub(crate) fn skip(&self, numbers: usize) {
-        self.count.set(self.count.get().wrapping_add(numbers));
-    }
-
-    #[inline]
-    pub(crate) fn leaf(&self, leaf: Leaf) -> Result<Node, Fault> {
-        self.make(NodeType::Term, leaf.aux(), 0, |_| leaf.val())
-    }
-
-    #[inline]
-    pub(crate) fn branch(&self, label: Label, children: &[Node]) -> Result<Node, Fault> {
-        self.make(NodeType::Anode, label.code, children.len() + 1, |slots| {
-            // SAFETY: `make` gives as many slots as asked for, and a `Node` has the layout of a pointer.
-            unsafe {
-                children.iter().enumerate().for_each(|(at, child)| slots.add(at).write(child.as_ptr()));
-                slots.add(children.len()).write(ptr::null_mut());
-            }
-            self.anode(label, children.len() as u32, slots)
-        })
-    }
-
-    /// Makes an ALT node, or, with a context, an OPT node. After a parse, it is a tree of its own.
-    pub(crate) fn choice(&self, sides: [Option<Node>; 2], context: Option<usize>) -> Result<Node, Fault> {
-        let alone = self.ledger.borrow().open.as_ref().is_none_or(|tree| tree.is_choice);
-        if alone {
-            self.abandon();
-            self.begin(true)?;
-        }
-        let [first, second] = sides.map(|side| side.map_or(ptr::null_mut(), Node::as_ptr));
-        let node = match context {
-            None => self.make(NodeType::Alt, -1, 0, |_| Val { alt: Alt { first, second } }),
-            Some(context_num) => self.make(NodeType::Opt, -1, 0, |_| Val { opt: Opt { context_num, first, second } }),
-        }?;
-        if alone {
-            self.close(node)?;
-        }
-        Ok(node)
-    }
-
-    /// Makes a node with room for `slots` pointers behind it.
-    #[inline(always)]
-    fn make(
-        &self,
-        kind: NodeType,
-        aux: i32,
-        slots: usize,
-        val: impl FnOnce(*mut *mut TreeNode) -> Val,
-    ) -> Result<Node, Fault> {
-        let reused = self.tentative.borrow_mut().reuse(slots);
-        let place = match reused {
-            Some(node) => node.as_ptr().cast(),
-            None => self.take(NODE + slots * WORD)?,
-        };
-        self.skip(1);
-        // SAFETY: `place` has room for a node and the slots, whether it is new or was a node with as many.
-        let node = unsafe { write(place, kind, aux, self.count.get(), val(place.add(NODE).cast())) };
-        self.tentative.borrow_mut().note(node, slots)?;
-        Ok(node)
-    }
-
-    #[inline(always)]
-    fn anode(&self, label: Label, count: u32, children: *mut *mut TreeNode) -> Val {
-        let name = self.names.get().wrapping_add(label.name as usize).cast();
-        Val { anode: Anode { children_num: count as c_int, name, children } }
-    }
-
-    #[inline(always)]
-    fn take(&self, bytes: usize) -> Result<*mut u8, Fault> {
+    pub(super) fn take(&self, bytes: usize) -> Result<*mut u8, Fault> {
         let place = self.next.get();
         if self.end.get().addr() - place.addr() < bytes {
             return self.take_block(bytes);
@@ -358,67 +281,7 @@ impl Store {
     }
 }
 
-/// Making nodes in the inner loop, with one test for room and none for anything else.
-impl Store {
-    /// The room that a node with `count` children can need, if all of them are new leaves. It covers `spare` slots.
-    pub(crate) const fn room_for(count: usize, spare: usize) -> usize {
-        NODE + count * (NODE + WORD) + (spare + 1) * WORD
-    }
-
-    #[inline(always)]
-    pub(crate) fn has_room(&self, bytes: usize) -> bool {
-        self.end.get().addr() - self.next.get().addr() >= bytes
-    }
-
-    /// # Safety
-    /// There must be room for a node.
-    #[inline(always)]
-    pub(crate) unsafe fn quick_leaf(&self, leaf: Leaf) -> Node {
-        let (place, number) = (self.next.get(), self.count.get().wrapping_add(1));
-        self.next.set(place.wrapping_add(NODE));
-        self.count.set(number);
-        // SAFETY: the caller made sure of the room.
-        unsafe { write(place, NodeType::Term, leaf.aux(), number, leaf.val()) }
-    }
-
-    /// Makes an abstract node. `fill` writes its `count` children, and may make leaves for them. Until it does so, it
-    /// may also write to spare slots behind the children.
-    ///
-    /// # Safety
-    /// There must be `room_for` the children and the spare slots.
-    #[inline(always)]
-    pub(crate) unsafe fn quick_branch(&self, label: Label, count: u32, fill: impl FnOnce(*mut usize)) -> Node {
-        let place = self.next.get();
-        // SAFETY: the caller made sure of the room, and a node's bits have the layout of a pointer.
-        unsafe {
-            let slots = place.add(NODE).cast::<usize>();
-            self.next.set(slots.add(count as usize + 1).cast());
-            fill(slots);
-            slots.add(count as usize).write(0);
-            let number = self.count.get().wrapping_add(1);
-            self.count.set(number);
-            write(place, NodeType::Anode, label.code, number, self.anode(label, count, slots.cast()))
-        }
-    }
-}
-
-/// A nil node that is in no tree, for a value that nobody will see. It must not be written to.
-pub(crate) fn stand_in() -> Node {
-    static NIL: [usize; NODE / WORD] = [0; NODE / WORD];
-    Node::from_bits(NIL.as_ptr().expose_provenance())
-}
-
 fn allocate(allocator: &Allocator, size: usize) -> Result<Block, Fault> {
     // SAFETY: an `Allocator` holds a function that behaves as `malloc` does.
     NonNull::new(unsafe { (allocator.alloc)(size) }.cast()).map(Block).ok_or(Fault::NoTreeMemory)
-}
-
-/// # Safety
-/// `place` must be aligned room for a node.
-#[inline(always)]
-unsafe fn write(place: *mut u8, r#type: NodeType, aux: i32, num: usize, val: Val) -> Node {
-    let node = place.cast::<TreeNode>();
-    // SAFETY: by the caller's promise.
-    unsafe { node.write(TreeNode { r#type, aux, num, val }) };
-    Node::from_bits(node.expose_provenance())
 }

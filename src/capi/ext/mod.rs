@@ -5,6 +5,7 @@ mod lookup;
 mod options;
 mod parser;
 mod reports;
+mod text;
 
 /// Writes an optional result.
 ///

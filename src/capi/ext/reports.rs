@@ -44,7 +44,16 @@ pub unsafe extern "C-unwind" fn gp_report_token(report: *const ErrorReport) -> c
 /// Returns that token's attribute.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_report_attr(report: *const ErrorReport) -> *mut c_void {
-    ptr::with_exposed_provenance_mut(handle!(report, ptr::null_mut()).report.token.attr)
+    let report = &handle!(report, ptr::null_mut()).report;
+    ptr::with_exposed_provenance_mut(report.attr(&report.token))
+}
+
+/// Gives that token's bytes as `gp_node_range` does. Returns false if it did not come from text.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_report_range(report: *const ErrorReport, from: *mut usize, to: *mut usize) -> bool {
+    let report = &handle!(report, false).report;
+    // SAFETY: the header asks for pointers that are NULL or can be written.
+    unsafe { super::text::put_range(report.range(&report.token), from, to) }
 }
 
 /// Returns that token's position.
@@ -53,7 +62,7 @@ pub unsafe extern "C-unwind" fn gp_report_position(report: *const ErrorReport) -
     handle!(report, 0).report.position
 }
 
-/// Returns how many tokens, from that one on, recovery skipped. `gp_report_edit` gives each.
+/// Returns how many tokens recovery skipped there. `gp_report_edit` gives each.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_report_skipped(report: *const ErrorReport) -> usize {
     handle!(report, 0).report.skipped()

@@ -4,8 +4,6 @@
 //! loops, so that order exists.
 
 use super::super::cell::Cell;
-use super::super::host::Env;
-use super::super::links::Links;
 use super::{Graph, NONE, Pass, Task, Visit, Way};
 use crate::error::Fault;
 use crate::support::memory::Grow;
@@ -61,7 +59,7 @@ impl Graph {
             Task::Edge(_) => {
                 let mut value = None;
                 for way in ways_of(&self.ways, &visit) {
-                    self.forest.read(pass.env, pass.links, (&self.visits, &self.ways), way.from, &mut value)?;
+                    self.forest.read(pass, (&self.visits, &self.ways), way.from, &mut value)?;
                 }
                 pass.links.set_ambiguity(visit.link, ambiguity);
                 value.inspect(|&value| pass.links.set_value(visit.link, value));
@@ -76,8 +74,7 @@ impl Forest {
     /// Merges into `merged` the value of each reading of the reduction whose last visit is `last`.
     fn read(
         &mut self,
-        env: &Env,
-        links: &Links,
+        Pass { env, links, token, .. }: &Pass,
         (visits, ways): (&[Visit], &[Way]),
         last: u32,
         merged: &mut Option<Node>,
@@ -93,7 +90,7 @@ impl Forest {
             env.meter.spend(1)?;
             self.cells.clear();
             self.cells.try_extend(self.trail.iter().map(|&way| links[ways[way as usize].edge].cell))?;
-            let value = env.translate(plan, &self.cells, &mut self.children)?;
+            let value = env.translate(plan, &self.cells, token, &mut self.children)?;
             *merged = Some(match *merged {
                 Some(earlier) if earlier != value => env.host.merge(earlier, value, 0)?,
                 _ => value,
@@ -102,7 +99,7 @@ impl Forest {
             self.trail.truncate(match plan.how {
                 How::Nil => 0,
                 How::Pass | How::Leaf => plan.pick as usize + 1,
-                How::Node => plan.len as usize,
+                How::Node | How::Append => plan.len as usize,
             });
             let Some(turn) = self.trail.iter().rposition(|&way| ways[way as usize].other != NONE) else {
                 return Ok(());

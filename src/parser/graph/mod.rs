@@ -150,8 +150,9 @@ impl Graph {
 
     fn visit(&mut self, links: &mut Links, node: At, task: Task, way: u32) -> Result<&mut Visit, NoMemory> {
         let index = self.visits.len();
-        let earlier = std::mem::replace(links.note_mut(node), u32::try_from(index).map_err(|_| NoMemory)?);
-        self.visits.try_push(Visit { node, task, earlier, way, link: At::NONE, ambiguity: 0 })?;
+        let note = u32::try_from(index).map_err(|_| NoMemory)?;
+        self.visits.try_push(Visit { node, task, earlier: links[node].note, way, link: At::NONE, ambiguity: 0 })?;
+        *links.note_mut(node) = note;
         Ok(&mut self.visits[index])
     }
 

@@ -4,14 +4,14 @@
 //! skips the token. All the live candidates then take one token. It ends when the cheapest has shifted enough tokens
 //! in a row, or one has accepted. The cost is the number of tokens given up. Every detail here shows in the results.
 
-use super::super::cell::{Cell, Token};
+use super::super::cell::Cell;
 use super::super::forks::Forks;
 use super::super::host::Env;
 use super::super::input::{Source, Window};
 use super::super::links::At;
 use super::super::list::Stack;
 use super::super::merge::Entry;
-use super::super::steps::Steps;
+use super::Site;
 use super::nearest::{Nearest, Wanted};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
@@ -31,6 +31,8 @@ struct Candidate {
     /// The tokens shifted since it last gave something up.
     matched: usize,
     cost: u64,
+    /// The last token that it skipped, in `Skip::skipped`.
+    skipped: Option<usize>,
     /// The nonterminal to name in the report, and whether the error is after it rather than in it.
     blame: Option<(Nonterminal, bool)>,
 }
@@ -71,6 +73,9 @@ pub(in super::super) struct Skip {
     at_end: Option<Candidate>,
     ended: Option<Candidate>,
     rounds: usize,
+    /// For a detailed report: tokens that candidates skipped, each with the one skipped before; and the winner's last.
+    skipped: Vec<(usize, Option<usize>)>,
+    winner: Option<usize>,
     /// The round in which a candidate first popped to each token and stack hash.
     popped: Map<(usize, u64), usize>,
     pub(in super::super) nearest: Nearest,
@@ -89,6 +94,7 @@ impl Skip {
     pub(in super::super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
         (self.phase, self.ended, self.rounds) = (Phase::Branch, None, 0);
         empty(&mut self.popped);
+        self.skipped.clear();
         self.live.clear();
         self.stuck.clear();
         self.stuck.try_extend(stuck.iter().map(|&stack| Candidate {
@@ -96,50 +102,51 @@ impl Skip {
             next: window.next,
             matched: 0,
             cost: 0,
+            skipped: None,
             blame: None,
         }))
     }
 
     /// Goes on until the parse can continue from `stacks`, or returns `None` at a pause.
-    pub(in super::super) fn run(
-        &mut self,
-        env: &Env,
-        (forks, steps): (&mut Forks, &mut Steps),
-        (window, source): (&mut Window, &mut dyn Source),
-        stacks: &mut Vec<Stack>,
-    ) -> Result<Option<Resumed>, Fault> {
+    pub(in super::super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Option<Resumed>, Fault> {
+        let env = site.env;
         loop {
             match self.phase {
                 Phase::Branch => {
-                    self.branch(env, forks, window)?;
+                    self.branch(env, site.forks, site.window)?;
                     self.stuck.clear();
                     self.shifted.clear();
                     self.phase = Phase::Advance(0);
                 }
                 Phase::Advance(index) if index < self.live.len() => {
-                    if !window.reach(self.live[index].next, env.tables, source)? {
+                    if !site.window.reach(self.live[index].next, env.tables, source)? {
                         return Ok(None);
                     }
-                    self.advance(env, (forks, steps), window, self.live[index])?;
+                    self.advance(site, self.live[index])?;
                     self.phase = Phase::Advance(index + 1);
                 }
                 Phase::Advance(_) => {
-                    self.end_round(env, forks, window)?;
-                    self.phase = self.settle(env, window).map_or(Phase::Branch, |stop| Phase::Report { stop });
+                    self.end_round(env, site.forks, site.window)?;
+                    self.phase = self.settle(env, site.window).map_or(Phase::Branch, |stop| Phase::Report { stop });
                 }
                 Phase::Report { stop } => {
-                    if !window.reach(stop, env.tables, source)? {
+                    if !site.window.reach(stop, env.tables, source)? {
                         return Ok(None);
                     }
                     let Some(&Candidate { blame, next, .. }) = self.live.last() else {
                         return Err(Fault::Overconstrained);
                     };
-                    stacks.clear();
-                    stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
+                    site.stacks.clear();
+                    site.stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
                     return Ok(Some(Resumed { blame: blame.unwrap_or((Nonterminal::ROOT, true)), stop, next }));
                 }
             }
         }
+    }
+
+    /// The indices in the window of the tokens that the best candidate skipped, last first.
+    pub(in super::super) fn skipped(&self) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.winner, |&entry| self.skipped[entry].1).map(|entry| self.skipped[entry].0)
     }
 
     /// Replaces each stuck candidate by one that pops and one that skips.
@@ -168,10 +175,12 @@ impl Skip {
             if terminal == Terminal::END {
                 self.at_end.get_or_insert(stuck);
             } else {
+                self.skipped.try_extend(env.settings.detailed.then_some((stuck.next, stuck.skipped)))?;
                 self.live.try_push(Candidate {
                     next: stuck.next + 1,
                     matched: 0,
                     cost: stuck.cost + 1,
+                    skipped: self.skipped.len().checked_sub(1),
                     blame: None,
                     ..stuck
                 })?;
@@ -181,15 +190,18 @@ impl Skip {
     }
 
     /// Takes a live candidate over its token.
-    fn advance(
-        &mut self,
-        env: &Env,
-        (forks, steps): (&mut Forks, &mut Steps),
-        window: &Window,
-        from: Candidate,
-    ) -> Result<(), Fault> {
-        // Whatever is shifted during recovery counts as standing at the error.
-        let token = Token { start: window.get(window.next).start, ..window.get(from.next) };
+    fn advance(&mut self, site: &mut Site, from: Candidate) -> Result<(), Fault> {
+        let (error, mut token) = (site.window.get(site.window.next), site.window.get(from.next));
+        if site.env.settings.text.is_none() {
+            // In the classic results, whatever is shifted during recovery counts as standing at the error.
+            token.start = error.start;
+        } else if from.matched == 0 {
+            token.before = error.before;
+        }
+        let Some(token) = site.split().0.settle(&[from.stack], &token)? else {
+            return Ok(self.shifted.try_push(Candidate { next: from.next + 1, ..from })?);
+        };
+        let Site { env, forks, steps, .. } = site;
         while !forks.advance(env, steps, [from.stack].into_iter(), &token)? {}
         let blamed = |stack: Stack| match from.blame {
             None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
@@ -240,7 +252,8 @@ impl Skip {
             return None;
         }
         let done = self.live.iter().filter(|candidate| accepted(candidate) || candidate.matched >= enough);
-        let next = done.min_by_key(|candidate| candidate.cost)?.next;
+        let &Candidate { next, skipped, .. } = done.min_by_key(|candidate| candidate.cost)?;
+        self.winner = skipped;
         self.live.retain(|candidate| candidate.next == next);
         Some(window.next.max(next.saturating_sub(enough)))
     }

@@ -17,7 +17,7 @@ mod sketch;
 
 use super::cell::{Array, Cell, Token, Word};
 use super::host::Env;
-use super::input::{Source, Window};
+use super::input::{Source, Style, Window};
 use super::memo::{Key, Memo};
 use super::single::Cursor;
 use super::steps::{Reduction, Steps};
@@ -185,7 +185,7 @@ impl Scout {
                 }
             };
             self.trip.try_push((token, step.paths))?;
-            if source.is_careful() {
+            if source.style().careful {
                 env.meter.spend(1)?;
             }
             if step.then == Then::Finish {
@@ -231,7 +231,13 @@ impl Scout {
 
     /// Parses the tokens of the trip as the stack that was left did. Returns the last token's terminal.
     #[inline(always)]
-    pub(super) fn play(&mut self, env: &Env, mut stack: Cursor, ambiguity: &mut u8) -> Result<Terminal, Fault> {
+    pub(super) fn play(
+        &mut self,
+        env: &Env,
+        mut stack: Cursor,
+        text: bool,
+        ambiguity: &mut u8,
+    ) -> Result<Terminal, Fault> {
         let (mut winner, mut last) = (0, Terminal::END);
         for (_, path) in self.trip.iter_mut().rev() {
             *path += winner;
@@ -241,7 +247,7 @@ impl Scout {
             let path = &self.atlas.paths[*path as usize];
             for play in path.plays.of(&self.atlas.plays) {
                 env.store.skip(play.skipped as usize);
-                stack.reduce(env, &play.reduction, token, false)?;
+                stack.reduce(env, &play.reduction, token, Style { careful: false, text })?;
                 stack.set_state(play.state);
             }
             env.store.skip(path.skipped as usize);

@@ -10,16 +10,13 @@ mod tuning;
 
 pub(crate) use tuning::{CostTable, Costs};
 
+use super::Site;
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::parser::cell::{Token, Word};
-use crate::parser::forks::Forks;
-use crate::parser::host::Env;
-use crate::parser::input::{Source, Window};
+use crate::parser::input::Source;
 use crate::parser::list::Stack;
-use crate::parser::probe::{Probe, Prober};
-use crate::parser::report::{Edit, Report};
-use crate::parser::steps::Steps;
+use crate::parser::report::Edit;
 use crate::support::Run;
 use crate::support::memory::Grow;
 use tuning::{CLOSER_STEPS, HORIZON, IN_A_ROW, MOST_ATTEMPTS, MOST_CLOSERS};
@@ -39,28 +36,6 @@ pub(in crate::parser) enum Repaired {
     Impossible,
 }
 
-/// The parts of the engine that a repair works on.
-pub(in crate::parser) struct Site<'a> {
-    pub(in crate::parser) env: &'a Env<'a>,
-    pub(in crate::parser) forks: &'a mut Forks,
-    pub(in crate::parser) steps: &'a mut Steps,
-    pub(in crate::parser) probe: &'a mut Probe,
-    pub(in crate::parser) window: &'a mut Window,
-    /// The stacks as they were before the token that does not fit.
-    pub(in crate::parser) stacks: &'a mut Vec<Stack>,
-    pub(in crate::parser) report: &'a mut Report,
-}
-
-impl Site<'_> {
-    fn split(&mut self) -> (Prober<'_>, &[Stack], &Window) {
-        (
-            Prober { env: self.env, links: &mut self.forks.links, steps: self.steps, probe: self.probe },
-            self.stacks,
-            self.window,
-        )
-    }
-}
-
 #[derive(Default)]
 pub(in crate::parser) struct Repair {
     /// The terminals that may be inserted, with their costs; those that the input has used most come first.
@@ -77,6 +52,8 @@ pub(in crate::parser) struct Repair {
     script: Vec<Op>,
     completion: Vec<Terminal>,
     running: Vec<Stack>,
+    /// In a text, the end of the last token that it has kept.
+    end: u32,
 }
 
 impl Repair {
@@ -190,6 +167,7 @@ impl Repair {
     /// false, with the stacks and the window as they were, if that cannot be done.
     fn carry_out(&mut self, site: &mut Site) -> Result<bool, Fault> {
         let mut next = site.window.next;
+        self.end = site.window.get(next).before;
         site.report.edits.clear();
         self.running.clear();
         self.running.try_extend(site.stacks.iter().copied())?;
@@ -227,10 +205,19 @@ impl Repair {
     }
 
     fn perform(&mut self, site: &mut Site, op: Op, next: &mut usize) -> Result<bool, Fault> {
-        let (mut token, position) = (site.window.get(*next), site.window.position(*next));
+        let (mut token, position) = (Token { before: self.end, ..site.window.get(*next) }, site.window.position(*next));
+        *next += usize::from(matches!(op, Op::Delete | Op::Shift));
         match op {
-            Op::Insert(terminal) => token = Token { attr: 0, start: token.start, terminal, marks: Word::INSERTED },
-            Op::Delete | Op::Shift => *next += 1,
+            // In a text, a new token stands at the end of the one before.
+            Op::Insert(terminal) => {
+                let (attr, start) = site.env.settings.text.map_or((0, token.start), |_| (self.end as usize, self.end));
+                token = Token { attr, start, terminal, marks: Word::INSERTED, ..token };
+            }
+            Op::Delete => {}
+            Op::Shift => {
+                let Some(settled) = site.split().0.settle(&self.running, &token)? else { return Ok(true) };
+                (token, self.end) = (settled, settled.attr as u32);
+            }
         }
         if op != Op::Shift {
             site.report.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;

@@ -147,6 +147,10 @@ impl Search {
         favourites: &[(Terminal, u32)],
     ) -> Result<(), Fault> {
         let trial = self.trials[index];
+        // Once some repair works, a dearer one must not get further by mending the next error too.
+        if !self.found.is_empty() && trial.next >= window.next + IN_A_ROW {
+            return Ok(());
+        }
         let oddness = |terminal| trial.oddness + u64::from(u32::MAX / window.uses(terminal).saturating_add(1));
         // Inserting after a deletion is the same as inserting before it.
         for &(terminal, cost) in favourites.iter().filter(|_| !matches!(trial.from, Some((_, Op::Delete)))) {

@@ -1,0 +1,117 @@
+//! Parsing text, and finding nodes and errors in it. Without the lexer, the parsing functions are there and fail.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use super::super::errors::GP_WRONG_ARG;
+use super::super::handle::{Handle, handle};
+use super::super::parse::give;
+use super::parser::Parser;
+use super::put_out;
+use crate::support::text::Lines;
+use crate::tree::layout::TreeNode;
+use crate::tree::{Bytes, Node};
+
+/// A pattern is malformed, matches the empty string, or is too large.
+#[expect(dead_code, reason = "for the header")]
+pub const GP_BAD_PATTERN: c_int = 27;
+
+/// The code, in a report, of text that matches no pattern.
+#[expect(dead_code, reason = "for the header")]
+pub const GP_UNKNOWN_TEXT: c_int = -2;
+
+/// The `aux` of a `list` node whose first child is not an item, but a choice between lists of the items before the
+/// others. Only a forest has these, and a merge function may see them. `gp_nth_parse` joins them.
+pub const GP_CONTINUED_LIST: c_int = -3;
+
+const _: () = assert!(GP_CONTINUED_LIST == crate::tree::CONTINUED);
+
+/// # Safety
+/// `text` must be NULL or have `length` bytes.
+unsafe fn bytes<'a>(text: *const c_char, length: usize) -> Option<&'a [u8]> {
+    if text.is_null() {
+        return (length == 0).then_some(&[]);
+    }
+    // SAFETY: by the caller's promise.
+    Some(unsafe { std::slice::from_raw_parts(text.cast(), length) })
+}
+
+/// # Safety
+/// Each pointer must be NULL or writable.
+pub(super) unsafe fn put_range(range: Option<Bytes>, from: *mut usize, to: *mut usize) -> bool {
+    let Some([start, end]) = range else { return false };
+    // SAFETY: by the caller's promise.
+    unsafe {
+        put_out(from, start as usize);
+        put_out(to, end as usize);
+    }
+    true
+}
+
+/// Parses `length` bytes of UTF-8 with the grammar's patterns, and otherwise does as `gp_parse` does. `root` and
+/// `ambiguity` may be NULL. The attribute of each token points to its text, which is not copied.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_parse_text(
+    g: *mut Handle,
+    text: *const c_char,
+    length: usize,
+    root: *mut *mut TreeNode,
+    ambiguity: *mut c_int,
+    arg: *mut c_void,
+) -> c_int {
+    // SAFETY: the header asks for pointers that are NULL or can be written.
+    unsafe { give(root, ambiguity, None) };
+    let g = handle!(g, GP_WRONG_ARG);
+    // SAFETY: as above, and the header asks for that many bytes.
+    unsafe {
+        let Some(text) = bytes(text, length) else { return g.error.null("text") };
+        g.conclude(g.parse(Some(text), arg, |engine, env| engine.run_text(env, text)), root, ambiguity)
+    }
+}
+
+/// Parses a text as `gp_parse_text` does, with a parser that has had no token since it was made or reset.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_parser_parse_text(
+    parser: *mut Parser,
+    text: *const c_char,
+    length: usize,
+    root: *mut *mut TreeNode,
+    ambiguity: *mut c_int,
+) -> c_int {
+    // SAFETY: the header asks for pointers that are NULL or can be written.
+    unsafe { give(root, ambiguity, None) };
+    let parser = handle!(parser, GP_WRONG_ARG);
+    // SAFETY: as above, and the header asks for that many bytes.
+    unsafe {
+        let Some(text) = bytes(text, length) else { return parser.g.error.null("text") };
+        parser.conclude(parser.with_session(|session| session.parse_text(parser, text)), root, ambiguity)
+    }
+}
+
+/// Gives the offsets of the first byte that a node covers and of the one after its last, tokens that its rule dropped
+/// included. An empty node and an inserted token cover none. Returns false for the nil node, and for a tree that did
+/// not come from text. The node must be one that the library made. Either pointer may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_node_range(node: *mut TreeNode, from: *mut usize, to: *mut usize) -> bool {
+    // SAFETY: the header asks for a live node, and pointers that are NULL or can be written.
+    unsafe { put_range(Node::from_ptr(node).and_then(Node::range), from, to) }
+}
+
+/// Gives the line and column, both from 1, of the byte at `offset` in a text that has at least that many. Columns count
+/// characters of UTF-8. It takes time in proportion to `offset`. Returns false without memory.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_text_place(
+    text: *const c_char,
+    offset: usize,
+    line: *mut usize,
+    column: *mut usize,
+) -> bool {
+    // SAFETY: the header asks for that many bytes, and for pointers that are NULL or can be written.
+    unsafe {
+        let Some(place) = bytes(text, offset).and_then(|text| Some(Lines::new(text).ok()?.place(text, offset))) else {
+            return false;
+        };
+        put_out(line, place.0);
+        put_out(column, place.1);
+    }
+    true
+}
