@@ -87,8 +87,10 @@ impl Search {
                 self.edit(prober, index, window, favourites)?;
             } else if let Some(reach) = self.test(prober, index, window)? {
                 self.found.try_push(Found { trial: index, reach })?;
-                // Trials come in order of preference, so no later one can beat one that gets all the way.
-                most_cost = if reach == usize::MAX { 0 } else { most_cost.min(cost + EXTRA_COST) };
+                // Trials come in order of preference, so no later one can beat one that gets all the way. But a guard
+                // may refuse that one, so then the others of its cost are wanted too.
+                let enough = if prober.env.settings.guarded { cost } else { 0 };
+                most_cost = most_cost.min(if reach == usize::MAX { enough } else { cost + EXTRA_COST });
             }
         }
         let worth = |found: &Found| {
