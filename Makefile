@@ -5,7 +5,7 @@
 #   make example              compiles and runs examples/expression.c
 #   make test                 the Rust tests, the C tests and a trial installation
 #   make headers              generates include/*.h from the Rust sources
-#   make bench                see bench/bench.mk, also for race, memory and growth
+#   make bench                see bench/bench.mk, also for race, memory, growth and damage
 #   make clean
 
 PREFIX ?= /usr/local

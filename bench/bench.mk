@@ -5,8 +5,12 @@
 #   make race-rust                   the Rust API against gp_parse, and two threads against one
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
+#   make damage [TOKENS=file]        error recovery on damaged C; also takes SEED and PIECES
 
 BISON ?= bison
+TOKENS ?= bench/sqlite.tokens.xz
+SEED ?= 1
+PIECES ?= 2000
 BENCH := build/bench
 BENCH_CC = $(CC) -O3 -g $(WARNINGS) -Iinclude -Ibench
 
@@ -16,7 +20,7 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: bench race race-rust memory growth have-bison
+.PHONY: bench race race-rust memory growth damage have-bison
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
 bench: have-bison
@@ -25,6 +29,7 @@ bench: have-bison
 	$(MAKE) race-rust
 	$(MAKE) memory
 	$(MAKE) growth
+	$(MAKE) damage
 
 race: have-bison
 race memory: %: $(BENCH)/% $(BENCH_INPUTS)
@@ -35,6 +40,10 @@ race-rust:
 
 growth: $(BENCH)/growth
 	$<
+
+damage: $(BENCH)/damage $(BENCH)/c11.tree
+	xz -dcf "$(TOKENS)" > $(BENCH)/damage.tokens
+	cd $(BENCH) && ./damage damage.tokens $(SEED) $(PIECES)
 
 have-bison:
 	@command -v $(BISON) >/dev/null || { echo "This benchmark races against GNU Bison: please install it." >&2; exit 1; }
@@ -63,5 +72,5 @@ $(BENCH)/%.o: $(BENCH)/%.c $(wildcard bench/*.h) $(HEADERS)
 	$(BENCH_CC) -c $< -o $@
 
 $(BENCH)/race: $(YARDSTICKS:%=$(BENCH)/%.o)
-$(BENCH)/race $(BENCH)/memory $(BENCH)/growth: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
+$(BENCH)/race $(BENCH)/memory $(BENCH)/growth $(BENCH)/damage: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
 	$(BENCH_CC) $(filter %.c %.o,$^) build/libgecko.a -o $@

@@ -22,6 +22,7 @@ struct job {
   const char *description;
   int (*bison) (void);
   bool no_arena;
+  enum gp_recovery_mode recovery;
   int rounds;
   double best, total;
 };
@@ -47,6 +48,7 @@ static double bison_often (const struct job *job) {
 static struct grammar *prepare (const struct job *job) {
   struct grammar *g = load (job->description);
   gp_set_parse_arena (g, !job->no_arena);
+  gp_set_recovery_mode (g, job->recovery);
   cursor = job->tokens;
   return g;
 }
@@ -136,6 +138,8 @@ static bool wanted (const char *name, char **prefixes) {
 #define BISON(how, parser, input) (&(struct job){.run = how, .bison = parser, .tokens = input})
 #define GECKO(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input})
 #define NO_ARENA(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input, .no_arena = true})
+#define REPAIRING(how, text, input) \
+  (&(struct job){.run = how, .description = text, .tokens = input, .recovery = GP_RECOVERY_REPAIR})
 
 int main (int argc GP_UNUSED, char **argv) {
 #ifdef __GLIBC__
@@ -176,6 +180,7 @@ int main (int argc GP_UNUSED, char **argv) {
     {"small-parses", GECKO (gecko_often, expression, five), small},
     {"push-resolved", GECKO (gecko_push, pull_resolved->description, resolved), pull_resolved},
     {"push-ambiguous", GECKO (gecko_push, pull_ambiguous->description, plain), pull_ambiguous},
+    {"repair-valid", REPAIRING (gecko_once, pull_ambiguous->description, plain), pull_ambiguous},
     {"traverse", GECKO (gecko_traverse, expression, million_nodes), parsing},
     {"free", GECKO (gecko_free, expression, million_nodes), parsing},
     {"free-no-arena", NO_ARENA (gecko_free, expression, million_nodes), parsing_no_arena},

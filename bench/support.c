@@ -38,8 +38,8 @@ char *read_file (const char *path) {
   return text;
 }
 
-short *c_tokens (bool typedefs_resolved) {
-  char *text = read_file ("sqlite.tokens");
+short *c_tokens_in (const char *path, bool typedefs_resolved) {
+  char *text = read_file (path);
   short *tokens = allocate ((strlen (text) / 2 + 2) * sizeof *tokens), *next = tokens;
   for (char *word = strtok (text, " \n"); word != NULL; word = strtok (NULL, " \n")) {
     int code = atoi (word);
@@ -49,6 +49,8 @@ short *c_tokens (bool typedefs_resolved) {
   free (text);
   return tokens;
 }
+
+short *c_tokens (bool typedefs_resolved) { return c_tokens_in ("sqlite.tokens", typedefs_resolved); }
 
 short *repeated_tokens (const char *pattern, size_t count) {
   size_t period = strlen (pattern);

@@ -18,7 +18,8 @@ double now_ms (void);
 char *read_file (const char *path);
 
 /* Arrays of token codes, which end with -1. */
-short *c_tokens (bool typedefs_resolved);
+short *c_tokens_in (const char *path, bool typedefs_resolved);
+short *c_tokens (bool typedefs_resolved); /* those of SQLite */
 short *repeated_tokens (const char *pattern, size_t count); /* the first `count` of the pattern repeated */
 
 /* Gives the tokens at `cursor`, each with its address as the attribute. */

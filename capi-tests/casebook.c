@@ -93,6 +93,7 @@ static void parse_tokens (struct grammar *g) {
   gp_set_syntax_error (g, log_error);
   gp_set_rule_guard (g, log_guard);
   if (option ("match")) gp_set_recovery_match (g, atoi (option ("match")));
+  if (option_is ("recovery", "repair")) gp_set_recovery_mode (g, GP_RECOVERY_REPAIR);
   if (option ("stacks")) gp_set_stack_limit (g, (size_t) atoi (option ("stacks")));
   if (option ("merge")) gp_set_node_merge_func (g, log_merge);
   gp_set_parse_arena (g, !option_is ("arena", "0"));
