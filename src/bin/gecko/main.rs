@@ -1,0 +1,66 @@
+//! The `gecko` command: reads the arguments, and runs a subcommand. `docs/command.md` is its manual.
+
+mod ambiguity;
+mod check;
+mod decode;
+mod diagnostic;
+mod escape;
+mod format;
+mod parse;
+mod source;
+mod syntax;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Command;
+
+use diagnostic::{Diagnostic, Reporter};
+
+/// How a run went, which is also its exit code. The worst outcome counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Clean = 0,
+    /// The input has errors.
+    Errors = 1,
+    /// A grammar, file or flag cannot be used.
+    Unusable = 2,
+}
+
+fn main() -> ExitCode {
+    let command = Command::new("gecko")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Parses text with any context-free grammar")
+        .after_help("Exit status: 0 when clean, 1 for errors in the input, 2 for a bad grammar, file or flag.")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([parse::command(), check::command()]);
+    let status = match command.try_get_matches() {
+        Ok(arguments) => match arguments.subcommand() {
+            Some(("parse", arguments)) => parse::run(arguments),
+            Some(("check", arguments)) => check::run(arguments),
+            _ => Status::Unusable,
+        },
+        Err(message) => usage(&message),
+    };
+    ExitCode::from(status as u8)
+}
+
+/// Prints the help, the version, or what is wrong with the arguments, which it may quote.
+fn usage(message: &clap::Error) -> Status {
+    let text: String = message.to_string().lines().map(|line| format!("{}\n", escape::Visible(line))).collect();
+    if message.use_stderr() {
+        _ = io::stderr().write_all(text.as_bytes());
+        return Status::Unusable;
+    }
+    io::stdout().write_all(text.as_bytes()).map_or_else(|error| output_failed(&error), |()| Status::Clean)
+}
+
+/// Reports that standard output took no more. A reader that has seen enough is no error.
+fn output_failed(error: &io::Error) -> Status {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        return Status::Clean;
+    }
+    Reporter::new("gecko", "").report(Diagnostic::error(format!("cannot write the output: {error}")));
+    Status::Unusable
+}

@@ -1,0 +1,119 @@
+//! `gecko parse`: parses each file, reports on it, and prints its tree.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use gecko::{Grammar, Parser, Recovery, Tree};
+
+use crate::decode::Verbatim;
+use crate::diagnostic::Diagnostic;
+use crate::format::{FORMATS, Subject};
+use crate::source::{STANDARD_INPUT, Source};
+use crate::{Status, ambiguity, check, output_failed, syntax};
+
+const RECOVERIES: [(&str, Recovery); 3] =
+    [("repair", Recovery::Repair), ("skip", Recovery::Skip), ("none", Recovery::None)];
+
+pub fn command() -> Command {
+    let flag = |name| Arg::new(name).long(name).action(ArgAction::SetTrue);
+    let files = Arg::new("FILE").num_args(1..).value_parser(value_parser!(PathBuf)).default_value(STANDARD_INPUT);
+    Command::new("parse").about("Parses files, and prints their trees").args_override_self(true).args([
+        check::grammar_argument(),
+        files.help("The files to parse; - is standard input"),
+        one_of("format", &FORMATS).short('f').value_name("FORMAT").help("How to print a tree"),
+        flag("all").short('a').help("Keep every reading of ambiguous input"),
+        one_of("recovery", &RECOVERIES).value_name("MODE").help("What to do at a syntax error"),
+        flag("quiet").short('q').help("Print no tree, only errors and warnings"),
+        flag("keep-line-ends").help("Do not turn CRLF and CR in the input into LF"),
+    ])
+}
+
+/// An option that takes a name from `table`, by default the first.
+fn one_of<T>(option: &'static str, table: &[(&'static str, T)]) -> Arg {
+    let names: Vec<_> = table.iter().map(|&(name, _)| name).collect();
+    Arg::new(option).long(option).default_value(names[0]).value_parser(names)
+}
+
+fn chosen<T: Copy>(arguments: &ArgMatches, option: &str, table: &[(&str, T)]) -> T {
+    let given = arguments.get_one::<String>(option).map(String::as_str);
+    table.iter().find(|&&(name, _)| Some(name) == given).unwrap_or(&table[0]).1
+}
+
+pub fn run(arguments: &ArgMatches) -> Status {
+    let Some((grammar, _)) = check::load(arguments) else { return Status::Unusable };
+    let verbatim = Verbatim {
+        line_ends: arguments.get_flag("keep-line-ends") || has_literal(&grammar, &[r"\r", r"\x0d", r"\u{d}"]),
+        nuls: has_literal(&grammar, &[r"\0", r"\x00", r"\u{0}"]),
+    };
+    let job = Job { grammar, recovery: chosen(arguments, "recovery", &RECOVERIES), all: arguments.get_flag("all") };
+    let write = chosen(arguments, "format", &FORMATS);
+    let paths: Vec<&PathBuf> = arguments.get_many("FILE").into_iter().flatten().collect();
+    let (mut parser, mut out) = (job.parser(), BufWriter::new(io::stdout().lock()));
+    let mut status = Status::Clean;
+    for path in &paths {
+        let Some(source) = Source::read(path, verbatim) else {
+            status = Status::Unusable;
+            continue;
+        };
+        let (tree, outcome) = job.parse(&mut parser, &source);
+        status = status.max(outcome);
+        let Some(tree) = tree.filter(|_| !arguments.get_flag("quiet")) else { continue };
+        let title = (paths.len() > 1).then_some(source.name.as_str());
+        let subject = Subject { root: tree.root(), is_forest: job.all && tree.is_ambiguous(), title };
+        if let Err(error) = write(&subject, &mut out).and_then(|()| out.flush()) {
+            return status.max(output_failed(&error));
+        }
+    }
+    status
+}
+
+/// Whether a terminal is named by a literal with one of these escapes in it.
+fn has_literal(grammar: &Grammar, escapes: &[&str]) -> bool {
+    const LAST_CODE: i32 = 9998;
+    let mut names = (0..=LAST_CODE).filter_map(|code| grammar.terminal_name(code));
+    names.any(|name| {
+        let name = name.replace(r"\\", "").to_ascii_lowercase();
+        escapes.iter().any(|escape| name.contains(escape))
+    })
+}
+
+struct Job {
+    grammar: Grammar,
+    recovery: Recovery,
+    all: bool,
+}
+
+impl Job {
+    fn parser(&self) -> Parser<'static, ()> {
+        let parser = Parser::new(&self.grammar).recovery(self.recovery);
+        if self.all { parser.keep_all() } else { parser }
+    }
+
+    /// Parses one file, and reports its errors and ambiguities.
+    fn parse(&self, parser: &mut Parser<()>, source: &Source) -> (Option<Tree<()>>, Status) {
+        let describe = |error| syntax::describe(error, &self.grammar, &source.text);
+        let result = parser.parse_text(source.text.as_str());
+        let tree = match &result {
+            Ok(tree) => tree,
+            Err(error) => {
+                let (diagnostic, status) = match error.syntax_error() {
+                    Some(error) => (describe(error), Status::Errors),
+                    None => (Diagnostic::error(error.to_string()), Status::Unusable),
+                };
+                source.reporter().report(diagnostic);
+                return (None, status);
+            }
+        };
+        let mut reporter = source.reporter();
+        tree.errors().iter().for_each(|error| reporter.report(describe(error)));
+        drop(reporter);
+        match (tree.is_ambiguous(), self.all) {
+            (true, true) => ambiguity::warn(tree, source, None),
+            (true, false) => ambiguity::search(self.parser(), source),
+            (false, _) => {}
+        }
+        let status = if tree.errors().is_empty() { Status::Clean } else { Status::Errors };
+        (result.ok(), status)
+    }
+}
