@@ -161,6 +161,35 @@ bool gp_text_place(const char *text, size_t offset, size_t *line, size_t *column
  */
 #define GP_CONTINUED_LIST -3
 
+/* ==== Tables and operators ===========================================================================================
+
+   `%dynamic OP ;` is a precedence line like LEFT, but among its own terminals each token brings its own level and
+   associativity.  One rule, `E : E OP E`, then serves every operator, and does not fork. */
+
+/**
+ * If `on`, later loads build LR(1) tables, unless the description has `%tables slr`. They fork less, and precedence
+ * drops fewer sentences. The default is SLR(1), which defines the classic results. Returns the old value.
+ */
+bool gp_set_lr1(struct grammar *g, bool on);
+
+/** The highest level of an operator. */
+#define GP_MAX_OPERATOR_LEVEL 1023
+
+/**
+ * Pushes a token of a `%dynamic` terminal with its precedence. A higher level binds tighter. Pushed with
+ * `gp_parser_push`, it has level 0 and groups to the left.
+ */
+int gp_parser_push_operator(struct gp_parser *parser, int code, void *attr, int level, enum gp_assoc assoc);
+
+/**
+ * Gives the operator with this spelling its precedence in the texts that the parser reads, from the next token on. A
+ * guard may call this, so that a text can declare its own operators. It outlasts a reset. Returns 0 or an error code.
+ */
+int gp_parser_set_operator(struct gp_parser *parser, const char *text, size_t length, int level, enum gp_assoc assoc);
+
+/** In a guard that is asked during `gp_parser_parse_text`, returns the offset at which the text of its rule ends. */
+size_t gp_parser_offset(const struct gp_parser *parser);
+
 /* ==== Terminals ======================================================================================================
 
    Here the end of input counts as a terminal, with code -1 and the name "$eof". */

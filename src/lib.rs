@@ -78,4 +78,4 @@ mod tree;
 pub use api::*;
 pub use error::ErrorKind;
 pub use grammar::Associativity;
-pub use parser::{Choice, Recovery};
+pub use parser::{Choice, Operator, Operators, Recovery};

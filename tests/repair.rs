@@ -299,7 +299,6 @@ fn a_guard_that_refuses_the_best_repair_gets_the_next() {
 }
 
 #[test]
-#[ignore = "fails: the search takes two tokens that reduce to one nonterminal for the same, whatever their guards"]
 fn a_guard_that_refuses_one_token_of_a_nonterminal_gets_another() {
     check_next_best("S : '(' T ')' # 1 ; T : 'a' # 0 ? 1 | 'b' # 0 ? 2 ;");
 }

@@ -61,7 +61,10 @@ pub struct GrammarBuilder {
     terminals: Vec<(String, i32, Option<u32>, Associativity)>,
     rules: Vec<Rule>,
     node_codes: Vec<(String, i32)>,
+    /// The indices of the terminals that are dynamic.
+    dynamic: Vec<usize>,
     lenient: bool,
+    lr1: bool,
 }
 
 impl GrammarBuilder {
@@ -74,6 +77,18 @@ impl GrammarBuilder {
     /// Adds a terminal with a precedence level. A higher level binds tighter.
     pub fn operator(&mut self, name: &str, code: i32, level: u32, associativity: Associativity) -> &mut Self {
         self.terminals.push((name.to_owned(), code, Some(level), associativity));
+        self
+    }
+
+    /// Adds a terminal as `%dynamic` does. Against other levels it has this one. Within it, each token brings its own.
+    pub fn dynamic_operator(&mut self, name: &str, code: i32, level: u32) -> &mut Self {
+        self.dynamic.push(self.terminals.len());
+        self.operator(name, code, level, Associativity::Left)
+    }
+
+    /// Asks for LR(1) tables, as `%tables lr1` does.
+    pub fn lr1(&mut self) -> &mut Self {
+        self.lr1 = true;
         self
     }
 
@@ -108,7 +123,8 @@ impl GrammarBuilder {
             let message = text!["the name `", Plain(name.as_bytes()), "` has a NUL in it"];
             return Err(builder.problems.fatal(ErrorKind::WrongArgument, &(0..0), text![message], message));
         }
-        for &(ref name, code, level, associativity) in &self.terminals {
+        builder.set_lr1(self.lr1);
+        for (index, &(ref name, code, level, associativity)) in self.terminals.iter().enumerate() {
             builder.terminal(TerminalDraft {
                 name: name.as_bytes(),
                 code,
@@ -116,6 +132,9 @@ impl GrammarBuilder {
                 associativity: Ok(associativity),
                 span: 0..0,
             })?;
+            if self.dynamic.binary_search(&index).is_ok() {
+                builder.make_dynamic();
+            }
         }
         self.node_codes.iter().try_for_each(|(name, code)| builder.anode_code(name.as_bytes(), *code))?;
         self.rules.iter().try_for_each(|rule| {

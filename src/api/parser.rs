@@ -10,13 +10,14 @@ use super::{Grammar, Node, ParseError, SyntaxError, Tree, or_abort};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::parser::{
-    Choice, CostTable, Costs, Host, Meter, Owner, Parsed, Recovery, Report, Session, Settings, Source, Token, Window,
+    Choice, CostTable, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Recovery, Report, Session, Settings,
+    Source, Token, Window,
 };
 use crate::support::memory::Grow;
 use crate::tables::Tables;
 use crate::tree::{self, OwnedTree, Store};
 
-type Guard<'a> = Box<dyn FnMut(i32) -> bool + Send + 'a>;
+type Guard<'a> = Box<dyn FnMut(i32, &str, &mut Operators) -> bool + Send + 'a>;
 type Choose<'a, A> = Box<dyn FnMut(Node<A>, Node<A>) -> Choice + Send + 'a>;
 type OnError<'a> = Box<dyn FnMut(&SyntaxError) + Send + 'a>;
 
@@ -38,6 +39,7 @@ struct Hooks<'a, A> {
     settings: Settings,
     budget: u64,
     costs: CostTable,
+    operators: RefCell<Operators>,
     guard: Option<RefCell<Guard<'a>>>,
     choose: Option<RefCell<Choose<'a, A>>>,
     on_error: Option<RefCell<OnError<'a>>>,
@@ -55,6 +57,7 @@ impl<'a, A> Parser<'a, A> {
             settings: Settings { detailed: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
             budget: u64::MAX,
             costs: CostTable::default(),
+            operators: RefCell::default(),
             guard: None,
             choose: None,
             on_error: None,
@@ -103,7 +106,14 @@ impl<'a, A> Parser<'a, A> {
 
     /// Sets the function that is given a rule's guard number, and says whether the rule may be used now.
     #[must_use]
-    pub fn guard(mut self, allows: impl FnMut(i32) -> bool + Send + 'a) -> Self {
+    pub fn guard(self, mut allows: impl FnMut(i32) -> bool + Send + 'a) -> Self {
+        self.text_guard(move |number, _, _| allows(number))
+    }
+
+    /// As [`Parser::guard`], but the function also gets the text up to the end of the rule, and the table of operators.
+    /// That is how a text can declare its own.
+    #[must_use]
+    pub fn text_guard(mut self, allows: impl FnMut(i32, &str, &mut Operators) -> bool + Send + 'a) -> Self {
         self.hooks.guard = Some(RefCell::new(Box::new(allows)));
         self
     }
@@ -128,6 +138,11 @@ impl<'a, A> Parser<'a, A> {
         self
     }
 
+    /// The table in which tokens of `%dynamic` terminals are looked up, when they come from a text. It outlasts a parse.
+    pub fn operators(&mut self) -> &mut Operators {
+        self.hooks.operators.get_mut()
+    }
+
     /// A way to stop this parser from another thread.
     pub fn canceller(&self) -> Canceller {
         Canceller(self.meter.clone())
@@ -136,11 +151,17 @@ impl<'a, A> Parser<'a, A> {
     /// Gives the parser its next token. After an error, every push fails until `finish` or `reset`.
     #[inline]
     pub fn push(&mut self, code: i32, attr: A) -> Result<(), ParseError> {
+        self.push_operator(code, attr, Operator::default())
+    }
+
+    /// Pushes a token of a `%dynamic` terminal, with its precedence.
+    #[inline]
+    pub fn push_operator(&mut self, code: i32, attr: A, operator: Operator) -> Result<(), ParseError> {
         let attrs = &mut self.hooks.legend.get_mut().attrs;
         let kept = attrs.try_push(attr).map(|()| attrs.len());
         let pushed = kept.map_err(Fault::from).and_then(
             #[inline(always)]
-            |number| self.session.push(&self.hooks, code, number),
+            |number| self.session.push(&self.hooks, code, number, operator),
         );
         pushed.map_err(|fault| ParseError::new(fault, self.hooks.errors.get_mut()))
     }
@@ -227,8 +248,15 @@ impl<A> Owner for Hooks<'_, A> {
 }
 
 impl<A> Host for Hooks<'_, A> {
-    fn allows(&self, guard: i32) -> bool {
-        self.guard.as_ref().is_none_or(|allows| allows.borrow_mut()(guard))
+    fn allows(&self, guard: i32, offset: usize) -> bool {
+        let (legend, operators) = (self.legend.borrow(), &mut *self.operators.borrow_mut());
+        self.guard
+            .as_ref()
+            .is_none_or(|allows| allows.borrow_mut()(guard, legend.text.get(..offset).unwrap_or_default(), operators))
+    }
+
+    fn operator(&self, range: std::ops::Range<usize>) -> Operator {
+        self.operators.borrow().get(&self.legend.borrow().text.as_bytes()[range])
     }
 
     fn merge(&self, ours: tree::Node, theirs: tree::Node, context: usize) -> Result<tree::Node, Fault> {

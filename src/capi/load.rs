@@ -24,6 +24,11 @@ pub enum Assoc {
     RightAssoc,
 }
 
+/// The associativity with this number in `enum gp_assoc`, or else the number.
+pub(super) fn associativity(number: c_int) -> Result<Associativity, c_int> {
+    [Associativity::None, Associativity::Left, Associativity::Right].get(number as usize).copied().ok_or(number)
+}
+
 /// In a translation, stands for the nil node.
 pub const GP_NIL_TRANSLATION_NUMBER: c_int = c_int::MAX;
 
@@ -60,6 +65,10 @@ impl Handle {
         // SAFETY: no other load or parse is running on this handle.
         let work = unsafe { &mut *self.work.get() };
         self.usable.set(false);
+        let fill = |builder: &mut Builder| {
+            builder.set_lr1(self.options.get().lr1);
+            fill(builder)
+        };
         let tables = match Tables::load(&mut work.builder, strict, text, fill) {
             Ok(tables) => tables,
             Err(problems) => return self.error.problems(&problems),
@@ -152,8 +161,7 @@ pub unsafe extern "C-unwind" fn gp_read_grammar(
     g.load(strict, None, |builder| unsafe {
         let (mut code, mut priority, mut assoc): (c_int, c_int, c_int) = (0, -1, 0);
         while let Some(name) = bytes(read_terminal(&mut code, &mut priority, (&raw mut assoc).cast())) {
-            let kinds = [Associativity::None, Associativity::Left, Associativity::Right];
-            let associativity = kinds.get(assoc as usize).copied().ok_or(assoc);
+            let associativity = associativity(assoc);
             builder.terminal(TerminalDraft {
                 name,
                 code,

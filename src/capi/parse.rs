@@ -65,7 +65,7 @@ pub(super) struct Callbacks<'a> {
 }
 
 impl Host for Callbacks<'_> {
-    fn allows(&self, guard: i32) -> bool {
+    fn allows(&self, guard: i32, _: usize) -> bool {
         // SAFETY: the function is the program's, and gets the program's argument.
         self.g.options.get().guard.is_none_or(|allows| unsafe { allows(guard, self.arg) })
     }

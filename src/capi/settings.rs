@@ -52,6 +52,7 @@ pub(super) struct Options {
     pub(super) stack_limit: usize,
     pub(super) recovery: Recovery,
     pub(super) keep_all: bool,
+    pub(super) lr1: bool,
 }
 
 impl Default for Options {
@@ -65,6 +66,7 @@ impl Default for Options {
             stack_limit: Settings::DEFAULT.stack_limit,
             recovery: Recovery::Skip,
             keep_all: false,
+            lr1: false,
         }
     }
 }

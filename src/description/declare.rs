@@ -134,6 +134,9 @@ pub(super) fn declare<'a>(
         let (rank, code) = (names.ranks.get(name), code.unwrap_or_default());
         let associativity = Ok(rank.map_or(Associativity::None, |rank| rank.associativity));
         builder.terminal(TerminalDraft { name, code, level: rank.map(|rank| rank.level), associativity, span })?;
+        if rank.is_some_and(|rank| rank.is_dynamic) {
+            builder.make_dynamic();
+        }
     }
     anodes.list.iter().try_for_each(|anode| builder.anode_code(anode.name, anode.code.unwrap_or_default()))?;
     patterns.into_iter().try_for_each(|(name, pattern)| builder.pattern(Some(name), pattern))?;
@@ -157,8 +160,9 @@ fn terminals<'a>(
         patterns.try_push((name, pattern))?;
     }
     // In the classic language, a precedence line declares nothing.
-    let ranked = description.rankings.iter().map(|ranking| (&ranking.name, None));
-    let ranked = ranked.filter(|(name, _)| description.is_extended && name.word != Word::Name);
+    let declares =
+        |ranking: &&Ranking| ranking.is_dynamic || description.is_extended && ranking.name.word != Word::Name;
+    let ranked = description.rankings.iter().filter(declares).map(|ranking| (&ranking.name, None));
     let mut terminals = Coded::default();
     for (mention, mut code) in
         description.terminals.iter().map(|declared| (&declared.name, declared.code)).chain(ranked)

@@ -28,7 +28,7 @@ struct Declaration {
     pattern: Option<Mention>,
 }
 
-/// A name after `LEFT`, `RIGHT` or `NONASSOC`.
+/// A name after `LEFT`, `RIGHT`, `NONASSOC` or `%dynamic`.
 #[derive(Debug)]
 struct Ranking {
     name: Mention,
@@ -36,6 +36,8 @@ struct Ranking {
     associativity: Associativity,
     /// Whether it comes after `%level`, and so is no terminal.
     is_level: bool,
+    /// Whether it comes after `%dynamic`.
+    is_dynamic: bool,
 }
 
 /// What counts as one symbol in a rule.
@@ -74,6 +76,8 @@ struct Description {
     /// Each alternative with its left side.
     rules: Vec<(Span, Alternative)>,
     constructs: Vec<(Span, Construct)>,
+    /// Whether `%tables` asks for LR(1), if it is there.
+    is_lr1: Option<bool>,
     /// Whether it uses anything that the classic language does not have.
     is_extended: bool,
 }
@@ -90,6 +94,7 @@ pub(crate) fn read(text: &[u8], builder: &mut Builder) -> Result<(), Refused> {
         Some(Ok(description)) if !description.is_extended => description,
         _ => reader::read(text, Quoting::Escaped, &mut builder.problems)?,
     };
+    description.is_lr1.inspect(|&on| builder.set_lr1(on));
     let names = declare::declare(text, &description, builder)?;
     expand::expand(&description, &names, builder)
 }

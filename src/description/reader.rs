@@ -5,6 +5,7 @@
 use super::scanner::{OPEN_COMMENT, Quoting, Scanner, Word};
 use super::{Alternative, Construct, Declaration, Description, Mention, Part, Ranking, line_of};
 use crate::error::{ErrorKind, Problems, Refused, Span};
+use crate::grammar::Associativity;
 use crate::limits;
 use crate::support::memory::Grow;
 use crate::support::text::{Plain, text};
@@ -103,9 +104,18 @@ impl Reader<'_> {
         if self.take_directive("%skip") {
             return self.skips();
         }
+        if self.take_directive("%tables") {
+            return self.tables();
+        }
+        if self.take_directive("%dynamic") {
+            return self.rankings(Associativity::Left, false, true);
+        }
         let is_level = self.take_directive("%level");
         match self.word {
-            Word::Rank(_) => self.rankings(is_level),
+            Word::Rank(associativity) => {
+                self.advance();
+                self.rankings(associativity, is_level, false)
+            }
             _ if is_level => Err(self.unexpected("`LEFT`, `RIGHT` or `NONASSOC`")),
             Word::Term | Word::Anode => self.declarations(),
             Word::Head => {
@@ -116,7 +126,7 @@ impl Reader<'_> {
                     .rules
                     .try_extend(alternatives.into_iter().map(|alternative| (lhs.clone(), alternative)))?)
             }
-            Word::Directive => Err(self.unexpected("`%skip` or `%level`")),
+            Word::Directive => Err(self.unexpected("`%skip`, `%level`, `%dynamic` or `%tables`")),
             Word::Regex { .. } => Err(self.unexpected("a name: a regular expression is declared as `TERM NAME /.../`")),
             _ => {
                 // After a name, what is wrong is the word that stands where the colon should.
@@ -128,6 +138,15 @@ impl Reader<'_> {
                 }))
             }
         }
+    }
+
+    fn tables(&mut self) -> Result<(), Refused> {
+        let kind = [&b"slr"[..], b"lr1"]
+            .iter()
+            .position(|&name| self.word == Word::Name && name == &self.text[self.span.clone()]);
+        self.found.is_lr1 = Some(kind.ok_or_else(|| self.unexpected("`slr` or `lr1`"))? == 1);
+        self.advance();
+        Ok(())
     }
 
     fn skips(&mut self) -> Result<(), Refused> {
@@ -154,11 +173,10 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn rankings(&mut self, is_level: bool) -> Result<(), Refused> {
-        let Word::Rank(associativity) = self.advance().word else { return Ok(()) };
+    fn rankings(&mut self, associativity: Associativity, is_level: bool, is_dynamic: bool) -> Result<(), Refused> {
         self.levels += 1;
         while let Some(name) = if is_level { self.take(Word::Name) } else { self.symbol() } {
-            self.found.rankings.try_push(Ranking { name, level: self.levels, associativity, is_level })?;
+            self.found.rankings.try_push(Ranking { name, level: self.levels, associativity, is_level, is_dynamic })?;
         }
         Ok(())
     }

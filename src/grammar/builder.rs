@@ -59,7 +59,7 @@ impl Builder {
         let grammar = &mut self.grammar;
         if grammar.terminals.is_empty() {
             grammar.terminal_names.add_hidden(END_NAME)?;
-            grammar.terminals.try_push(TerminalInfo { code: -1, precedence: None, span: 0..0 })?;
+            grammar.terminals.try_push(TerminalInfo { code: -1, precedence: None, is_dynamic: false, span: 0..0 })?;
             grammar.nonterminal_names.add_hidden(ROOT_NAME)?;
             grammar.nonterminals.try_push(0..0)?;
             self.defined.try_push(true)?;
@@ -97,7 +97,17 @@ impl Builder {
         let precedence =
             draft.level.zip(draft.associativity.ok()).map(|(level, associativity)| Precedence { level, associativity });
         self.grammar.terminal_names.intern(name)?;
-        Ok(self.grammar.terminals.try_push(TerminalInfo { code, precedence, span })?)
+        Ok(self.grammar.terminals.try_push(TerminalInfo { code, precedence, is_dynamic: false, span })?)
+    }
+
+    /// Makes the terminal that was added last dynamic.
+    pub(crate) fn make_dynamic(&mut self) {
+        self.grammar.has_dynamic = true;
+        self.grammar.terminals.last_mut().into_iter().for_each(|terminal| terminal.is_dynamic = true);
+    }
+
+    pub(crate) fn set_lr1(&mut self, on: bool) {
+        self.grammar.is_lr1 = on;
     }
 
     /// Adds the pattern of the terminal with this name, or of text to skip.
@@ -273,7 +283,7 @@ impl Builder {
             ));
         }
         grammar.terminal_names.add_hidden(b"unknown text")?;
-        grammar.terminals.try_push(TerminalInfo { code: -2, precedence: None, span: 0..0 })?;
+        grammar.terminals.try_push(TerminalInfo { code: -2, precedence: None, is_dynamic: false, span: 0..0 })?;
         let owners = collected(grammar.all_rules().map(|rule| (grammar.rule(rule).lhs.0, rule.0)))?;
         grammar.alternatives = Digraph::new(grammar.nonterminals.len(), &owners)?;
         grammar.nullable = grammar.deriving(Deriving::Empty)?;

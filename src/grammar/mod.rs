@@ -88,6 +88,8 @@ pub(crate) struct Precedence {
 pub(crate) struct TerminalInfo {
     pub(crate) code: i32,
     pub(crate) precedence: Option<Precedence>,
+    /// Whether, against rules of its own level, each token brings its own precedence.
+    pub(crate) is_dynamic: bool,
     pub(crate) span: Span,
 }
 
@@ -124,6 +126,9 @@ pub(crate) struct Pattern {
 pub(crate) struct Grammar {
     /// Those that the description spells out. A terminal such as `'x'` needs none.
     pub(crate) patterns: Vec<Pattern>,
+    /// Whether it asks for LR(1) tables, and whether it has dynamic terminals.
+    pub(crate) is_lr1: bool,
+    pub(crate) has_dynamic: bool,
     pub(crate) terminals: Vec<TerminalInfo>,
     pub(crate) terminal_names: Names,
     /// Where each nonterminal is first defined, or else first used.
@@ -183,6 +188,12 @@ impl Grammar {
 
     pub(crate) fn code(&self, terminal: Terminal) -> i32 {
         self.terminals[terminal.index()].code
+    }
+
+    /// The level of a terminal that is dynamic.
+    pub(crate) fn dynamic_level(&self, terminal: Terminal) -> Option<u32> {
+        let info = &self.terminals[terminal.index()];
+        info.precedence.filter(|_| info.is_dynamic).map(|precedence| precedence.level)
     }
 
     pub(crate) fn is_nullable(&self, symbol: Symbol) -> bool {

@@ -19,10 +19,18 @@ impl Word {
     pub(super) const MIRRORED: u32 = 1 << 20;
     /// The token was made up by a repair.
     pub(super) const INSERTED: u32 = 1 << 21;
+    /// The bits from here up are the level of a dynamic operator.
+    pub(super) const LEVEL_SHIFT: u32 = 22;
 
     #[inline(always)]
     pub(super) fn state(self) -> State {
         State(self.0 & ((1 << Self::STATE_BITS) - 1))
+    }
+
+    /// All that decides what a stack does: the state and the level.
+    #[inline(always)]
+    pub(super) fn identity(self) -> u32 {
+        self.0 & !(Self::RAW | Self::MIRRORED | Self::INSERTED)
     }
 
     #[inline(always)]
@@ -52,7 +60,8 @@ pub(crate) struct Token {
     /// Its position in the input, which may wrap, as only differences matter; or its offset in the text.
     pub(crate) start: u32,
     pub(crate) terminal: Terminal,
-    /// Flags for the word of its cell, and in place of a state the number of its list of rivals.
+    /// The top of its cell's word, from `INSERTED` up; below that an operator's associativity; and in place of a state
+    /// the number of its list of rivals.
     pub(super) marks: u32,
     /// For a token from text, the end of the last token that was kept before it.
     pub(super) before: u32,
@@ -84,7 +93,7 @@ impl Cell {
     pub(super) fn shifted(token: &Token, target: State) -> Self {
         Cell {
             value: token.attr,
-            word: Word(target.0 | Word::RAW | (token.marks - token.rivals())),
+            word: Word(target.0 | Word::RAW | token.marks & !(Word::INSERTED - 1)),
             start: token.start,
         }
     }

@@ -1,12 +1,14 @@
 //! What the engine is given by whoever drives it: settings, callbacks, tables and a place for nodes.
 
+use super::cell::Token;
 use super::meter::Meter;
+use super::operators::Operator;
 use super::recovery::Costs;
 use super::report::Report;
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::text::Text;
-use crate::tables::Tables;
+use crate::tables::{Plan, Tables};
 use crate::tree::{Node, Store};
 
 /// What a parser does at a syntax error.
@@ -83,7 +85,12 @@ impl Settings {
 
 /// The user's code. Any call may fail to return, so the engine owns nothing on the call stack while it makes one.
 pub(crate) trait Host {
-    fn allows(&self, guard: i32) -> bool;
+    /// In a text, the rule ends at `offset`.
+    fn allows(&self, guard: i32, offset: usize) -> bool;
+    /// The precedence of the operator with these bytes of the text. This one runs no user code.
+    fn operator(&self, _range: std::ops::Range<usize>) -> Operator {
+        Operator::default()
+    }
     fn merge(&self, ours: Node, theirs: Node, context: usize) -> Result<Node, Fault>;
     fn report(&self, report: &Report) -> Result<(), Fault>;
     /// What repairs pay for a terminal. This one runs no user code.
@@ -107,7 +114,20 @@ pub(crate) struct Env<'a> {
 impl Env<'_> {
     /// Asks the rule's guard, if it has one.
     #[inline(always)]
-    pub(super) fn allows(&self, plan: &crate::tables::Plan) -> bool {
-        !self.settings.guarded || plan.guard.is_none_or(|guard| self.host.allows(guard))
+    pub(super) fn allows(&self, plan: &Plan, next: &Token) -> bool {
+        !self.settings.guarded || plan.guard.is_none_or(|guard| self.host.allows(guard, next.before as usize))
+    }
+
+    /// Gives a token from text the precedence that its spelling has now.
+    #[inline(always)]
+    pub(super) fn ranked(&self, token: Token) -> Token {
+        let grammar = &self.tables.grammar;
+        if grammar.has_dynamic
+            && self.settings.text.is_some()
+            && (token.rivals() != 0 || grammar.dynamic_level(token.terminal).is_some())
+        {
+            return token.with_operator(self.host.operator(token.start as usize..token.attr));
+        }
+        token
     }
 }

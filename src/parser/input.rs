@@ -1,6 +1,7 @@
 //! Where tokens come from, and where they wait when the parser has read ahead.
 
 use super::cell::Token;
+use super::host::Env;
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
@@ -131,18 +132,19 @@ impl Window {
 }
 
 /// The tokens in the window, as a source for tier 1.
-pub(super) struct Waiting {
-    pub(super) text: bool,
-}
+pub(super) struct Waiting<'a>(pub(super) &'a Env<'a>);
 
-impl Source for Waiting {
+impl Source for Waiting<'_> {
     fn style(&self) -> Style {
-        Style { careful: true, text: self.text }
+        Style { careful: true, text: self.0.settings.text.is_some() }
     }
 
     #[inline(always)]
     fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
-        let token = window.tokens.get(window.next).copied();
+        let token = window.tokens.get_mut(window.next).map(|token| {
+            *token = self.0.ranked(*token);
+            *token
+        });
         window.next += usize::from(token.is_some());
         Ok(token)
     }

@@ -93,6 +93,10 @@ impl Links {
         self[at].cell.word.state()
     }
 
+    pub(super) fn word_below(&self, top: At, depth: u32) -> Word {
+        self[(0..depth).fold(top, |at, _| self[at].parent)].cell.word
+    }
+
     /// The links of a stack, from `top` down to the bottom.
     pub(super) fn down_from(&self, top: At) -> impl Iterator<Item = At> {
         std::iter::successors(Some(top), |&at| (at != At::BOTTOM).then(|| self[at].parent))
@@ -102,7 +106,7 @@ impl Links {
     pub(super) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
         let below = &self[parent];
         let (hash, raws) =
-            (mix(below.hash, cell.word.state().0.into()), below.raws + u32::from(cell.word.has(Word::RAW)));
+            (mix(below.hash, cell.word.identity().into()), below.raws + u32::from(cell.word.has(Word::RAW)));
         let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
         self.pool.try_push(Link {
             cell,

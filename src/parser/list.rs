@@ -81,7 +81,7 @@ impl List {
             } else {
                 self.doomed.note(links[stack.top].hash)?;
             }
-            let step = steps.at(tables, links.state(stack.top).into(), token.terminal)?;
+            let step = steps.on(tables, links, stack.top, token)?;
             env.meter.spend(1 + outcome.shifted.len() - before)?;
             // Each action of a choice counts as a fork. A step of a doomed run is a choice of two.
             let actions =
@@ -100,7 +100,7 @@ impl List {
             while let Some(plan) = steps.rule(&step, index).map(|rule| tables.plan(rule)) {
                 index += 1;
                 self.has_asked |= env.settings.guarded && plan.guard.is_some();
-                if !env.allows(plan) {
+                if !env.allows(plan, token) {
                     continue;
                 }
                 self.popped.try_resize(self.popped.len().max(plan.len as usize), Cell::default())?;

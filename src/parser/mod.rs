@@ -17,6 +17,7 @@ mod list;
 mod memo;
 mod merge;
 mod meter;
+mod operators;
 mod probe;
 mod recovery;
 mod report;
@@ -34,6 +35,7 @@ pub use host::{Choice, Recovery};
 pub(crate) use host::{Env, Host, Settings};
 pub(crate) use input::{Source, Style, Window};
 pub(crate) use meter::Meter;
+pub use operators::{Operator, Operators};
 pub(crate) use recovery::{CostTable, Costs};
 pub(crate) use report::Report;
 pub(crate) use session::{Owner, Session};
@@ -201,9 +203,7 @@ impl Engine {
             match self.mode {
                 Mode::Single if env.settings.watched => exit = Exit::Forked,
                 Mode::Single if self.window.is_empty() => return Ok(Continue(())),
-                Mode::Single => {
-                    exit = self.run_single(env, &mut input::Waiting { text: env.settings.text.is_some() })?
-                }
+                Mode::Single => exit = self.run_single(env, &mut input::Waiting(env))?,
                 Mode::Forked => {
                     self.fork_at.take_if(|fork| self.window.next - *fork > LONGEST_REPLAY);
                     if self.fork_at.is_none() {
@@ -231,7 +231,7 @@ impl Engine {
 
     /// Takes all the stacks over the next token, last stack first.
     fn step_forked(&mut self, env: &Env) -> Result<Exit, Fault> {
-        let token = self.window.get(self.window.next);
+        let token = env.ranked(self.window.get(self.window.next));
         if !self.forks.step(env, &mut self.steps, &self.stacks, &token)? {
             // The graph can take over the list's stacks, but they share far less than its own would. So if nobody can
             // tell, it starts again from the fork.

@@ -2,7 +2,7 @@
 
 use triomphe::Arc;
 
-use super::{Engine, Env, Host, Meter, Parsed, Settings, Source, Token, Window};
+use super::{Engine, Env, Host, Meter, Operator, Parsed, Settings, Source, Token, Window};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::NoMemory;
@@ -52,12 +52,12 @@ pub(crate) struct Session {
 }
 
 /// One token, and then a pause.
-struct Pushed(Option<(Terminal, usize)>);
+struct Pushed(Option<(Terminal, usize, Operator)>);
 
 impl Source for Pushed {
     #[inline(always)]
     fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
-        Ok(self.0.take().map(|(terminal, attr)| window.number(terminal, attr, true)))
+        Ok(self.0.take().map(|(terminal, attr, operator)| window.number(terminal, attr, true).with_operator(operator)))
     }
 }
 
@@ -74,13 +74,13 @@ impl Session {
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, owner: &impl Owner, code: i32, attr: usize) -> Result<(), Fault> {
+    pub(crate) fn push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
-        self.run(owner, &mut Pushed(Some((terminal, attr)))).map(drop)
+        self.run(owner, &mut Pushed(Some((terminal, attr, operator)))).map(drop)
     }
 
     pub(crate) fn finish(&mut self, owner: &impl Owner) -> Result<Parsed, Fault> {
-        self.run_to_end(owner, &mut Pushed(Some((Terminal::END, 0))))
+        self.run_to_end(owner, &mut Pushed(Some((Terminal::END, 0, Operator::default()))))
     }
 
     /// Parses what `source` gives, which includes the end of input.

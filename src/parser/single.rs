@@ -42,9 +42,9 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline(always)]
-    fn word_at(&self, depth: u8) -> Word {
-        // SAFETY: the depth is 0 or the length of a rule that is finished on top of the stack.
-        unsafe { (*self.top.sub(depth.into())).word }
+    fn word_at(&self, depth: usize) -> Word {
+        // SAFETY: the depth is at most the length of a rule that is finished on top of the stack.
+        unsafe { (*self.top.sub(depth)).word }
     }
 
     #[inline(always)]
@@ -254,7 +254,7 @@ impl Engine {
         // After most shifts only one rule can be reduced. It is then `due`, which saves the next token a look-up.
         let ((mut lhs, mut due), style) = (std::mem::take(&mut stack.array.due), source.style());
         let stop = loop {
-            let under = stack.word_at(due.len);
+            let under = stack.word_at(due.len.into());
             let Some(token) = source.next(tables, &mut self.window)? else {
                 stack.array.due = (lhs, due);
                 break None;
@@ -271,10 +271,17 @@ impl Engine {
                     stack.set_state(step.state);
                 }
             }
-            while step.kind == Kind::Reduce {
-                let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token, style)?);
-                step = steps.find(tables, under, lhs, token.terminal)?;
-                stack.set_state(step.state);
+            loop {
+                while step.kind == Kind::Reduce {
+                    let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token, style)?);
+                    step = steps.find(tables, under, lhs, token.terminal)?;
+                    stack.set_state(step.state);
+                }
+                if step.kind != Kind::Undecided {
+                    break;
+                }
+                let undecided = *step;
+                step = steps.decide(tables, undecided, &{ token }, |depth| stack.word_at(depth as usize))?;
             }
             if style.careful {
                 env.meter.spend(1 + stack.array.undo.len())?;

@@ -5,15 +5,19 @@
 //! and through every unit rule that only passes a value on. So a token costs one look-up, plus one for each reduction
 //! that does some work.
 
-use super::cell::Word;
+use super::cell::{Token, Word};
+use super::links::{At, Links};
 use super::memo::{Key, Memo};
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
-use crate::tables::{How, State, Tables};
+use crate::tables::{How, State, Tables, Verdict};
 
 /// The table starts afresh at this many entries, which no real grammar's input comes near.
 const MOST_STEPS: usize = 1 << 17;
+
+/// In the order of their numbers. A key has one more than that above its state, or 0 for none.
+const VERDICTS: [Verdict; 3] = [Verdict::Shift, Verdict::Reduce, Verdict::Neither];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(u8)]
@@ -32,6 +36,8 @@ pub(super) enum Kind {
     General,
     /// An empty rule that could be reduced for ever, or as good as, which only the graph can do.
     Endless,
+    /// The levels of two operators must decide. See [`Steps::decide`].
+    Undecided,
     /// No action.
     #[default]
     Stuck,
@@ -60,7 +66,7 @@ pub(super) struct Step {
     pub(super) state: State,
     /// The state to shift to, or 0.
     pub(super) target: State,
-    /// For `Reduce` and `Both`, the rule. For `Shift`, the rule that is due next if only one can be, and else a length of 0.
+    /// For `Reduce`, `Both` and `Undecided`, the rule. For `Shift`, the rule that is due next if only one can be, and else a length of 0.
     pub(super) reduction: Reduction,
     /// The left side of `reduction`; or, for the kinds without one, the number of the list of rules to reduce by.
     lhs_or_rules: u32,
@@ -73,6 +79,14 @@ impl Step {
     #[inline(always)]
     pub(super) fn lhs(&self) -> Nonterminal {
         Nonterminal(self.lhs_or_rules)
+    }
+
+    /// For an undecided step, one more than the index of its verdict in `VERDICTS`. For any other, 0.
+    pub(super) fn verdict(&self, tables: &Tables, token: &Token, word_at: impl FnOnce(u32) -> Word) -> u32 {
+        if self.kind != Kind::Undecided {
+            return 0;
+        }
+        1 + token.verdict(tables.plan(self.reduction.rule).operator.map(word_at)) as u32
     }
 
     #[inline(always)]
@@ -128,11 +142,33 @@ impl Steps {
         self.search(tables, key)
     }
 
+    /// What becomes of an undecided step before `token`. `word_at` gives the word at some depth of the stack.
+    pub(super) fn decide(
+        &mut self,
+        tables: &Tables,
+        step: Step,
+        token: &Token,
+        word_at: impl FnOnce(u32) -> Word,
+    ) -> Result<&Step, NoMemory> {
+        let verdict = step.verdict(tables, token, word_at);
+        self.search(tables, Key { late: step.state.0 | verdict << Word::STATE_BITS, early: token.terminal.0 })
+    }
+
+    /// The step of the stack that ends at `top`, decided if need be.
+    #[inline(always)]
+    pub(super) fn on(&mut self, tables: &Tables, links: &Links, top: At, token: &Token) -> Result<Step, NoMemory> {
+        let step = self.at(tables, links[top].cell.word, token.terminal)?;
+        if step.kind != Kind::Undecided {
+            return Ok(step);
+        }
+        self.decide(tables, step, token, |depth| links.word_below(top, depth)).copied()
+    }
+
     /// A step's reductions, in rule order.
     #[inline(always)]
     pub(super) fn rule(&self, step: &Step, index: usize) -> Option<Rule> {
         match step.kind {
-            Kind::Shift | Kind::Accept | Kind::Stuck => None,
+            Kind::Shift | Kind::Accept | Kind::Undecided | Kind::Stuck => None,
             Kind::Reduce | Kind::Both => (index == 0).then_some(step.reduction.rule),
             _ => self.lists.get(step.lhs_or_rules as usize).get(index).copied(),
         }
@@ -142,7 +178,8 @@ impl Steps {
     fn search(&mut self, tables: &Tables, key: Key) -> Result<&Step, NoMemory> {
         if self.memo.get(key).is_none() {
             let (lhs, terminal) = (Nonterminal(key.early >> 14), Terminal(key.early % (1 << 14)));
-            let step = self.work_out(tables, State(key.late), lhs, terminal)?;
+            let decided = VERDICTS.get(((key.late >> Word::STATE_BITS) as usize).wrapping_sub(1)).copied();
+            let step = self.work_out(tables, Word(key.late).state(), lhs, (terminal, decided))?;
             if self.memo.len() >= MOST_STEPS {
                 self.memo.clear();
             }
@@ -156,7 +193,7 @@ impl Steps {
         tables: &Tables,
         under: State,
         lhs: Nonterminal,
-        terminal: Terminal,
+        (terminal, decided): (Terminal, Option<Verdict>),
     ) -> Result<Step, NoMemory> {
         let mut state = if lhs == Nonterminal::ROOT { under } else { tables.goto(under, lhs) };
         // Tier 1 asks about a reduction that is due before it knows that the token allows it.
@@ -178,7 +215,11 @@ impl Steps {
             false
         };
         loop {
-            let (shift, rules) = tables.actions(state, terminal);
+            if let Some(rule) = tables.undecided(state, terminal).filter(|_| decided.is_none()) {
+                let reduction = Reduction { rule, ..Reduction::default() };
+                return Ok(Step { state, reduction, kind: Kind::Undecided, ..Step::default() });
+            }
+            let (shift, rules) = tables.decided_actions(state, terminal, decided);
             self.scratch.clear();
             self.scratch.try_extend(rules.filter(|&rule| shift.is_none() || !futile(rule)))?;
             let rules = &self.scratch[..];

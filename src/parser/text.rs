@@ -11,6 +11,7 @@ use crate::support::text::after_mark;
 use crate::tables::Tables;
 
 struct Lexing<'a> {
+    env: &'a Env<'a>,
     lexer: &'a Lexer,
     text: &'a [u8],
     at: usize,
@@ -31,7 +32,7 @@ impl Source for Lexing<'_> {
             let Match { terminal, rivals } =
                 found.unwrap_or_else(|| Match { terminal: Some(tables.grammar.unknown()), rivals: 0 });
             if let Some(terminal) = terminal {
-                return Ok(Some(window.place(terminal, [start as u32, end as u32], rivals)));
+                return Ok(Some(self.env.ranked(window.place(terminal, [start as u32, end as u32], rivals))));
             }
         }
         // The end of input stands right after the last token, which is where something would be missing.
@@ -47,6 +48,6 @@ impl Engine {
         let at = after_mark(text);
         self.window.scanner.reset();
         self.window.end = at as u32;
-        self.run(env, &mut Lexing { lexer: env.tables.lexer()?, text, at })?.ok_or(Fault::Overconstrained)
+        self.run(env, &mut Lexing { env, lexer: env.tables.lexer()?, text, at })?.ok_or(Fault::Overconstrained)
     }
 }

@@ -1,6 +1,6 @@
 //! Many small sets of numbers, as rows of one bit matrix.
 
-use super::memory::{NoMemory, filled};
+use super::memory::{Grow, NoMemory, filled};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BitRows {
@@ -34,6 +34,11 @@ impl BitRows {
     /// Adds a row of a matrix with as many columns.
     pub(crate) fn add(&mut self, row: usize, other: &[u64]) {
         self.row_mut(row).iter_mut().zip(other).for_each(|(word, more)| *word |= more);
+    }
+
+    /// Puts the rows of a matrix with as many columns after these.
+    pub(crate) fn append(&mut self, other: &BitRows) -> Result<(), NoMemory> {
+        self.words.try_extend(other.words.iter().copied())
     }
 
     /// Adds row `from` to row `into`.

@@ -1,4 +1,4 @@
-//! The LR(0) automaton. Its size, and the time to build it, follow the number of items and not states times symbols.
+//! The LR(0) automaton, or a finer one with the same kernels. Its size, and the time to build it, follow the number of items and not states times symbols.
 
 use crate::error::{Problems, Refused};
 use crate::grammar::{Grammar, Nonterminal, Rule, Symbol};
@@ -30,6 +30,14 @@ impl Item {
         self.0 as u32 as usize
     }
 
+    pub(super) fn end(grammar: &Grammar, rule: Rule) -> Self {
+        Item(Item::start(rule).0 + grammar.rhs(rule).len() as u64)
+    }
+
+    pub(super) fn before(self) -> Self {
+        Item(self.0 - 1)
+    }
+
     fn advanced(self) -> Self {
         Item(self.0 + 1)
     }
@@ -47,6 +55,8 @@ pub(crate) struct Finished {
 struct StateInfo {
     /// The symbol on every transition into the state.
     symbol: Symbol,
+    /// The state of the LR(0) automaton that has its kernel.
+    core: State,
     transitions: Run,
     finished: Run,
 }
@@ -99,9 +109,40 @@ impl Automaton {
     fn state_of(&mut self, symbol: Symbol, kernel: &[Item]) -> Result<State, NoMemory> {
         let state = State(self.kernels.intern(kernel)?);
         if state.index() == self.len() {
-            self.states.try_push(StateInfo { symbol, transitions: Run::default(), finished: Run::default() })?;
+            self.states.try_push(StateInfo {
+                symbol,
+                core: state,
+                transitions: Run::default(),
+                finished: Run::default(),
+            })?;
         }
         Ok(state)
+    }
+
+    /// An automaton whose states are copies of this one's, each with its own targets for the transitions. Its finished
+    /// rules take the lookahead rows from `first_row` on, in order.
+    pub(super) fn copied(
+        &self,
+        states: impl Iterator<Item = (State, impl Iterator<Item = State>)>,
+        first_row: usize,
+    ) -> Result<Self, NoMemory> {
+        let mut copy = Automaton::default();
+        self.all_states().try_for_each(|core| copy.kernels.add_hidden(self.kernel(core)).map(drop))?;
+        for (core, targets) in states {
+            let (from, first) = (copy.transitions.len(), copy.finished.len());
+            copy.transitions.try_extend(self.transitions(core).iter().map(|&(symbol, _)| symbol).zip(targets))?;
+            let rows = (first_row + first) as u32..;
+            copy.finished.try_extend(
+                self.finished(core).iter().zip(rows).map(|(one, lookahead)| Finished { lookahead, ..*one }),
+            )?;
+            let (transitions, finished) = (Run::since(from, &copy.transitions), Run::since(first, &copy.finished));
+            copy.states.try_push(StateInfo { symbol: self.symbol(core), core, transitions, finished })?;
+        }
+        Ok(copy)
+    }
+
+    pub(crate) fn core(&self, state: State) -> State {
+        self.states[state.index()].core
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -117,7 +158,7 @@ impl Automaton {
     }
 
     pub(crate) fn kernel(&self, state: State) -> &[Item] {
-        self.kernels.get(state.index())
+        self.kernels.get(self.core(state).index())
     }
 
     pub(crate) fn transitions(&self, state: State) -> &[(Symbol, State)] {

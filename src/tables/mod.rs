@@ -6,6 +6,7 @@
 mod automaton;
 mod dump;
 mod endless;
+mod lr1;
 mod plans;
 
 pub(crate) use automaton::{Automaton, State};
@@ -25,6 +26,7 @@ pub(crate) struct Tables {
     pub(crate) grammar: Grammar,
     pub(crate) automaton: Automaton,
     pub(crate) plans: Plans,
+    /// The FOLLOW set of each nonterminal, and then, for LR(1) tables, the set of each finished rule of each state.
     lookaheads: BitRows,
     endless: Vec<bool>,
     /// The terminal of each code, or 0.
@@ -89,14 +91,19 @@ impl Tables {
             _ => Some(Lexer::new(&grammar, &mut builder.problems)?).into(),
         };
         builder.problems.stop_at_first()?;
-        let automaton = Automaton::new(&grammar, &mut builder.problems)?;
+        let (cores, sets) = (Automaton::new(&grammar, &mut builder.problems)?, Sets::new(&grammar)?);
+        let (automaton, lookaheads) = if grammar.is_lr1 {
+            lr1::refine(&grammar, sets, &cores, &mut builder.problems)?
+        } else {
+            (cores, sets.follow)
+        };
         let highest = grammar.terminals.iter().map(|terminal| terminal.code).max().unwrap_or(0);
         let mut terminals = filled((highest + 1) as usize, 0)?;
         for terminal in grammar.all_terminals().skip(1) {
             terminals[grammar.code(terminal) as usize] = terminal.0 as u16;
         }
         Ok(Tables {
-            lookaheads: Sets::new(&grammar)?.follow,
+            lookaheads,
             endless: endless::states(&grammar, &automaton)?,
             plans: Plans::new(&grammar)?,
             #[cfg(feature = "lexer")]
@@ -175,18 +182,54 @@ impl Tables {
         finished.filter(move |one| self.lookaheads.has(one.lookahead as usize, terminal.index())).map(|one| one.rule)
     }
 
-    /// The shift and the reductions, in rule order, that are left after precedence.
+    /// The shift and the reductions, in rule order, that are left after precedence. Where that depends on the tokens at
+    /// hand, both are left.
     pub(crate) fn actions(
         &self,
         state: State,
         terminal: Terminal,
     ) -> (Option<State>, impl Iterator<Item = Rule> + Clone) {
-        let shift = self.automaton.next(state, terminal);
-        let precedence = shift.and(self.grammar.terminals[terminal.index()].precedence);
-        let verdict = move |rule| precedence.map(|precedence| Verdict::new(self.grammar.rule(rule).level, precedence));
-        let reducible = self.reducible(state, terminal);
-        let may_shift = reducible.clone().all(|rule| verdict(rule).is_none_or(|verdict| verdict == Verdict::Shift));
-        let kept = reducible.filter(move |&rule| verdict(rule).is_none_or(|verdict| verdict == Verdict::Reduce));
-        (shift.filter(|_| may_shift), kept)
+        self.decided_actions(state, terminal, None)
     }
+
+    /// The same, once the tokens at hand have given their verdict.
+    pub(crate) fn decided_actions(
+        &self,
+        state: State,
+        terminal: Terminal,
+        decided: Option<Verdict>,
+    ) -> (Option<State>, impl Iterator<Item = Rule> + Clone) {
+        resolve(
+            &self.grammar,
+            (self.automaton.next(state, terminal), self.reducible(state, terminal)),
+            terminal,
+            decided,
+        )
+    }
+
+    /// If it takes the tokens at hand to choose between a shift and a rule, that rule.
+    pub(crate) fn undecided(&self, state: State, terminal: Terminal) -> Option<Rule> {
+        let level = self.grammar.dynamic_level(terminal)?;
+        self.automaton.next(state, terminal)?;
+        self.reducible(state, terminal).find(|&rule| self.grammar.rule(rule).level == Some(level))
+    }
+}
+
+/// Applies precedence to a shift and some reductions. Rules on the level of a dynamic terminal get the verdict `decided`.
+fn resolve(
+    grammar: &Grammar,
+    (shift, rules): (Option<State>, impl Iterator<Item = Rule> + Clone),
+    terminal: Terminal,
+    decided: Option<Verdict>,
+) -> (Option<State>, impl Iterator<Item = Rule> + Clone) {
+    let precedence = shift.and(grammar.terminals[terminal.index()].precedence);
+    let verdict = move |rule| match (grammar.rule(rule).level, precedence?) {
+        (level @ Some(_), _) if level == grammar.dynamic_level(terminal) => decided,
+        (level, precedence) => Some(Verdict::new(level, precedence)),
+    };
+    let may_shift = rules.clone().all(|rule| verdict(rule).is_none_or(|verdict| verdict == Verdict::Shift));
+    (
+        shift.filter(|_| may_shift),
+        rules.filter(move |&rule| verdict(rule).is_none_or(|verdict| verdict == Verdict::Reduce)),
+    )
 }

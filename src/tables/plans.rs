@@ -53,6 +53,8 @@ pub(crate) struct Plan {
     pub(crate) anode: Anode,
     pub(crate) name: u32,
     pub(crate) count: u32,
+    /// How far below the top of the stack the rule's last dynamic operator lies.
+    pub(crate) operator: Option<u32>,
     /// Whether the rule's first symbol can be empty.
     pub(crate) begins_empty: bool,
     /// All the children, in the order of the rule, which is the order in which leaves are numbered.
@@ -131,6 +133,11 @@ impl Plans {
             anode: info.anode.unwrap_or_default(),
             name: info.anode.map_or(0, |anode| grammar.anode_names.offset(anode.index()) as u32),
             count: picks.len() as u32,
+            operator: rhs
+                .iter()
+                .rev()
+                .position(|symbol| symbol.terminal().and_then(|terminal| grammar.dynamic_level(terminal)).is_some())
+                .map(|depth| depth as u32),
             begins_empty: rhs.first().is_some_and(|&first| grammar.is_nullable(first)),
             children,
             copied,

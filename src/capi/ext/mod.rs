@@ -2,6 +2,7 @@
 
 mod forest;
 mod lookup;
+mod operators;
 mod options;
 mod parser;
 mod reports;

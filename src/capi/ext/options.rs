@@ -94,3 +94,10 @@ pub unsafe extern "C-unwind" fn gp_set_repair_costs(
     let set = terminal.and_then(|terminal| Ok(g.costs.borrow_mut().set(terminal, Costs { insert, delete })?));
     set.map_or_else(|fault| g.error.fault(fault), |()| 0)
 }
+
+/// If `on`, later loads build LR(1) tables, unless the description has `%tables slr`. They fork less, and precedence
+/// drops fewer sentences. The default is SLR(1), which defines the classic results. Returns the old value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_set_lr1(g: *mut Handle, on: bool) -> bool {
+    swap(&handle!(g, false).options, |all| &mut all.lr1, on)
+}

@@ -15,7 +15,7 @@ use super::put_codes;
 use super::reports::ErrorReport;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Costs, Host, Meter, Parsed, Report, Session, Settings};
+use crate::parser::{Choice, Costs, Host, Meter, Operator, Operators, Parsed, Report, Session, Settings};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::Text;
 use crate::tree::layout::TreeNode;
@@ -60,6 +60,10 @@ pub struct Parser {
     meter: Arc<Meter>,
     reports: RefCell<Vec<Arc<ErrorReport>>>,
     root: Cell<Option<Node>>,
+    /// The text at hand, the operators to look for in it, and the end of the rule that a guard was last asked about.
+    pub(super) text: Cell<*const [u8]>,
+    pub(super) operators: RefCell<Operators>,
+    pub(super) offset: Cell<usize>,
 }
 
 impl Parser {
@@ -67,8 +71,23 @@ impl Parser {
         let (g, codes) = g.offshoot()?;
         let meter = Arc::try_new(Meter::unlimited()).map_err(|_| NoMemory)?;
         let session = g.tables().map(|tables| Session::new(tables.clone(), codes, meter.clone())).transpose()?.into();
-        let (on_report, choose, busy, reports, root) = Default::default();
-        Ok(Parser { g, user, on_report, choose, budget: Cell::new(u64::MAX), session, busy, meter, reports, root })
+        let (on_report, choose, busy, reports, root, operators, offset) = Default::default();
+        let text = Cell::new(ptr::from_ref(&[][..]));
+        Ok(Parser {
+            g,
+            user,
+            on_report,
+            choose,
+            budget: Cell::new(u64::MAX),
+            session,
+            busy,
+            meter,
+            reports,
+            root,
+            text,
+            operators,
+            offset,
+        })
     }
 
     /// Runs `work`, unless this is called from one of the parser's own callbacks.
@@ -118,8 +137,14 @@ impl crate::parser::Owner for Parser {
 }
 
 impl Host for Parser {
-    fn allows(&self, guard: i32) -> bool {
-        self.classic().allows(guard)
+    fn allows(&self, guard: i32, offset: usize) -> bool {
+        self.offset.set(offset);
+        self.classic().allows(guard, offset)
+    }
+
+    fn operator(&self, range: std::ops::Range<usize>) -> Operator {
+        // SAFETY: the engine asks only during `gp_parser_parse_text`, which has just set the text.
+        self.operators.borrow().get(&unsafe { &*self.text.get() }[range])
     }
 
     fn merge(&self, ours: Node, theirs: Node, context: usize) -> Result<Node, Fault> {
@@ -167,7 +192,7 @@ pub unsafe extern "C-unwind" fn gp_parser_push(parser: *mut Parser, code: c_int,
     let parser = handle!(parser, GP_WRONG_ARG);
     let pushed = parser.with_session(
         #[inline(always)]
-        |session| session.push(parser, code, attr.expose_provenance()),
+        |session| session.push(parser, code, attr.expose_provenance(), Operator::default()),
     );
     pushed.map_or_else(|fault| parser.g.error.fault(fault), |()| 0)
 }

@@ -27,7 +27,7 @@ const _: () = assert!(GP_CONTINUED_LIST == crate::tree::CONTINUED);
 
 /// # Safety
 /// `text` must be NULL or have `length` bytes.
-unsafe fn bytes<'a>(text: *const c_char, length: usize) -> Option<&'a [u8]> {
+pub(super) unsafe fn bytes<'a>(text: *const c_char, length: usize) -> Option<&'a [u8]> {
     if text.is_null() {
         return (length == 0).then_some(&[]);
     }
@@ -83,7 +83,14 @@ pub unsafe extern "C-unwind" fn gp_parser_parse_text(
     // SAFETY: as above, and the header asks for that many bytes.
     unsafe {
         let Some(text) = bytes(text, length) else { return parser.g.error.null("text") };
-        parser.conclude(parser.with_session(|session| session.parse_text(parser, text)), root, ambiguity)
+        parser.conclude(
+            parser.with_session(|session| {
+                parser.text.set(text);
+                session.parse_text(parser, text)
+            }),
+            root,
+            ambiguity,
+        )
     }
 }
 

@@ -59,8 +59,10 @@ pub(super) struct Graph {
     done: usize,
     crossed: usize,
     ways: Vec<Way>,
-    /// For each state, its node on this token, if that is still a link of this token and has that state.
-    nodes: Vec<At>,
+    /// The nodes of this token, by state and by the verdict of dynamic operators, which can differ from edge to edge.
+    /// Each comes with the number of the pass that made it.
+    nodes: Vec<(u64, At)>,
+    passes: u64,
     /// The first link of this token, and for each from there on that a reduction made, its visit.
     first_link: usize,
     edges: Vec<u32>,
@@ -85,7 +87,9 @@ impl Graph {
         self.ways.clear();
         self.edges.clear();
         self.shifts.clear();
-        self.nodes.try_resize(pass.env.tables.automaton.len(), At::NONE)?;
+        self.passes += 1;
+        let verdicts = if pass.env.tables.grammar.has_dynamic { 4 } else { 1 };
+        self.nodes.try_resize(verdicts * pass.env.tables.automaton.len(), (0, At::NONE))?;
         let stopped = self.close(pass, stacks.clone());
         self.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
         // Stacks that would reduce empty rules for ever, and do nothing else, are as good as stuck.
@@ -131,14 +135,14 @@ impl Graph {
 
     /// Starts the actions of a node.
     fn enter(&mut self, pass: &mut Pass, stack: Stack) -> Result<(), NoMemory> {
-        let step = &pass.steps.at(pass.env.tables, pass.links.state(stack.top).into(), pass.token.terminal)?;
+        let step = &pass.steps.on(pass.env.tables, pass.links, stack.top, pass.token)?;
         self.shifts.try_extend(step.shift().map(|target| (stack, target)))?;
         pass.outcome.stuck.try_extend((step.kind == Kind::Stuck).then_some(stack))?;
         let mut index = 0;
         while let Some(rule) = pass.steps.rule(step, index) {
             index += 1;
             let plan = pass.env.tables.plan(rule);
-            if pass.env.allows(plan) {
+            if pass.env.allows(plan, pass.token) {
                 self.visit(pass.links, stack.top, Task::Pop { rule, left: plan.len }, NONE)?.ambiguity =
                     stack.ambiguity;
             } else {
@@ -195,7 +199,9 @@ impl Graph {
         }
         let start = self.ways.get(way as usize).map_or(pass.token.start, |way| pass.links[way.edge].cell.start);
         let cell = Cell { value: pass.env.store.nil().to_bits(), word: step.state.into(), start };
-        let (node, edge) = self.link(pass.links, under, cell)?;
+        let word_at = |depth: u32| depth.checked_sub(1).map_or(cell.word, |depth| pass.links.word_below(under, depth));
+        let verdict = step.verdict(tables, pass.token, word_at) as usize;
+        let (node, edge) = self.link(pass.links, under, cell, verdict * tables.automaton.len())?;
         let made = self.visits.len() - 1;
         self.visits[made].link = edge;
         self.edges.try_push(made as u32)?;
@@ -213,12 +219,9 @@ impl Graph {
     }
 
     /// Adds an edge to this token's node for the cell's state, which it makes if need be. Returns the node and the edge.
-    fn link(&mut self, links: &mut Links, under: At, cell: Cell) -> Result<(At, At), NoMemory> {
-        let state = cell.word.state();
-        let node = &mut self.nodes[state.index()];
-        let known = (self.first_link..links.end()).contains(&node.index()) && links.state(*node) == state;
-        let edge = links.push(under, cell)?;
-        if known {
+    fn link(&mut self, links: &mut Links, under: At, cell: Cell, offset: usize) -> Result<(At, At), NoMemory> {
+        let (edge, (pass, node)) = (links.push(under, cell)?, &mut self.nodes[offset + cell.word.state().index()]);
+        if std::mem::replace(pass, self.passes) == self.passes {
             links.add_sibling(*node, edge);
         } else {
             *node = edge;
@@ -230,7 +233,7 @@ impl Graph {
         let before = pass.outcome.shifted.len();
         for at in 0..self.shifts.len() {
             let (from, target) = self.shifts[at];
-            let (node, edge) = self.link(pass.links, from.top, Cell::shifted(pass.token, target))?;
+            let (node, edge) = self.link(pass.links, from.top, Cell::shifted(pass.token, target), 0)?;
             pass.links.set_ambiguity(edge, from.ambiguity);
             pass.outcome.shifted.try_extend((node == edge).then_some(Stack::new(node, 0)))?;
         }

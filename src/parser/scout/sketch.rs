@@ -93,7 +93,7 @@ impl Sketch {
             let step = scene.steps.at(scene.env.tables, self.cell(top).state.into(), scene.terminal)?;
             self.todo.try_push((Fork { top, history: None, from: from as u8, ambiguity: 0 }, step))?;
             while let Some((fork, step)) = self.todo.pop() {
-                if matches!(step.kind, Kind::General | Kind::Endless) {
+                if matches!(step.kind, Kind::General | Kind::Endless | Kind::Undecided) {
                     return Err(Halt::GiveUp);
                 }
                 if let Some(state) = step.shift() {
