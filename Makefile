@@ -1,6 +1,7 @@
-# Builds, tests and installs Gecko as a C library.  Cargo compiles; this file packages what it makes.
+# Builds, tests and installs Gecko: the C library and the command.  Cargo compiles; this file packages what it makes.
 #
-#   make                      build/libgecko.a and the shared library
+#   make                      build/libgecko.a, the shared library and the command, build/gecko
+#   make LEXER=no             small libraries that cannot parse text, and no command
 #   make install, uninstall   under $(DESTDIR)$(PREFIX); after `make`, neither needs Cargo
 #   make example              compiles and runs examples/expression.c
 #   make test                 the Rust tests, the C tests and a trial installation
@@ -9,6 +10,7 @@
 #   make clean
 
 PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 PKGCONFIGDIR ?= $(LIBDIR)/pkgconfig
@@ -24,6 +26,15 @@ MAJOR := $(firstword $(subst ., ,$(VERSION)))
 HEADERS := $(wildcard include/*.h)
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 
+# `make install` installs what `make` built, without being told again.
+LEXER ?= $(if $(and $(filter install,$(MAKECMDGOALS)),$(wildcard build/lexer-no)),no,yes)
+ifeq ($(LEXER),yes)
+FEATURES := --features lexer
+COMMAND := build/gecko
+else ifneq ($(LEXER),no)
+$(error LEXER must be yes or no, not "$(LEXER)")
+endif
+
 # The shared library's three names: for the linker, for the loader, and the file itself.
 ifeq ($(shell uname -s),Darwin)
 LINK_NAME := libgecko.dylib
@@ -38,13 +49,24 @@ endif
 .PHONY: all install uninstall example test headers clean
 .DELETE_ON_ERROR:
 
-all: build/libgecko.a build/$(REAL_NAME)
+all: build/libgecko.a build/$(REAL_NAME) $(COMMAND)
+
+# Records the setting, so that a change of it makes the libraries again.
+build/lexer-$(LEXER):
+	mkdir -p build
+	rm -f build/lexer-* build/$(REAL_NAME)
+	touch $@
+
+build/gecko: $(SOURCES)
+	$(CARGO) build --release --bin gecko --target-dir build/cargo-command
+	rm -f $@
+	cp build/cargo-command/release/gecko $@
 
 # Cargo skips link-time optimisation when it also makes an rlib, so ask for the two C libraries alone.  They have a
 # target directory of their own, where other Cargo commands do not overwrite them.
 COMPILED := build/cargo/release
-build/$(REAL_NAME): $(SOURCES)
-	$(CARGO) rustc --release --lib --crate-type staticlib,cdylib --target-dir build/cargo
+build/$(REAL_NAME): $(filter-out src/bin/%,$(SOURCES)) build/lexer-$(LEXER)
+	$(CARGO) rustc --release --lib --crate-type staticlib,cdylib --no-default-features $(FEATURES) --target-dir build/cargo
 	rm -f $@
 	cp $(COMPILED)/$(LINK_NAME) $@
 	ln -sf $(REAL_NAME) build/$(SONAME)
@@ -76,6 +98,10 @@ install: all
 	    -e 's|@INCLUDEDIR@|$(call pc_path,$(INCLUDEDIR))|' -e 's|@VERSION@|$(VERSION)|' \
 	    gecko.pc.in > "$(DESTDIR)$(PKGCONFIGDIR)/gecko.pc"
 	chmod 644 "$(DESTDIR)$(PKGCONFIGDIR)/gecko.pc"
+ifeq ($(LEXER),yes)
+	install -d "$(DESTDIR)$(BINDIR)"
+	install -m 755 $(COMMAND) "$(DESTDIR)$(BINDIR)"
+endif
 
 # A path as sed must write it into gecko.pc, where a space needs a backslash.
 SPACE := $(subst ,, )
@@ -84,7 +110,7 @@ pc_path = $(subst $(SPACE),\\ ,$(subst &,\&,$(subst |,\|,$(1))))
 uninstall:
 	rm -f $(foreach name,$(notdir $(HEADERS)),"$(DESTDIR)$(INCLUDEDIR)/$(name)")
 	rm -f $(foreach name,libgecko.a $(REAL_NAME) $(SONAME) $(LINK_NAME),"$(DESTDIR)$(LIBDIR)/$(name)")
-	rm -f "$(DESTDIR)$(PKGCONFIGDIR)/gecko.pc"
+	rm -f "$(DESTDIR)$(PKGCONFIGDIR)/gecko.pc" "$(DESTDIR)$(BINDIR)/gecko"
 
 build/expression: examples/expression.c $(HEADERS) build/libgecko.a
 	$(CC) $(CFLAGS) $(WARNINGS) -Iinclude $< build/libgecko.a -o $@

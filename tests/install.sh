@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs into a scratch directory, and checks what a C programmer gets there.  Needs ELF tools, c++ and pkg-config.
+# Installs into a scratch directory, and checks what a user gets there.  Needs ELF tools, c++ and pkg-config.
 set -Eeuo pipefail
 cd "$(dirname "$0")/.."
 if [ "$(uname -s)" = Darwin ]; then
@@ -11,7 +11,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 trap 'echo "install: FAILED on line $LINENO: $BASH_COMMAND" >&2' ERR
 # The trial installations must not go where the caller's real one would.
-unset MAKEFLAGS MFLAGS DESTDIR PREFIX LIBDIR INCLUDEDIR PKGCONFIGDIR
+unset MAKEFLAGS MFLAGS DESTDIR PREFIX BINDIR LIBDIR INCLUDEDIR PKGCONFIGDIR LEXER
 
 passed() { echo "install: $1 ... ok"; }
 files_in() { (cd "$1" && find . ! -type d | sort); }
@@ -33,13 +33,18 @@ passed "installing after make does not call Cargo"
 export PKG_CONFIG_PATH="$lib/pkgconfig"
 version=$(pkg-config --modversion gecko)
 soname=libgecko.so.${version%%.*}
-# What an installation holds, given its directories for headers and for libraries.
+# What an installation holds, given its directories for headers, for libraries and, if it has one, for the command.
 expected_files() {
+  [ -z "${3-}" ] || echo "./$3/gecko"
   for header in include/*.h; do echo "./$1/${header#include/}"; done
   for name in libgecko.a libgecko.so "$soname" "libgecko.so.$version" pkgconfig/gecko.pc; do echo "./$2/$name"; done
 }
-diff <(files_in "$prefix") <(expected_files include lib | sort)
+diff <(files_in "$prefix") <(expected_files include lib bin | sort)
 passed "the files under PREFIX"
+
+echo "TERM N /[0-9]+/ ; sum : N '+' N # add (0 2) ;" >"$work/sum.gecko"
+[ "$(printf 1+23 | "$prefix/bin/gecko" parse --format sexp "$work/sum.gecko")" = '(add "1" "23")' ]
+passed "the command parses"
 
 for header in "$include"/*.h; do
   for compiler in "cc -xc -std=c99" "cc -xc -std=c11" "c++ -xc++ -std=c++17"; do
@@ -91,11 +96,23 @@ make -s uninstall PREFIX="$prefix" CARGO=false
 [ -z "$(files_in "$prefix")" ]
 passed "uninstalling leaves no file"
 
-staged=(DESTDIR="$work/stage" PREFIX=/opt/gecko LIBDIR=/opt/lib64 INCLUDEDIR=/opt/headers CARGO=false)
+staged=(DESTDIR="$work/stage" PREFIX=/opt/gecko BINDIR=/opt/tools LIBDIR=/opt/lib64 INCLUDEDIR=/opt/headers CARGO=false)
 make -s install "${staged[@]}"
-diff <(files_in "$work/stage") <(expected_files opt/headers opt/lib64 | sort)
+diff <(files_in "$work/stage") <(expected_files opt/headers opt/lib64 opt/tools | sort)
 flags=$(PKG_CONFIG_PATH="$work/stage/opt/lib64/pkgconfig" pkg-config --cflags --libs gecko | xargs)
 [ "$flags" = "-I/opt/headers -L/opt/lib64 -lgecko" ]
 make -s uninstall "${staged[@]}"
 [ -z "$(files_in "$work/stage")" ]
-passed "DESTDIR, LIBDIR and INCLUDEDIR"
+passed "DESTDIR, BINDIR, LIBDIR and INCLUDEDIR"
+
+# In a copy, which leaves the libraries in build/ as they are.
+mkdir "$work/copy"
+cp -R Cargo.* Makefile build.rs gecko.pc.in bench examples include src tests "$work/copy"
+make -s -C "$work/copy" LEXER=no
+make -s -C "$work/copy" install PREFIX="$work/small" CARGO=false
+diff <(files_in "$work/small") <(expected_files include lib | sort)
+diff "$work/declared" <(exports -D "$work/small/lib/libgecko.so")
+[ "$(wc -c <"$work/small/lib/libgecko.so")" -lt "$(wc -c <build/libgecko.so)" ]
+cc -I"$work/small/include" examples/expression.c "$work/small/lib/libgecko.a" -o "$work/static"
+run_example "$work/static"
+passed "LEXER=no gives smaller libraries with the same functions, and no command"

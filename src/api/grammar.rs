@@ -53,6 +53,17 @@ impl Grammar {
         self.0.terminal_or_end(code).filter(|_| code >= -1).map(|terminal| self.name(terminal))
     }
 
+    /// The text of the terminal with this code, if its only pattern is a literal. Escapes are resolved.
+    pub fn terminal_literal(&self, code: i32) -> Option<String> {
+        let terminal = self.0.terminal(code)?;
+        let mut patterns = self.0.grammar.patterns.iter().filter(|pattern| pattern.terminal == Some(terminal));
+        match (patterns.next(), patterns.next()) {
+            (Some(only), None) if only.is_literal => String::from_utf8(only.source.clone()).ok(),
+            (None, _) if self.name(terminal).starts_with('\'') => Some(char::from(u8::try_from(code).ok()?).into()),
+            _ => None,
+        }
+    }
+
     /// Names that came from Rust are UTF-8.
     pub(super) fn name(&self, terminal: Terminal) -> &str {
         str::from_utf8(self.0.grammar.name(terminal)).unwrap_or_default()

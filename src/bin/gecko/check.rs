@@ -23,10 +23,10 @@ pub fn grammar_argument() -> Arg {
 }
 
 /// Loads the file that [`grammar_argument`] names, or reports its problems in order of position.
-pub fn load(arguments: &ArgMatches) -> Option<(Grammar, Source)> {
+pub fn load(arguments: &ArgMatches) -> Option<Grammar> {
     let source = Source::read(arguments.get_one::<PathBuf>("GRAMMAR")?, Verbatim::default())?;
     let error = match Grammar::new(&source.text) {
-        Ok(grammar) => return Some((grammar, source)),
+        Ok(grammar) => return Some(grammar),
         Err(error) => error,
     };
     let mut problems: Vec<_> = error.problems().iter().collect();

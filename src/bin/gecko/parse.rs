@@ -41,10 +41,10 @@ fn chosen<T: Copy>(arguments: &ArgMatches, option: &str, table: &[(&str, T)]) ->
 }
 
 pub fn run(arguments: &ArgMatches) -> Status {
-    let Some((grammar, _)) = check::load(arguments) else { return Status::Unusable };
+    let Some(grammar) = check::load(arguments) else { return Status::Unusable };
     let verbatim = Verbatim {
-        line_ends: arguments.get_flag("keep-line-ends") || has_literal(&grammar, &[r"\r", r"\x0d", r"\u{d}"]),
-        nuls: has_literal(&grammar, &[r"\0", r"\x00", r"\u{0}"]),
+        line_ends: arguments.get_flag("keep-line-ends") || has_literal(&grammar, '\r'),
+        nuls: has_literal(&grammar, '\0'),
     };
     let job = Job { grammar, recovery: chosen(arguments, "recovery", &RECOVERIES), all: arguments.get_flag("all") };
     let write = chosen(arguments, "format", &FORMATS);
@@ -68,14 +68,10 @@ pub fn run(arguments: &ArgMatches) -> Status {
     status
 }
 
-/// Whether a terminal is named by a literal with one of these escapes in it.
-fn has_literal(grammar: &Grammar, escapes: &[&str]) -> bool {
+/// Whether some terminal is a literal with this character in it.
+fn has_literal(grammar: &Grammar, character: char) -> bool {
     const LAST_CODE: i32 = 9998;
-    let mut names = (0..=LAST_CODE).filter_map(|code| grammar.terminal_name(code));
-    names.any(|name| {
-        let name = name.replace(r"\\", "").to_ascii_lowercase();
-        escapes.iter().any(|escape| name.contains(escape))
-    })
+    (0..=LAST_CODE).filter_map(|code| grammar.terminal_literal(code)).any(|literal| literal.contains(character))
 }
 
 struct Job {

@@ -45,23 +45,26 @@ impl Words<'_> {
         range.and_then(|range| self.text.get(range)).unwrap_or_default()
     }
 
-    fn name(&self, code: i32) -> &str {
-        if code == END_OF_INPUT { "end of input" } else { self.grammar.terminal_name(code).unwrap_or("text") }
+    /// A literal goes by its text, even if it has a name.
+    fn name(&self, code: i32) -> String {
+        match (self.grammar.terminal_name(code).unwrap_or("text"), self.grammar.terminal_literal(code)) {
+            _ if code == END_OF_INPUT => "end of input".to_owned(),
+            (name, Some(literal)) if !is_literal(name) => Excerpt(&literal).to_string(),
+            (name, _) => name.to_owned(),
+        }
     }
 
     /// A token's name, and its text if it has any that the name does not give.
     fn token(&self, code: i32, range: Option<Range<usize>>) -> String {
-        match (self.name(code), self.text(range)) {
-            (name, text) if text.is_empty() || is_literal(name) => name.to_owned(),
-            (name, text) => format!("{name} {}", Excerpt(text)),
-        }
+        let (name, text) = (self.name(code), self.text(range));
+        if text.is_empty() || is_literal(&name) { name } else { format!("{name} {}", Excerpt(text)) }
     }
 
     fn expected(&self, codes: &[i32]) -> String {
         let mut codes = codes.to_vec();
         // The end of input reads best last.
         codes.sort_by_key(|&code| code == END_OF_INPUT);
-        list(codes.iter().map(|&code| self.name(code).to_owned()), "or")
+        list(codes.iter().map(|&code| self.name(code)), "or")
     }
 
     fn edits(&self, edits: &[Edit]) -> String {

@@ -1,0 +1,278 @@
+//! Runs the `gecko` command as a user does, and checks its output, messages and exit codes.
+#![cfg(feature = "cli")]
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+/// Statements, in which a sum of three is ambiguous.
+const SUMS: &str = r#"TERM NUMBER /[0-9]+/ NAME /\p{L}+/ STRING /"[^"]*"/ END "end" ;
+%skip /\s+/ ;
+program : statement* # 0 ;
+statement : e ';' # 0 | "let" NAME ('=' e # 1)? END # let (1 2) ;
+e : e '+' e # add (0 2) | '(' e ')' # group (1) | NUMBER # 0 | NAME # 0 | STRING # 0 ;
+"#;
+
+struct Run {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+impl Run {
+    /// The first line of each diagnostic.
+    fn headlines(&self) -> Vec<&str> {
+        self.err.lines().filter(|line| line.contains(": error: ") || line.contains(": warning: ")).collect()
+    }
+
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+
+    #[track_caller]
+    fn says(&self, code: i32, text: &str) {
+        assert!(self.code == code && self.err.contains(text), "exit {}:\n{}", self.code, self.err);
+    }
+}
+
+/// A directory with the files `g` and `in`.
+struct Files(TempDir);
+
+impl Files {
+    fn new(grammar: impl AsRef<[u8]>, input: impl AsRef<[u8]>) -> Self {
+        Files(TempDir::new().unwrap()).with("g", grammar).with("in", input)
+    }
+
+    fn with(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
+        fs::write(self.0.path().join(name), bytes).unwrap();
+        self
+    }
+
+    /// `in` is also standard input.
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_gecko"));
+        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command.stdin(File::open(self.0.path().join("in")).unwrap());
+        command
+    }
+
+    fn run(&self, arguments: &str) -> Run {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    }
+}
+
+fn parse(input: impl AsRef<[u8]>, flags: &str) -> Run {
+    Files::new(SUMS, input).run(&format!("parse g in {flags}"))
+}
+
+#[test]
+fn each_format_shows_the_tree() {
+    let shown = |flags| {
+        let run = parse("let é end 1+2;", flags);
+        assert_eq!((run.code, run.err.as_str()), (0, ""));
+        run
+    };
+    let drawing = "list\n├─ let\n│  ├─ NAME \"é\"\n│  └─ nil\n└─ add\n   ├─ NUMBER \"1\"\n   └─ NUMBER \"2\"\n";
+    assert_eq!(shown("").out, drawing);
+    assert_eq!(shown("--quiet").out, "");
+    assert_eq!(shown("--format sexp").out, "(list (let \"é\" nil) (add \"1\" \"2\"))\n");
+    let token = |name, text, range: [u32; 2]| json!({"token": name, "text": text, "range": range});
+    let children = json!([
+        {"node": "let", "range": [0, 10], "children": [token("NAME", "é", [4, 6]), null]},
+        {"node": "add", "range": [11, 14], "children": [token("NUMBER", "1", [11, 12]), token("NUMBER", "2", [13, 14])]},
+    ]);
+    assert_eq!(shown("--format json").json(), json!({"node": "list", "range": [0, 15], "children": children}));
+    let dot = shown("--format dot").out;
+    assert_eq!((dot.matches("[label=").count(), dot.matches(" -> ").count()), (7, 6));
+}
+
+#[test]
+fn an_error_shows_its_place_and_repair() {
+    let run = Files::new(SUMS, "1;\n(é + 2;\n").run("parse g --format sexp");
+    let message = "<stdin>:2:7: error: unexpected ';', expected ')' or '+'
+  |
+2 | (é + 2;
+  |       ^
+  |
+  = note: repair: inserted ')'
+";
+    assert_eq!((run.code, run.err.as_str()), (1, message));
+    assert_eq!(run.out, "(list \"1\" (group (add \"é\" \"2\")))\n");
+    parse("let x", "").says(1, "repair: inserted \"end\"");
+    parse("1 $$;", "").says(1, "in:1:3: error: unexpected text \"$$\"");
+    Files::new("s : 'a' 'b' ;", "a b").run("parse g").says(1, "%skip");
+    let inserted = json!({"token": "NUMBER", "text": "", "range": [2, 2], "inserted": true});
+    assert_eq!(parse("1+;", "--format json").json()["children"][0]["children"][1], inserted);
+}
+
+#[test]
+fn recovery_can_skip_or_stop() {
+    let input = "1; 2; ) 3; 4; 5; 6; )";
+    let skipped = parse(input, "--recovery skip");
+    skipped.says(1, "deleted ')'");
+    assert!(skipped.out.contains("NUMBER \"4\""));
+    let stopped = parse(input, "--recovery none");
+    assert_eq!((stopped.code, stopped.out.as_str(), stopped.headlines().len()), (1, "", 1));
+}
+
+#[test]
+fn every_file_is_parsed_and_the_worst_code_counts() {
+    let files = Files::new(SUMS, "1;").with("bad", "2");
+    let run = files.run("parse g bad in --format sexp");
+    assert_eq!((run.code, run.out.as_str()), (1, "; bad\n(list \"2\")\n; in\n(list \"1\")\n"));
+    let run = files.run("parse g absent bad - --format json");
+    run.says(2, "absent: error: cannot read the file");
+    assert_eq!(run.out.lines().count(), 2);
+    files.run("parse absent in").says(2, "absent: error: cannot read the file");
+    files.run("parse g --format yaml").says(2, "tree, sexp, json, dot");
+    files.run("").says(2, "Usage");
+    let help = files.run("parse --help");
+    assert!(help.code == 0 && help.out.contains("--recovery"));
+}
+
+#[test]
+fn check_reports_all_problems_in_order() {
+    let clean = Files::new(SUMS, "").run("check g");
+    assert_eq!((clean.code, clean.out + &clean.err), (0, String::new()));
+    let files = Files::new("s : 'a' # 3 ;\nTERM A = 1 B = 1 ;\ns : 'b' # n (0 0) ;\n", "");
+    for run in [files.run("check g"), files.run("parse g in")] {
+        let lines: Vec<_> = run.headlines().iter().map(|headline| &headline[..4]).collect();
+        assert_eq!((run.code, lines), (2, vec!["g:1:", "g:2:", "g:3:"]), "{}", run.err);
+    }
+    Files::new("s : “a” ;", "").run("check g").says(2, "g:1:5: error: this is a typographic quote");
+}
+
+#[test]
+fn a_warning_shows_the_smallest_ambiguous_places() {
+    for flags in ["", "--all"] {
+        let run = parse("1+2;\nlet x = (1+2+3) end\n4;\n5+6+7;", flags);
+        let warning = |place| format!("in:{place}: warning: this text has more than one reading");
+        assert_eq!(run.headlines(), [warning("2:10"), warning("4:1")]);
+        run.says(0, "|          ^^^^^\n");
+    }
+    let many = parse("1+2+3;\n".repeat(40), "");
+    many.says(0, "ambiguous in 40 places");
+    assert_eq!(many.headlines().len(), 5);
+    // The readings meet only once each has put its item into the list.
+    let items = "%skip /\\s/ ; s : item* # 0 ; item : 'a' # 0 | 'x' # one | 'x' # other ;";
+    Files::new(items, "a a\nx a").run("parse g").says(0, "<stdin>:2:1: warning");
+    Files::new("s : a | b ; a : 'x' ; b : 'x' ;", "x").run("parse g").says(0, "no place can be shown");
+}
+
+#[test]
+fn a_forest_is_written_with_its_sharing() {
+    // More than a hundred million readings.
+    let input = format!("{}1;", "1+".repeat(17));
+    for (format, reference) in [("tree", "see #1\n"), ("sexp", "#1#"), ("json", r#"{"ref":1}"#), ("dot", "diamond")] {
+        let run = parse(&input, &format!("--all --format {format}"));
+        assert!(run.code == 0 && run.out.contains(reference) && run.out.len() < 20_000_000, "{format}");
+    }
+    let sum = &parse("1+2+3;", "--all --format json").json()["children"][0];
+    assert_eq!(sum["alternatives"].as_array().unwrap().len(), 2);
+    assert_eq!(parse("1+2+3;", "--format json").json()["children"][0]["node"], "add");
+}
+
+fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(order).collect()
+}
+
+#[test]
+fn encodings_and_line_ends_do_not_change_the_result() {
+    let saved = |text: &str| {
+        let (windows, marked) = (text.replace('\n', "\r\n"), format!("\u{feff}{text}"));
+        let mut forms = vec![marked.chars().flat_map(|character| u32::from(character).to_le_bytes()).collect()];
+        for text in [&windows, &marked] {
+            forms.extend([text.clone().into_bytes(), utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)]);
+        }
+        forms.push(text.replace('\n', "\r").into_bytes());
+        forms
+    };
+    let input = "é + \"😀\n\";\n(1;\n";
+    let clean = parse(input, "--format json");
+    for (grammar, input) in saved(SUMS).into_iter().zip(saved(input)) {
+        let run = Files::new(grammar, input).run("parse g in --format json");
+        assert_eq!((run.code, &run.out, &run.err), (1, &clean.out, &clean.err));
+    }
+}
+
+#[test]
+fn line_ends_and_nuls_are_kept_for_a_grammar_that_needs_them() {
+    for (grammar, input, flags, tree) in [
+        (r#"s : 'a' "\r\n" # 1 ;"#, "a\r\n", "", r#""\r\n""#),
+        (r#"TERM EOL "\x0D\n" ; s : 'a' EOL # 1 ;"#, "a\r\n", "", r#""\r\n""#),
+        (r"TERM EOL /\s+/ ; s : 'a' EOL # 1 ;", "a\r\n", "--keep-line-ends", r#""\r\n""#),
+        (r"TERM EOL /\s+/ ; s : 'a' EOL # 1 ;", "a\r\n", "", r#""\n""#),
+        (r"s : 'a' '\0' 'a' '\0' # 1 ;", "a\0a\0", "", r#""\u{0}""#),
+    ] {
+        let run = Files::new(grammar, input).run(&format!("parse g --format sexp {flags}"));
+        assert_eq!((run.code, run.out.trim_end()), (0, tree), "{grammar}");
+    }
+}
+
+#[test]
+fn bytes_that_are_not_text_get_a_place_and_a_cause() {
+    let latin = parse(b"1;\r\ncaf\xe9;", "");
+    latin.says(2, "in:2:4: error: byte 0xE9 at offset 7 is not UTF-8");
+    latin.says(2, "Latin-1");
+    parse(b"\xc3\xa9;\xc3", "").says(2, "cut short");
+    parse(b"\x7fELF\0\0\0\0\x80", "").says(2, "binary");
+    parse(b"\xff\xfe1\0\0\xd8;\0", "").says(2, "in:1:2: error: the file begins as UTF-16");
+    Files::new(b"s : \x93a\x94 ;", "").run("check g").says(2, "g:1:5: error: byte 0x93");
+}
+
+#[test]
+fn control_characters_stay_text() {
+    let string = "\"\x1b[2J\u{9b}\x7f\u{202e}\\&lt;\"";
+    let files = Files::new(SUMS, format!("{string}; 1; 2; 3; \x1b\x07")).with("\x1b", "s : \x1b ;");
+    let runs = ["tree", "sexp", "json", "dot"].map(|format| files.run(&format!("parse g in \x1b --format {format}")));
+    for run in runs.iter().chain(&[files.run("check \x1b"), files.run("parse --\x07")]) {
+        let is_raw = |character: char| character.is_control() && character != '\n' || character == '\u{202e}';
+        assert!(!run.out.contains(is_raw) && !run.err.contains(is_raw), "{:?} {:?}", run.out, run.err);
+    }
+    assert_eq!(files.run("parse g --format json").json()["children"][0]["text"], string);
+    assert!(runs[3].out.contains(r#"\\\\&amp;lt;\\\"\"""#), "{}", runs[3].out);
+}
+
+#[test]
+fn a_deep_tree_gives_linear_output() {
+    const DEPTH: usize = 100_000;
+    let input = format!("{}1+2+3{};", "(".repeat(DEPTH), ")".repeat(DEPTH));
+    for flags in ["--format tree", "--format sexp", "--format json --all", "--format dot"] {
+        let run = parse(&input, flags);
+        run.says(0, &format!("in:1:{}: warning", DEPTH + 1));
+        assert_eq!(run.out.matches("group").count(), DEPTH);
+        assert!(run.out.len() < 200 * DEPTH, "{flags}");
+    }
+}
+
+#[test]
+fn errors_on_a_long_line_show_a_window_and_the_true_column() {
+    let unit = "é; 1; 2; 3; 4; 5 $;";
+    let run = parse(unit.repeat(2000), "--quiet");
+    assert_eq!(run.headlines().len(), 2000);
+    run.says(1, &format!("in:1:{}: error", unit.chars().count() * 2000 - 1));
+    assert!(run.err.lines().all(|line| line.len() < 200));
+}
+
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let files = Files::new(SUMS, "1;".repeat(100_000));
+    let mut child = files.command("parse g").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 4]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_an_error() {
+    let files = Files::new(SUMS, "1;");
+    let output = files.command("parse g").stdout(File::create("/dev/full").unwrap()).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("cannot write the output"));
+}
