@@ -129,6 +129,13 @@ static void take_turn (struct job *job, int round) {
   job->total += ms;
 }
 
+static const char *with_lr1 (const char *description) {
+  static const char directive[] = "%tables lr1 ;\n";
+  char *text = malloc (sizeof directive + strlen (description));
+  if (text == NULL) die ("no memory");
+  return strcat (strcpy (text, directive), description);
+}
+
 static bool wanted (const char *name, char **prefixes) {
   for (char **prefix = prefixes; *prefix != NULL; prefix++)
     if (strncmp (name, *prefix, strlen (*prefix)) == 0) return true;
@@ -160,6 +167,7 @@ int main (int argc GP_UNUSED, char **argv) {
   struct job *small = BISON (bison_often, expression_tree_parse, five);
   struct job *pull_resolved = GECKO (gecko_once, read_file ("c11.resolved-tree"), resolved);
   struct job *pull_ambiguous = GECKO (gecko_once, read_file ("c11.tree"), plain);
+  struct job *pull_loose = GECKO (gecko_once, read_file ("c11-loose.tree"), plain);
   struct job *parsing = GECKO (gecko_parse, expression, million_nodes);
   struct job *parsing_no_arena = NO_ARENA (gecko_parse, expression, million_nodes);
 
@@ -172,7 +180,7 @@ int main (int argc GP_UNUSED, char **argv) {
     {"ambiguous-bare", GECKO (gecko_once, read_file ("c11.bare"), plain), bare},
     {"ambiguous-tree", pull_ambiguous, tree},
     {"loose-bare", GECKO (gecko_once, read_file ("c11-loose.bare"), plain), loose_bare},
-    {"loose-tree", GECKO (gecko_once, read_file ("c11-loose.tree"), plain), loose_tree},
+    {"loose-tree", pull_loose, loose_tree},
     {"sum-200", GECKO (gecko_once, AMBIGUOUS_SUM, sum), bare},
     {"load", GECKO (gecko_load, read_file ("c11.tree"), NULL), bare},
     {"expression", GECKO (gecko_once, expression, two_million), arithmetic},
@@ -181,6 +189,10 @@ int main (int argc GP_UNUSED, char **argv) {
     {"push-resolved", GECKO (gecko_push, pull_resolved->description, resolved), pull_resolved},
     {"push-ambiguous", GECKO (gecko_push, pull_ambiguous->description, plain), pull_ambiguous},
     {"repair-valid", REPAIRING (gecko_once, pull_ambiguous->description, plain), pull_ambiguous},
+    {"lr1-resolved", GECKO (gecko_once, with_lr1 (pull_resolved->description), resolved), pull_resolved},
+    {"lr1-ambiguous", GECKO (gecko_once, with_lr1 (pull_ambiguous->description), plain), pull_ambiguous},
+    {"lr1-loose", GECKO (gecko_once, with_lr1 (pull_loose->description), plain), pull_loose},
+    {"lr1-load", GECKO (gecko_load, with_lr1 (pull_ambiguous->description), NULL), bare},
     {"traverse", GECKO (gecko_traverse, expression, million_nodes), parsing},
     {"free", GECKO (gecko_free, expression, million_nodes), parsing},
     {"free-no-arena", NO_ARENA (gecko_free, expression, million_nodes), parsing_no_arena},

@@ -144,7 +144,9 @@ impl Prober<'_> {
         let (tables, links) = (self.env.tables, &*self.links);
         // Tokens that can only become the same nonterminal, as a dozen names of types do, count as that.
         let of = |top: At| match tables.only_reduction(links.state(top)).map(|rule| tables.plan(rule)) {
-            Some(plan) if plan.len == 1 && plan.guard.is_none() => mix(!links[links[top].parent].hash, plan.lhs.0.into()),
+            Some(plan) if plan.len == 1 && plan.guard.is_none() => {
+                mix(!links[links[top].parent].hash, plan.lhs.0.into())
+            }
             _ => links[top].hash,
         };
         tops.iter().fold(0, |sum, stack| sum.wrapping_add(of(stack.top)))
