@@ -1,13 +1,14 @@
 # The benchmarks, included by the Makefile.  bench/README.md says what the rows mean.
 #
 #   make bench                       Criterion's benchmarks, then all the tables
-#   make race [ROWS="loose sum"]     time against Bison; ROWS keeps the rows whose names start so
+#   make race [ROWS="loose sum"]     time against Bison and Flex; ROWS keeps the rows whose names start so
 #   make race-rust                   the Rust API against gp_parse, and two threads against one
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
 #   make damage [TOKENS=file]        error recovery on damaged C; also takes SEED and PIECES
 
 BISON ?= bison
+FLEX ?= flex
 TOKENS ?= bench/sqlite.tokens.xz
 SEED ?= 1
 PIECES ?= 2000
@@ -20,10 +21,10 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: bench race race-rust memory growth damage have-bison
+.PHONY: bench race race-rust memory growth damage have-bison have-flex
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
-bench: have-bison
+bench: have-bison have-flex
 	$(CARGO) bench --bench interface
 	$(MAKE) race
 	$(MAKE) race-rust
@@ -31,7 +32,7 @@ bench: have-bison
 	$(MAKE) growth
 	$(MAKE) damage
 
-race: have-bison
+race: have-bison have-flex $(BENCH)/json.tree
 race memory: %: $(BENCH)/% $(BENCH_INPUTS)
 	cd $(BENCH) && ./$@ $(ROWS)
 
@@ -48,6 +49,9 @@ damage: $(BENCH)/damage $(BENCH)/c11.tree
 have-bison:
 	@command -v $(BISON) >/dev/null || { echo "This benchmark races against GNU Bison: please install it." >&2; exit 1; }
 
+have-flex:
+	@command -v $(FLEX) >/dev/null || { echo "This benchmark races against Flex: please install it." >&2; exit 1; }
+
 $(BENCH):
 	mkdir -p $@
 
@@ -55,6 +59,9 @@ $(BENCH)/sqlite.tokens: bench/sqlite.tokens.xz | $(BENCH)
 	xz -dc $< > $@
 
 $(BENCH)/%.tree: bench/%.gecko | $(BENCH)
+	cp $< $@
+
+$(BENCH)/json.tree: examples/json.gecko | $(BENCH)
 	cp $< $@
 
 # Resolved, a grammar suits Bison: typedef names have their own token, and a declaration in a block needs a specifier.
@@ -68,9 +75,15 @@ $(YARDSTICKS:%=$(BENCH)/%.c): $(BENCH)/%.c: $(BENCH)/% bench/to-bison.awk | have
 	awk -v prefix=$(subst .,_,$(subst -,_,$*))_ -v tree=$(findstring tree,$*) -f bench/to-bison.awk $< > $(@:.c=.y)
 	$(BISON) -Wnone -o $@ $(@:.c=.y)
 
+$(BENCH)/json.tab.c: bench/json.y | $(BENCH) have-bison
+	$(BISON) -d -o $@ $<
+
+$(BENCH)/json.lex.c: bench/json.l $(BENCH)/json.tab.c | have-flex
+	$(FLEX) -o $@ $<
+
 $(BENCH)/%.o: $(BENCH)/%.c $(wildcard bench/*.h) $(HEADERS)
 	$(BENCH_CC) -c $< -o $@
 
-$(BENCH)/race: $(YARDSTICKS:%=$(BENCH)/%.o)
+$(BENCH)/race: $(YARDSTICKS:%=$(BENCH)/%.o) $(BENCH)/json.tab.o $(BENCH)/json.lex.o bench/json.c
 $(BENCH)/race $(BENCH)/memory $(BENCH)/growth $(BENCH)/damage: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
 	$(BENCH_CC) $(filter %.c %.o,$^) build/libgecko.a -o $@

@@ -1,12 +1,13 @@
-/* Times Gecko against Bison's parsers for the same rules, on the same tokens, in one process.  Each figure is the best
-   of several rounds, in which the contestants take turns.  Arguments keep the rows whose names start with them. */
+/* Times Gecko against Bison's parsers for the same rules, on the same tokens or text, in one process.  Each figure is
+   the best of several rounds, in which the contestants take turns.  Arguments keep the rows whose names start so. */
 #ifdef __linux__
 #include <malloc.h>
 #endif
 
+#include "json.h"
 #include "yardstick.h"
 
-enum { ROUNDS = 15, SLOW_ROW_MS = 1500, SMALL_PARSES = 1000000 };
+enum { ROUNDS = 15, SLOW_ROW_MS = 1500, SMALL_PARSES = 1000000, JSON_BYTES = 5000000 };
 
 int c11_resolved_bare_parse (void), c11_resolved_tree_parse (void), expression_tree_parse (void);
 int c11_loose_resolved_bare_parse (void), c11_loose_resolved_tree_parse (void);
@@ -19,6 +20,7 @@ size_t node_count;
 struct job {
   double (*run) (const struct job *); /* returns milliseconds */
   const short *tokens;
+  struct text *text;
   const char *description;
   int (*bison) (void);
   bool no_arena;
@@ -27,10 +29,14 @@ struct job {
   double best, total;
 };
 
+static void free_chunks (void) {
+  for (char *next; chunk != NULL; chunk = next) next = *(char **) chunk, free (chunk);
+}
+
 static void bison_parse_and_free (const struct job *job) {
   cursor = job->tokens, node_count = 0;
   job->bison ();
-  for (char *next; chunk != NULL; chunk = next) next = *(char **) chunk, free (chunk);
+  free_chunks ();
 }
 
 static double bison_once (const struct job *job) {
@@ -93,6 +99,28 @@ static double gecko_often (const struct job *job) {
   return now_ms () - start;
 }
 
+static double flex_once (const struct job *job) {
+  const struct text *text = generate_json (job->text);
+  double start = now_ms ();
+  flex_and_bison (text->bytes, text->length);
+  free_chunks ();
+  return now_ms () - start;
+}
+
+/* As gecko_once, from text.  The first round also compares the tree with Bison's, off the clock. */
+static double gecko_text (const struct job *job) {
+  const struct text *text = generate_json (job->text);
+  struct grammar *g = prepare (job);
+  struct gp_tree_node *root;
+  double start = now_ms ();
+  if (gp_parse_text (g, text->bytes, text->length, &root, NULL, NULL) != 0) die (gp_error_message (g));
+  double parsing = now_ms () - start;
+  if (job->rounds == 0) compare_trees (root, flex_and_bison (text->bytes, text->length)), free_chunks ();
+  start = now_ms ();
+  gp_fin (g);
+  return parsing + now_ms () - start;
+}
+
 static bool count_node (struct gp_tree_node *node GP_UNUSED, struct gp_tree_node *parent GP_UNUSED, void *count) {
   ++*(size_t *) count;
   return true;
@@ -142,11 +170,16 @@ static bool wanted (const char *name, char **prefixes) {
   return *prefixes == NULL;
 }
 
+static const char *maker (const struct job *job) {
+  return job->run == flex_once ? "Flex and Bison" : job->bison != NULL ? "Bison" : "Gecko's parse";
+}
+
 #define BISON(how, parser, input) (&(struct job){.run = how, .bison = parser, .tokens = input})
 #define GECKO(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input})
 #define NO_ARENA(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input, .no_arena = true})
 #define REPAIRING(how, text, input) \
   (&(struct job){.run = how, .description = text, .tokens = input, .recovery = GP_RECOVERY_REPAIR})
+#define TEXT(how, input) (&(struct job){.run = how, .description = read_file ("json.tree"), .text = input})
 
 int main (int argc GP_UNUSED, char **argv) {
 #ifdef __GLIBC__
@@ -170,6 +203,8 @@ int main (int argc GP_UNUSED, char **argv) {
   struct job *pull_loose = GECKO (gecko_once, read_file ("c11-loose.tree"), plain);
   struct job *parsing = GECKO (gecko_parse, expression, million_nodes);
   struct job *parsing_no_arena = NO_ARENA (gecko_parse, expression, million_nodes);
+  struct text json = {.at_least = JSON_BYTES}, long_json = {.at_least = 10 * JSON_BYTES};
+  struct job *text = TEXT (gecko_text, &json), *long_text = TEXT (gecko_text, &long_json);
 
   struct row {
     const char *name;
@@ -196,6 +231,9 @@ int main (int argc GP_UNUSED, char **argv) {
     {"traverse", GECKO (gecko_traverse, expression, million_nodes), parsing},
     {"free", GECKO (gecko_free, expression, million_nodes), parsing},
     {"free-no-arena", NO_ARENA (gecko_free, expression, million_nodes), parsing_no_arena},
+    {"json", text, TEXT (flex_once, &json)},
+    {"json-10x", long_text, TEXT (flex_once, &long_json)},
+    {"json-growth", long_text, text},
   }, rows[COUNT (all)];
   size_t count = 0;
   for (size_t i = 0; i < COUNT (all); i++)
@@ -208,6 +246,6 @@ int main (int argc GP_UNUSED, char **argv) {
   printf ("%-20s %10s %13s %8s  %s\n", "row", "gecko ms", "yardstick ms", "ratio", "yardstick");
   for (const struct row *row = rows; row < rows + count; row++)
     printf ("%-20s %10.2f %13.2f %8.3f  %s\n", row->name, row->gecko->best, row->yardstick->best,
-            row->gecko->best / row->yardstick->best, row->yardstick->bison != NULL ? "Bison" : "Gecko's parse");
+            row->gecko->best / row->yardstick->best, maker (row->yardstick));
   return 0;
 }

@@ -7,14 +7,17 @@ extern struct gp_tree_node nil;
 extern char *chunk, *bump; /* each chunk starts with a pointer to the one before */
 extern size_t node_count;
 
-static inline struct gp_tree_node *new_node (enum gp_tree_node_type type, size_t extra) {
-  size_t size = sizeof (struct gp_tree_node) + extra;
+static inline void *take (size_t size) {
   if (chunk == NULL || bump + size > chunk + CHUNK) {
-    char *fresh = allocate (CHUNK);
+    char *fresh = allocate (size < CHUNK / 2 ? CHUNK : CHUNK + size);
     *(char **) fresh = chunk, chunk = fresh, bump = fresh + sizeof (char *);
   }
-  struct gp_tree_node *node = (void *) bump;
-  bump += size, node->type = type, node->aux = -1, node->num = ++node_count;
+  return (bump += size) - size;
+}
+
+static inline struct gp_tree_node *new_node (enum gp_tree_node_type type, size_t extra) {
+  struct gp_tree_node *node = take (sizeof *node + extra);
+  node->type = type, node->aux = -1, node->num = ++node_count;
   return node;
 }
 
