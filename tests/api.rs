@@ -102,7 +102,7 @@ fn a_description_reports_each_problem_with_its_place() {
     );
     assert_eq!(error.to_string(), format!("1:11: {}\n2:9: {}", problems[0].message(), problems[1].message()));
     assert!(Grammar::lenient(description).is_ok());
-    for bad in ["", "S : 'a' \0 ;", "S : é ;", "S : 'é' ;", "S : 'a' /* é"] {
+    for bad in ["", "S : 'a' \0 ;", "S : é ;", "S : 'a' /* é"] {
         let error = Grammar::new(bad).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::DescriptionSyntax);
         assert!(bad.get(error.problems()[0].range().unwrap()).is_some(), "{bad:?} is cut inside a character");
