@@ -151,7 +151,9 @@ impl Links {
         let Some(lowest) = array.undo.iter().map(|undo| undo.index as usize).min() else { return Ok(None) };
         let Array { cells, undo, top_before, .. } = array;
         for Undo { cell, index, items } in undo.iter_mut().rev() {
-            cell.node().filter(|_| go_back && *items > 0).inspect(|list| list.truncate(*items as usize));
+            if go_back && *items > 0 {
+                cell.node().inspect(|list| list.truncate(*items as usize));
+            }
             std::mem::swap(&mut cells[*index as usize], cell);
         }
         let top = cells[lowest..=*top_before].iter().try_fold(At(lowest as u32 - 1), |below, cell| {
