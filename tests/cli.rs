@@ -130,6 +130,7 @@ fn every_file_is_parsed_and_the_worst_code_counts() {
     assert_eq!(run.out.lines().count(), 2);
     files.run("parse absent in").says(2, "absent: error: cannot read the file");
     files.run("parse g --format yaml").says(2, "tree, sexp, json, dot");
+    files.run("parse -").says(2, "only once");
     files.run("").says(2, "Usage");
     let help = files.run("parse --help");
     assert!(help.code == 0 && help.out.contains("--recovery"));
@@ -144,6 +145,7 @@ fn check_reports_all_problems_in_order() {
         let lines: Vec<_> = run.headlines().iter().map(|headline| &headline[..4]).collect();
         assert_eq!((run.code, lines), (2, vec!["g:1:", "g:2:", "g:3:"]), "{}", run.err);
     }
+    Files::new("s :\u{a0}'a' ;", "").run("check g").says(2, "no-break space");
     Files::new("s : “a” ;", "").run("check g").says(2, "g:1:5: error: this is a typographic quote");
 }
 
@@ -162,6 +164,7 @@ fn a_warning_shows_the_smallest_ambiguous_places() {
     let items = "%skip /\\s/ ; s : item* # 0 ; item : 'a' # 0 | 'x' # one | 'x' # other ;";
     Files::new(items, "a a\nx a").run("parse g").says(0, "<stdin>:2:1: warning");
     Files::new("s : a | b ; a : 'x' ; b : 'x' ;", "x").run("parse g").says(0, "no place can be shown");
+    parse(format!("{}1;", "1+".repeat(200)), "--quiet").says(0, "too many readings");
 }
 
 #[test]
@@ -170,7 +173,7 @@ fn a_forest_is_written_with_its_sharing() {
     let input = format!("{}1;", "1+".repeat(17));
     for (format, reference) in [("tree", "see #1\n"), ("sexp", "#1#"), ("json", r#"{"ref":1}"#), ("dot", "diamond")] {
         let run = parse(&input, &format!("--all --format {format}"));
-        assert!(run.code == 0 && run.out.contains(reference) && run.out.len() < 20_000_000, "{format}");
+        assert!(run.code == 0 && run.out.contains(reference) && run.out.len() < 1_000_000, "{format}");
     }
     let sum = &parse("1+2+3;", "--all --format json").json()["children"][0];
     assert_eq!(sum["alternatives"].as_array().unwrap().len(), 2);

@@ -23,15 +23,21 @@ const MOST_SHOWN: usize = 5;
 const MOST_LEVELS: usize = 64;
 
 /// The steps that the second parse may take: a forest can be cubic in the text, and a warning is not worth that.
-const BASE_STEPS: u64 = 2_000_000;
+const BASE_STEPS: u64 = 1_000_000;
 const STEPS_PER_BYTE: u64 = 20;
 
 const MESSAGE: &str = "this text has more than one reading";
 
+/// Makes `parser` give a forest. Many stacks in a list would make a far larger one than the graph does.
+pub fn keep_all(parser: Parser<()>) -> Parser<()> {
+    const MOST_STACKS: usize = 16;
+    parser.keep_all().stack_limit(MOST_STACKS)
+}
+
 /// Warns of the ambiguous places in `source`, which `parser` has parsed to a single reading.
 pub fn search(parser: Parser<()>, source: &Source) {
     let steps = BASE_STEPS + STEPS_PER_BYTE * source.text.len() as u64;
-    match parser.keep_all().budget(steps).parse_text(source.text.as_str()) {
+    match keep_all(parser).budget(steps).parse_text(source.text.as_str()) {
         Ok(forest) => warn(&forest, source, Some("one reading was kept; --all keeps them all")),
         Err(_) => warn_without_place(source, "there are too many readings to search; try a shorter input"),
     }
@@ -105,7 +111,9 @@ impl<'tree> Shapes<'tree> {
         while let Some((node, children_done)) = todo.pop() {
             if children_done {
                 let mut hasher = DefaultHasher::new();
-                (node.name(), node.range(), node.context()).hash(&mut hasher);
+                // The range of a choice takes a search, and follows from its sides.
+                let range = if node.kind() == NodeKind::Choice { None } else { node.range() };
+                (node.name(), range, node.context()).hash(&mut hasher);
                 node.children().for_each(|child| self.0[&child].hash(&mut hasher));
                 self.0.insert(node, hasher.finish());
             } else if !self.0.contains_key(&node) {

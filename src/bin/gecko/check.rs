@@ -8,6 +8,7 @@ use gecko::Grammar;
 use crate::Status;
 use crate::decode::Verbatim;
 use crate::diagnostic::Diagnostic;
+use crate::escape::is_hidden;
 use crate::source::Source;
 
 pub fn command() -> Command {
@@ -33,7 +34,12 @@ pub fn load(arguments: &ArgMatches) -> Option<Grammar> {
     problems.sort_by_key(|problem| problem.range().map(|range| range.start));
     let mut reporter = source.reporter();
     for problem in problems {
-        reporter.report(Diagnostic::error(problem.message()).at(problem.range()));
+        let diagnostic = Diagnostic::error(problem.message()).at(problem.range());
+        let found = problem.range().and_then(|range| source.text.get(range)?.chars().next());
+        reporter.report(match found.filter(|&character| is_hidden(character) && !character.is_ascii()) {
+            Some(_) => diagnostic.help("this is a no-break space or an invisible character, as pasted text often has"),
+            None => diagnostic,
+        });
     }
     None
 }

@@ -18,7 +18,7 @@ pub struct Json<'a>(pub &'a str);
 pub struct Dot<'a>(pub &'a str);
 
 /// Controls, odd spaces, and the marks that have no width or turn the direction of writing.
-fn is_hidden(character: char) -> bool {
+pub fn is_hidden(character: char) -> bool {
     character.is_control()
         || (character.is_whitespace() && character != ' ')
         || matches!(character, '\u{ad}' | '\u{61c}' | '\u{feff}')

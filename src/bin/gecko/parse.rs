@@ -7,7 +7,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use gecko::{Grammar, Parser, Recovery, Tree};
 
 use crate::decode::Verbatim;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Reporter};
 use crate::format::{FORMATS, Subject};
 use crate::source::{STANDARD_INPUT, Source};
 use crate::{Status, ambiguity, check, output_failed, syntax};
@@ -41,6 +41,12 @@ fn chosen<T: Copy>(arguments: &ArgMatches, option: &str, table: &[(&str, T)]) ->
 }
 
 pub fn run(arguments: &ArgMatches) -> Status {
+    let paths: Vec<&PathBuf> = arguments.get_many("FILE").into_iter().flatten().collect();
+    let all_paths = paths.iter().copied().chain(arguments.get_one("GRAMMAR"));
+    if all_paths.filter(|path| path.as_os_str() == STANDARD_INPUT).count() > 1 {
+        Reporter::new("gecko", "").report(Diagnostic::error("standard input can be read only once: name a file"));
+        return Status::Unusable;
+    }
     let Some(grammar) = check::load(arguments) else { return Status::Unusable };
     let verbatim = Verbatim {
         line_ends: arguments.get_flag("keep-line-ends") || has_literal(&grammar, '\r'),
@@ -48,7 +54,6 @@ pub fn run(arguments: &ArgMatches) -> Status {
     };
     let job = Job { grammar, recovery: chosen(arguments, "recovery", &RECOVERIES), all: arguments.get_flag("all") };
     let write = chosen(arguments, "format", &FORMATS);
-    let paths: Vec<&PathBuf> = arguments.get_many("FILE").into_iter().flatten().collect();
     let (mut parser, mut out) = (job.parser(), BufWriter::new(io::stdout().lock()));
     let mut status = Status::Clean;
     for path in &paths {
@@ -83,7 +88,7 @@ struct Job {
 impl Job {
     fn parser(&self) -> Parser<'static, ()> {
         let parser = Parser::new(&self.grammar).recovery(self.recovery);
-        if self.all { parser.keep_all() } else { parser }
+        if self.all { ambiguity::keep_all(parser) } else { parser }
     }
 
     /// Parses one file, and reports its errors and ambiguities.
