@@ -30,11 +30,11 @@ pub enum Sharing {
 }
 
 pub fn walk<'tree>(subject: &Subject<'tree>) -> impl Iterator<Item = Step<'tree>> {
-    // How many parents each node has, and its label once it has been visited.
-    let mut uses: HashMap<Node, (usize, Option<usize>)> = HashMap::new();
+    // For each id, how many parents the node has, and its label once it has been visited.
+    let mut uses: HashMap<usize, (usize, Option<usize>)> = HashMap::new();
     if subject.is_forest {
         for child in subject.root.descendants().flat_map(Node::children).filter(|child| child.child(0).is_some()) {
-            uses.entry(child).or_default().0 += 1;
+            uses.entry(child.id()).or_default().0 += 1;
         }
     }
     // The nodes that are open, each with the index of its next child.
@@ -49,7 +49,7 @@ pub fn walk<'tree>(subject: &Subject<'tree>) -> impl Iterator<Item = Step<'tree>
                 (child, *next == 1, *next == parent.children().len())
             }
         };
-        let sharing = match uses.get_mut(&node) {
+        let sharing = match uses.get_mut(&node.id()) {
             Some((_, Some(label))) => Sharing::Again(*label),
             Some((2.., label)) => {
                 labels += 1;
