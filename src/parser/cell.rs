@@ -1,7 +1,7 @@
 //! What a stack is made of, and the array that holds the one stack of tier 1 and the base of all the others.
 
-use super::steps::Reduction;
-use crate::grammar::{Nonterminal, Terminal};
+use super::steps::Due;
+use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
 use crate::tree::Node;
@@ -117,8 +117,8 @@ pub(super) struct Undo {
 pub(super) struct Array {
     pub(super) cells: Vec<Cell>,
     pub(super) top: usize,
-    /// The reduction that must follow the last shift, with its left side; or `$S` and a length of 0.
-    pub(super) due: (Nonterminal, Reduction),
+    /// The reduction that must follow the last shift, if any.
+    pub(super) due: Due,
     /// The cells that were overwritten on the token at hand, and the top before that token.
     pub(super) undo: Vec<Undo>,
     pub(super) top_before: usize,

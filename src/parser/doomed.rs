@@ -60,10 +60,10 @@ impl Doomed {
     ) -> Result<At, NoMemory> {
         let (tables, store, mut top) = (env.tables, env.store, stack.top);
         let mut step = steps.at(tables, links.state(top).into(), token.terminal)?;
-        while step.kind == Kind::Both && step.reduction.how == How::Node {
+        while step.kind == Kind::Both && step.due.reduction.how == How::Node {
             shifted.try_push(Stack { top: links.push(top, Cell::shifted(token, step.target))?, ..stack })?;
-            let (picks, mut under) = (tables.grammar.picks(step.reduction.rule), top);
-            for at in (0..u32::from(step.reduction.len)).rev() {
+            let (picks, mut under) = (tables.grammar.picks(step.due.reduction.rule), top);
+            for at in (0..u32::from(step.due.reduction.len)).rev() {
                 store.skip((links[under].cell.word.has(Word::RAW) && picks.contains(&Some(at))).into());
                 under = links[under].parent;
             }

@@ -2,6 +2,7 @@
 
 use super::cell::Token;
 use super::host::Env;
+use super::operators::Operator;
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
@@ -147,5 +148,15 @@ impl Source for Waiting<'_> {
         });
         window.next += usize::from(token.is_some());
         Ok(token)
+    }
+}
+
+/// One token, and then a pause.
+pub(super) struct Pushed(pub(super) Option<(Terminal, usize, Operator)>);
+
+impl Source for Pushed {
+    #[inline(always)]
+    fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
+        Ok(self.0.take().map(|(terminal, attr, operator)| window.number(terminal, attr, true).with_operator(operator)))
     }
 }

@@ -46,7 +46,9 @@ use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::Text;
 use crate::tree::{Joiner, Node};
 use cell::{Array, Cell};
+use input::Pushed;
 use list::Stack;
+use single::Stop;
 
 /// The most tokens to keep in case the graph starts again from a fork.
 const LONGEST_REPLAY: usize = 1 << 16;
@@ -79,6 +81,8 @@ enum Exit {
 /// A parser for one grammar. It keeps its buffers and what it has learnt from one parse to the next.
 pub(crate) struct Engine {
     mode: Mode,
+    /// Whether it has paused in tier 1, with the scout at home and no tokens waiting.
+    is_plain: bool,
     steps: steps::Steps,
     window: Window,
     array: Array,
@@ -108,6 +112,7 @@ impl Engine {
     pub(crate) fn new(settings: Settings) -> Result<Self, NoMemory> {
         Ok(Engine {
             mode: Mode::Single,
+            is_plain: false,
             steps: steps::Steps::new(settings.guarded)?,
             window: Window::default(),
             array: Array::default(),
@@ -144,6 +149,7 @@ impl Engine {
     /// Goes back to before the first token.
     fn rewind(&mut self, nil: Node) -> Result<(), NoMemory> {
         (self.mode, self.ambiguity, self.followed, self.window.read) = (Mode::Single, 0, None, 0);
+        self.is_plain = false;
         self.window.clear();
         self.scout.reset();
         self.forks.reset();
@@ -165,11 +171,36 @@ impl Engine {
     /// Parses until the end of input, or until `source` pauses. After a result or a fault, only `begin` may follow.
     #[inline(always)]
     pub(crate) fn run(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Parsed>, Fault> {
+        self.run_from(env, source, None)
+    }
+
+    /// Takes one token. It does what `run` does, in less code for the usual case, as it is entered for every token.
+    #[inline(always)]
+    fn push(&mut self, env: &Env, mut token: Pushed) -> Result<(), Fault> {
+        #[inline(never)]
+        fn rest(engine: &mut Engine, env: &Env, mut token: Pushed, stop: Option<Stop>) -> Result<(), Fault> {
+            engine.run_from(env, &mut token, stop).map(drop)
+        }
+        if !self.is_plain {
+            return rest(self, env, token, None);
+        }
+        self.run_until_fork(env, &mut token)?.map_or(Ok(()), |stop| rest(self, env, Pushed(None), Some(stop)))
+    }
+
+    #[inline(always)]
+    fn run_from(
+        &mut self,
+        env: &Env,
+        source: &mut impl Source,
+        mut stop: Option<Stop>,
+    ) -> Result<Option<Parsed>, Fault> {
+        self.is_plain = false;
         loop {
             let mut exit = Exit::Paused;
             if self.mode == Mode::Single && self.window.is_empty() && !env.settings.watched {
-                exit = self.run_single(env, source)?;
+                exit = self.run_single(env, source, stop.take())?;
                 if let Exit::Paused = exit {
+                    self.is_plain = !self.scout.is_out();
                     return Ok(None);
                 }
             }
@@ -203,7 +234,7 @@ impl Engine {
             match self.mode {
                 Mode::Single if env.settings.watched => exit = Exit::Forked,
                 Mode::Single if self.window.is_empty() => return Ok(Continue(())),
-                Mode::Single => exit = self.run_single(env, &mut input::Waiting(env))?,
+                Mode::Single => exit = self.run_single(env, &mut input::Waiting(env), None)?,
                 Mode::Forked => {
                     self.fork_at.take_if(|fork| self.window.next - *fork > LONGEST_REPLAY);
                     if self.fork_at.is_none() {
@@ -224,7 +255,7 @@ impl Engine {
 
     fn fork(&mut self, env: &Env) -> Result<(), NoMemory> {
         self.window.trim();
-        (self.mode, self.fork_at, self.array.due) = (Mode::Forked, Some(self.window.next), Default::default());
+        (self.mode, self.fork_at) = (Mode::Forked, Some(self.window.next));
         self.stacks.clear();
         self.stacks.try_push(Stack::new(self.forks.begin(env, &mut self.array)?, self.ambiguity))
     }

@@ -90,7 +90,7 @@ impl Prober<'_> {
         self.probe.passed.clear();
         'reducing: while step.kind == Kind::Reduce {
             let mut landing = (top, step.lhs());
-            for _ in 0..step.reduction.len {
+            for _ in 0..step.due.reduction.len {
                 if self.links[landing.0].sibling != At::NONE {
                     break 'reducing;
                 }

@@ -2,7 +2,7 @@
 
 use triomphe::Arc;
 
-use super::{Engine, Env, Host, Meter, Operator, Parsed, Settings, Source, Token, Window};
+use super::{Engine, Env, Host, Meter, Operator, Parsed, Pushed, Settings, Source};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::NoMemory;
@@ -51,16 +51,6 @@ pub(crate) struct Session {
     expected: Vec<Terminal>,
 }
 
-/// One token, and then a pause.
-struct Pushed(Option<(Terminal, usize, Operator)>);
-
-impl Source for Pushed {
-    #[inline(always)]
-    fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
-        Ok(self.0.take().map(|(terminal, attr, operator)| window.number(terminal, attr, true).with_operator(operator)))
-    }
-}
-
 impl Session {
     /// `codes` has the code of each node name.
     pub(crate) fn new(tables: Arc<Tables>, codes: Vec<i32>, meter: Arc<Meter>) -> Result<Self, NoMemory> {
@@ -76,7 +66,10 @@ impl Session {
     #[inline(always)]
     pub(crate) fn push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
-        self.run(owner, &mut Pushed(Some((terminal, attr, operator)))).map(drop)
+        self.enter(owner)?;
+        let result = self.engine.push(&self.terms.env(owner), Pushed(Some((terminal, attr, operator))));
+        self.status = result.map_or_else(Status::Failed, |()| Status::Open);
+        result
     }
 
     pub(crate) fn finish(&mut self, owner: &impl Owner) -> Result<Parsed, Fault> {
@@ -85,7 +78,10 @@ impl Session {
 
     /// Parses what `source` gives, which includes the end of input.
     pub(crate) fn run_to_end(&mut self, owner: &impl Owner, source: &mut impl Source) -> Result<Parsed, Fault> {
-        self.run(owner, source)?.ok_or(Fault::Overconstrained)
+        self.enter(owner)?;
+        let result =
+            self.engine.run(&self.terms.env(owner), source).and_then(|parsed| parsed.ok_or(Fault::Overconstrained));
+        self.conclude(result)
     }
 
     pub(crate) fn parse_text(&mut self, owner: &impl Owner, text: &[u8]) -> Result<Parsed, Fault> {
@@ -94,23 +90,20 @@ impl Session {
         }
         self.open(owner, Some(text.as_ptr().expose_provenance()))?;
         let result = self.engine.run_text(&self.terms.env(owner), text);
-        self.status = result.map_or_else(Status::Failed, |_| Status::Finished);
-        result
+        self.conclude(result)
     }
 
-    /// Parses what `source` gives. Returns the result if that included the end of input.
     #[inline(always)]
-    fn run(&mut self, owner: &impl Owner, source: &mut impl Source) -> Result<Option<Parsed>, Fault> {
+    fn enter(&mut self, owner: &impl Owner) -> Result<(), Fault> {
         if !matches!(self.status, Status::Open) {
             self.open(owner, None)?;
         }
         self.status = Status::Busy;
-        let result = self.engine.run(&self.terms.env(owner), source);
-        self.status = match result {
-            Ok(None) => Status::Open,
-            Ok(Some(_)) => Status::Finished,
-            Err(fault) => Status::Failed(fault),
-        };
+        Ok(())
+    }
+
+    fn conclude(&mut self, result: Result<Parsed, Fault>) -> Result<Parsed, Fault> {
+        self.status = result.map_or_else(Status::Failed, |_| Status::Finished);
         result
     }
 

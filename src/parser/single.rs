@@ -10,14 +10,17 @@ use super::cell::{Array, Cell, Token, Undo, Word};
 use super::host::Env;
 use super::input::{Source, Style};
 use super::scout::Scouted;
-use super::steps::{Kind, Reduction};
+use super::steps::{Due, Kind, Reduction};
 use super::values::covered;
 use super::{Engine, Exit};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::Grow;
-use crate::tables::{COPIED, Child, How, State};
+use crate::tables::{COPIED, Child, How, Plan, State};
 use crate::tree::{Node, Store};
+
+/// A step that tier 1 does not take, and its token.
+pub(super) type Stop = (Kind, Token);
 
 /// The top of the array, held in registers. While a cursor exists, the array is used through it alone.
 pub(super) struct Cursor<'a> {
@@ -38,7 +41,12 @@ impl<'a> Cursor<'a> {
     /// Gives the array back.
     #[inline(always)]
     pub(super) fn park(self) {
-        self.array.top = index_of(self.array, self.top);
+        self.array.top = self.index();
+    }
+
+    #[inline(always)]
+    fn index(&self) -> usize {
+        (self.top.addr() - self.array.cells.as_ptr().addr()) / size_of::<Cell>()
     }
 
     #[inline(always)]
@@ -93,7 +101,7 @@ impl<'a> Cursor<'a> {
         }
         if style.careful {
             // SAFETY: `top` is a cell of the array.
-            let undo = Undo { cell: unsafe { *self.top }, index: index_of(self.array, self.top) as u32, items: 0 };
+            let undo = Undo { cell: unsafe { *self.top }, index: self.index() as u32, items: 0 };
             self.array.undo.try_push(undo)?;
         }
         let cells = self.top;
@@ -105,9 +113,7 @@ impl<'a> Cursor<'a> {
             }
             (*cells).value = match reduction.how {
                 How::Node => branch(env, reduction, cells, token, style, self.scratch)?.to_bits(),
-                How::Leaf => {
-                    leaf(env, env.tables.plan(reduction.rule).code, &*cells.add(reduction.pick.into()), style)?
-                }
+                How::Leaf => leaf(env, plan_of(env, reduction).code, &*cells.add(reduction.pick.into()), style)?,
                 How::Append => {
                     let right_side = std::slice::from_raw_parts(cells, reduction.len.into());
                     let undo = self.array.undo.last_mut().filter(|_| style.careful);
@@ -130,8 +136,9 @@ fn bounds(array: &mut Array) -> (*mut Cell, *mut Cell) {
 }
 
 #[inline(always)]
-fn index_of(array: &Array, cell: *mut Cell) -> usize {
-    (cell.addr() - array.cells.as_ptr().addr()) / size_of::<Cell>()
+fn plan_of<'a>(env: &Env<'a>, reduction: &Reduction) -> &'a Plan {
+    // SAFETY: a reduction is made from a rule of these tables.
+    unsafe { env.tables.plans.of_rule.get_unchecked(reduction.rule.index()) }
 }
 
 #[inline(always)]
@@ -158,7 +165,7 @@ unsafe fn branch(
     style: Style,
     scratch: &mut Vec<Node>,
 ) -> Result<Node, Fault> {
-    let (store, plan) = (env.store, env.tables.plan(reduction.rule));
+    let (store, plan) = (env.store, plan_of(env, reduction));
     // SAFETY: every index comes from the rule's plan, and so lies in the right side or is 0. The room covers the node,
     // the slots that are copied to, and a leaf for each child.
     unsafe {
@@ -168,6 +175,7 @@ unsafe fn branch(
         Ok(store.quick_branch(
             env.label(plan, style.text.then(|| covered((*cells).start, token))),
             plan.count,
+            #[inline(always)]
             |slots| {
                 for (slot, &from) in plan.copied.iter().enumerate() {
                     slots.add(slot).write((*cells.add(from.into())).value);
@@ -220,13 +228,22 @@ fn append(
 }
 
 impl Engine {
-    /// Parses on one stack for as long as that is enough, with the scout's help at forks.
+    /// Parses on one stack for as long as that is enough, with the scout's help at forks. Goes on from `stop`, if the
+    /// caller has run up to one.
     #[inline(always)]
-    pub(super) fn run_single(&mut self, env: &Env, source: &mut impl Source) -> Result<Exit, Fault> {
+    pub(super) fn run_single(
+        &mut self,
+        env: &Env,
+        source: &mut impl Source,
+        mut stop: Option<Stop>,
+    ) -> Result<Exit, Fault> {
         loop {
             let mut fork = None;
             if !self.scout.is_out() {
-                let Some((kind, token)) = self.run_until_fork(env, source)? else { return Ok(Exit::Paused) };
+                if stop.is_none() {
+                    stop = self.run_until_fork(env, source)?;
+                }
+                let Some((kind, token)) = stop.take() else { return Ok(Exit::Paused) };
                 match kind {
                     Kind::Accept => return Ok(Exit::Accepted(self.array.cells[1])),
                     Kind::Both | Kind::Fork => fork = Some(token),
@@ -248,54 +265,52 @@ impl Engine {
 
     /// Shifts and reduces up to a step of another kind, and returns that with its token; or up to a pause.
     #[inline(always)]
-    fn run_until_fork(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<(Kind, Token)>, Fault> {
-        let (tables, steps) = (env.tables, &mut self.steps);
+    pub(super) fn run_until_fork(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Stop>, Fault> {
+        let (tables, steps, style) = (env.tables, &mut self.steps, source.style());
         let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
-        // After most shifts only one rule can be reduced. It is then `due`, which saves the next token a look-up.
-        let ((mut lhs, mut due), style) = (std::mem::take(&mut stack.array.due), source.style());
-        let stop = loop {
-            let under = stack.word_at(due.len.into());
-            let Some(token) = source.next(tables, &mut self.window)? else {
-                stack.array.due = (lhs, due);
-                break None;
-            };
+        let stop = 'tokens: loop {
+            let Some(token) = source.next(tables, &mut self.window)? else { break None };
             if style.careful {
-                stack.array.top_before = index_of(stack.array, stack.top);
+                stack.array.top_before = stack.index();
             }
-            let mut step = steps.find(tables, under, lhs, token.terminal)?;
-            if due.len != 0 {
+            // After most shifts only one rule can be reduced. It is then `due`, which saves this token a look-up.
+            let due = stack.array.due;
+            let mut step = steps.find(tables, stack.word_at(due.reduction.len.into()), due.lhs, token.terminal)?;
+            if due.reduction.len != 0 {
                 if step.kind == Kind::Stuck {
                     step = steps.find(tables, stack.word_at(0), Nonterminal::ROOT, token.terminal)?;
                 } else {
-                    stack.reduce(env, &due, &token, style)?;
+                    stack.reduce(env, &due.reduction, &token, style)?;
                     stack.set_state(step.state);
                 }
             }
-            loop {
-                while step.kind == Kind::Reduce {
-                    let (lhs, under) = (step.lhs(), stack.reduce(env, &step.reduction, &token, style)?);
+            while step.kind != Kind::Shift {
+                if step.kind == Kind::Reduce {
+                    let (lhs, under) = (step.lhs(), stack.reduce(env, &step.due.reduction, &token, style)?);
                     step = steps.find(tables, under, lhs, token.terminal)?;
                     stack.set_state(step.state);
+                    continue;
                 }
-                if step.kind != Kind::Undecided {
-                    break;
+                let (other, top) = (*step, stack.top);
+                if other.kind != Kind::Undecided {
+                    stack.array.due = Due::default();
+                    break 'tokens Some((other.kind, token));
                 }
-                let undecided = *step;
-                step = steps.decide(tables, undecided, &{ token }, |depth| stack.word_at(depth as usize))?;
+                // SAFETY: the depth lies within a rule that is finished on top of the stack.
+                step =
+                    steps.decide(tables, other, &{ token }, move |depth| unsafe { (*top.sub(depth as usize)).word })?;
             }
-            if style.careful {
-                env.meter.spend(1 + stack.array.undo.len())?;
-            }
-            if step.kind != Kind::Shift {
-                break Some((step.kind, token));
-            }
-            (lhs, due) = (step.lhs(), step.reduction);
+            stack.array.due = step.due;
             stack.push(Cell::shifted(&token, step.target))?;
             if style.careful {
+                env.meter.spend(1 + stack.array.undo.len())?;
                 stack.array.undo.clear();
             }
         };
         stack.park();
+        if style.careful && stop.is_some() {
+            env.meter.spend(1 + self.array.undo.len())?;
+        }
         Ok(stop)
     }
 }

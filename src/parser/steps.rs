@@ -59,6 +59,13 @@ impl Reduction {
     }
 }
 
+/// A reduction with its left side; or a length of 0 and `$S`, for none.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Due {
+    pub(super) reduction: Reduction,
+    pub(super) lhs: Nonterminal,
+}
+
 /// With its key, a step fills half a cache line.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Step {
@@ -66,10 +73,9 @@ pub(super) struct Step {
     pub(super) state: State,
     /// The state to shift to, or 0.
     pub(super) target: State,
-    /// For `Reduce`, `Both` and `Undecided`, the rule. For `Shift`, the rule that is due next if only one can be, and else a length of 0.
-    pub(super) reduction: Reduction,
-    /// The left side of `reduction`; or, for the kinds without one, the number of the list of rules to reduce by.
-    lhs_or_rules: u32,
+    /// For `Reduce`, `Both` and `Undecided`, the rule. For `Shift`, the rule that is due next, if only one can be. For
+    /// the kinds with several rules, the rule's number is that of their list.
+    pub(super) due: Due,
     pub(super) kind: Kind,
 }
 
@@ -78,7 +84,7 @@ const _: () = assert!(size_of::<(u64, Step)>() == 32);
 impl Step {
     #[inline(always)]
     pub(super) fn lhs(&self) -> Nonterminal {
-        Nonterminal(self.lhs_or_rules)
+        self.due.lhs
     }
 
     /// For an undecided step, one more than the index of its verdict in `VERDICTS`. For any other, 0.
@@ -86,7 +92,7 @@ impl Step {
         if self.kind != Kind::Undecided {
             return 0;
         }
-        1 + token.verdict(tables.plan(self.reduction.rule).operator.map(word_at)) as u32
+        1 + token.verdict(tables.plan(self.due.reduction.rule).operator.map(word_at)) as u32
     }
 
     #[inline(always)]
@@ -143,6 +149,8 @@ impl Steps {
     }
 
     /// What becomes of an undecided step before `token`. `word_at` gives the word at some depth of the stack.
+    #[cold]
+    #[inline(never)]
     pub(super) fn decide(
         &mut self,
         tables: &Tables,
@@ -169,8 +177,8 @@ impl Steps {
     pub(super) fn rule(&self, step: &Step, index: usize) -> Option<Rule> {
         match step.kind {
             Kind::Shift | Kind::Accept | Kind::Undecided | Kind::Stuck => None,
-            Kind::Reduce | Kind::Both => (index == 0).then_some(step.reduction.rule),
-            _ => self.lists.get(step.lhs_or_rules as usize).get(index).copied(),
+            Kind::Reduce | Kind::Both => (index == 0).then_some(step.due.reduction.rule),
+            _ => self.lists.get(step.due.reduction.rule.index()).get(index).copied(),
         }
     }
 
@@ -201,6 +209,7 @@ impl Steps {
             return Ok(Step::default());
         }
         let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
+        let due = |rule| Some(Due { reduction: Reduction::new(tables, rule)?, lhs: tables.plan(rule).lhs });
         let skippable = |rule: Rule| lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() && !guarded(rule);
         // Whether a fork by this rule would go through unit rules and then be stuck. Only recovery could tell, and
         // it asks for a state's actions with `at`, as does the graph, where a node has many cells under it.
@@ -217,7 +226,12 @@ impl Steps {
         loop {
             if let Some(rule) = tables.undecided(state, terminal).filter(|_| decided.is_none()) {
                 let reduction = Reduction { rule, ..Reduction::default() };
-                return Ok(Step { state, reduction, kind: Kind::Undecided, ..Step::default() });
+                return Ok(Step {
+                    state,
+                    due: Due { reduction, ..Due::default() },
+                    kind: Kind::Undecided,
+                    ..Step::default()
+                });
             }
             let (shift, rules) = tables.decided_actions(state, terminal, decided);
             self.scratch.clear();
@@ -229,9 +243,7 @@ impl Steps {
                 (Some(_), []) if terminal == Terminal::END => Kind::Accept,
                 (Some(target), []) => {
                     let only = tables.only_reduction(target).filter(|&rule| !guarded(rule));
-                    if let Some(reduction) = only.and_then(|rule| Reduction::new(tables, rule)) {
-                        (step.reduction, step.lhs_or_rules) = (reduction, tables.plan(reduction.rule).lhs.0);
-                    }
+                    step.due = only.and_then(due).unwrap_or_default();
                     Kind::Shift
                 }
                 _ if tables.is_endless(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Endless,
@@ -242,13 +254,12 @@ impl Steps {
                 }
                 (_, &[rule]) => {
                     let kind = if shift.is_some() { Kind::Both } else { Kind::Reduce };
-                    step.reduction = Reduction::new(tables, rule).unwrap_or_default();
-                    return Ok(Step { kind, lhs_or_rules: tables.plan(rule).lhs.0, ..step });
+                    return Ok(Step { kind, due: due(rule).unwrap_or_default(), ..step });
                 }
                 _ => Kind::Fork,
             };
             if !rules.is_empty() {
-                step.lhs_or_rules = self.lists.intern(rules)?;
+                step.due.reduction.rule = Rule(self.lists.intern(rules)?);
             }
             return Ok(step);
         }
