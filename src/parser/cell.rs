@@ -110,6 +110,8 @@ pub(super) struct Undo {
     pub(super) index: u32,
     /// If the cell held a list that was added to, how long that was; and otherwise 0.
     pub(super) items: u32,
+    /// Where the range of that list ended.
+    pub(super) end: u32,
 }
 
 /// A contiguous stack. The cells above `top` are room to grow.

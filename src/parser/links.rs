@@ -150,9 +150,9 @@ impl Links {
     pub(super) fn before_token(&mut self, array: &mut Array, go_back: bool) -> Result<Option<At>, NoMemory> {
         let Some(lowest) = array.undo.iter().map(|undo| undo.index as usize).min() else { return Ok(None) };
         let Array { cells, undo, top_before, .. } = array;
-        for Undo { cell, index, items } in undo.iter_mut().rev() {
+        for Undo { cell, index, items, end } in undo.iter_mut().rev() {
             if go_back && *items > 0 {
-                cell.node().inspect(|list| list.truncate(*items as usize));
+                cell.node().inspect(|list| list.truncate(*items as usize, *end));
             }
             std::mem::swap(&mut cells[*index as usize], cell);
         }

@@ -116,6 +116,10 @@ impl Merger {
             if our.cell.word.state() != their.cell.word.state() {
                 return Ok(false);
             }
+            // A node that is made later has one range, so the readings under it must begin at the same place.
+            if merging && env.settings.text.is_some() && our.cell.start != their.cell.start {
+                return Ok(false);
+            }
             depth += 1;
             (ours, theirs) = (our.parent, their.parent);
             if !differ(&our.cell, &their.cell) {

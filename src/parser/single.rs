@@ -101,7 +101,7 @@ impl<'a> Cursor<'a> {
         }
         if style.careful {
             // SAFETY: `top` is a cell of the array.
-            let undo = Undo { cell: unsafe { *self.top }, index: self.index() as u32, items: 0 };
+            let undo = Undo { cell: unsafe { *self.top }, index: self.index() as u32, items: 0, end: 0 };
             self.array.undo.try_push(undo)?;
         }
         let cells = self.top;
@@ -221,9 +221,13 @@ fn append(
     if env.settings.merging {
         return general(env, reduction, cells, token, scratch);
     }
-    undo.into_iter().for_each(|undo| undo.items = list.slots().len() as u32);
+    let [start, end] = list.range().unwrap_or([0, 1]);
+    undo.into_iter().for_each(|undo| (undo.items, undo.end) = (list.slots().len() as u32, end));
     env.store.append(list, env.tree_of(&cells[cells.len() - 1])?)?;
     list.set_range(covered(cells[0].start, &token));
+    if start == end {
+        list.gather_empties(scratch)?;
+    }
     Ok(list)
 }
 

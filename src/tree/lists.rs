@@ -21,8 +21,9 @@ impl Node {
         self.aux() == CONTINUED && self.shape() == Shape::Anode
     }
 
-    /// Cuts a list that `append` has grown down to `count` items.
-    pub(crate) fn truncate(self, count: usize) {
+    /// Cuts a list that `append` has grown down to `count` items, which end at the offset `end` if they are from text.
+    pub(crate) fn truncate(self, count: usize, end: u32) {
+        self.range().inspect(|&[start, _]| self.set_range([start, end.max(start)]));
         if count < self.slots().len() {
             // SAFETY: only an abstract node was appended to, and the slot is one of its own.
             unsafe {

@@ -30,6 +30,8 @@ struct Candidate {
     next: usize,
     /// The tokens shifted since it last gave something up.
     matched: usize,
+    /// In a text, the end of the last token that it shifted.
+    end: u32,
     cost: u64,
     /// The last token that it skipped, in `Skip::skipped`.
     skipped: Option<usize>,
@@ -101,6 +103,7 @@ impl Skip {
             stack,
             next: window.next,
             matched: 0,
+            end: window.get(window.next).before,
             cost: 0,
             skipped: None,
             blame: None,
@@ -195,8 +198,8 @@ impl Skip {
         if site.env.settings.text.is_none() {
             // In the classic results, whatever is shifted during recovery counts as standing at the error.
             token.start = error.start;
-        } else if from.matched == 0 {
-            token.before = error.before;
+        } else {
+            token.before = from.end;
         }
         let Some(token) = site.split().0.settle(&[from.stack], &token)? else {
             return Ok(self.shifted.try_push(Candidate { next: from.next + 1, ..from })?);
@@ -216,6 +219,7 @@ impl Skip {
                 stack,
                 next: from.next + 1,
                 matched: from.matched + 1,
+                end: token.attr as u32,
                 blame,
                 ..from
             })?;
