@@ -32,17 +32,15 @@ impl Scanner {
         start: usize,
     ) -> Result<(Option<Match>, usize), NoMemory> {
         // Nearly every token ends where the automaton stops, so this loop need not note the matches that it passes.
-        let mut state = start_state(lexer, text, start);
-        if start >= self.hopeless_until {
-            for (length, &byte) in text[start..].iter().enumerate() {
-                state = lexer.table[state as usize + usize::from(lexer.classes[usize::from(byte)])];
-                if state >= STOP {
-                    if state == STOP {
-                        break;
-                    }
-                    return Ok((Some(lexer.matches[(state - STOP) as usize]), start + length));
-                }
-            }
+        let (mut state, mut bytes) = (start_state(lexer, text, start), text[start..].iter());
+        while start >= self.hopeless_until && state < STOP {
+            // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
+            let row = &lexer.table[state as usize..];
+            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(lexer.classes[usize::from(byte)])]);
+            state = targets.find(|&target| target != state).unwrap_or(STOP);
+        }
+        if state > STOP {
+            return Ok((Some(lexer.matches[(state - STOP) as usize]), text.len() - bytes.len() - 1));
         }
         self.next_carefully(lexer, text, start)
     }

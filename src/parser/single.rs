@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use std::hint::select_unpredictable;
+use std::ptr::read_volatile;
 
 use super::cell::{Array, Cell, Token, Undo, Word};
 use super::host::Env;
@@ -100,8 +101,13 @@ impl<'a> Cursor<'a> {
             self.top = self.top.wrapping_sub(usize::from(reduction.len) - 1);
         }
         if style.careful {
-            // SAFETY: `top` is a cell of the array.
-            let undo = Undo { cell: unsafe { *self.top }, index: self.index() as u32, items: 0, end: 0 };
+            // SAFETY: `top` is a cell of the array. Its fields were just written one by one, and the volatile reads keep
+            // them from being loaded as one, which would wait for those stores to reach the cache.
+            let cell = unsafe {
+                let Cell { value, word, start } = &*self.top;
+                Cell { value: read_volatile(value), word: read_volatile(word), start: read_volatile(start) }
+            };
+            let undo = Undo { cell, index: self.index() as u32, items: 0, end: 0 };
             self.array.undo.try_push(undo)?;
         }
         let cells = self.top;
@@ -221,7 +227,7 @@ fn append(
     if env.settings.merging {
         return general(env, reduction, cells, token, scratch);
     }
-    let [start, end] = list.range().unwrap_or([0, 1]);
+    let [start, end] = list.own_range(false).unwrap_or([0, 1]);
     undo.into_iter().for_each(|undo| (undo.items, undo.end) = (list.slots().len() as u32, end));
     env.store.append(list, env.tree_of(&cells[cells.len() - 1])?)?;
     list.set_range(covered(cells[0].start, &token));

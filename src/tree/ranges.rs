@@ -38,7 +38,7 @@ impl Node {
 
     /// The range of a leaf or an abstract node that the library made.
     #[inline(always)]
-    pub(super) fn own_range(self, is_leaf: bool) -> Option<Bytes> {
+    pub(crate) fn own_range(self, is_leaf: bool) -> Option<Bytes> {
         let (flag, place) = self.places(is_leaf);
         // SAFETY: `with_range` wrote the flag, and the range too if the flag is set.
         unsafe { (HAS_PADDING && flag.read() == 1).then(|| place.read()) }
