@@ -55,6 +55,7 @@ fn compile(source: &Path) -> Result<PathBuf, String> {
     let mut command = build.get_compiler().to_command();
     command.args(["-Wall", "-Wextra", "-Werror", "-pthread", "-I"]).arg(Path::new(ROOT).join("include"));
     command.arg(source).arg(archive).arg("-o").arg(&program);
+    command.args(cfg!(not(feature = "lexer")).then_some("-DWITHOUT_LEXER"));
     if wraps_heap(source) {
         command.arg(WRAP_HEAP);
     }
