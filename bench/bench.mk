@@ -5,11 +5,13 @@
 #   make race-rust                   the Rust API against gp_parse, and two threads against one
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
+#   make check-time                  gecko check against bison -Wcounterexamples, which gets BISON_SECONDS
 #   make damage [TOKENS=file]        error recovery on damaged C; also takes SEED and PIECES
 
 BISON ?= bison
 FLEX ?= flex
 TOKENS ?= bench/sqlite.tokens.xz
+BISON_SECONDS ?= 60
 SEED ?= 1
 PIECES ?= 2000
 BENCH := build/bench
@@ -21,7 +23,7 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: bench race race-rust memory growth damage have-bison have-flex
+.PHONY: bench race race-rust memory growth damage have-bison have-flex check-time
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
 bench: have-bison have-flex
@@ -31,6 +33,7 @@ bench: have-bison have-flex
 	$(MAKE) memory
 	$(MAKE) growth
 	$(MAKE) damage
+	$(MAKE) check-time
 
 race: have-bison have-flex $(BENCH)/json.tree
 race memory: %: $(BENCH)/% $(BENCH_INPUTS)
@@ -45,6 +48,9 @@ growth: $(BENCH)/growth
 damage: $(BENCH)/damage $(BENCH)/c11.tree
 	xz -dcf "$(TOKENS)" > $(BENCH)/damage.tokens
 	cd $(BENCH) && ./damage damage.tokens $(SEED) $(PIECES)
+
+check-time: build/gecko have-bison | $(BENCH)
+	BISON="$(BISON)" bench/check-time.sh $< $(BENCH) $(BISON_SECONDS) examples/c11.gecko bench/c11.gecko bench/c11-loose.gecko
 
 have-bison:
 	@command -v $(BISON) >/dev/null || { echo "This benchmark races against GNU Bison: please install it." >&2; exit 1; }

@@ -118,8 +118,8 @@ void gp_parser_set_budget(struct gp_parser *parser, uint64_t steps);
      TERM NUMBER /[0-9]+/  WHILE "while" ;   %skip /\s+/ ;
      call : NAME '(' expr*[','] ')' # call (0 2) ;
 
-   Text that matches no pattern is a syntax error like any other.  Building the lexer is the one thing in this library
-   that aborts if memory runs out.  Where the library was built without it, parsing text fails with GP_WRONG_ARG. */
+   Text that matches no pattern is a syntax error like any other.  Building the lexer aborts if memory runs out.
+   Where the library was built without it, parsing text fails with GP_WRONG_ARG. */
 
 /**
  * Parses `length` bytes of UTF-8 with the grammar's patterns, and otherwise does as `gp_parse` does. `root` and
@@ -189,6 +189,60 @@ int gp_parser_set_operator(struct gp_parser *parser, const char *text, size_t le
 
 /** In a guard that is asked during `gp_parser_parse_text`, returns the offset at which the text of its rule ends. */
 size_t gp_parser_offset(const struct gp_parser *parser);
+
+/* ==== Checking a grammar =============================================================================================
+
+   The report of `gecko check`: each conflict with an example, and warnings.  Its findings are numbered from 0, the
+   conflicts first.  Its strings are UTF-8, and last until it is freed.  For a NULL check, or an index past the last
+   finding, a function gives 0, NULL or false.
+
+   These functions cannot report a lack of memory: they abort. */
+
+/** The conflicts and warnings of a grammar. It outlasts its handle, and any number of threads may read it at once. */
+struct gp_check;
+
+/** Checks the handle's grammar, in a bounded number of steps. Returns NULL if it has none. */
+struct gp_check *gp_check_grammar(const struct grammar *g);
+
+/** Frees a check and its strings. Does nothing for NULL. */
+void gp_check_free(struct gp_check *check);
+
+/** Returns the number of conflicts. */
+size_t gp_check_conflicts(const struct gp_check *check);
+
+/** Returns the number of warnings. */
+size_t gp_check_warnings(const struct gp_check *check);
+
+/**
+ * Returns a finding's kind: "ambiguous", "lookahead" or "slr" for a conflict, and one such as "unused-terminal" for a
+ * warning.
+ */
+const char *gp_check_kind(const struct gp_check *check, size_t index);
+
+/** Returns one line that says what was found. */
+const char *gp_check_message(const struct gp_check *check, size_t index);
+
+/**
+ * Returns a whole input that shows a finding, or NULL if it has none. It is a text if the grammar's patterns can spell
+ * one, and else the names of terminals with spaces. A text can hold NUL, so this also sets `*length`, unless that is
+ * NULL.
+ */
+const char *gp_check_example(const struct gp_check *check, size_t index, size_t *length);
+
+/**
+ * Gives a finding's line and column in the description, from 1, or returns false if it has none. Either pointer may be
+ * NULL.
+ */
+bool gp_check_place(const struct gp_check *check, size_t index, size_t *line, size_t *column);
+
+/** Returns the whole report as plain text, with the rules, trees and continuations of each conflict. */
+const char *gp_check_text(const struct gp_check *check);
+
+/** Returns the whole report as JSON. */
+const char *gp_check_json(const struct gp_check *check);
+
+/** Returns the automaton as a graph for Graphviz. */
+const char *gp_check_dot(const struct gp_check *check);
 
 /* ==== Terminals ======================================================================================================
 

@@ -66,6 +66,7 @@ mod api;
 mod capi;
 mod description;
 mod error;
+mod explain;
 mod grammar;
 #[cfg(feature = "lexer")]
 mod lexer;
@@ -77,5 +78,6 @@ mod tree;
 
 pub use api::*;
 pub use error::ErrorKind;
+pub use explain::{Finding, FindingKind, Report};
 pub use grammar::Associativity;
 pub use parser::{Choice, Operator, Operators, Recovery};

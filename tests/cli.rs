@@ -137,8 +137,28 @@ fn every_file_is_parsed_and_the_worst_code_counts() {
 }
 
 #[test]
+fn check_explains_conflicts_and_can_deny_them() {
+    let files = Files::new(SUMS, "");
+    files
+        .run("check g")
+        .says(0, "g:5:5: warning: the grammar is ambiguous: a shift/reduce conflict on '+' [ambiguous]");
+    files.run("check g --deny-conflicts").says(1, "g:5:5: error: the grammar is ambiguous");
+    let (json, dot) = (files.run("check g -f json"), files.run("check g --format dot --deny-conflicts"));
+    assert_eq!((json.code, dot.code, json.err.clone() + &dot.err), (0, 1, String::new()));
+    assert!(dot.out.starts_with("digraph {"), "{}", dot.out);
+    let example = json.json()["conflicts"][0]["example"].as_str().unwrap().to_owned();
+    parse(example, "").says(0, "more than one reading");
+
+    let lossy = Files::new("LEFT '+' ; S : A '+' 'p' | 'x' '+' 'q' ; A : 'x' ;", "x+p");
+    lossy.run("check g --deny-conflicts").says(0, r#"so "x+p" is refused"#);
+    let report = lossy.run("check g --format json").json();
+    assert_eq!((&report["conflicts"], &report["warnings"][0]["example"]), (&json!([]), &json!("x+p")));
+    assert_eq!(lossy.run("parse g in").code, 1);
+}
+
+#[test]
 fn check_reports_all_problems_in_order() {
-    let clean = Files::new(SUMS, "").run("check g");
+    let clean = Files::new("s : 'a' ;", "").run("check g --deny-conflicts");
     assert_eq!((clean.code, clean.out + &clean.err), (0, String::new()));
     let files = Files::new("s : 'a' # 3 ;\nTERM A = 1 B = 1 ;\ns : 'b' # n (0 0) ;\n", "");
     for run in [files.run("check g"), files.run("parse g in")] {

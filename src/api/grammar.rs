@@ -7,6 +7,7 @@ use triomphe::Arc;
 use super::{GrammarBuilder, GrammarError};
 use crate::description;
 use crate::error::Refused;
+use crate::explain::{self, Report};
 use crate::grammar::{Builder, Terminal};
 use crate::tables::Tables;
 
@@ -41,6 +42,21 @@ impl Grammar {
         fill: impl FnOnce(&mut Builder) -> Result<(), Refused>,
     ) -> Result<Self, GrammarError> {
         Tables::load(&mut Builder::default(), strict, text, fill).map(Grammar).map_err(GrammarError::new)
+    }
+
+    /// Explains each conflict by an example, and warns of likely mistakes. The work is bounded by a number of steps, so
+    /// a grammar always gets the same report.
+    ///
+    /// ```
+    /// use gecko::{FindingKind, Grammar};
+    ///
+    /// let report = Grammar::new("E : E '-' E | 'n' ;")?.check();
+    /// assert_eq!(report.conflicts()[0].kind(), FindingKind::Ambiguous);
+    /// assert_eq!(report.conflicts()[0].tokens(), ["'n'", "'-'", "'n'", "'-'", "'n'"]);
+    /// # Ok::<(), gecko::GrammarError>(())
+    /// ```
+    pub fn check(&self) -> Report {
+        explain::check(&self.0)
     }
 
     /// The code of the terminal with this name. The name of a literal includes its quotes.

@@ -138,6 +138,9 @@ pub(super) fn declare<'a>(
             builder.make_dynamic();
         }
     }
+    for Ranking { name, level, is_level, .. } in &description.rankings {
+        builder.rank(Some(names.of(name)?).filter(|_| !is_level), *level, name.span.clone())?;
+    }
     anodes.list.iter().try_for_each(|anode| builder.anode_code(anode.name, anode.code.unwrap_or_default()))?;
     patterns.into_iter().try_for_each(|(name, pattern)| builder.pattern(Some(name), pattern))?;
     description.skips.iter().try_for_each(|skip| builder.pattern(None, names.pattern(skip)?))?;

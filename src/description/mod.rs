@@ -95,6 +95,7 @@ pub(crate) fn read(text: &[u8], builder: &mut Builder) -> Result<(), Refused> {
         _ => reader::read(text, Quoting::Escaped, &mut builder.problems)?,
     };
     description.is_lr1.inspect(|&on| builder.set_lr1(on));
+    builder.source(text)?;
     let names = declare::declare(text, &description, builder)?;
     expand::expand(&description, &names, builder)
 }

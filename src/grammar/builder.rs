@@ -1,9 +1,7 @@
 //! Takes terminals and then rules, by name, and checks each as it comes. Every way of loading ends here.
 
 use super::checks::Deriving;
-use super::{
-    Anode, Associativity, Grammar, Nonterminal, Pattern, Precedence, RuleInfo, Symbol, Terminal, TerminalInfo,
-};
+use super::{Anode, Associativity, Grammar, Nonterminal, Pattern, Precedence, Rank, RuleInfo, Terminal, TerminalInfo};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::limits;
 use crate::support::Run;
@@ -110,6 +108,19 @@ impl Builder {
         self.grammar.is_lr1 = on;
     }
 
+    /// Keeps the description, so that a check of the grammar can name places in it.
+    pub(crate) fn source(&mut self, text: &[u8]) -> Result<(), Refused> {
+        self.grammar.source.try_reserve_exact(text.len()).map_err(|_| Refused)?;
+        self.grammar.source.extend_from_slice(text);
+        Ok(())
+    }
+
+    /// Notes where the terminal with this name, or else a name after `%level`, is given its level.
+    pub(crate) fn rank(&mut self, terminal: Option<&[u8]>, level: u32, span: Span) -> Result<(), Refused> {
+        let terminal = terminal.and_then(|name| self.grammar.terminal_named(name));
+        Ok(self.grammar.ranks.try_push(Rank { terminal, level, span })?)
+    }
+
     /// Adds the pattern of the terminal with this name, or of text to skip.
     pub(crate) fn pattern(&mut self, terminal: Option<&[u8]>, pattern: Pattern) -> Result<(), Refused> {
         let terminal = terminal.and_then(|name| self.grammar.terminal_named(name));
@@ -167,8 +178,7 @@ impl Builder {
 
         let anode = draft.anode.map(|name| self.anode(name)).transpose()?;
         let grammar = &mut self.grammar;
-        let ranked = |symbol: &Symbol| grammar.terminals[symbol.terminal()?.index()].precedence;
-        let level = rhs.of(&grammar.symbols).iter().rev().find_map(ranked).map(|precedence| precedence.level);
+        let level = grammar.last_operator(rhs.of(&grammar.symbols)).map(|(_, level)| level);
         Ok(grammar.rules.try_push(RuleInfo {
             lhs,
             rhs,

@@ -4,10 +4,12 @@
 //! rule `$S : start $eof` and its two symbols.
 
 mod builder;
+mod cheapest;
 mod checks;
 mod sets;
 
 pub(crate) use builder::{Builder, Extras, RuleDraft, TerminalDraft};
+pub(crate) use cheapest::{Cheapest, NEVER};
 pub(crate) use sets::Sets;
 
 use crate::error::Span;
@@ -105,7 +107,6 @@ pub(crate) struct RuleInfo {
     pub(crate) guard: Option<i32>,
     /// The level that it was given, or else that of its last terminal that has one.
     pub(crate) level: Option<u32>,
-    #[expect(dead_code, reason = "no message shows the place of a rule yet")]
     pub(crate) span: Span,
 }
 
@@ -122,8 +123,20 @@ pub(crate) struct Pattern {
     pub(crate) span: Span,
 }
 
-#[derive(Debug, Default)]
+/// A name on a precedence line.
+#[derive(Clone, Debug)]
+pub(crate) struct Rank {
+    /// `None` for a name after `%level`.
+    pub(crate) terminal: Option<Terminal>,
+    pub(crate) level: u32,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Grammar {
+    /// The description that spans refer to, and its precedence lines. Both are empty for a grammar given by calls.
+    pub(crate) source: Vec<u8>,
+    pub(crate) ranks: Vec<Rank>,
     /// Those that the description spells out. A terminal such as `'x'` needs none.
     pub(crate) patterns: Vec<Pattern>,
     /// Whether it asks for LR(1) tables, and whether it has dynamic terminals.
@@ -194,6 +207,12 @@ impl Grammar {
     pub(crate) fn dynamic_level(&self, terminal: Terminal) -> Option<u32> {
         let info = &self.terminals[terminal.index()];
         info.precedence.filter(|_| info.is_dynamic).map(|precedence| precedence.level)
+    }
+
+    /// The last terminal of a rule that has a precedence, with its level.
+    pub(crate) fn last_operator(&self, rhs: &[Symbol]) -> Option<(Terminal, u32)> {
+        let mut terminals = rhs.iter().rev().filter_map(|symbol| symbol.terminal());
+        terminals.find_map(|terminal| Some((terminal, self.terminals[terminal.index()].precedence?.level)))
     }
 
     pub(crate) fn is_nullable(&self, symbol: Symbol) -> bool {

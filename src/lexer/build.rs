@@ -19,15 +19,15 @@ type Dfa = dense::DFA<Vec<u32>>;
 
 impl Lexer {
     pub(crate) fn new(grammar: &Grammar, problems: &mut Problems) -> Result<Self, Refused> {
-        let mut patterns = grammar.patterns.clone();
-        patterns.extend(grammar.all_terminals().filter_map(|terminal| own_pattern(grammar, terminal)));
-        // Among equals, a terminal beats text to skip, and a literal beats a regular expression.
-        patterns.sort_by_key(|pattern| (pattern.terminal.is_none(), !pattern.is_literal, pattern.span.start));
+        Self::of(&ranked_patterns(grammar), problems)
+    }
+
+    pub(super) fn of(patterns: &[Pattern], problems: &mut Problems) -> Result<Self, Refused> {
         let mut refuse = |span: &Span, reason: Text| {
             problems.add(ErrorKind::BadPattern, span, text!["bad pattern: ", reason], reason)
         };
         let (mut parsed, mut faults) = (Vec::new(), Vec::new());
-        for pattern in &patterns {
+        for pattern in patterns {
             parse(pattern).map_or_else(|fault| faults.push(fault), |hir| parsed.push(hir));
         }
         faults.sort_by_key(|(span, _)| span.start);
@@ -36,7 +36,7 @@ impl Lexer {
             return Err(Refused);
         }
         if let Some(dfa) = determinize(&parsed) {
-            return Ok(Copier::default().copy(&dfa, &patterns)?);
+            return Ok(Copier::default().copy(&dfa, patterns)?);
         }
         // Halve the patterns for as long as one half is too large by itself.
         let mut guilty = 0..parsed.len();
@@ -52,6 +52,15 @@ impl Lexer {
         let reason = text![subject, " is too large: its automaton takes more than ", limits::LEXER >> 20, " MiB"];
         refuse(&patterns[guilty.end - 1].span, reason).and(Err(Refused))
     }
+}
+
+/// All the patterns, in the order in which they win ties.
+pub(super) fn ranked_patterns(grammar: &Grammar) -> Vec<Pattern> {
+    let mut patterns = grammar.patterns.clone();
+    patterns.extend(grammar.all_terminals().filter_map(|terminal| own_pattern(grammar, terminal)));
+    // Among equals, a terminal beats text to skip, and a literal beats a regular expression.
+    patterns.sort_by_key(|pattern| (pattern.terminal.is_none(), !pattern.is_literal, pattern.span.start));
+    patterns
 }
 
 /// The pattern of a terminal such as `'x'`.

@@ -5,8 +5,10 @@
 
 mod build;
 mod scan;
+mod survey;
 
 pub(crate) use scan::Scanner;
+pub(crate) use survey::{Survey, Tie};
 
 use crate::grammar::Terminal;
 use crate::support::names::Interner;

@@ -16,6 +16,11 @@ impl From<hashbrown::TryReserveError> for NoMemory {
     }
 }
 
+/// What a function gives that has no way to report a lack of memory: it fails as `Vec` does.
+pub(crate) fn or_abort<T, E>(result: Result<T, E>) -> T {
+    result.unwrap_or_else(|_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<usize>()))
+}
+
 /// The fallible forms of `Vec`'s growing methods.
 pub(crate) trait Grow<T> {
     fn try_push(&mut self, item: T) -> Result<(), NoMemory>;

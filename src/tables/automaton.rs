@@ -158,7 +158,12 @@ impl Automaton {
     }
 
     pub(crate) fn kernel(&self, state: State) -> &[Item] {
-        self.kernels.get(self.core(state).index())
+        self.core_kernel(self.core(state))
+    }
+
+    /// The kernel of a state of the LR(0) automaton.
+    pub(crate) fn core_kernel(&self, core: State) -> &[Item] {
+        self.kernels.get(core.index())
     }
 
     pub(crate) fn transitions(&self, state: State) -> &[(Symbol, State)] {

@@ -9,7 +9,7 @@ mod endless;
 mod lr1;
 mod plans;
 
-pub(crate) use automaton::{Automaton, State};
+pub(crate) use automaton::{Automaton, Item, State};
 pub(crate) use plans::{COPIED, Child, How, Plan, Plans};
 
 use triomphe::Arc;
@@ -91,12 +91,17 @@ impl Tables {
             _ => Some(Lexer::new(&grammar, &mut builder.problems)?).into(),
         };
         builder.problems.stop_at_first()?;
-        let (cores, sets) = (Automaton::new(&grammar, &mut builder.problems)?, Sets::new(&grammar)?);
-        let (automaton, lookaheads) = if grammar.is_lr1 {
-            lr1::refine(&grammar, sets, &cores, &mut builder.problems)?
-        } else {
-            (cores, sets.follow)
-        };
+        let tables = Self::of(grammar, &mut builder.problems)?;
+        #[cfg(feature = "lexer")]
+        let tables = Tables { lexer, ..tables };
+        Ok(tables)
+    }
+
+    /// The tables of a grammar that has passed its checks.
+    pub(crate) fn of(grammar: Grammar, problems: &mut Problems) -> Result<Self, Refused> {
+        let (cores, sets) = (Automaton::new(&grammar, problems)?, Sets::new(&grammar)?);
+        let (automaton, lookaheads) =
+            if grammar.is_lr1 { lr1::refine(&grammar, sets, &cores, problems)? } else { (cores, sets.follow) };
         let highest = grammar.terminals.iter().map(|terminal| terminal.code).max().unwrap_or(0);
         let mut terminals = filled((highest + 1) as usize, 0)?;
         for terminal in grammar.all_terminals().skip(1) {
@@ -107,7 +112,7 @@ impl Tables {
             endless: endless::states(&grammar, &automaton)?,
             plans: Plans::new(&grammar)?,
             #[cfg(feature = "lexer")]
-            lexer,
+            lexer: Default::default(),
             terminals,
             automaton,
             grammar,

@@ -4,6 +4,7 @@ mod ambiguity;
 mod check;
 mod decode;
 mod diagnostic;
+#[path = "../../support/escape.rs"]
 mod escape;
 mod format;
 mod parse;
@@ -21,7 +22,7 @@ use diagnostic::{Diagnostic, Reporter};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Clean = 0,
-    /// The input has errors.
+    /// The input has errors, or the grammar has conflicts that were denied.
     Errors = 1,
     /// A grammar, file or flag cannot be used.
     Unusable = 2,
@@ -31,7 +32,7 @@ fn main() -> ExitCode {
     let command = Command::new("gecko")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Parses text with any context-free grammar")
-        .after_help("Exit status: 0 when clean, 1 for errors in the input, 2 for a bad grammar, file or flag.")
+        .after_help("Exit status: 0 when clean, 1 for errors in the input or denied conflicts, 2 for a bad grammar, file or flag.")
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([parse::command(), check::command()]);

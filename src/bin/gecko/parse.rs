@@ -47,7 +47,7 @@ pub fn run(arguments: &ArgMatches) -> Status {
         Reporter::new("gecko", "").report(Diagnostic::error("standard input can be read only once: name a file"));
         return Status::Unusable;
     }
-    let Some(grammar) = check::load(arguments) else { return Status::Unusable };
+    let Some((grammar, _)) = check::load(arguments) else { return Status::Unusable };
     let verbatim = Verbatim {
         line_ends: arguments.get_flag("keep-line-ends") || has_literal(&grammar, '\r'),
         nuls: has_literal(&grammar, '\0'),

@@ -1,5 +1,6 @@
 //! The functions of `gecko_ext.h`: what goes beyond the classic interface.
 
+mod check;
 mod forest;
 mod lookup;
 mod operators;

@@ -1,24 +1,20 @@
 //! The cheapest tokens that close all that is open on a stack, computed from the grammar.
 //!
 //! Each kernel item of a state says what is missing from its rule, and how many cells the rule then pops. So this is a
-//! shortest path down the stack, by Dijkstra's method. The cheapest string of each nonterminal comes from Knuth's
-//! generalization of it to grammars. Precedence and guards are not considered, so the caller must try the result.
+//! shortest path down the stack, by Dijkstra's method. Precedence and guards are not considered, so the caller must try
+//! the result.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::tuning::LONGEST_COMPLETION;
 use crate::error::Fault;
-use crate::grammar::{Grammar, Rule, Symbol, Terminal};
+use crate::grammar::{Cheapest, Grammar, NEVER, Rule, Symbol, Terminal};
 use crate::parser::host::Env;
 use crate::parser::links::{At, Links};
 use crate::parser::list::Stack;
-use crate::support::digraph::Digraph;
-use crate::support::memory::{Grow, Map, NoMemory, empty, filled, put};
+use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::tables::State;
-
-/// The weight of what cannot be inserted.
-const NEVER: u64 = u64::MAX;
 
 /// A rule that still has to pop `left` cells, from `at` down.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,9 +34,8 @@ struct Route {
 
 #[derive(Default)]
 pub(super) struct Completer {
-    /// The weight of each symbol's cheapest string, and the rule that each nonterminal's begins with. Empty until weighed.
-    weights: Vec<u64>,
-    rules: Vec<Rule>,
+    cheapest: Cheapest,
+    is_weighed: bool,
     heap: BinaryHeap<Reverse<(u64, usize)>>,
     routes: Vec<Route>,
     settled: Map<Pending, ()>,
@@ -49,7 +44,7 @@ pub(super) struct Completer {
 
 impl Completer {
     pub(super) fn reset(&mut self) {
-        self.weights.clear();
+        self.is_weighed = false;
     }
 
     fn offer(&mut self, weight: u64, index: usize) -> Result<(), NoMemory> {
@@ -58,42 +53,14 @@ impl Completer {
         Ok(())
     }
 
-    fn weight_of(&self, symbols: &[Symbol]) -> u64 {
-        symbols.iter().fold(0, |sum, symbol| sum.saturating_add(self.weights[symbol.index()]))
-    }
-
     /// Weighs the grammar, once in a parse. `favourites` are the terminals that may be inserted, the best first, with
     /// their costs.
     pub(super) fn weigh(&mut self, grammar: &Grammar, favourites: &[(Terminal, u32)]) -> Result<(), NoMemory> {
-        if !self.weights.is_empty() {
-            return Ok(());
-        }
-        self.weights.try_resize(grammar.symbol_bound(), NEVER)?;
-        self.rules.try_resize(grammar.nonterminals.len(), Rule(0))?;
-        self.weights[Symbol::from(Terminal::END).index()] = 0;
-        for (rank, &(terminal, cost)) in favourites.iter().enumerate() {
-            self.weights[Symbol::from(terminal).index()] = u64::from(cost) << 24 | rank as u64;
-        }
-        let (mut uses, mut missing) = (Vec::new(), filled(grammar.rules.len(), 0)?);
-        self.heap.clear();
-        for rule in grammar.all_rules() {
-            let before = uses.len();
-            uses.try_extend(grammar.rhs(rule).iter().filter_map(|symbol| Some((symbol.nonterminal()?.0, rule.0))))?;
-            missing[rule.index()] = uses.len() - before;
-            self.offer(self.weight_of(grammar.rhs(rule)), rule.index())?;
-        }
-        let uses = Digraph::new(grammar.nonterminals.len(), &uses)?;
-        while let Some(Reverse((weight, rule))) = self.heap.pop() {
-            let lhs = grammar.rules[rule].lhs;
-            if self.weights[Symbol::from(lhs).index()] == NEVER {
-                (self.weights[Symbol::from(lhs).index()], self.rules[lhs.index()]) = (weight, Rule(rule as u32));
-                for &user in uses.from(lhs.index()) {
-                    missing[user as usize] -= 1;
-                    if missing[user as usize] == 0 {
-                        self.offer(self.weight_of(grammar.rhs(Rule(user))), user as usize)?;
-                    }
-                }
-            }
+        if !self.is_weighed {
+            let weights =
+                favourites.iter().zip(0..).map(|(&(terminal, cost), rank)| (terminal, u64::from(cost) << 24 | rank));
+            self.cheapest.weigh(grammar, weights)?;
+            self.is_weighed = true;
         }
         Ok(())
     }
@@ -155,7 +122,7 @@ impl Completer {
                 earlier,
                 dot: Some(dot),
             })?;
-            let missing = self.weight_of(&env.tables.grammar.rhs(rule)[item.dot()..]);
+            let missing = self.cheapest.weight_of(&env.tables.grammar.rhs(rule)[item.dot()..]);
             self.offer(weight.saturating_add(missing), self.routes.len() - 1)?;
         }
         Ok(())
@@ -177,7 +144,7 @@ impl Completer {
         while let Some(symbol) = self.symbols.pop().filter(|_| tokens.len() < longest) {
             tokens.try_extend(symbol.terminal())?;
             if let Some(inner) = symbol.nonterminal().filter(|_| !grammar.is_nullable(symbol)) {
-                self.symbols.try_extend(grammar.rhs(self.rules[inner.index()]).iter().rev().copied())?;
+                self.symbols.try_extend(grammar.rhs(self.cheapest.rule(inner)).iter().rev().copied())?;
             }
         }
         Ok(())

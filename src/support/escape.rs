@@ -1,4 +1,6 @@
 //! Ways to show a user's text, so that it stays text on a terminal, in JSON and in DOT.
+//!
+//! The command compiles this file too, so it uses nothing else of the library.
 
 use std::fmt::{self, Display, Formatter, Write};
 

@@ -1,0 +1,108 @@
+//! Asks the real engine what it makes of an input. Guards allow everything, and there is no recovery.
+
+use triomphe::Arc;
+
+use super::budget::Budget;
+use crate::error::Fault;
+use crate::grammar::Terminal;
+use crate::parser::{CostTable, Costs, Host, Meter, Operator, Owner, Parsed, Recovery, Report, Session, Settings};
+use crate::support::memory::or_abort;
+use crate::tables::Tables;
+use crate::tree::{Node, Store};
+
+/// The engine's steps for each attempt at a parse. The first is nearly always enough, and only it is then paid for.
+const ATTEMPTS: [u64; 3] = [1 << 10, 1 << 14, 1 << 18];
+/// How many of the engine's steps make one of a budget.
+const RATE: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trees {
+    None,
+    One,
+    Several,
+}
+
+pub(super) struct Judge<'a> {
+    tables: &'a Tables,
+    session: Box<Session>,
+    owner: Silent,
+}
+
+#[derive(Default)]
+struct Silent {
+    store: Store,
+    steps: u64,
+}
+
+impl<'a> Judge<'a> {
+    pub(super) fn new(tables: &'a Arc<Tables>) -> Self {
+        let codes = vec![-1; tables.grammar.anode_codes.len()];
+        let session = Box::new(or_abort(Session::new(tables.clone(), codes, Arc::new(Meter::unlimited()))));
+        Judge { tables, session, owner: Silent::default() }
+    }
+
+    /// How many trees the tokens have, if the budget is enough to tell.
+    pub(super) fn tokens(&mut self, tokens: &[Terminal], budget: &mut Budget) -> Option<Trees> {
+        let grammar = &self.tables.grammar;
+        self.parse(budget, |session, owner| {
+            for (&terminal, attr) in tokens.iter().zip(1..) {
+                session.push(owner, grammar.code(terminal), attr, Operator::default())?;
+            }
+            session.finish(owner)
+        })
+    }
+
+    #[cfg(feature = "lexer")]
+    pub(super) fn text(&mut self, text: &str, budget: &mut Budget) -> Option<Trees> {
+        self.parse(budget, |session, owner| session.parse_text(owner, text.as_bytes()))
+    }
+
+    fn parse(
+        &mut self,
+        budget: &mut Budget,
+        run: impl Fn(&mut Session, &Silent) -> Result<Parsed, Fault>,
+    ) -> Option<Trees> {
+        for steps in ATTEMPTS {
+            budget.spend((steps / RATE) as usize)?;
+            self.owner.steps = steps;
+            let result = run(&mut self.session, &self.owner);
+            self.session.reset();
+            self.owner.store.abandon();
+            self.owner.store.clear();
+            match result {
+                Ok(parsed) => return Some(if parsed.ambiguity > 0 { Trees::Several } else { Trees::One }),
+                Err(Fault::Syntax) => return Some(Trees::None),
+                Err(_) => {}
+            }
+        }
+        None
+    }
+}
+
+impl Owner for Silent {
+    fn store(&self) -> &Store {
+        &self.store
+    }
+
+    fn terms(&self) -> (Settings, u64) {
+        (Settings { recovery: Recovery::None, ..Settings::DEFAULT }, self.steps)
+    }
+}
+
+impl Host for Silent {
+    fn allows(&self, _: i32, _: usize) -> bool {
+        true
+    }
+
+    fn merge(&self, ours: Node, _: Node, _: usize) -> Result<Node, Fault> {
+        Ok(ours)
+    }
+
+    fn report(&self, _: &Report) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn costs(&self, terminal: Terminal) -> Costs {
+        CostTable::default().get(terminal)
+    }
+}

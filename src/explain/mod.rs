@@ -1,0 +1,94 @@
+//! Checks a loaded grammar: explains each conflict by an example, and warns of likely mistakes.
+//!
+//! `sites` finds where the tables have a choice. `search` finds sentences that pass through such a place, led by
+//! `guide`, and `judge` has the real engine confirm them. `conflicts`, `precedence`, `symbols` and `patterns` make the
+//! findings of the `report`.
+//!
+//! All work that is not linear in the tables is paid for from a `budget` of steps. A lack of memory aborts.
+
+mod budget;
+mod conflicts;
+mod derivation;
+mod dot;
+mod guide;
+mod json;
+mod judge;
+#[cfg(feature = "lexer")]
+mod patterns;
+mod precedence;
+mod report;
+mod search;
+mod sites;
+mod stacks;
+mod symbols;
+mod wording;
+
+pub use report::{Finding, FindingKind, Report};
+
+use triomphe::Arc;
+
+use crate::error::Problems;
+use crate::grammar::Grammar;
+use crate::tables::Tables;
+use budget::MOST_FINDINGS;
+use wording::Wording;
+
+/// The findings so far, and the means to word them.
+struct Checker<'a> {
+    tables: &'a Arc<Tables>,
+    words: Wording<'a>,
+    conflicts: Vec<Finding>,
+    warnings: Vec<Finding>,
+    /// What could not be done, each once.
+    omissions: Vec<&'static str>,
+}
+
+pub(crate) fn check(tables: &Arc<Tables>) -> Report {
+    let words = Wording::new(tables);
+    let mut checker = Checker { tables, words, conflicts: Vec::new(), warnings: Vec::new(), omissions: Vec::new() };
+    let (sites, is_whole) = sites::contested(tables);
+    if !is_whole {
+        checker.omit("the tables are too large to be searched for all their conflicts");
+    }
+    let states = checker.explain_conflicts(&sites);
+    let used = symbols::used_terminals(&tables.grammar);
+    checker.find_lost_sentences(&sites);
+    if is_whole {
+        checker.find_idle_precedence(&sites, &used);
+    }
+    checker.find_unused_terminals(&used);
+    checker.find_hidden_left_recursion();
+    #[cfg(feature = "lexer")]
+    checker.check_patterns(&used);
+
+    let Checker { mut conflicts, mut warnings, omissions, .. } = checker;
+    for findings in [&mut conflicts, &mut warnings] {
+        findings.sort_by_key(|finding| finding.range().map(|range| range.start));
+    }
+    warnings.extend(omissions.into_iter().map(|what| Finding::new(FindingKind::Incomplete, None, what.to_owned())));
+    Report { tables: tables.clone(), conflicts, warnings, states }
+}
+
+impl Checker<'_> {
+    fn omit(&mut self, what: &'static str) {
+        if !self.omissions.contains(&what) {
+            self.omissions.push(what);
+        }
+    }
+
+    /// Adds a warning, which is only worded if there is room for it.
+    fn warn(&mut self, warning: impl FnOnce(&Wording) -> Finding) {
+        if self.warnings.len() < MOST_FINDINGS {
+            self.warnings.push(warning(&self.words));
+        } else {
+            self.omit("there are more warnings than are shown");
+        }
+    }
+
+    /// The tables of a changed copy of the grammar, unless they are too large.
+    fn variant(&self, change: impl FnOnce(&mut Grammar)) -> Option<Arc<Tables>> {
+        let mut grammar = self.tables.grammar.clone();
+        change(&mut grammar);
+        Tables::of(grammar, &mut Problems::default()).ok().map(Arc::new)
+    }
+}

@@ -1,0 +1,127 @@
+//! Warnings on precedence: where it loses a sentence that had only one tree, and where it does nothing.
+
+use std::collections::BTreeSet;
+
+use super::Checker;
+use super::budget::{ALL_SEARCHES, Budget, MOST_SITES};
+use super::guide::Guide;
+use super::judge::{Judge, Trees};
+use super::report::{Finding, FindingKind};
+use super::search::{self, Found, Goal, Seed};
+use super::sites::{self, Action, Causes, Site};
+use super::wording::name;
+use crate::grammar::{Grammar, Rank, Rule};
+use crate::tables::{Tables, Verdict};
+
+/// The rules that precedence weighs against a shift at a site.
+fn weighed(tables: &Tables, Site { state, terminal }: Site) -> impl Iterator<Item = Rule> {
+    let applies = tables.grammar.terminals[terminal.index()].precedence.and(tables.automaton.next(state, terminal));
+    applies.into_iter().flat_map(move |_| tables.reducible(state, terminal))
+}
+
+/// The sites, by LR(0) state, of each action that precedence drops and the one that it was weighed against.
+fn dropped(tables: &Tables, contested: &[Site]) -> Causes {
+    let (grammar, automaton, mut causes) = (&tables.grammar, &tables.automaton, Causes::new());
+    let pairs = contested.iter().flat_map(|&site| weighed(tables, site).map(move |rule| (site, rule)));
+    for (Site { state, terminal }, rule) in pairs.take(MOST_SITES) {
+        let (level, info) = (grammar.rule(rule).level, &grammar.terminals[terminal.index()]);
+        let Some((precedence, next)) = info.precedence.zip(automaton.next(state, terminal)) else { continue };
+        if info.is_dynamic && level == Some(precedence.level) {
+            continue;
+        }
+        let (shift, reduce) = (Action::Shift(automaton.core(next)), Action::Reduce(rule));
+        for (winning, actions) in [(Verdict::Shift, [shift, reduce]), (Verdict::Reduce, [reduce, shift])] {
+            if Verdict::new(level, precedence) != winning {
+                causes.entry(actions).or_default().push(Site { state: automaton.core(state), terminal });
+            }
+        }
+    }
+    causes
+}
+
+fn remove_precedence(grammar: &mut Grammar) {
+    (grammar.is_lr1, grammar.has_dynamic) = (false, false);
+    grammar.terminals.iter_mut().for_each(|terminal| (terminal.precedence, terminal.is_dynamic) = (None, false));
+}
+
+impl Checker<'_> {
+    /// Looks for sentences that need a dropped action, have one tree without precedence, and none with it.
+    pub(super) fn find_lost_sentences(&mut self, contested: &[Site]) {
+        const UNFINISHED: &str = "not every action that precedence drops could be searched for a lost sentence";
+        let (tables, causes) = (self.tables, dropped(self.tables, contested));
+        if causes.is_empty() {
+            return;
+        }
+        let Some(plain) = self.variant(remove_precedence) else { return self.omit(UNFINISHED) };
+        let Some(mut guide) = Guide::new(&plain) else { return self.omit(UNFINISHED) };
+        let (mut with, mut without, mut budget) = (Judge::new(tables), Judge::new(&plain), Budget(ALL_SEARCHES));
+        for (index, (&actions, sites)) in causes.iter().enumerate() {
+            let seeds: Vec<_> = sites.iter().map(|&site| Seed::new(site, [actions[0]; 2])).collect();
+            let mut is_tried = false;
+            let is_lost = |Found { derivations: [only, _], fork }: &Found, budget: &mut Budget| {
+                is_tried = true;
+                only.first_refused(tables) == Some(*fork)
+                    && without.tokens(&only.tokens(), budget) == Some(Trees::One)
+                    && with.tokens(&only.tokens(), budget) == Some(Trees::None)
+            };
+            let (found, is_spent) = budget.share(causes.len() - index, |budget| {
+                (search::find(&mut guide, Goal::Sentence, &seeds, budget, is_lost), budget.is_spent())
+            });
+            if is_spent && !is_tried {
+                self.omit(UNFINISHED);
+            }
+            let Some(Found { derivations: [only, _], .. }) = found else { continue };
+            self.warn(|words| {
+                let (example, terminals) = (words.example(&only.tokens(), &mut with), sites::terminals(sites));
+                let action = if actions[0].rule().is_some() { "a reduction before" } else { "the shift of" };
+                let message = format!(
+                    "precedence drops {action} {}, so {example} is refused, though it has only one tree",
+                    words.list(&terminals)
+                );
+                let mut finding = words.about_actions(FindingKind::LostSentence, message, actions, &terminals);
+                finding.notes.push("the first action is the one that is dropped".to_owned());
+                Finding { examples: vec![example], ..finding }
+            });
+        }
+    }
+
+    pub(super) fn find_idle_precedence(&mut self, contested: &[Site], used: &[bool]) {
+        let (tables, grammar) = (self.tables, &self.tables.grammar);
+        let (mut terminals, mut rules) = (vec![false; used.len()], vec![false; grammar.rules.len()]);
+        for &site in contested {
+            weighed(tables, site)
+                .for_each(|rule| (terminals[site.terminal.index()], rules[rule.index()]) = (true, true));
+        }
+        let mut levels = BTreeSet::new();
+        for rule in grammar.all_rules().filter(|rule| rules[rule.index()]) {
+            match borrowed_level(grammar, rule) {
+                Some(level) => _ = levels.insert(level),
+                None => {
+                    grammar.last_operator(grammar.rhs(rule)).iter().for_each(|(last, _)| terminals[last.index()] = true)
+                }
+            }
+        }
+        // A grammar that was given by calls has no precedence lines.
+        let by_calls = grammar.all_terminals().filter(|_| grammar.ranks.is_empty()).filter_map(|terminal| {
+            let level = grammar.terminals[terminal.index()].precedence?.level;
+            Some(Rank { terminal: Some(terminal), level, span: 0..0 })
+        });
+        for Rank { terminal, level, span } in grammar.ranks.iter().cloned().chain(by_calls) {
+            // An unused terminal has a warning of its own.
+            if levels.contains(&level) || terminal.is_some_and(|one| terminals[one.index()] || !used[one.index()]) {
+                continue;
+            }
+            self.warn(|words| {
+                let name = terminal.map_or_else(|| words.source(&span), |terminal| name(grammar, terminal));
+                let message = format!("the precedence of `{name}` resolves no conflict");
+                Finding::new(FindingKind::UselessPrecedence, words.place(&span), message)
+            });
+        }
+    }
+}
+
+/// The level of a rule, if `%prec` gives it one that its terminals do not.
+pub(super) fn borrowed_level(grammar: &Grammar, rule: Rule) -> Option<u32> {
+    let own = grammar.last_operator(grammar.rhs(rule)).map(|(_, level)| level);
+    grammar.rule(rule).level.filter(|&level| Some(level) != own)
+}

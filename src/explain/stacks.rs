@@ -1,0 +1,102 @@
+//! The stacks of a search. Only the top part of each is known, and equal ones have one number.
+
+use super::budget::Budget;
+use super::guide::Guide;
+use crate::grammar::{NEVER, Rule};
+use crate::support::memory::Map;
+use crate::support::{Run, index_type};
+use crate::tables::State;
+
+index_type!(
+    /// A stack, by its top cell.
+    Stack
+);
+
+struct Cell {
+    below: Option<Stack>,
+    state: State,
+    /// For each kernel item, the fewest tokens of a sentence that lie under the known cells or after its rule.
+    around: Run,
+    /// The fewest tokens that the whole stack lacks to be a sentence.
+    lack: u64,
+    height: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Stacks {
+    cells: Vec<Cell>,
+    known: Map<(Option<Stack>, State), Stack>,
+    weights: Vec<u64>,
+}
+
+impl Stacks {
+    pub(super) fn push(
+        &mut self,
+        below: Option<Stack>,
+        state: State,
+        guide: &mut Guide,
+        budget: &mut Budget,
+    ) -> Option<Stack> {
+        budget.spend(1)?;
+        if let Some(&stack) = self.known.get(&(below, state)) {
+            return Some(stack);
+        }
+        let (automaton, from, mut lack) = (&guide.tables.automaton, self.weights.len(), NEVER);
+        budget.spend(automaton.kernel(state).len())?;
+        for (index, &item) in automaton.kernel(state).iter().enumerate() {
+            let mut least = if below.is_some() { NEVER } else { guide.around(state)[index] };
+            if let Some(cell) = below.map(|below| &self.cells[below.index()]) {
+                for (&earlier, weight) in automaton.kernel(cell.state).iter().zip(cell.around.of(&self.weights)) {
+                    least = least.min(weight.saturating_add(guide.carry(earlier, item, budget)?));
+                }
+            }
+            self.weights.push(least);
+            lack = lack.min(least.saturating_add(guide.rest(item)));
+        }
+        let (stack, height) = (Stack(self.cells.len() as u32), below.map_or(0, |below| self.height(below) + 1));
+        self.cells.push(Cell { below, state, around: Run::since(from, &self.weights), lack, height });
+        self.known.insert((below, state), stack);
+        Some(stack)
+    }
+
+    /// The stack and those below it.
+    pub(super) fn down(&self, stack: Stack) -> impl Iterator<Item = Stack> {
+        std::iter::successors(Some(stack), |stack| self.cells[stack.index()].below)
+    }
+
+    pub(super) fn top(&self, stack: Stack) -> State {
+        self.cells[stack.index()].state
+    }
+
+    pub(super) fn bottom(&self, stack: Stack) -> State {
+        self.top(self.down(stack).last().unwrap_or(stack))
+    }
+
+    /// How many cells can be popped.
+    pub(super) fn height(&self, stack: Stack) -> usize {
+        self.cells[stack.index()].height
+    }
+
+    /// The stack with `state` put under it.
+    pub(super) fn deepen(
+        &mut self,
+        stack: Stack,
+        state: State,
+        guide: &mut Guide,
+        budget: &mut Budget,
+    ) -> Option<Stack> {
+        let states: Vec<_> = self.down(stack).map(|stack| self.top(stack)).collect();
+        let bottom = self.push(None, state, guide, budget)?;
+        states.into_iter().rev().try_fold(bottom, |below, state| self.push(Some(below), state, guide, budget))
+    }
+
+    /// The fewest tokens that a stack lacks to be a sentence, if it is to reduce `rule` first.
+    pub(super) fn lack(&self, stack: Stack, rule: Option<Rule>, guide: &Guide) -> u64 {
+        let (cell, tables) = (&self.cells[stack.index()], guide.tables);
+        let finished = rule.and_then(|rule| {
+            let end = (rule, tables.grammar.rhs(rule).len());
+            tables.automaton.kernel(cell.state).binary_search_by_key(&end, |item| (item.rule(), item.dot())).ok()
+        });
+        finished.map_or(cell.lack, |index| cell.around.of(&self.weights)[index])
+    }
+}

@@ -1,0 +1,123 @@
+//! Names, rules, places and examples as a report shows them. Each has a bounded length, whatever the grammar.
+
+use super::judge::Judge;
+#[cfg(feature = "lexer")]
+use super::patterns::Speller;
+use super::report::{Example, Finding, FindingKind, Involved, Place};
+use super::sites::Action;
+use crate::error::Span;
+use crate::grammar::{Grammar, Rule, Symbol, Terminal};
+use crate::support::memory::or_abort;
+use crate::support::text::Lines;
+use crate::tables::Tables;
+
+/// The most terminals to list in a message, items for a shift, and symbols on each side of a dot.
+pub(super) const SHOWN: usize = 12;
+const LONGEST_NAME: usize = 160;
+
+fn clipped(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST_NAME)]);
+    if bytes.len() > LONGEST_NAME { format!("{}...", text.trim_end_matches('\u{fffd}')) } else { text.into_owned() }
+}
+
+pub(super) fn name(grammar: &Grammar, symbol: impl Into<Symbol>) -> String {
+    clipped(grammar.name(symbol))
+}
+
+/// A rule with a dot in it.
+pub(super) fn item(grammar: &Grammar, rule: Rule, dot: usize) -> String {
+    let (rhs, mut words) = (grammar.rhs(rule), vec![name(grammar, grammar.rule(rule).lhs), ":".to_owned()]);
+    let (from, to) = (dot.saturating_sub(SHOWN), rhs.len().min(dot + SHOWN));
+    words.extend((from > 0).then(|| "...".to_owned()));
+    words.extend(rhs[from..dot].iter().map(|&symbol| name(grammar, symbol)));
+    words.push(".".to_owned());
+    words.extend(rhs[dot..to].iter().map(|&symbol| name(grammar, symbol)));
+    words.extend((to < rhs.len()).then(|| "...".to_owned()));
+    words.join(" ")
+}
+
+pub(super) struct Wording<'a> {
+    tables: &'a Tables,
+    lines: Lines,
+    #[cfg(feature = "lexer")]
+    speller: std::cell::OnceCell<Speller>,
+}
+
+impl<'a> Wording<'a> {
+    pub(super) fn new(tables: &'a Tables) -> Self {
+        Wording {
+            tables,
+            lines: or_abort(Lines::new(&tables.grammar.source)),
+            #[cfg(feature = "lexer")]
+            speller: Default::default(),
+        }
+    }
+
+    #[cfg(feature = "lexer")]
+    pub(super) fn speller(&self) -> &Speller {
+        self.speller.get_or_init(|| Speller::new(self.tables))
+    }
+
+    pub(super) fn place(&self, span: &Span) -> Option<Place> {
+        let source = &self.tables.grammar.source;
+        let (line, column) = self.lines.place(source, span.start);
+        (!source.is_empty()).then(|| Place { range: span.clone(), line, column })
+    }
+
+    /// Some text of the description.
+    pub(super) fn source(&self, span: &Span) -> String {
+        clipped(self.tables.grammar.source.get(span.clone()).unwrap_or_default())
+    }
+
+    pub(super) fn list(&self, terminals: &[Terminal]) -> String {
+        let mut names: Vec<_> =
+            terminals.iter().take(SHOWN).map(|&one| clipped(self.tables.grammar.shown(one))).collect();
+        names.extend((terminals.len() > SHOWN).then(|| format!("{} more", terminals.len() - SHOWN)));
+        match names.split_last() {
+            Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+            _ => names.concat(),
+        }
+    }
+
+    fn names(&self, terminals: &[Terminal]) -> Vec<String> {
+        terminals.iter().map(|&terminal| name(&self.tables.grammar, terminal)).collect()
+    }
+
+    pub(super) fn example(&self, terminals: &[Terminal], _judge: &mut Judge) -> Example {
+        let tokens = self.names(terminals);
+        #[cfg(feature = "lexer")]
+        if let Some(input) = self.speller().spell(self.tables, terminals, _judge) {
+            return Example { input, is_text: true, tokens };
+        }
+        Example { input: tokens.join(" "), is_text: false, tokens }
+    }
+
+    /// A finding on two actions, with a note for each of their items. Its place is that of the first.
+    pub(super) fn about_actions(
+        &self,
+        kind: FindingKind,
+        message: String,
+        actions: [Action; 2],
+        terminals: &[Terminal],
+    ) -> Finding {
+        let (grammar, automaton, mut rules) = (&self.tables.grammar, &self.tables.automaton, Vec::new());
+        let mut involve = |action, rule, dot| {
+            rules.push(Involved {
+                action,
+                item: item(grammar, rule, dot),
+                place: self.place(&grammar.rule(rule).span),
+            });
+        };
+        for action in actions {
+            match action {
+                Action::Reduce(rule) => involve("reduce", rule, grammar.rhs(rule).len()),
+                Action::Shift(core) => {
+                    let items = automaton.core_kernel(core).iter().take(SHOWN);
+                    items.for_each(|item| involve("shift", item.rule(), item.dot() - 1));
+                }
+            }
+        }
+        let (notes, place) = (rules.iter().map(Involved::to_string).collect(), rules[0].place.clone());
+        Finding { terminals: self.names(terminals), rules, notes, ..Finding::new(kind, place, message) }
+    }
+}
