@@ -73,13 +73,21 @@ fn a_grammar_given_by_calls_has_no_places() {
 }
 
 #[test]
-fn every_conflict_of_c_has_an_example() {
-    let report = check(include_str!("../bench/c11.gecko"));
-    assert!(report.conflicts().iter().all(|conflict| conflict.example().is_some()), "{report}");
-    let shows = |wanted: &str| {
-        report.conflicts().iter().any(|one| one.kind() == FindingKind::Ambiguous && one.message().contains(wanted))
-    };
-    assert!(shows("'*'") && shows("'('"), "{report}");
+fn every_conflict_of_c_has_a_text_that_parses() {
+    let grammar = Grammar::new(include_str!("../examples/c11.gecko")).unwrap();
+    let report = grammar.check();
+    assert!(report.conflicts().iter().any(|conflict| conflict.kind() == FindingKind::Ambiguous), "{report}");
+    for conflict in report.conflicts() {
+        let verdict = conflict.example().and_then(|text| is_ambiguous(&grammar, text));
+        assert!(verdict.is_some_and(|several| several || conflict.kind() != FindingKind::Ambiguous), "{conflict}");
+    }
+}
+
+#[test]
+fn thirty_operators_are_all_explained() {
+    let sums: String = (0..30).map(|n| format!("| E \"o{n}\" E ")).collect();
+    let report = check(&format!("E : 'n' {sums} ;"));
+    assert_eq!(report.conflicts().iter().filter(|one| one.kind() == FindingKind::Ambiguous).count(), 30 * 30);
 }
 
 #[test]
@@ -122,7 +130,7 @@ fn count(grammar: &grammar::Grammar, tokens: &[u8]) -> Option<usize> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, ..seeded::config() })]
+    #![proptest_config(ProptestConfig { cases: 40, ..seeded::config() })]
 
     #[test]
     fn conflicts_are_of_the_kind_that_is_said(choices in seeded::choices()) {

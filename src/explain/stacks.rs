@@ -5,7 +5,7 @@ use super::guide::Guide;
 use crate::grammar::{NEVER, Rule};
 use crate::support::memory::Map;
 use crate::support::{Run, index_type};
-use crate::tables::State;
+use crate::tables::{Item, State};
 
 index_type!(
     /// A stack, by its top cell.
@@ -43,13 +43,18 @@ impl Stacks {
         }
         let (automaton, from, mut lack) = (&guide.tables.automaton, self.weights.len(), NEVER);
         budget.spend(automaton.kernel(state).len())?;
+        // Rules that begin here have the same weight if they have the same left side, and those tend to be neighbours.
+        let mut begun = None;
         for (index, &item) in automaton.kernel(state).iter().enumerate() {
-            let mut least = if below.is_some() { NEVER } else { guide.around(state)[index] };
-            if let Some(cell) = below.map(|below| &self.cells[below.index()]) {
-                for (&earlier, weight) in automaton.kernel(cell.state).iter().zip(cell.around.of(&self.weights)) {
-                    least = least.min(weight.saturating_add(guide.carry(earlier, item, budget)?));
+            let lhs = guide.tables.grammar.rule(item.rule()).lhs;
+            let least = match (below, begun) {
+                (None, _) => guide.around(state)[index],
+                (Some(below), _) if item.dot() > 1 || item.rule() == Rule(0) => {
+                    self.around(below, (item.rule(), item.dot() - 1), guide).unwrap_or(NEVER)
                 }
-            }
+                (_, Some((same, least))) if same == lhs => least,
+                (Some(below), _) => begun.insert((lhs, self.around_begun(below, item, guide, budget)?)).1,
+            };
             self.weights.push(least);
             lack = lack.min(least.saturating_add(guide.rest(item)));
         }
@@ -57,6 +62,23 @@ impl Stacks {
         self.cells.push(Cell { below, state, around: Run::since(from, &self.weights), lack, height });
         self.known.insert((below, state), stack);
         Some(stack)
+    }
+
+    /// The weight around an item, if that is in the kernel on top of a stack.
+    fn around(&self, stack: Stack, item: (Rule, usize), guide: &Guide) -> Option<u64> {
+        let cell = &self.cells[stack.index()];
+        let index =
+            guide.tables.automaton.kernel(cell.state).binary_search_by_key(&item, |one| (one.rule(), one.dot()));
+        Some(cell.around.of(&self.weights)[index.ok()?])
+    }
+
+    /// The weight around an item whose rule begins right above a stack.
+    fn around_begun(&self, stack: Stack, item: Item, guide: &mut Guide, budget: &mut Budget) -> Option<u64> {
+        let cell = &self.cells[stack.index()];
+        let mut earlier = guide.tables.automaton.kernel(cell.state).iter().zip(cell.around.of(&self.weights));
+        earlier.try_fold(NEVER, |least, (&from, weight)| {
+            Some(least.min(weight.saturating_add(guide.carry(from, item, budget)?)))
+        })
     }
 
     /// The stack and those below it.
@@ -92,11 +114,7 @@ impl Stacks {
 
     /// The fewest tokens that a stack lacks to be a sentence, if it is to reduce `rule` first.
     pub(super) fn lack(&self, stack: Stack, rule: Option<Rule>, guide: &Guide) -> u64 {
-        let (cell, tables) = (&self.cells[stack.index()], guide.tables);
-        let finished = rule.and_then(|rule| {
-            let end = (rule, tables.grammar.rhs(rule).len());
-            tables.automaton.kernel(cell.state).binary_search_by_key(&end, |item| (item.rule(), item.dot())).ok()
-        });
-        finished.map_or(cell.lack, |index| cell.around.of(&self.weights)[index])
+        let finished = rule.and_then(|rule| self.around(stack, (rule, guide.tables.grammar.rhs(rule).len()), guide));
+        finished.unwrap_or(self.cells[stack.index()].lack)
     }
 }
