@@ -11,7 +11,7 @@ use crate::tables::Tables;
 /// What tier 1 does beyond the classic work. It is a constant for each source, so what is off costs nothing.
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
-    /// Whether it counts its steps, and keeps what it needs to undo a token.
+    /// Whether it counts its steps, keeps what it needs to undo a token, and looks out for inserted ones.
     pub(crate) careful: bool,
     /// Whether nodes get ranges.
     pub(crate) text: bool,

@@ -165,6 +165,7 @@ impl Merger {
     #[inline(never)]
     fn join(&mut self, env: &Env, links: &Links, tops: (At, At), depth: usize, context: usize) -> Result<At, Fault> {
         let (mut ours, mut theirs) = tops;
+        env.meter.spend(depth)?;
         self.cells.try_resize(depth.max(self.cells.len()), Cell::default())?;
         for cell in &mut self.cells[..depth] {
             let (our, their) = (&links[ours], &links[theirs]);

@@ -93,14 +93,14 @@ impl<'a> Cursor<'a> {
         env: &Env,
         reduction: &Reduction,
         token: &Token,
-        style: Style,
+        (style, undoable): (Style, bool),
     ) -> Result<Word, Fault> {
         if reduction.len == 0 {
             self.grow()?;
         } else {
             self.top = self.top.wrapping_sub(usize::from(reduction.len) - 1);
         }
-        if style.careful {
+        if undoable {
             // SAFETY: `top` is a cell of the array. Its fields were just written one by one, and the volatile reads keep
             // them from being loaded as one, which would wait for those stores to reach the cache.
             let cell = unsafe {
@@ -122,7 +122,7 @@ impl<'a> Cursor<'a> {
                 How::Leaf => leaf(env, plan_of(env, reduction).code, &*cells.add(reduction.pick.into()), style)?,
                 How::Append => {
                     let right_side = std::slice::from_raw_parts(cells, reduction.len.into());
-                    let undo = self.array.undo.last_mut().filter(|_| style.careful);
+                    let undo = self.array.undo.last_mut().filter(|_| undoable);
                     append(env, reduction, right_side, *token, undo, self.scratch)?.to_bits()
                 }
                 how => {
@@ -157,7 +157,7 @@ fn leaf(env: &Env, code: i32, cell: &Cell, style: Style) -> Result<usize, Fault>
         return general(env, cell);
     }
     // SAFETY: there is room.
-    Ok(unsafe { env.store.quick_leaf(env.leaf(cell, code, style.text)) }.to_bits())
+    Ok(unsafe { env.store.quick_leaf(env.leaf(cell, code, style)) }.to_bits())
 }
 
 /// # Safety
@@ -191,7 +191,7 @@ unsafe fn branch(
                     slots.add(child.slot as usize).write(match (cell, child.code) {
                         (None, _) => store.nil().to_bits(),
                         (Some(cell), Some(code)) if cell.word.has(Word::RAW) => {
-                            store.quick_leaf(env.leaf(cell, code, style.text)).to_bits()
+                            store.quick_leaf(env.leaf(cell, code, style)).to_bits()
                         }
                         (Some(cell), _) => cell.value,
                     });
@@ -267,7 +267,7 @@ impl Engine {
             }
             self.array.undo.clear();
             let cursor = Cursor::new(&mut self.array, &mut self.scratch);
-            if self.scout.play(env, cursor, source.style().text, &mut self.ambiguity)? == Terminal::END {
+            if self.scout.play(env, cursor, source.style(), &mut self.ambiguity)? == Terminal::END {
                 return Ok(Exit::Accepted(self.array.cells[1]));
             }
         }
@@ -290,13 +290,14 @@ impl Engine {
                 if step.kind == Kind::Stuck {
                     step = steps.find(tables, stack.word_at(0), Nonterminal::ROOT, token.terminal)?;
                 } else {
-                    stack.reduce(env, &due.reduction, &token, style)?;
+                    stack.reduce(env, &due.reduction, &token, (style, style.careful))?;
                     stack.set_state(step.state);
                 }
             }
             while step.kind != Kind::Shift {
                 if step.kind == Kind::Reduce {
-                    let (lhs, under) = (step.lhs(), stack.reduce(env, &step.due.reduction, &token, style)?);
+                    let (lhs, under) =
+                        (step.lhs(), stack.reduce(env, &step.due.reduction, &token, (style, style.careful))?);
                     step = steps.find(tables, under, lhs, token.terminal)?;
                     stack.set_state(step.state);
                     continue;

@@ -2,6 +2,7 @@
 
 use super::cell::{Cell, Token, Word};
 use super::host::Env;
+use super::input::Style;
 use crate::error::Fault;
 use crate::support::memory::Grow;
 use crate::tables::{Child, How, Plan};
@@ -19,11 +20,11 @@ impl Env<'_> {
         Label { name: plan.name, code: self.codes[plan.anode.index()], range }
     }
 
-    /// What goes into the leaf of a raw token. One from `text` has its end as its value, and its text as its attribute.
+    /// What goes into the leaf of a raw token. One from text has its end as its value, and its text as its attribute.
     #[inline(always)]
-    pub(super) fn leaf(&self, cell: &Cell, code: i32, text: bool) -> Leaf {
-        let inserted = cell.word.has(Word::INSERTED);
-        if !text {
+    pub(super) fn leaf(&self, cell: &Cell, code: i32, style: Style) -> Leaf {
+        let inserted = style.careful && cell.word.has(Word::INSERTED);
+        if !style.text {
             return Leaf { code, attr: cell.value, inserted, range: None };
         }
         let attr = if inserted { 0 } else { self.settings.text.unwrap_or(0) + cell.start as usize };
@@ -37,7 +38,11 @@ impl Env<'_> {
             return Ok(Node::from_bits(cell.value));
         }
         let terminal = self.tables.automaton.symbol(cell.word.state()).terminal().unwrap_or_default();
-        self.store.leaf(self.leaf(cell, self.tables.grammar.code(terminal), self.settings.text.is_some()))
+        self.store.leaf(self.leaf(
+            cell,
+            self.tables.grammar.code(terminal),
+            Style { careful: true, text: self.settings.text.is_some() },
+        ))
     }
 
     /// Translates `cells`, the right side of a rule, before the token `next`. `children` is scratch space.

@@ -235,7 +235,7 @@ impl Scout {
         &mut self,
         env: &Env,
         mut stack: Cursor,
-        text: bool,
+        style: Style,
         ambiguity: &mut u8,
     ) -> Result<Terminal, Fault> {
         let (mut winner, mut last) = (0, Terminal::END);
@@ -247,7 +247,7 @@ impl Scout {
             let path = &self.atlas.paths[*path as usize];
             for play in path.plays.of(&self.atlas.plays) {
                 env.store.skip(play.skipped as usize);
-                stack.reduce(env, &play.reduction, token, Style { careful: false, text })?;
+                stack.reduce(env, &play.reduction, token, (style, false))?;
                 stack.set_state(play.state);
             }
             env.store.skip(path.skipped as usize);
