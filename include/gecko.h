@@ -288,7 +288,8 @@ typedef void *(*gp_parse_alloc_func_t)(size_t size);
 
 /**
  * Sets the function that allocates nodes, child arrays and node names. The default is `malloc`. NULL is error
- * `GP_WRONG_ARG`, and changes nothing.
+ * `GP_WRONG_ARG`, and changes nothing. The trees of many parses share blocks, so a block must last until it goes to
+ * `parse_free`, or, if that is NULL, until the next load or `gp_fin`.
  */
 gp_parse_alloc_func_t gp_set_parse_alloc(struct grammar *g, gp_parse_alloc_func_t func);
 

@@ -30,8 +30,9 @@ extern "C" {
    `gp_parser_new`, `gp_traverse_tree`, `gp_print_translation` and the look-ups on one handle at once, while nothing
    else is done with it.
 
-   Failure.  Once a call has failed, the parse is over, and later calls return the same code until a reset.  A callback
-   may leave by `longjmp` or an exception; the parser can then be reset or freed.  A callback may not do either. */
+   Failure.  Once a call has failed for any reason but GP_WRONG_ARG, the parse is over, and later calls return the same
+   code until a reset.  A callback may leave by `longjmp` or an exception, and the parser can then be reset or freed.
+   A callback may not reset or free it. */
 
 /** One parse at a time on a shared grammar. */
 struct gp_parser;
@@ -153,13 +154,13 @@ bool gp_node_range(struct gp_tree_node *node, size_t *from, size_t *to);
 bool gp_text_place(const char *text, size_t offset, size_t *line, size_t *column);
 
 /** The code, in a report, of text that matches no pattern. */
-#define GP_UNKNOWN_TEXT -2
+#define GP_UNKNOWN_TEXT (-2)
 
 /**
  * The `aux` of a `list` node whose first child is not an item, but a choice between lists of the items before the
  * others. Only a forest has these, and a merge function may see them. `gp_nth_parse` joins them.
  */
-#define GP_CONTINUED_LIST -3
+#define GP_CONTINUED_LIST (-3)
 
 /* ==== Tables and operators ===========================================================================================
 
@@ -289,10 +290,10 @@ enum gp_recovery_mode {
 enum gp_recovery_mode gp_set_recovery_mode(struct grammar *g, enum gp_recovery_mode mode);
 
 /** The `aux` of a terminal that a repair made up. Its attribute is NULL. */
-#define GP_INSERTED_TOKEN -2
+#define GP_INSERTED_TOKEN (-2)
 
 /** As a cost of insertion, forbids it. */
-#define GP_NEVER_INSERT -1
+#define GP_NEVER_INSERT (-1)
 
 /**
  * Sets what a repair pays to insert and to delete a token with this code, from 1 to 65535, until the next load. Both

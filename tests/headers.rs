@@ -33,8 +33,15 @@ impl Declaration {
     }
 }
 
-/// What cbindgen has no setting for: the prefix of enumerators, and one line for a comment that fits on one.
+/// What cbindgen has no setting for: brackets around a negative macro, the prefix of enumerators, and
+/// one line for a comment that fits on one.
 fn polish(text: &str) -> String {
+    let negative = text
+        .contains("#define ")
+        .then(|| text.trim_end().rsplit_once(" -"))
+        .flatten()
+        .filter(|(_, digits)| digits.parse::<u32>().is_ok());
+    let text = &negative.map_or(text.to_owned(), |(before, digits)| format!("{before} (-{digits})"));
     let is_enum = text.lines().any(|line| line.starts_with("enum ") && line.ends_with('{'));
     let mut lines = Vec::<String>::new();
     for line in text.lines() {

@@ -244,7 +244,7 @@ fn the_other_modes_skip_or_stop() {
     let parse = |recovery| repairer(description, DEFAULT_STACK_LIMIT, false).recovery(recovery).parse(tokens("uiui;"));
     let (skipped, stopped) = (parse(Recovery::Skip).unwrap(), parse(Recovery::None).unwrap_err());
     assert_eq!(skipped.to_string(), "(l nil (use 'i'))");
-    assert_eq!(skipped.errors()[0].to_string(), "unexpected 'u', expected ';'");
+    assert_eq!(skipped.errors()[0].to_string(), "unexpected 'u', expected ';'; delete 'u', delete 'i'");
     assert_eq!(stopped.syntax_error().unwrap().to_string(), "unexpected 'u', expected ';'");
 }
 
@@ -331,4 +331,17 @@ fn cancelling_stops_a_repair_and_leaves_the_parser_usable() {
     });
     assert_eq!(parser.parse(input).unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(parser.parse(tokens("(v")).unwrap().to_string(), "(round 'v' ')')");
+}
+
+/// The stray token can follow the list, so the tables reduce all of it before they find that it does not fit here.
+#[test]
+fn errors_on_a_right_recursive_list_take_linear_steps() {
+    let description = "S : I S # s (0 1) | ; I : 'x' # 0 | '{' S '}' # 1 ;";
+    let input = "xxxxxxxxxxxxxxxxxxx}".repeat(1000);
+    let tree = repairer(description, DEFAULT_STACK_LIMIT, false)
+        .budget(300 * input.len() as u64)
+        .parse(tokens(&input))
+        .unwrap();
+    assert_eq!(tree.errors().len(), 1000);
+    assert_eq!(tree.root().descendants().filter_map(|node| node.attr()).count(), 19_000);
 }

@@ -23,6 +23,8 @@ pub struct Handle {
     pub(super) error: LastError,
     pub(super) options: Cell<Options>,
     pub(super) store: Store,
+    /// Whether a merge function has been called and has not returned, in the tree that is open.
+    pub(super) merging: Cell<bool>,
     /// Why a merge function was refused a choice node during this parse.
     pub(super) lack: Cell<Option<Fault>>,
     pub(super) codes: RefCell<NodeCodes>,

@@ -79,6 +79,7 @@ impl Handle {
         let is_first = unsafe { &mut *self.tables.get() }.replace(tables).is_none();
         self.keep_codes(is_first);
         self.costs.take();
+        self.merging.set(false);
         self.store.clear();
         self.usable.set(true);
         0

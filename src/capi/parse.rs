@@ -75,11 +75,13 @@ impl Host for Callbacks<'_> {
             return Choice::Both.take(&self.g.store, [ours, theirs], context);
         }
         let Some(merge) = self.g.options.get().merge else { return Ok(ours) };
+        self.g.merging.set(true);
         // SAFETY: the function is the program's, gets live nodes, and must return one or NULL. The handle is only ever
         // used through shared references.
         let merged = unsafe {
             Node::from_ptr(merge(ptr::from_ref(self.g).cast_mut(), ours.as_ptr(), theirs.as_ptr(), context).cast())
         };
+        self.g.merging.set(false);
         merged.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::BadMerge))
     }
 
@@ -133,6 +135,7 @@ impl Handle {
         let (host, meter) = (&Callbacks { g: self, arg }, &Meter::unlimited());
         let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host, meter };
         self.lack.set(None);
+        self.merging.set(false);
         engine.begin(&env)?;
         let parsed = run(engine, &env)?;
         self.show_result(tables, &parsed, engine.tokens_read() - 1);
@@ -182,8 +185,8 @@ pub unsafe extern "C-unwind" fn gp_parse(
     let result = g.parse(None, arg, |engine, env| {
         let codes = if g.options.get().debug_level >= 3 { Codes::default() } else { env.tables.codes() };
         match env.settings.recovery {
-            Recovery::Repair => Reader::<true> { read, codes, g }.feed(engine, env),
-            _ => Reader::<false> { read, codes, g }.feed(engine, env),
+            Recovery::Repair | Recovery::None => Reader::<true> { read, codes, g }.feed(engine, env),
+            Recovery::Skip => Reader::<false> { read, codes, g }.feed(engine, env),
         }
     });
     // SAFETY: as above.

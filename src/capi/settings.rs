@@ -120,7 +120,8 @@ pub(super) fn swap<All: Copy, T>(cell: &std::cell::Cell<All>, field: impl FnOnce
 }
 
 /// Sets the function that allocates nodes, child arrays and node names. The default is `malloc`. NULL is error
-/// `GP_WRONG_ARG`, and changes nothing.
+/// `GP_WRONG_ARG`, and changes nothing. The trees of many parses share blocks, so a block must last until it goes to
+/// `parse_free`, or, if that is NULL, until the next load or `gp_fin`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_parse_alloc(g: *mut Handle, func: ParseAllocFunc) -> ParseAllocFunc {
     let g = handle!(g, None);

@@ -15,7 +15,7 @@ use crate::error::Fault;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::Text;
 use crate::tree::layout::TreeNode;
-use crate::tree::{self, Node, Walk};
+use crate::tree::{self, Node, Store, Walk};
 
 /// Called for a node before its children. Returns whether to visit them.
 pub type PreorderFunc =
@@ -121,14 +121,15 @@ impl Handle {
     unsafe fn choice(&self, sides: [*mut TreeNode; 2], context: Option<usize>) -> *mut TreeNode {
         // SAFETY: by the caller's promise.
         let sides = sides.map(|side| unsafe { Node::from_ptr(side) });
-        if sides.contains(&None) {
+        let [Some(first), Some(second)] = sides else {
             // A merge function that nests these calls passes on a NULL that came from a lack of memory.
             if self.lack.get().is_none() {
                 self.error.null(if sides[0].is_none() { "first node" } else { "second node" });
             }
             return ptr::null_mut();
-        }
-        let made = self.store.choice(sides, context).inspect_err(|&fault| {
+        };
+        let make = if self.merging.get() { Store::choice } else { Store::lone_choice };
+        let made = make(&self.store, [first, second], context).inspect_err(|&fault| {
             self.lack.set(Some(fault));
             self.error.fault(fault);
         });

@@ -10,7 +10,7 @@ use crate::support::memory::{Grow, Map, collected, put};
 use crate::support::text::text;
 
 const ROOT_NAME: &[u8] = b"$S";
-const END_NAME: &[u8] = b"$eof";
+pub(super) const END_NAME: &[u8] = b"$eof";
 
 pub(crate) struct TerminalDraft<'a> {
     pub(crate) name: &'a [u8],

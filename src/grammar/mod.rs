@@ -237,7 +237,7 @@ impl Grammar {
 
     /// The terminal with this name, which for a literal includes its quotes.
     pub(crate) fn terminal_named(&self, name: &[u8]) -> Option<Terminal> {
-        self.terminal_names.find(name).map(Terminal).or((name == self.name(Terminal::END)).then_some(Terminal::END))
+        self.terminal_names.find(name).map(Terminal).or((name == builder::END_NAME).then_some(Terminal::END))
     }
 
     pub(crate) fn name(&self, symbol: impl Into<Symbol>) -> &[u8] {

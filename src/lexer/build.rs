@@ -49,7 +49,7 @@ impl Lexer {
             guilty = half;
         }
         let subject = if guilty.len() > 1 { "together with the others, this pattern" } else { "this pattern" };
-        let reason = text![subject, " is too large: its automaton takes more than ", limits::LEXER >> 20, " MiB"];
+        let reason = text![subject, " is too large: its automaton is over the limit of ", limits::LEXER >> 20, " MiB"];
         refuse(&patterns[guilty.end - 1].span, reason).and(Err(Refused))
     }
 }
@@ -98,11 +98,14 @@ fn parse(pattern: &Pattern) -> Result<Hir, (Span, Text)> {
 
 /// The automaton of the patterns, unless it is too large.
 fn determinize(patterns: &[Hir]) -> Option<Dfa> {
-    let limit = Some(limits::LEXER);
+    let limit = Some(limits::LEXER / 4);
     let nfa = thompson::Config::new().nfa_size_limit(limit).which_captures(thompson::WhichCaptures::None);
     let nfa = thompson::Compiler::new().configure(nfa).build_many_from_hir(patterns).ok()?;
     let dfa = dense::Config::new().match_kind(MatchKind::All).start_kind(StartKind::Anchored).accelerate(false);
-    dense::Builder::new().configure(dfa.dfa_size_limit(limit).determinize_size_limit(limit)).build_from_nfa(&nfa).ok()
+    dense::Builder::new()
+        .configure(dfa.dfa_size_limit(Some(limits::LEXER)).determinize_size_limit(limit))
+        .build_from_nfa(&nfa)
+        .ok()
 }
 
 #[derive(Default)]

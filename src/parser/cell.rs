@@ -104,6 +104,9 @@ impl Cell {
     }
 }
 
+/// This many reductions on one token are a long chain.
+pub(super) const LONG_CHAIN: usize = 64;
+
 /// A cell that a reduction overwrote.
 pub(super) struct Undo {
     pub(super) cell: Cell,
@@ -124,12 +127,15 @@ pub(super) struct Array {
     /// The cells that were overwritten on the token at hand, and the top before that token.
     pub(super) undo: Vec<Undo>,
     pub(super) top_before: usize,
+    /// Whether this parse has had to undo a long chain of reductions. From then on, a probe goes down those first, or
+    /// each bad token on a deep stack would cost its depth.
+    pub(super) is_wary: bool,
 }
 
 impl Array {
     /// Leaves only the cell for state 0.
     pub(super) fn reset(&mut self, nil: Node) -> Result<(), NoMemory> {
-        (self.top, self.due) = Default::default();
+        (self.top, self.due, self.is_wary) = Default::default();
         self.undo.clear();
         self.make_room(1)?;
         self.cells[0] = Cell { value: nil.to_bits(), ..Cell::default() };

@@ -40,7 +40,7 @@ impl Choice {
         match self {
             Choice::First => Ok(sides[0]),
             Choice::Second => Ok(sides[1]),
-            Choice::Both => store.choice(sides.map(Some), (context != 0).then_some(context)),
+            Choice::Both => store.choice(sides, (context != 0).then_some(context)),
         }
     }
 }

@@ -263,6 +263,10 @@ impl Engine {
     /// Takes all the stacks over the next token, last stack first.
     fn step_forked(&mut self, env: &Env) -> Result<Exit, Fault> {
         let token = env.ranked(self.window.get(self.window.next));
+        let links = self.forks.links.end();
+        if self.array.is_wary && !self.may_shift(env, &token)? {
+            return self.begin_error(env, links).map(|()| Exit::Paused);
+        }
         if !self.forks.step(env, &mut self.steps, &self.stacks, &token)? {
             // The graph can take over the list's stacks, but they share far less than its own would. So if nobody can
             // tell, it starts again from the fork.
@@ -280,7 +284,7 @@ impl Engine {
             self.array.undo.clear();
             return self.after_token(env);
         }
-        self.begin_error(env).map(|()| Exit::Paused)
+        self.begin_error(env, links).map(|()| Exit::Paused)
     }
 
     /// Merges the stacks, and goes back to the array if one is left.

@@ -7,11 +7,11 @@
 use std::hint::select_unpredictable;
 use std::ptr::read_volatile;
 
-use super::cell::{Array, Cell, Token, Undo, Word};
+use super::cell::{Array, Cell, LONG_CHAIN, Token, Undo, Word};
 use super::host::Env;
 use super::input::{Source, Style};
 use super::scout::Scouted;
-use super::steps::{Due, Kind, Reduction};
+use super::steps::{Kind, Reduction};
 use super::values::covered;
 use super::{Engine, Exit};
 use crate::error::Fault;
@@ -278,14 +278,18 @@ impl Engine {
     pub(super) fn run_until_fork(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Stop>, Fault> {
         let (tables, steps, style) = (env.tables, &mut self.steps, source.style());
         let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
+        // After most shifts only one rule can be reduced. It is then `due`, which saves the next token a look-up.
+        let mut due = std::mem::take(&mut stack.array.due);
         let stop = 'tokens: loop {
-            let Some(token) = source.next(tables, &mut self.window)? else { break None };
+            let under = stack.word_at(due.reduction.len.into());
+            let Some(token) = source.next(tables, &mut self.window)? else {
+                stack.array.due = due;
+                break None;
+            };
             if style.careful {
                 stack.array.top_before = stack.index();
             }
-            // After most shifts only one rule can be reduced. It is then `due`, which saves this token a look-up.
-            let due = stack.array.due;
-            let mut step = steps.find(tables, stack.word_at(due.reduction.len.into()), due.lhs, token.terminal)?;
+            let mut step = steps.find(tables, under, due.lhs, token.terminal)?;
             if due.reduction.len != 0 {
                 if step.kind == Kind::Stuck {
                     step = steps.find(tables, stack.word_at(0), Nonterminal::ROOT, token.terminal)?;
@@ -295,7 +299,9 @@ impl Engine {
                 }
             }
             while step.kind != Kind::Shift {
-                if step.kind == Kind::Reduce {
+                if step.kind == Kind::Reduce
+                    && !(style.careful && stack.array.is_wary && stack.array.undo.len() >= LONG_CHAIN)
+                {
                     let (lhs, under) =
                         (step.lhs(), stack.reduce(env, &step.due.reduction, &token, (style, style.careful))?);
                     step = steps.find(tables, under, lhs, token.terminal)?;
@@ -304,14 +310,13 @@ impl Engine {
                 }
                 let (other, top) = (*step, stack.top);
                 if other.kind != Kind::Undecided {
-                    stack.array.due = Due::default();
                     break 'tokens Some((other.kind, token));
                 }
                 // SAFETY: the depth lies within a rule that is finished on top of the stack.
                 step =
                     steps.decide(tables, other, &{ token }, move |depth| unsafe { (*top.sub(depth as usize)).word })?;
             }
-            stack.array.due = step.due;
+            due = step.due;
             stack.push(Cell::shifted(&token, step.target))?;
             if style.careful {
                 env.meter.spend(1 + stack.array.undo.len())?;

@@ -1,5 +1,6 @@
 //! What the engine does when no stack can shift a token, and how it finds the tokens that one could.
 
+use super::cell::{LONG_CHAIN, Token};
 use super::host::{Env, Recovery};
 use super::input::Source;
 use super::list::Stack;
@@ -12,11 +13,22 @@ use crate::grammar::Terminal;
 use crate::support::memory::Grow;
 
 impl Engine {
-    /// No stack has shifted the window's next token. Puts a rival in its place, or else starts on the error.
-    pub(super) fn begin_error(&mut self, env: &Env) -> Result<(), Fault> {
+    /// Whether a probe can shift `token` as it is. If not, the stacks count as stuck where they are.
+    pub(super) fn may_shift(&mut self, env: &Env, token: &Token) -> Result<bool, Fault> {
+        let mut prober = Prober { env, links: &mut self.forks.links, steps: &mut self.steps, probe: &mut self.probe };
+        let may = prober.can_shift(&self.stacks, &token.as_a(token.terminal))?;
+        self.forks.outcome.clear();
+        self.forks.outcome.stuck.try_extend(self.stacks.iter().copied())?;
+        Ok(may)
+    }
+
+    /// No stack has shifted the window's next token, before which there were this many `links`. Puts a rival in its
+    /// place, or else starts on the error.
+    pub(super) fn begin_error(&mut self, env: &Env, links: usize) -> Result<(), Fault> {
         let (token, was_refused) = (self.window.get(self.window.next), self.forks.outcome.stuck.is_empty());
         // Tier 1 may have reduced on this token before it found that it cannot shift it.
         let go_back = env.settings.recovery == Recovery::Repair || token.rivals() != 0;
+        self.array.is_wary |= go_back && self.array.undo.len() + self.forks.links.end() - links >= LONG_CHAIN;
         if let Some(top) = self.forks.links.before_token(&mut self.array, go_back)? {
             self.stacks.clear();
             self.stacks.try_push(Stack::new(top, self.ambiguity))?;

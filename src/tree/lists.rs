@@ -18,7 +18,7 @@ pub(crate) const CONTINUED: i32 = -3;
 
 impl Node {
     pub(crate) fn is_continued(self) -> bool {
-        self.aux() == CONTINUED && self.shape() == Shape::Anode
+        self.aux() == CONTINUED && self.name() == Some(c"list")
     }
 
     /// Cuts a list that `append` has grown down to `count` items, which end at the offset `end` if they are from text.

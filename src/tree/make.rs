@@ -72,18 +72,17 @@ impl Store {
         made.map(|node| node.with_range(label.range, false))
     }
 
-    /// Makes an ALT node, or, with a context, an OPT node. After a parse, it is a tree of its own.
-    pub(crate) fn choice(&self, sides: [Option<Node>; 2], context: Option<usize>) -> Result<Node, Fault> {
-        let alone = self.open_for_choice()?;
-        let [first, second] = sides.map(|side| side.map_or(ptr::null_mut(), Node::as_ptr));
-        let node = match context {
-            None => self.make(NodeType::Alt, -1, 0, |_| Val { alt: Alt { first, second } }),
-            Some(context_num) => self.make(NodeType::Opt, -1, 0, |_| Val { opt: Opt { context_num, first, second } }),
-        }?;
-        if alone {
-            self.close(node)?;
-        }
-        Ok(node)
+    /// Makes an ALT node, or, with a context, an OPT node.
+    pub(crate) fn choice(&self, sides: [Node; 2], context: Option<usize>) -> Result<Node, Fault> {
+        let (kind, val) = choice(sides, context);
+        self.make(kind, -1, 0, |_| val)
+    }
+
+    /// Makes such a node outside any parse, as a tree of its own.
+    pub(crate) fn lone_choice(&self, sides: [Node; 2], context: Option<usize>) -> Result<Node, Fault> {
+        let (kind, val) = choice(sides, context);
+        // SAFETY: the block has the size of a node, and an allocator aligns its blocks.
+        self.lone(NODE, |place| unsafe { self.write(place, kind, -1, val) })
     }
 
     /// Makes a node with room for `slots` pointers behind it.
@@ -164,6 +163,14 @@ impl Store {
             self.write(place, NodeType::Anode, label.code, self.anode(label, count, slots.cast()))
                 .with_range(label.range, false)
         }
+    }
+}
+
+fn choice(sides: [Node; 2], context: Option<usize>) -> (NodeType, Val) {
+    let [first, second] = sides.map(Node::as_ptr);
+    match context {
+        None => (NodeType::Alt, Val { alt: Alt { first, second } }),
+        Some(context_num) => (NodeType::Opt, Val { opt: Opt { context_num, first, second } }),
     }
 }
 

@@ -88,7 +88,7 @@ impl Store {
     /// Begins a tree, whose abstract nodes take their names from `names`. They must be the same until `clear`.
     pub(crate) fn open(&self, names: &[u8]) -> Result<(), Fault> {
         self.abandon();
-        self.begin(false)?;
+        self.begin()?;
         if self.names.get().is_null() && !names.is_empty() {
             self.ledger.borrow_mut().lasting.try_reserve(1).map_err(NoMemory::from)?;
             let mut holding = Holding::new(Allocator { arena: false, ..self.allocator.get() });
@@ -104,17 +104,20 @@ impl Store {
         Ok(())
     }
 
-    /// Opens a tree for a choice node alone, unless a parse has one open. Returns whether it did.
-    pub(super) fn open_for_choice(&self) -> Result<bool, Fault> {
-        let alone = self.ledger.borrow().open.as_ref().is_none_or(|tree| tree.is_choice);
-        if alone {
-            self.abandon();
-            self.begin(true)?;
-        }
-        Ok(alone)
+    /// Gives `make` a block of this size, for a node that is a tree of its own, whatever tree is open.
+    pub(super) fn lone(&self, size: usize, make: impl FnOnce(*mut u8) -> Node) -> Result<Node, Fault> {
+        // The open tree may have reserved the only place that there is.
+        self.ledger.borrow_mut().trees.try_reserve(2).map_err(NoMemory::from)?;
+        let mut holding = Holding::new(Allocator { arena: false, ..self.allocator.get() });
+        let block = allocate(&holding.allocator, size)?;
+        holding.hold(block);
+        let (node, ledger) = (make(block.0.as_ptr()), &mut *self.ledger.borrow_mut());
+        ledger.choices += 1;
+        ledger.trees.insert(node, Tree { holding, from: ptr::null_mut(), to: ptr::null_mut(), is_choice: true });
+        Ok(node)
     }
 
-    fn begin(&self, is_choice: bool) -> Result<(), Fault> {
+    fn begin(&self) -> Result<(), Fault> {
         let allocator = self.allocator.get();
         if !allocator.is(&self.ledger.borrow().current.allocator) {
             self.leave_chunk();
@@ -124,7 +127,7 @@ impl Store {
         ledger.trees.try_reserve(1).map_err(NoMemory::from)?;
         let mut holding = Holding::new(allocator);
         ledger.current.first().inspect(|&chunk| holding.hold(chunk));
-        ledger.open = Some(Tree { holding, from: self.next.get(), to: ptr::null_mut(), is_choice });
+        ledger.open = Some(Tree { holding, from: self.next.get(), to: ptr::null_mut(), is_choice: false });
         ledger.open_bytes = 0;
         Ok(())
     }
@@ -138,10 +141,7 @@ impl Store {
         ledger.lasting.try_reserve(shared.into()).map_err(NoMemory::from)?;
         match ledger.open.take() {
             Some(tree) if shared => ledger.lasting.push(tree.holding),
-            Some(tree) => {
-                ledger.choices += usize::from(tree.is_choice);
-                ledger.trees.insert(root, Tree { to: self.next.get(), ..tree });
-            }
+            Some(tree) => _ = ledger.trees.insert(root, Tree { to: self.next.get(), ..tree }),
             None => {}
         }
         Ok(())
