@@ -56,7 +56,7 @@ impl Speller {
             let (text, mut scanner, mut at, mut cut) = (words.join(separator), Scanner::default(), 0, Vec::new());
             while at < text.len() {
                 let (found, end) = or_abort(scanner.next(lexer, text.as_bytes(), at));
-                cut.extend(found?.terminal.map(|_| text.get(at..end).unwrap_or_default()));
+                cut.extend(found.terminal.map(|_| text.get(at..end).unwrap_or_default()));
                 at = end;
             }
             (cut == words && judge.text(&text, budget)? == trees).then_some(text)

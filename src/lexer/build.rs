@@ -19,10 +19,10 @@ type Dfa = dense::DFA<Vec<u32>>;
 
 impl Lexer {
     pub(crate) fn new(grammar: &Grammar, problems: &mut Problems) -> Result<Self, Refused> {
-        Self::of(&ranked_patterns(grammar), problems)
+        Self::of(&ranked_patterns(grammar), grammar.unknown(), problems)
     }
 
-    pub(super) fn of(patterns: &[Pattern], problems: &mut Problems) -> Result<Self, Refused> {
+    pub(super) fn of(patterns: &[Pattern], unknown: Terminal, problems: &mut Problems) -> Result<Self, Refused> {
         let mut refuse = |span: &Span, reason: Text| {
             problems.add(ErrorKind::BadPattern, span, text!["bad pattern: ", reason], reason)
         };
@@ -36,7 +36,7 @@ impl Lexer {
             return Err(Refused);
         }
         if let Some(dfa) = determinize(&parsed) {
-            return Ok(Copier::default().copy(&dfa, patterns)?);
+            return Ok(Copier::default().copy(&dfa, patterns, unknown)?);
         }
         // Halve the patterns for as long as one half is too large by itself.
         let mut guilty = 0..parsed.len();
@@ -120,7 +120,7 @@ struct Copier {
 }
 
 impl Copier {
-    fn copy(mut self, dfa: &Dfa, patterns: &[Pattern]) -> Result<Lexer, NoMemory> {
+    fn copy(mut self, dfa: &Dfa, patterns: &[Pattern], unknown: Terminal) -> Result<Lexer, NoMemory> {
         let classes: [u8; 256] = std::array::from_fn(|byte| dfa.byte_classes().get(byte as u8));
         self.samples = (0..=255)
             .filter(|&byte| byte == 0 || classes[usize::from(byte)] != classes[usize::from(byte) - 1])
@@ -141,7 +141,8 @@ impl Copier {
         let (mut matches, mut rivals) = (Vec::new(), Interner::default());
         rivals.intern(&[])?;
         for set in (0..self.sets.len()).map(|number| self.sets.get(number)) {
-            let (&terminal, others) = set.split_first().unwrap_or((&None, &[]));
+            let (terminal, others) =
+                set.split_first().map_or((Some(unknown), &[][..]), |(&best, others)| (best, others));
             matches.try_push(Match { terminal, rivals: rivals.intern(others)? })?;
         }
         Ok(Lexer { table, classes, end: self.samples.len(), starts, matches, rivals })

@@ -37,7 +37,7 @@ pub(crate) struct Lexer {
     end: usize,
     /// The state to start in after each byte, and at the start of the text.
     starts: [u32; 257],
-    /// From number 1 on.
+    /// Number 0 stands for text that matches nothing.
     matches: Vec<Match>,
     rivals: Interner<Option<Terminal>>,
 }

@@ -23,14 +23,9 @@ impl Scanner {
         self.hopeless_until = 0;
     }
 
-    /// The longest match at `start`, and its end. Text that matches nothing gives `None`, and runs up to the next match.
+    /// The longest match at `start`, and its end. Text that matches nothing is match 0, up to the next match.
     #[inline(always)]
-    pub(crate) fn next(
-        &mut self,
-        lexer: &Lexer,
-        text: &[u8],
-        start: usize,
-    ) -> Result<(Option<Match>, usize), NoMemory> {
+    pub(crate) fn next(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Match, usize), NoMemory> {
         // Nearly every token ends where the automaton stops, so this loop need not note the matches that it passes.
         let (mut state, mut bytes) = (start_state(lexer, text, start), text[start..].iter());
         while start >= self.hopeless_until && state < STOP {
@@ -39,25 +34,26 @@ impl Scanner {
             let mut targets = bytes.by_ref().map(|&byte| row[usize::from(lexer.classes[usize::from(byte)])]);
             state = targets.find(|&target| target != state).unwrap_or(STOP);
         }
-        if state > STOP {
-            return Ok((Some(lexer.matches[(state - STOP) as usize]), text.len() - bytes.len() - 1));
-        }
-        self.next_carefully(lexer, text, start)
+        let (number, end) = match state.checked_sub(STOP + 1) {
+            Some(number) => (number + 1, text.len() - bytes.len() - 1),
+            None => self.next_carefully(lexer, text, start)?,
+        };
+        Ok((lexer.matches[number as usize], end))
     }
 
     #[inline(never)]
-    fn next_carefully(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Option<Match>, usize), NoMemory> {
-        if let Some((found, end)) = self.longest(lexer, text, start)? {
-            return Ok((Some(found), end));
+    fn next_carefully(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(u32, usize), NoMemory> {
+        if let Some(found) = self.longest(lexer, text, start)? {
+            return Ok(found);
         }
         let mut end = start + 1;
         while end < text.len() && self.longest(lexer, text, end)?.is_none() {
             end += 1;
         }
-        Ok((None, end))
+        Ok((0, end))
     }
 
-    fn longest(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<Option<(Match, usize)>, NoMemory> {
+    fn longest(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<Option<(u32, usize)>, NoMemory> {
         if start >= self.hopeless_until && !self.hopeless.is_empty() {
             empty(&mut self.hopeless);
         }
@@ -74,7 +70,7 @@ impl Scanner {
                 [state as usize + text.get(at).map_or(lexer.end, |&byte| lexer.classes[usize::from(byte)].into())];
             let number = state.checked_sub(STOP).unwrap_or_else(|| lexer.table[state as usize + lexer.end + 1]);
             if number != 0 {
-                best = Some((lexer.matches[number as usize], at));
+                best = Some((number, at));
                 self.passed.clear();
             }
             if state >= STOP {

@@ -27,7 +27,7 @@ impl Survey {
         let patterns = ranked_patterns(grammar);
         // With a terminal of its own for each pattern, the lexer's matches tell patterns apart.
         let apart = patterns.iter().zip(0..).map(|(one, at)| Pattern { terminal: Some(Terminal(at)), ..one.clone() });
-        let lexer = Lexer::of(&apart.collect::<Vec<_>>(), &mut Problems::default()).ok()?;
+        let lexer = Lexer::of(&apart.collect::<Vec<_>>(), grammar.unknown(), &mut Problems::default()).ok()?;
         let mut is_listed = vec![false; lexer.matches.len()];
         let mut ties = Vec::new();
         let mut list = |number: u32, sample: &dyn Fn() -> Option<String>| {

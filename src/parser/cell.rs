@@ -1,6 +1,5 @@
 //! What a stack is made of, and the array that holds the one stack of tier 1 and the base of all the others.
 
-use super::steps::Due;
 use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
@@ -122,8 +121,6 @@ pub(super) struct Undo {
 pub(super) struct Array {
     pub(super) cells: Vec<Cell>,
     pub(super) top: usize,
-    /// The reduction that must follow the last shift, if any.
-    pub(super) due: Due,
     /// The cells that were overwritten on the token at hand, and the top before that token.
     pub(super) undo: Vec<Undo>,
     pub(super) top_before: usize,
@@ -135,7 +132,7 @@ pub(super) struct Array {
 impl Array {
     /// Leaves only the cell for state 0.
     pub(super) fn reset(&mut self, nil: Node) -> Result<(), NoMemory> {
-        (self.top, self.due, self.is_wary) = Default::default();
+        (self.top, self.is_wary) = Default::default();
         self.undo.clear();
         self.make_room(1)?;
         self.cells[0] = Cell { value: nil.to_bits(), ..Cell::default() };

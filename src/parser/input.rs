@@ -17,11 +17,16 @@ pub(crate) struct Style {
     pub(crate) text: bool,
 }
 
+impl Style {
+    /// That of tokens, from all but the classic reader.
+    pub(super) const TOKENS: Style = Style { careful: true, text: false };
+}
+
 /// A supply of tokens. The engine is compiled once for each kind, so that reading is inlined into tier 1.
 pub(crate) trait Source {
     #[inline(always)]
     fn style(&self) -> Style {
-        Style { careful: true, text: false }
+        Style::TOKENS
     }
 
     /// The next token, or `None` if the parse must pause. Never called after the end of input.

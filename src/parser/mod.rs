@@ -86,6 +86,8 @@ pub(crate) struct Engine {
     steps: steps::Steps,
     window: Window,
     array: Array,
+    /// The reduction that must follow tier 1's last shift, if any.
+    due: steps::Due,
     /// The ambiguity of the stack in the array.
     ambiguity: u8,
     scout: scout::Scout,
@@ -116,6 +118,7 @@ impl Engine {
             steps: steps::Steps::new(settings.guarded)?,
             window: Window::default(),
             array: Array::default(),
+            due: steps::Due::default(),
             ambiguity: 0,
             scout: scout::Scout::new()?,
             stacks: Vec::new(),
@@ -149,7 +152,7 @@ impl Engine {
     /// Goes back to before the first token.
     fn rewind(&mut self, nil: Node) -> Result<(), NoMemory> {
         (self.mode, self.ambiguity, self.followed, self.window.read) = (Mode::Single, 0, None, 0);
-        self.is_plain = false;
+        (self.is_plain, self.due) = Default::default();
         self.window.clear();
         self.scout.reset();
         self.forks.reset();
@@ -184,7 +187,11 @@ impl Engine {
         if !self.is_plain {
             return rest(self, env, token, None);
         }
-        self.run_until_fork(env, &mut token)?.map_or(Ok(()), |stop| rest(self, env, Pushed(None), Some(stop)))
+        let Some(token) = token.next(env.tables, &mut self.window)? else { return Ok(()) };
+        match self.take_pushed(env, &token)? {
+            steps::Kind::Shift => Ok(()),
+            kind => rest(self, env, Pushed(None), Some((kind, token))),
+        }
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use super::cell::{Array, Cell, LONG_CHAIN, Token, Undo, Word};
 use super::host::Env;
 use super::input::{Source, Style};
 use super::scout::Scouted;
-use super::steps::{Kind, Reduction};
+use super::steps::{Due, Kind, Reduction, Steps};
 use super::values::covered;
 use super::{Engine, Exit};
 use crate::error::Fault;
@@ -84,6 +84,62 @@ impl<'a> Cursor<'a> {
         // SAFETY: `top` is a cell of the array.
         unsafe { self.top.write(cell) };
         Ok(())
+    }
+
+    /// Reduces as `token` asks, and shifts it. Returns `Shift`, or else the kind of step that it stopped at.
+    ///
+    /// After most shifts only one rule can be reduced. That is then `due`, over the word `under`, which saves a look-up.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        env: &Env,
+        steps: &mut Steps,
+        (due, under): (&mut Due, Word),
+        token: &Token,
+        style: Style,
+    ) -> Result<Kind, Fault> {
+        let tables = env.tables;
+        if style.careful {
+            self.array.top_before = self.index();
+        }
+        let mut step = steps.find(tables, under, due.lhs, token.terminal)?;
+        if due.reduction.len != 0 {
+            if step.kind == Kind::Stuck {
+                step = steps.find(tables, self.word_at(0), Nonterminal::ROOT, token.terminal)?;
+            } else {
+                self.reduce(env, &due.reduction, token, (style, style.careful))?;
+                self.set_state(step.state);
+            }
+        }
+        while step.kind != Kind::Shift {
+            if step.kind == Kind::Reduce
+                && !(style.careful && self.array.is_wary && self.array.undo.len() >= LONG_CHAIN)
+            {
+                let (lhs, under) = (step.lhs(), self.reduce(env, &step.due.reduction, token, (style, style.careful))?);
+                step = steps.find(tables, under, lhs, token.terminal)?;
+                self.set_state(step.state);
+                continue;
+            }
+            if step.kind != Kind::Undecided {
+                *due = Due::default();
+                return self.count_steps(env, style).map(|()| step.kind);
+            }
+            let (other, top) = (*step, self.top);
+            // SAFETY: the depth lies within a rule that is finished on top of the stack.
+            step = steps.decide(tables, other, &{ *token }, move |depth| unsafe { (*top.sub(depth as usize)).word })?;
+        }
+        *due = step.due;
+        self.push(Cell::shifted(token, step.target))?;
+        self.count_steps(env, style)?;
+        if style.careful {
+            self.array.undo.clear();
+        }
+        Ok(Kind::Shift)
+    }
+
+    #[inline(always)]
+    fn count_steps(&self, env: &Env, style: Style) -> Result<(), Fault> {
+        if style.careful { env.meter.spend(1 + self.array.undo.len()) } else { Ok(()) }
     }
 
     /// Replaces a rule's right side by its value, and returns the word of the cell below. The caller sets the state.
@@ -275,58 +331,28 @@ impl Engine {
 
     /// Shifts and reduces up to a step of another kind, and returns that with its token; or up to a pause.
     #[inline(always)]
-    pub(super) fn run_until_fork(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Stop>, Fault> {
-        let (tables, steps, style) = (env.tables, &mut self.steps, source.style());
-        let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
-        // After most shifts only one rule can be reduced. It is then `due`, which saves the next token a look-up.
-        let mut due = std::mem::take(&mut stack.array.due);
-        let stop = 'tokens: loop {
+    fn run_until_fork(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Stop>, Fault> {
+        let (mut stack, mut due) = (Cursor::new(&mut self.array, &mut self.scratch), self.due);
+        let stop = loop {
             let under = stack.word_at(due.reduction.len.into());
-            let Some(token) = source.next(tables, &mut self.window)? else {
-                stack.array.due = due;
-                break None;
-            };
-            if style.careful {
-                stack.array.top_before = stack.index();
-            }
-            let mut step = steps.find(tables, under, due.lhs, token.terminal)?;
-            if due.reduction.len != 0 {
-                if step.kind == Kind::Stuck {
-                    step = steps.find(tables, stack.word_at(0), Nonterminal::ROOT, token.terminal)?;
-                } else {
-                    stack.reduce(env, &due.reduction, &token, (style, style.careful))?;
-                    stack.set_state(step.state);
-                }
-            }
-            while step.kind != Kind::Shift {
-                if step.kind == Kind::Reduce
-                    && !(style.careful && stack.array.is_wary && stack.array.undo.len() >= LONG_CHAIN)
-                {
-                    let (lhs, under) =
-                        (step.lhs(), stack.reduce(env, &step.due.reduction, &token, (style, style.careful))?);
-                    step = steps.find(tables, under, lhs, token.terminal)?;
-                    stack.set_state(step.state);
-                    continue;
-                }
-                let (other, top) = (*step, stack.top);
-                if other.kind != Kind::Undecided {
-                    break 'tokens Some((other.kind, token));
-                }
-                // SAFETY: the depth lies within a rule that is finished on top of the stack.
-                step =
-                    steps.decide(tables, other, &{ token }, move |depth| unsafe { (*top.sub(depth as usize)).word })?;
-            }
-            due = step.due;
-            stack.push(Cell::shifted(&token, step.target))?;
-            if style.careful {
-                env.meter.spend(1 + stack.array.undo.len())?;
-                stack.array.undo.clear();
+            let Some(token) = source.next(env.tables, &mut self.window)? else { break None };
+            match stack.take(env, &mut self.steps, (&mut due, under), &token, source.style())? {
+                Kind::Shift => {}
+                kind => break Some((kind, token)),
             }
         };
         stack.park();
-        if style.careful && stop.is_some() {
-            env.meter.spend(1 + self.array.undo.len())?;
-        }
+        self.due = due;
         Ok(stop)
+    }
+
+    /// The same for one token that was pushed.
+    #[inline(always)]
+    pub(super) fn take_pushed(&mut self, env: &Env, token: &Token) -> Result<Kind, Fault> {
+        let mut stack = Cursor::new(&mut self.array, &mut self.scratch);
+        let under = stack.word_at(self.due.reduction.len.into());
+        let kind = stack.take(env, &mut self.steps, (&mut self.due, under), token, Style::TOKENS)?;
+        stack.park();
+        Ok(kind)
     }
 }

@@ -24,13 +24,11 @@ impl Source for Lexing<'_> {
     }
 
     #[inline(always)]
-    fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
+    fn next(&mut self, _: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
         while self.at < self.text.len() {
             let start = self.at;
-            let (found, end) = window.scanner.next(self.lexer, self.text, start)?;
+            let (Match { terminal, rivals }, end) = window.scanner.next(self.lexer, self.text, start)?;
             self.at = end;
-            let Match { terminal, rivals } =
-                found.unwrap_or_else(|| Match { terminal: Some(tables.grammar.unknown()), rivals: 0 });
             if let Some(terminal) = terminal {
                 return Ok(Some(self.env.ranked(window.place(terminal, [start as u32, end as u32], rivals))));
             }

@@ -93,7 +93,7 @@ impl Job {
 
     /// Parses one file, and reports its errors and ambiguities.
     fn parse(&self, parser: &mut Parser<()>, source: &Source) -> (Option<Tree<()>>, Status) {
-        let describe = |error| syntax::describe(error, &self.grammar, &source.text);
+        let describe = |error| syntax::describe(error, &self.grammar, &source.text, self.recovery);
         let result = parser.parse_text(source.text.as_str());
         let tree = match &result {
             Ok(tree) => tree,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use gecko::{Edit, Grammar, SyntaxError};
+use gecko::{Edit, Grammar, Recovery, SyntaxError};
 
 use crate::diagnostic::Diagnostic;
 use crate::escape::Excerpt;
@@ -13,7 +13,7 @@ const UNMATCHED_TEXT: i32 = -2;
 /// The most expected tokens, and the most edits, to name.
 const MOST_NAMED: usize = 12;
 
-pub fn describe(error: &SyntaxError, grammar: &Grammar, text: &str) -> Diagnostic {
+pub fn describe(error: &SyntaxError, grammar: &Grammar, text: &str, recovery: Recovery) -> Diagnostic {
     let words = Words { grammar, text };
     let mut message = format!("unexpected {}", words.token(error.code(), error.range()));
     if !error.expected().is_empty() {
@@ -21,7 +21,8 @@ pub fn describe(error: &SyntaxError, grammar: &Grammar, text: &str) -> Diagnosti
     }
     let mut diagnostic = Diagnostic::error(message).at(error.range());
     if !error.edits().is_empty() {
-        diagnostic = diagnostic.note(format!("repair: {}", words.edits(error.edits())));
+        let mode = if recovery == Recovery::Skip { "skip" } else { "repair" };
+        diagnostic = diagnostic.note(format!("{mode}: {}", words.edits(error.edits())));
     }
     match (error.code(), words.text(error.range()).trim_ascii()) {
         (UNMATCHED_TEXT, "") => diagnostic.help(r"to ignore white space, add `%skip /\s+/ ;` to the grammar"),

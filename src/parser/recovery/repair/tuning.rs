@@ -42,7 +42,7 @@ pub(super) const EXTRA_COST: u32 = 3;
 /// Such a repair must get further by this many tokens for each unit of cost, or reach the horizon.
 pub(super) const TOKENS_PER_COST: usize = 8;
 /// The most steps that the search may take at one error.
-pub(super) const SEARCH_STEPS: usize = 150_000;
+pub(super) const SEARCH_STEPS: usize = 100_000;
 /// How many of the best repairs are offered to guards that refuse them.
 pub(super) const MOST_ATTEMPTS: usize = 8;
 /// When the search fails, tokens are skipped until they fit after at most this many that close what is open, found in
