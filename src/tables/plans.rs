@@ -76,16 +76,25 @@ pub(crate) struct Plans {
     pub(crate) of_rule: Vec<Plan>,
     pub(crate) children: Vec<Child>,
     pub(crate) has_guards: bool,
+    /// Whether any translation puts each terminal into the tree.
+    pub(crate) is_picked: Vec<bool>,
 }
 
 impl Plans {
     pub(super) fn new(grammar: &Grammar) -> Result<Self, NoMemory> {
         let has_guards = grammar.rules.iter().any(|rule| rule.guard.is_some());
-        let mut plans = Plans { of_rule: Vec::new(), children: Vec::new(), has_guards };
+        let mut plans = Plans {
+            of_rule: Vec::new(),
+            children: Vec::new(),
+            has_guards,
+            is_picked: filled(grammar.terminals.len(), false)?,
+        };
         let valued = valued(grammar)?;
         for rule in grammar.all_rules() {
             let plan = plans.plan(grammar, rule, &valued)?;
             plans.of_rule.try_push(plan)?;
+            let picked = grammar.picks(rule).iter().filter_map(|&pick| grammar.rhs(rule)[pick? as usize].terminal());
+            picked.for_each(|terminal| plans.is_picked[terminal.index()] = true);
         }
         Ok(plans)
     }

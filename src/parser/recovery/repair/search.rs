@@ -24,7 +24,7 @@ struct Trial {
     cost: u32,
     /// The trial before, and what was done to it.
     from: Option<(usize, Op)>,
-    /// Decides among equals: lower for tokens that the input has used more.
+    /// Decides among equals: lower for tokens that the input has used more, and far higher for a lost leaf.
     oddness: u64,
 }
 
@@ -167,8 +167,10 @@ impl Search {
         let terminal = window.get(trial.next).terminal;
         if terminal != Terminal::END && trial.next + IN_A_ROW < window.next + HORIZON {
             let cost = trial.cost.saturating_add(prober.env.host.costs(terminal).delete.max(1).into());
+            // Among equals, a repair that takes no leaf out of the tree comes first.
+            let oddness = oddness(terminal) + (u64::from(prober.env.tables.plans.is_picked[terminal.index()]) << 32);
             let from = Some((index, Op::Delete));
-            self.trials.try_push(Trial { next: trial.next + 1, cost, from, oddness: oddness(terminal), ..trial })?;
+            self.trials.try_push(Trial { next: trial.next + 1, cost, from, oddness, ..trial })?;
             self.schedule(self.trials.len() - 1, Job::Test)?;
         }
         Ok(())
