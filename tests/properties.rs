@@ -97,13 +97,7 @@ proptest! {
     #[test]
     fn the_graph_obeys_precedence_and_guards_as_the_list_does(bytes in choices(), which in 1..4) {
         let dice = &mut Dice(&bytes);
-        let mut grammar = Grammar::random(dice);
-        if which & 1 != 0 {
-            grammar.add_precedence(dice);
-        }
-        if which & 2 != 0 {
-            grammar.add_guards(dice);
-        }
+        let grammar = Grammar::restricted(dice, which & 1 != 0, which & 2 != 0);
         for steps in [3, 6, 12] {
             let tokens = grammar.sentence(dice, steps);
             if derivations(&grammar, &tokens, 0..tokens.len()).is_none() {

@@ -162,13 +162,7 @@ proptest! {
         limit in limits(),
     ) {
         let dice = &mut Dice(&bytes);
-        let mut grammar = Grammar::random(dice);
-        if which & 1 != 0 {
-            grammar.add_precedence(dice);
-        }
-        if which & 2 != 0 {
-            grammar.add_guards(dice);
-        }
+        let mut grammar = Grammar::restricted(dice, which & 1 != 0, which & 2 != 0);
         let forbidden = (which & 4 != 0).then(|| dice.pick(TERMINALS));
         let input = damaged_input(&mut grammar, dice, long);
         let refused = (0..grammar.rules.len()).filter(|&rule| !grammar.rules[rule].guard.is_none_or(allows));

@@ -91,11 +91,9 @@ impl Store {
         self.begin()?;
         if self.names.get().is_null() && !names.is_empty() {
             self.ledger.borrow_mut().lasting.try_reserve(1).map_err(NoMemory::from)?;
-            let mut holding = Holding::new(Allocator { arena: false, ..self.allocator.get() });
-            let block = allocate(&holding.allocator, names.len())?;
+            let (holding, block) = self.own_block(names.len())?;
             // SAFETY: the block is new, and as long as the names.
             unsafe { ptr::copy_nonoverlapping(names.as_ptr(), block.0.as_ptr(), names.len()) };
-            holding.hold(block);
             self.ledger.borrow_mut().lasting.push(holding);
             self.names.set(block.0.as_ptr());
         }
@@ -108,13 +106,19 @@ impl Store {
     pub(super) fn lone(&self, size: usize, make: impl FnOnce(*mut u8) -> Node) -> Result<Node, Fault> {
         // The open tree may have reserved the only place that there is.
         self.ledger.borrow_mut().trees.try_reserve(2).map_err(NoMemory::from)?;
-        let mut holding = Holding::new(Allocator { arena: false, ..self.allocator.get() });
-        let block = allocate(&holding.allocator, size)?;
-        holding.hold(block);
+        let (holding, block) = self.own_block(size)?;
         let (node, ledger) = (make(block.0.as_ptr()), &mut *self.ledger.borrow_mut());
         ledger.choices += 1;
         ledger.trees.insert(node, Tree { holding, from: ptr::null_mut(), to: ptr::null_mut(), is_choice: true });
         Ok(node)
+    }
+
+    /// A block outside the arena, with its one holder.
+    fn own_block(&self, size: usize) -> Result<(Holding, Block), Fault> {
+        let allocator = Allocator { arena: false, ..self.allocator.get() };
+        let (block, mut holding) = (allocate(&allocator, size)?, Holding::new(allocator));
+        holding.hold(block);
+        Ok((holding, block))
     }
 
     fn begin(&self) -> Result<(), Fault> {

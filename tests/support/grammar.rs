@@ -96,6 +96,18 @@ impl Grammar {
         grammar
     }
 
+    /// A random grammar with precedence, guards or both.
+    pub fn restricted(dice: &mut Dice, precedence: bool, guards: bool) -> Self {
+        let mut grammar = Self::random(dice);
+        if precedence {
+            grammar.add_precedence(dice);
+        }
+        if guards {
+            grammar.add_guards(dice);
+        }
+        grammar
+    }
+
     /// Makes some rules drop symbols from the tree.
     pub fn vary_translations(&mut self, dice: &mut Dice) {
         for rule in &mut self.rules {
