@@ -1,9 +1,15 @@
-//! Gives the shared library the versioned name that programs record when they link with it.
+//! Gives the shared library the versioned name that programs record when they link with it, and selects the stress build.
 
 use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    // Not a feature, which dependent crates could see and turn on. `src/support/stress.rs` says what it does.
+    println!("cargo::rerun-if-env-changed=GECKO_STRESS");
+    println!("cargo::rustc-check-cfg=cfg(stress)");
+    if env::var_os("GECKO_STRESS").is_some_and(|value| value == "1") {
+        println!("cargo::rustc-cfg=stress");
+    }
     // Cargo hands these arguments on to the shared libraries of dependent crates, which must keep their own names.
     if option_env!("CARGO_PRIMARY_PACKAGE").is_none() {
         return;

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::{Grammar, or_abort};
 use crate::support::text::{Lines, Plain, text};
-use crate::tree::{self, Leaf, Shape, Walk};
+use crate::tree::{self, Leaf, Ranges, Shape, Walk};
 
 /// What a node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,11 +31,19 @@ pub(super) struct Legend<A> {
     /// The text that was parsed, or nothing, and its lines once they have been asked for.
     pub(super) text: String,
     pub(super) lines: OnceLock<Lines>,
+    /// Whether the nodes have ranges. It must be right, since those lie behind the nodes that do.
+    pub(super) ranges: Ranges,
 }
 
 impl<A> Legend<A> {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        Legend { grammar: grammar.clone(), attrs: Vec::new(), text: String::new(), lines: OnceLock::new() }
+        Legend {
+            grammar: grammar.clone(),
+            attrs: Vec::new(),
+            text: String::new(),
+            lines: OnceLock::new(),
+            ranges: Ranges::Absent,
+        }
     }
 }
 
@@ -96,7 +104,7 @@ impl<'tree, A> Node<'tree, A> {
     /// The bytes that the node covers, tokens that its rule dropped included, if it came from text and is not nil. An
     /// empty node and an inserted token cover none.
     pub fn range(self) -> Option<Range<usize>> {
-        self.node.range().map(super::widen)
+        self.legend.ranges.of(self.node).map(super::widen)
     }
 
     /// The text in that range.

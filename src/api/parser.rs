@@ -15,7 +15,7 @@ use crate::parser::{
 };
 use crate::support::memory::Grow;
 use crate::tables::Tables;
-use crate::tree::{self, OwnedTree, Store};
+use crate::tree::{self, OwnedTree, Ranges, Store, User};
 
 type Guard<'a> = Box<dyn FnMut(i32, &str, &mut Operators) -> bool + Send + 'a>;
 type Choose<'a, A> = Box<dyn FnMut(Node<A>, Node<A>) -> Choice + Send + 'a>;
@@ -51,7 +51,7 @@ impl<'a, A> Parser<'a, A> {
         let codes = grammar.0.grammar.anode_codes.iter().map(|code| code.unwrap_or(-1)).collect();
         let meter = Arc::new(Meter::unlimited());
         let hooks = Hooks {
-            store: Store::default(),
+            store: Store::new(User::Rust),
             legend: RefCell::new(Legend::new(grammar)),
             errors: RefCell::default(),
             settings: Settings { detailed: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
@@ -199,6 +199,7 @@ impl<'a, A> Parser<'a, A> {
         let legend = self.hooks.legend.get_mut();
         legend.attrs.clear();
         legend.text.clear();
+        legend.ranges = Ranges::Absent;
     }
 
     /// The codes of exactly the tokens that can be shifted next, ascending, with -1 for the end of input. Guards are
@@ -210,7 +211,8 @@ impl<'a, A> Parser<'a, A> {
 
 #[cfg(feature = "lexer")]
 impl Parser<'_, ()> {
-    /// Parses a text with the grammar's patterns. The tree keeps the text, which is copied unless it is a `String`.
+    /// Parses a text with the grammar's patterns. The tree keeps the text, which is copied unless it is a `String`. After
+    /// tokens have been pushed it is refused, and that parse goes on.
     ///
     /// ```
     /// use gecko::{Grammar, Parser};
@@ -223,7 +225,12 @@ impl Parser<'_, ()> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn parse_text(&mut self, text: impl Into<String>) -> Result<Tree<()>, ParseError> {
-        self.hooks.legend.get_mut().text = text.into();
+        if self.session.has_tokens() {
+            return Err(ParseError::new(Fault::Started, &[]));
+        }
+        let legend = self.hooks.legend.get_mut();
+        legend.text = text.into();
+        legend.ranges = Ranges::Behind;
         let result = self.session.parse_text(&self.hooks, self.hooks.legend.borrow().text.as_bytes());
         self.conclude(result)
     }

@@ -84,6 +84,13 @@ impl LastError {
         self.code.get()
     }
 
+    pub(super) fn clear(&self) {
+        self.code.set(0);
+        self.fixed.set(Some(c""));
+        self.detail.borrow_mut().clear();
+        self.place.take();
+    }
+
     pub(super) fn fault(&self, fault: Fault) -> c_int {
         self.set(fault.kind(), text![format_args!("{fault}")])
     }
@@ -123,7 +130,8 @@ impl LastError {
     }
 }
 
-/// Returns the code of the last failure on this handle, or 0 if there has been none. Success does not clear it.
+/// Returns the code of the last failure on this handle, or 0 if there has been none. Only a load that
+/// succeeds clears it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_error_code(g: *mut Handle) -> c_int {
     handle!(g, GP_WRONG_ARG).error.code()

@@ -15,17 +15,14 @@ use crate::parser::{CostTable, Engine};
 use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tables::Tables;
-use crate::tree::Store;
+use crate::tree::{Store, User};
 
 /// A grammar with its settings and its trees. One thread may use it at a time.
-#[derive(Default)]
 pub struct Handle {
     pub(super) error: LastError,
     pub(super) options: Cell<Options>,
     pub(super) store: Store,
-    /// Whether a merge function has been called and has not returned, in the tree that is open.
-    pub(super) merging: Cell<bool>,
-    /// Why a merge function was refused a choice node during this parse.
+    /// Why a choice node was refused, since the last call of a merge function began.
     pub(super) lack: Cell<Option<Fault>>,
     pub(super) codes: RefCell<NodeCodes>,
     pub(super) costs: RefCell<CostTable>,
@@ -49,10 +46,26 @@ pub(super) struct Work {
 }
 
 impl Handle {
+    fn new(user: User) -> Self {
+        Handle {
+            error: LastError::default(),
+            options: Cell::default(),
+            store: Store::new(user),
+            lack: Cell::new(None),
+            codes: RefCell::default(),
+            costs: RefCell::default(),
+            walks: Walks::default(),
+            usable: Cell::new(false),
+            tables: UnsafeCell::new(None),
+            work: UnsafeCell::default(),
+            output: RefCell::default(),
+        }
+    }
+
     /// A handle with the same grammar and settings, and nothing else; and the codes of the node names. It only reads
     /// this one, so threads may call it at once.
     pub(super) fn offshoot(&self) -> Result<(Handle, Vec<i32>), NoMemory> {
-        let (mut copy, mut codes) = (Handle::default(), Vec::new());
+        let (mut copy, mut codes) = (Handle::new(User::CParser), Vec::new());
         (copy.options, copy.store.allocator) = (self.options.clone(), self.store.allocator.clone());
         *copy.tables.get_mut() = self.usable_tables().cloned();
         // SAFETY: these are only written by calls that may not run beside this one. A `borrow` would write a flag.
@@ -102,10 +115,11 @@ pub(super) fn boxed<T>(value: T) -> *mut T {
 /// Returns a new handle, with no grammar and the default settings, or NULL if there is no memory.
 #[unsafe(no_mangle)]
 pub extern "C-unwind" fn gp_create_grammar() -> *mut Handle {
-    boxed(Handle::default())
+    boxed(Handle::new(User::CHandle))
 }
 
-/// Frees the handle, and all its trees unless `parse_free` is NULL. Does nothing for NULL.
+/// Frees the handle, with its trees and the names of their nodes unless `parse_free` is NULL. The nodes that `gp_parse`
+/// made with the arena off are left to the program. Does nothing for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_fin(g: *mut Handle) {
     // This calls `parse_free`. If that does not return, the handle is still whole.

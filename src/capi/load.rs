@@ -79,8 +79,8 @@ impl Handle {
         let is_first = unsafe { &mut *self.tables.get() }.replace(tables).is_none();
         self.keep_codes(is_first);
         self.costs.take();
-        self.merging.set(false);
         self.store.clear();
+        self.error.clear();
         self.usable.set(true);
         0
     }
@@ -120,7 +120,7 @@ unsafe fn items<T: Copy>(array: *const T) -> impl Iterator<Item = T> {
 /// Loads the grammar that `description` gives in the description language, in place of any earlier grammar, its node
 /// codes and its trees. If `strict`, every nonterminal must be reachable and must match some input.
 ///
-/// Returns 0 or an error code. After a failure the handle cannot parse until a load succeeds.
+/// Returns 0, and clears the last error; or an error code. After a failure the handle cannot parse until a load succeeds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parse_grammar(g: *mut Handle, strict: bool, description: *const c_char) -> c_int {
     let g = handle!(g, GP_WRONG_ARG);

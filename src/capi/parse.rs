@@ -75,14 +75,13 @@ impl Host for Callbacks<'_> {
             return Choice::Both.take(&self.g.store, [ours, theirs], context);
         }
         let Some(merge) = self.g.options.get().merge else { return Ok(ours) };
-        self.g.merging.set(true);
+        self.g.lack.set(None);
         // SAFETY: the function is the program's, gets live nodes, and must return one or NULL. The handle is only ever
         // used through shared references.
-        let merged = unsafe {
+        let call = || unsafe {
             Node::from_ptr(merge(ptr::from_ref(self.g).cast_mut(), ours.as_ptr(), theirs.as_ptr(), context).cast())
         };
-        self.g.merging.set(false);
-        merged.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::BadMerge))
+        self.g.store.merge_by([ours, theirs], call)?.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::BadMerge))
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
@@ -135,7 +134,6 @@ impl Handle {
         let (host, meter) = (&Callbacks { g: self, arg }, &Meter::unlimited());
         let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host, meter };
         self.lack.set(None);
-        self.merging.set(false);
         engine.begin(&env)?;
         let parsed = run(engine, &env)?;
         self.show_result(tables, &parsed, engine.tokens_read() - 1);

@@ -121,7 +121,8 @@ pub(super) fn swap<All: Copy, T>(cell: &std::cell::Cell<All>, field: impl FnOnce
 
 /// Sets the function that allocates nodes, child arrays and node names. The default is `malloc`. NULL is error
 /// `GP_WRONG_ARG`, and changes nothing. The trees of many parses share blocks, so a block must last until it goes to
-/// `parse_free`, or, if that is NULL, until the next load or `gp_fin`.
+/// `parse_free`, or, if that is NULL, until the next load or `gp_fin`. With the arena off as well, a parse uses no
+/// block of an earlier one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_parse_alloc(g: *mut Handle, func: ParseAllocFunc) -> ParseAllocFunc {
     let g = handle!(g, None);
@@ -139,7 +140,9 @@ pub unsafe extern "C-unwind" fn gp_set_parse_free(g: *mut Handle, func: ParseFre
     swap(&handle!(g, None).store.allocator, |all| &mut all.free, func)
 }
 
-/// Chooses between chunks of many nodes, the default, and one block for each node.
+/// Chooses between chunks of many nodes, the default, and a block for each node. With the arena off, a tree from
+/// `gp_parse` belongs to the program: each node and each child array is a block that it may free, grow or graft, and
+/// that a load and `gp_fin` leave alone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_parse_arena(g: *mut Handle, on: bool) -> bool {
     swap(&handle!(g, false).store.allocator, |all| &mut all.arena, on)

@@ -12,10 +12,10 @@ use libc::FILE;
 use super::handle::{Handle, boxed, handle};
 use super::output::print;
 use crate::error::Fault;
-use crate::support::memory::{Grow, NoMemory};
+use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tree::layout::TreeNode;
-use crate::tree::{self, Node, Store, Walk};
+use crate::tree::{self, Node, Walk};
 
 /// Called for a node before its children. Returns whether to visit them.
 pub type PreorderFunc =
@@ -30,7 +30,6 @@ pub type PostorderFunc =
 struct Scratch {
     walk: Walk,
     line: Text,
-    roots: Vec<Node>,
 }
 
 #[derive(Default)]
@@ -128,8 +127,7 @@ impl Handle {
             }
             return ptr::null_mut();
         };
-        let make = if self.merging.get() { Store::choice } else { Store::lone_choice };
-        let made = make(&self.store, [first, second], context).inspect_err(|&fault| {
+        let made = self.store.choice_for_program([first, second], context).inspect_err(|&fault| {
             self.lack.set(Some(fault));
             self.error.fault(fault);
         });
@@ -138,7 +136,8 @@ impl Handle {
 }
 
 /// Returns a new `GP_ALT` node with the next number, or NULL with an error. Made in a merge function, it belongs to
-/// the tree being built. Made after a parse, it is freed with a tree that holds it, or as a root.
+/// the tree being built. Made after a parse, it is freed with a tree that holds it, or as a root; and it belongs to the
+/// program if one of its sides does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_get_alt_node(
     g: *mut Handle,
@@ -197,52 +196,34 @@ pub unsafe extern "C-unwind" fn gp_traverse_tree(
     });
 }
 
-/// Prints a line for each node, in the order of `gp_traverse_tree`, and then an empty line.
+/// Prints a line for each node, in the order of `gp_traverse_tree`, and then an empty line. For NULL it prints just
+/// that.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_print_translation(g: *mut Handle, file: *mut FILE, root: *mut TreeNode) {
     let g = handle!(g);
     // SAFETY: the header asks for a live node and an open stream.
     unsafe {
         match Node::from_ptr(root) {
-            Some(root) if !file.is_null() => g.print_tree(file, root),
-            _ => _ = g.error.null(if file.is_null() { "file" } else { "root" }),
+            _ if file.is_null() => _ = g.error.null("file"),
+            Some(root) => g.print_tree(file, root),
+            None => print(file, b"\n"),
         }
     }
 }
 
-/// Frees all the nodes of the parse that returned `root`. For a choice node made after a parse, frees that node and
-/// the trees whose roots it joins. Does nothing for NULL, or for any other node.
+/// Frees a tree. Does nothing for NULL.
+///
+/// For a tree that `gp_parse` made with the arena off, it frees the nodes and child arrays that `root` reaches, and
+/// nothing else. `root` may be any node, and those that the program has added must have come from `parse_alloc`.
+///
+/// For any other tree, it frees all the nodes of the parse that returned `root`. For a choice node made after a parse,
+/// it frees that node and the trees whose roots it joins. It ignores the other nodes of such trees.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_free_tree(g: *mut Handle, root: *mut TreeNode) {
     let g = handle!(g);
-    // SAFETY: the node is only read once the store has said that it is alive.
+    // SAFETY: the header asks for a live node.
     let Some(root) = (unsafe { Node::from_ptr(root) }) else { return };
-    let store = &g.store;
-    if !store.has_choices() {
-        return store.free(root);
+    if g.store.free_from(root).is_err() {
+        g.error.fault(Fault::NoMemory);
     }
-    // Choices made after a parse are trees of their own, and go with the tree that they are in or on top of.
-    g.walk(root, |Scratch { walk, roots, .. }| {
-        roots.clear();
-        roots.try_push(root)?;
-        let mut done = 0;
-        while let Some(&root) = roots.get(done) {
-            done += 1;
-            match store.root_is_choice(root) {
-                Some(true) => {
-                    roots.try_extend(root.children())?;
-                    store.free(root);
-                }
-                Some(false) => {
-                    walk.start(root)?;
-                    while let Some(node) = walk.next_node()? {
-                        roots.try_extend((store.root_is_choice(node) == Some(true)).then_some(node))?;
-                    }
-                    store.free(root);
-                }
-                None => {}
-            }
-        }
-        Ok(())
-    });
 }

@@ -281,6 +281,8 @@ impl Reader<'_> {
 
     fn pick(&mut self, alternative: &mut Alternative) -> Result<bool, Refused> {
         match self.word {
+            // As in the original, this is `GP_NIL_TRANSLATION_NUMBER` in a description too.
+            Word::Number(i32::MAX) => alternative.picks.try_push(None)?,
             Word::Number(index) => alternative.picks.try_push(Some(index as u32))?,
             Word::Mark(b'-') => alternative.picks.try_push(None)?,
             _ => return Ok(false),

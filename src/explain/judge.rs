@@ -8,7 +8,7 @@ use crate::grammar::Terminal;
 use crate::parser::{CostTable, Costs, Host, Meter, Operator, Owner, Parsed, Recovery, Report, Session, Settings};
 use crate::support::memory::or_abort;
 use crate::tables::Tables;
-use crate::tree::{Node, Store};
+use crate::tree::{Node, Store, User};
 
 /// The engine's steps for each attempt at a parse. The first is nearly always enough, and only it is then paid for.
 const ATTEMPTS: [u64; 3] = [1 << 10, 1 << 14, 1 << 18];
@@ -28,7 +28,6 @@ pub(super) struct Judge<'a> {
     owner: Silent,
 }
 
-#[derive(Default)]
 struct Silent {
     store: Store,
     steps: u64,
@@ -38,7 +37,7 @@ impl<'a> Judge<'a> {
     pub(super) fn new(tables: &'a Arc<Tables>) -> Self {
         let codes = vec![-1; tables.grammar.anode_codes.len()];
         let session = Box::new(or_abort(Session::new(tables.clone(), codes, Arc::new(Meter::unlimited()))));
-        Judge { tables, session, owner: Silent::default() }
+        Judge { tables, session, owner: Silent { store: Store::new(User::Rust), steps: 0 } }
     }
 
     /// How many trees the tokens have, if the budget is enough to tell.

@@ -5,7 +5,7 @@ use regex_automata::nfa::thompson;
 use regex_automata::util::primitives::StateID;
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
-use regex_syntax::hir::Hir;
+use regex_syntax::hir::{Hir, HirKind};
 
 use super::{Lexer, Match, STOP};
 use crate::error::{ErrorKind, Problems, Refused, Span};
@@ -85,7 +85,7 @@ fn parse(pattern: &Pattern) -> Result<Hir, (Span, Text)> {
         let start = pattern.span.start + 1;
         (start + inner.start.offset..start + inner.end.offset, text!["malformed regular expression: ", reason.as_str()])
     })?;
-    if hir.properties().minimum_len() == Some(0) {
+    if can_be_empty(&hir) {
         return Err(whole("this pattern matches the empty string, and a token must have some text"));
     }
     if hir.properties().look_set().contains_word_unicode() {
@@ -94,6 +94,19 @@ fn parse(pattern: &Pattern) -> Result<Hir, (Span, Text)> {
         ));
     }
     Ok(hir)
+}
+
+/// Whether a pattern matches the empty string, if its assertions hold. `minimum_len` cannot say: it is `None` as soon as
+/// any part can never match, as in `[a&&b]*`. The depth is bounded by the limit that `regex-syntax` puts on nesting.
+fn can_be_empty(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Empty | HirKind::Look(_) => true,
+        HirKind::Literal(_) | HirKind::Class(_) => false,
+        HirKind::Repetition(repetition) => repetition.min == 0 || can_be_empty(&repetition.sub),
+        HirKind::Capture(capture) => can_be_empty(&capture.sub),
+        HirKind::Concat(parts) => parts.iter().all(can_be_empty),
+        HirKind::Alternation(parts) => parts.iter().any(can_be_empty),
+    }
 }
 
 /// The automaton of the patterns, unless it is too large.

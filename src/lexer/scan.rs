@@ -6,9 +6,10 @@
 
 use super::{Lexer, Match, STOP};
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
+use crate::support::stress::threshold;
 
 /// Only offsets that are multiples of this are remembered.
-const SPACING: usize = 32;
+const SPACING: usize = threshold(32, 2);
 
 #[derive(Default)]
 pub(crate) struct Scanner {
@@ -20,6 +21,7 @@ pub(crate) struct Scanner {
 
 impl Scanner {
     pub(crate) fn reset(&mut self) {
+        self.hopeless = Map::default();
         self.hopeless_until = 0;
     }
 

@@ -2,6 +2,7 @@
 
 use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
+use crate::support::stress::threshold;
 use crate::tables::State;
 use crate::tree::Node;
 
@@ -30,6 +31,11 @@ impl Word {
     #[inline(always)]
     pub(super) fn identity(self) -> u32 {
         self.0 & !(Self::RAW | Self::MIRRORED | Self::INSERTED)
+    }
+
+    /// The level of the dynamic operator in the cell.
+    pub(super) fn level(self) -> u32 {
+        self.0 >> Self::LEVEL_SHIFT
     }
 
     #[inline(always)]
@@ -104,7 +110,7 @@ impl Cell {
 }
 
 /// This many reductions on one token are a long chain.
-pub(super) const LONG_CHAIN: usize = 64;
+pub(super) const LONG_CHAIN: usize = threshold(64, 2);
 
 /// A cell that a reduction overwrote.
 pub(super) struct Undo {

@@ -6,7 +6,7 @@
 
 use super::cell::{Cell, Token, Word};
 use super::host::Env;
-use super::links::{At, Links};
+use super::links::{At, Links, StackId};
 use super::list::Stack;
 use super::steps::{Kind, Steps};
 use crate::grammar::Nonterminal;
@@ -17,8 +17,8 @@ use crate::tree::stand_in;
 #[derive(Default)]
 pub(super) struct Doomed {
     active: bool,
-    /// The hashes of the stacks that have had their turn on this token.
-    done: Map<u64, ()>,
+    /// The stacks that have had their turn on this token.
+    done: Map<StackId, ()>,
     /// For each reduction in a run, by what it uncovered and made: the run, and how far things had got after it.
     passed: Map<(At, Nonterminal), (usize, Progress)>,
     /// For each run: how far things had got when it ended, and the top that it ended with.
@@ -38,13 +38,18 @@ impl Doomed {
         }
     }
 
-    /// Notes that the stack with this hash has its turn.
-    pub(super) fn note(&mut self, hash: u64) -> Result<(), NoMemory> {
-        if self.active { put(&mut self.done, hash, ()).map(drop) } else { Ok(()) }
+    /// Notes that the stack at `top` has its turn.
+    #[inline(always)]
+    pub(super) fn note(&mut self, links: &mut Links, top: At) -> Result<(), NoMemory> {
+        if self.active {
+            put(&mut self.done, links.id(top)?, ())?;
+        }
+        Ok(())
     }
 
-    pub(super) fn includes(&self, hash: u64) -> bool {
-        self.active && self.done.contains_key(&hash)
+    #[inline(always)]
+    pub(super) fn includes(&self, links: &mut Links, top: At) -> Result<bool, NoMemory> {
+        Ok(self.active && self.done.contains_key(&links.id(top)?))
     }
 
     /// Takes a doomed stack through a run of steps that both shift and make a node, and returns its top

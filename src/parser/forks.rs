@@ -9,10 +9,11 @@ use super::merge::{Entry, FEW_STACKS, Merger};
 use super::steps::Steps;
 use crate::error::Fault;
 use crate::support::memory::NoMemory;
+use crate::support::stress::threshold;
 use crate::support::text::Text;
 
 /// A collection waits for at least this many new links, or nodes that a merge function may have seen.
-const LEAST_GARBAGE: usize = 1 << 14;
+const LEAST_GARBAGE: usize = threshold(1 << 14, 1);
 
 #[derive(Default)]
 pub(super) struct Forks {
@@ -20,6 +21,8 @@ pub(super) struct Forks {
     pub(super) outcome: Outcome,
     /// How many more forks the list may make, or `None` once the graph has taken over.
     pub(super) forks_left: Option<usize>,
+    /// Whether it has at any time in this parse.
+    pub(super) has_used_graph: bool,
     list: List,
     graph: Graph,
     merger: Merger,
@@ -30,8 +33,12 @@ pub(super) struct Forks {
 
 impl Forks {
     pub(super) fn reset(&mut self) {
-        self.merger.contexts = 0;
         self.nodes_due = LEAST_GARBAGE;
+        self.has_used_graph = false;
+    }
+
+    pub(super) fn restart_contexts(&mut self) {
+        self.merger.contexts = 0;
     }
 
     /// Takes over from the array, and returns its top.
@@ -64,8 +71,14 @@ impl Forks {
     ) -> Result<bool, Fault> {
         self.outcome.clear();
         let pass = &mut Pass { env, links: &mut self.links, steps, token, outcome: &mut self.outcome };
-        let Some(forks) = &mut self.forks_left else { return self.graph.advance(pass, stacks, true).map(|()| true) };
-        self.list.doomed.begin(stacks.size_hint().0 > FEW_STACKS && !env.settings.merging && !env.settings.guarded);
+        let Some(forks) = &mut self.forks_left else {
+            self.has_used_graph = true;
+            return self.graph.advance(pass, stacks, true).map(|()| true);
+        };
+        pass.steps.trim();
+        self.list
+            .doomed
+            .begin(stacks.size_hint().0 > threshold(FEW_STACKS, 1) && !env.settings.merging && !env.settings.guarded);
         for stack in stacks {
             if !self.list.advance(pass, stack, forks)? {
                 self.forks_left = None;

@@ -31,6 +31,11 @@ pub(crate) trait Source {
 
     /// The next token, or `None` if the parse must pause. Never called after the end of input.
     fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault>;
+
+    /// For a text: adds the offsets of its next tokens to `starts`, until that has `count` or they end.
+    fn list_starts(&mut self, _count: usize, _starts: &mut Vec<u32>, _: &mut Window) -> Result<(), Fault> {
+        Ok(())
+    }
 }
 
 /// Tokens that were read and are not yet shifted, from index `next` on.
@@ -46,6 +51,9 @@ pub(crate) struct Window {
     pub(super) end: u32,
     #[cfg(feature = "lexer")]
     pub(super) scanner: crate::lexer::Scanner,
+    /// For [`Source::list_starts`], which goes over the text at its own pace.
+    #[cfg(feature = "lexer")]
+    pub(super) second_scanner: crate::lexer::Scanner,
 }
 
 impl Window {

@@ -3,12 +3,15 @@
 //! The pool begins with a mirror of the array, link for cell. Only what tier 1 has changed since the last fork is
 //! copied. Links do not change after the token that made them; those that no stack reaches are dropped by a copying
 //! collection. The graph uses the same links, as its edges.
+//!
+//! Whether two stacks have the same states is decided by their [`StackId`]s, which are interned, and so exact.
 
 use super::cell::{Array, Cell, Undo, Word};
 use crate::support::index_type;
-use crate::support::memory::{Grow, NoMemory, mix};
+use crate::support::memory::{Grow, Map, NoMemory, empty, mix};
+use crate::support::stress::threshold;
 use crate::tables::State;
-use crate::tree::Node;
+use crate::tree::{Node, Store};
 
 index_type!(
     /// A link in the pool, and so the stack that ends there.
@@ -20,11 +23,25 @@ impl At {
     pub(super) const NONE: At = At(u32::MAX);
 }
 
+/// Equal for two stacks exactly if they have the same states, and the same levels of dynamic operators, all the way
+/// down. In the graph, that is along the first path. Ids last until the next `mirror` or `trim_ids`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct StackId(pub(super) u32);
+
+impl StackId {
+    const UNKNOWN: StackId = StackId(u32::MAX);
+}
+
+/// The table of ids is left alone up to this many entries.
+const LEAST_IDS: usize = threshold(1 << 14, 2);
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
     pub(super) cell: Cell,
-    /// Of the states from the bottom up to here, so that unequal stacks are told apart at once.
-    pub(super) hash: u64,
+    /// Of the states from the bottom up to here. It tells most unequal stacks apart, and so spares them an id.
+    pub(super) hash: u32,
+    /// Worked out when it is first asked for. A link of the base has its own index.
+    id: StackId,
     pub(super) parent: At,
     /// The highest link of this stack that is in the base, and how many of the stack's cells are raw tokens.
     anchor: At,
@@ -45,6 +62,7 @@ impl Link {
     const BOTTOM: Link = Link {
         cell: Cell { value: 0, word: Word(0), start: 0 },
         hash: 0,
+        id: StackId::UNKNOWN,
         parent: At::NONE,
         anchor: At::BOTTOM,
         raws: 0,
@@ -62,7 +80,13 @@ pub(super) struct Links {
     base: usize,
     /// Changes whenever the links above the base get new numbers.
     pub(super) epoch: u64,
+    /// For each stretch of the base: its first index, and the epoch in which it was copied from the array.
+    births: Vec<(usize, u64)>,
+    /// The id of each stack that is not part of the base, by the id below its top and the identity of its top.
+    ids: Map<(StackId, u32), StackId>,
+    /// Scratch space.
     spare: Vec<Link>,
+    path: Vec<At>,
 }
 
 impl std::ops::Index<At> for Links {
@@ -105,8 +129,7 @@ impl Links {
     #[inline(always)]
     pub(super) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
         let below = &self[parent];
-        let (hash, raws) =
-            (mix(below.hash, cell.word.identity().into()), below.raws + u32::from(cell.word.has(Word::RAW)));
+        let (hash, raws) = (mix(below.hash, cell.word.identity()), below.raws + u32::from(cell.word.has(Word::RAW)));
         let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
         self.pool.try_push(Link {
             cell,
@@ -133,12 +156,16 @@ impl Links {
         let unchanged = cells.iter().rposition(|cell| cell.word.has(Word::MIRRORED)).map_or(0, |at| at + 1);
         self.pool.truncate(unchanged);
         self.epoch += 1;
+        empty(&mut self.ids);
+        while self.births.pop_if(|&mut (first, _)| first >= unchanged).is_some() {}
+        self.births.try_push((unchanged, self.epoch))?;
         for (at, cell) in cells.iter_mut().enumerate().skip(unchanged) {
             match at.checked_sub(1) {
                 Some(below) => _ = self.push(At(below as u32), *cell)?,
                 None => self.pool.try_push(Link { cell: *cell, ..Link::BOTTOM })?,
             }
             self.pool[at].anchor = At(at as u32);
+            self.pool[at].id = StackId(at as u32);
             cell.word.0 |= Word::MIRRORED;
         }
         self.base = self.pool.len();
@@ -147,12 +174,17 @@ impl Links {
 
     /// The stack as it was before the reductions in the array's undo log, if there are any. The array stays as it is,
     /// but if the parse is to go on from that stack, lists lose the items that those reductions gave them.
-    pub(super) fn before_token(&mut self, array: &mut Array, go_back: bool) -> Result<Option<At>, NoMemory> {
+    pub(super) fn before_token(
+        &mut self,
+        store: &Store,
+        array: &mut Array,
+        go_back: bool,
+    ) -> Result<Option<At>, NoMemory> {
         let Some(lowest) = array.undo.iter().map(|undo| undo.index as usize).min() else { return Ok(None) };
         let Array { cells, undo, top_before, .. } = array;
         for Undo { cell, index, items, end } in undo.iter_mut().rev() {
             if go_back && *items > 0 {
-                cell.node().inspect(|list| list.truncate(*items as usize, *end));
+                cell.node().inspect(|&list| store.truncate(list, *items as usize, *end));
             }
             std::mem::swap(&mut cells[*index as usize], cell);
         }
@@ -214,6 +246,66 @@ impl Links {
     /// The nodes in the links above the base, and in the base too if `all`.
     pub(super) fn nodes(&self, all: bool) -> impl Iterator<Item = Node> {
         self.pool[if all { 0 } else { self.base }..].iter().filter_map(|link| link.cell.node())
+    }
+}
+
+/// Telling stacks apart.
+impl Links {
+    #[inline(always)]
+    pub(super) fn same_states(&mut self, ours: At, theirs: At) -> Result<bool, NoMemory> {
+        Ok(self[ours].hash == self[theirs].hash && self.id(ours)? == self.id(theirs)?)
+    }
+
+    /// The id of the stack that ends at `top`, in amortized constant time.
+    #[inline(always)]
+    pub(super) fn id(&mut self, top: At) -> Result<StackId, NoMemory> {
+        if self[top].id == StackId::UNKNOWN {
+            self.intern(top)?;
+        }
+        Ok(self[top].id)
+    }
+
+    /// Gives an id to each link of a stack that has none.
+    #[inline(never)]
+    fn intern(&mut self, top: At) -> Result<(), NoMemory> {
+        let mut known = top;
+        self.path.clear();
+        while self[known].id == StackId::UNKNOWN {
+            self.path.try_push(known)?;
+            known = self[known].parent;
+        }
+        let mut id = self[known].id;
+        while let Some(at) = self.path.pop() {
+            let identity = self[at].cell.word.identity();
+            let next_in_base = self.pool[..self.base].get(id.0 as usize + 1);
+            id = match next_in_base {
+                Some(link) if link.cell.word.identity() == identity => link.id,
+                _ => {
+                    let unused = u32::try_from(self.base + self.ids.len() + 1).map_err(|_| NoMemory)? - 1;
+                    self.ids.try_reserve(1)?;
+                    *self.ids.entry((id, identity)).or_insert(StackId(unused))
+                }
+            };
+            self.pool[at.index()].id = id;
+        }
+        Ok(())
+    }
+
+    /// Forgets the ids, if they have come to outnumber the links. The caller must hold none.
+    pub(super) fn trim_ids(&mut self) {
+        if self.ids.len() > LEAST_IDS + self.len() {
+            empty(&mut self.ids);
+            self.pool[self.base..].iter_mut().for_each(|link| link.id = StackId::UNKNOWN);
+        }
+    }
+
+    /// With `at`, names one stack for good: it changes whenever that index comes to mean another. So a cache can keep
+    /// what it knows of the base across a return to tier 1. It does not tell apart the links that `truncate` drops.
+    pub(super) fn version(&self, at: At) -> u64 {
+        if !self.is_base(at) {
+            return self.epoch;
+        }
+        self.births[self.births.partition_point(|&(first, _)| first <= at.index()) - 1].1
     }
 }
 

@@ -9,10 +9,10 @@ use super::doomed::Doomed;
 use super::host::Env;
 use super::links::{At, Links};
 use super::steps::{Kind, Steps};
+use super::values::Scratch;
 use crate::error::Fault;
 use crate::grammar::Nonterminal;
 use crate::support::memory::Grow;
-use crate::tree::Node;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stack {
@@ -60,7 +60,7 @@ pub(super) struct List {
     pub(super) doomed: Doomed,
     pub(super) has_asked: bool,
     popped: Vec<Cell>,
-    children: Vec<Node>,
+    scratch: Scratch,
 }
 
 impl List {
@@ -79,7 +79,7 @@ impl List {
             if doomed {
                 stack.top = self.doomed.run(env, (links, steps), stack, token, &mut outcome.shifted)?;
             } else {
-                self.doomed.note(links[stack.top].hash)?;
+                self.doomed.note(links, stack.top)?;
             }
             let step = steps.on(tables, links, stack.top, token)?;
             env.meter.spend(1 + outcome.shifted.len() - before)?;
@@ -108,12 +108,12 @@ impl List {
                 for cell in popped.iter_mut().rev() {
                     (*cell, under) = (links[under].cell, links[under].parent);
                 }
-                let value = env.translate(plan, popped, token, &mut self.children)?.to_bits();
+                let value = env.translate(plan, popped, token, &mut self.scratch)?.to_bits();
                 let start = popped.first().map_or(token.start, |first| first.start);
                 let state = steps.find(tables, links[under].cell.word, plan.lhs, token.terminal)?.state;
                 let top = links.push(under, Cell { value, word: state.into(), start })?;
                 let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
-                let doomed = doomed || self.doomed.includes(links[top].hash);
+                let doomed = doomed || self.doomed.includes(links, top)?;
                 self.todo.try_push((Stack { top, reduced, ..stack }, doomed))?;
             }
         }

@@ -1,7 +1,8 @@
 //! A cache whose hits cost one load and one branch that is almost always predicted.
 #![allow(unsafe_code)]
 
-use crate::support::memory::{Grow, NoMemory, SPREAD, filled};
+use crate::support::memory::{Grow, NoMemory, SPREAD, filled, held};
+use crate::support::stress::weakened;
 
 /// A key has two halves. `late` is the one that the parser learns last, and is only added to the hash of the other,
 /// which takes the multiplication out of the chain of loads that decides the parser's speed.
@@ -19,7 +20,7 @@ impl Key {
 
     #[inline(always)]
     fn hash(self) -> usize {
-        ((u64::from(self.early).wrapping_mul(SPREAD) >> 40) + u64::from(self.late)) as usize
+        ((weakened(u64::from(self.early).wrapping_mul(SPREAD), 2) >> 40) + u64::from(self.late)) as usize
     }
 }
 
@@ -37,6 +38,9 @@ pub(super) struct Memo<T> {
 }
 
 impl<T: Copy + Default> Memo<T> {
+    /// The most that one more entry adds to `bytes`, on average, once the table is large: it is then a quarter full.
+    pub(super) const ENTRY_BYTES: usize = 4 * size_of::<(u64, T)>() + 2 * size_of::<u32>();
+
     pub(super) fn new() -> Result<Self, NoMemory> {
         Self::with_slots(64)
     }
@@ -47,6 +51,11 @@ impl<T: Copy + Default> Memo<T> {
 
     pub(super) fn len(&self) -> usize {
         self.used.len()
+    }
+
+    /// The memory that it holds.
+    pub(super) fn bytes(&self) -> usize {
+        held(&self.slots) + held(&self.used)
     }
 
     pub(super) fn clear(&mut self) {

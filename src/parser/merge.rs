@@ -5,7 +5,7 @@ use super::host::Env;
 use super::links::{At, Links};
 use super::list::Stack;
 use crate::error::Fault;
-use crate::support::memory::{Grow, Map, NoMemory, SPREAD, put};
+use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 use crate::tree::stand_in;
 
 /// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
@@ -19,7 +19,7 @@ pub(super) trait Entry: Copy {
     /// In a list of more than a few, only entries with equal keys are merged.
     fn key(&self) -> impl Eq + use<Self> {}
 
-    fn key_hash(&self) -> u64 {
+    fn key_hash(&self) -> u32 {
         0
     }
 }
@@ -32,7 +32,7 @@ impl Entry for Stack {
 
 #[derive(Default)]
 pub(super) struct Merger {
-    /// The last context given to a merge.
+    /// The last context given to a merge function.
     pub(super) contexts: usize,
     /// The new cells of the stack that is kept, from its top.
     cells: Vec<Cell>,
@@ -74,8 +74,8 @@ impl Merger {
         for at in 0..list.len() {
             let mut entry = list[at];
             let top = entry.stack().top;
-            let hash = links[top].hash ^ entry.key_hash();
-            let mut slot = (hash.wrapping_mul(SPREAD) >> (64 - size.ilog2())) as usize;
+            let hash = mix(links.id(top)?.0, entry.key_hash());
+            let mut slot = ((u64::from(hash) * size as u64) >> 32) as usize;
             // Stacks tend to be dropped in the order in which their twins were kept, so the next of those is tried first.
             let mut guess = Some(last + 1).filter(|&next| next < kept);
             loop {
@@ -99,7 +99,7 @@ impl Merger {
     #[inline(always)]
     fn fold(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, other: At) -> Result<bool, Fault> {
         let (mut ours, mut theirs) = (kept.top, other);
-        if links[ours].hash != links[theirs].hash {
+        if !links.same_states(ours, theirs)? {
             return Ok(false);
         }
         // Only recovery gets here with nodes of the graph. Their first paths are alike, and it makes do with one of them.
@@ -112,10 +112,7 @@ impl Merger {
         let (mut base, mut sharing) = (None, true);
         while ours != theirs {
             let (our, their) = (&links[ours], &links[theirs]);
-            // Only the bottom has state 0, so neither walk goes past it.
-            if our.cell.word.state() != their.cell.word.state() {
-                return Ok(false);
-            }
+            debug_assert_eq!(our.cell.word.identity(), their.cell.word.identity());
             // A node that is made later has one range, so the readings under it must begin at the same place.
             if merging && env.settings.text.is_some() && our.cell.start != their.cell.start {
                 return Ok(false);
@@ -134,7 +131,7 @@ impl Merger {
                 continue;
             }
             // All that is left to do is to number raw tokens. If only one of the stacks has any of its own, that needs
-            // no walk, and the hash vouches for the rest of the states.
+            // no walk.
             if let Some(extra) = links.extra_raws(ours, theirs) {
                 leaves += extra;
                 break;
@@ -150,7 +147,7 @@ impl Merger {
         }
         kept.ambiguity = kept.ambiguity.max(1 + u8::from(differing > 1));
         if changing > 0 {
-            self.contexts += usize::from(differing > 1);
+            self.contexts += usize::from(merging && differing > 1);
             let context = if differing > 1 { self.contexts } else { 0 };
             let below = self.join(env, links, (kept.top, other), changing, context)?;
             let copy = |parent, &cell| links.push(parent, cell);

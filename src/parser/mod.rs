@@ -43,15 +43,16 @@ pub(crate) use session::{Owner, Session};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
+use crate::support::stress::threshold;
 use crate::support::text::Text;
-use crate::tree::{Joiner, Node};
+use crate::tree::{Node, Walk};
 use cell::{Array, Cell};
 use input::Pushed;
 use list::Stack;
 use single::Stop;
 
 /// The most tokens to keep in case the graph starts again from a fork.
-const LONGEST_REPLAY: usize = 1 << 16;
+const LONGEST_REPLAY: usize = threshold(1 << 16, 2);
 
 /// The end of a parse.
 #[derive(Clone, Copy, Debug)]
@@ -103,8 +104,8 @@ pub(crate) struct Engine {
     /// A probe for `expected` alone, so that asking changes nothing, and how much of which trip it has followed.
     curiosity: probe::Probe,
     followed: Option<(usize, usize)>,
-    scratch: Vec<Node>,
-    joiner: Joiner,
+    scratch: values::Scratch,
+    walk: Walk,
     trace: Text,
     /// What `steps` and `scout` were filled for.
     settings: Settings,
@@ -130,8 +131,8 @@ impl Engine {
             probe: probe::Probe::default(),
             curiosity: probe::Probe::default(),
             followed: None,
-            scratch: Vec::new(),
-            joiner: Joiner::default(),
+            scratch: values::Scratch::default(),
+            walk: Walk::default(),
             trace: Text::default(),
             settings,
         })
@@ -141,12 +142,20 @@ impl Engine {
     pub(crate) fn begin(&mut self, env: &Env) -> Result<(), Fault> {
         let taught = |settings: &Settings| (settings.guarded, settings.merging, settings.stack_limit);
         if taught(&self.settings) != taught(env.settings) {
-            *self = Engine::new(*env.settings)?;
+            let steps = steps::Steps::new(env.settings.guarded)?;
+            self.scout.forget()?;
+            self.steps = steps;
+            self.settings = *env.settings;
         }
-        env.store.open(env.tables.grammar.anode_names.pool())?;
+        env.store.open(env.tables.grammar.anode_names.pool(), env.settings.text.is_some(), env.settings.merging)?;
         let counted = if env.settings.recovery == Recovery::Repair { env.tables.grammar.terminals.len() } else { 0 };
         self.window.count_uses(counted)?;
         Ok(self.rewind(env.store.nil())?)
+    }
+
+    /// Numbers the contexts of merges from 1 again. Otherwise they count on from one parse to the next.
+    fn restart_contexts(&mut self) {
+        self.forks.restart_contexts();
     }
 
     /// Goes back to before the first token.
@@ -157,6 +166,8 @@ impl Engine {
         self.scout.reset();
         self.forks.reset();
         self.probe.reset();
+        self.curiosity.reset();
+        self.skip.reset();
         self.repair.reset();
         self.array.reset(nil)
     }
@@ -229,12 +240,7 @@ impl Engine {
         env.meter.spend(0)?;
         loop {
             match std::mem::replace(&mut exit, Exit::Paused) {
-                Exit::Accepted(start) => {
-                    let root = env.tree_of(&start)?;
-                    env.store.join_lists(root, &mut self.joiner)?;
-                    env.store.close(root)?;
-                    return Ok(Break(Some(Parsed { root, ambiguity: self.ambiguity })));
-                }
+                Exit::Accepted(start) => return Ok(Break(Some(self.accept(env, &start)?))),
                 Exit::Forked => self.fork(env)?,
                 Exit::Paused => {}
             }
@@ -258,6 +264,18 @@ impl Engine {
                 },
             }
         }
+    }
+
+    /// Finishes the tree in the cell of the start symbol.
+    fn accept(&mut self, env: &Env, start: &Cell) -> Result<Parsed, Fault> {
+        let root = env.tree_of(start)?;
+        env.store.join_lists(root, &mut self.walk, &mut self.scratch.children)?;
+        // Only a merge function and the graph can give a node two parents.
+        if env.settings.merging || self.forks.has_used_graph {
+            env.store.number_twins(root, &mut self.walk, &mut self.scratch.twins)?;
+        }
+        env.store.close(root)?;
+        Ok(Parsed { root, ambiguity: self.ambiguity })
     }
 
     fn fork(&mut self, env: &Env) -> Result<(), NoMemory> {
@@ -298,6 +316,7 @@ impl Engine {
     fn after_token(&mut self, env: &Env) -> Result<Exit, Fault> {
         self.mode = Mode::Forked;
         self.forks.merge(env, &mut self.stacks)?;
+        self.forks.links.trim_ids();
         if env.settings.watched {
             self.trace.clear();
             self.forks.describe(env, &self.stacks, &mut self.trace);

@@ -33,7 +33,7 @@ impl Token {
     /// Whether to shift this token, or to reduce a rule whose own operator is in the cell with `word`.
     pub(super) fn verdict(&self, word: Option<Word>) -> Verdict {
         let associativity = ASSOCIATIVITIES[(self.marks >> ASSOCIATIVITY_SHIFT & 3) as usize % 3];
-        let level = word.map_or(0, |word| word.0 >> Word::LEVEL_SHIFT);
+        let level = word.map_or(0, Word::level);
         Verdict::new(Some(level), Precedence { level: self.marks >> Word::LEVEL_SHIFT, associativity })
     }
 }

@@ -8,11 +8,18 @@ use super::list::{Outcome, Pass, Stack};
 use super::steps::{Kind, Step, Steps};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::support::memory::{Grow, Map, NoMemory, mix, put};
+use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::support::stress::threshold;
 use crate::tree::stand_in;
 
 /// A reduction that has uncovered a link.
 type Landing = (At, Nonterminal);
+
+/// A chain of reductions looks for a shortcut once it is this long, and then once in every `SPACING` cells.
+const SHORT_CHAIN: usize = threshold(8, 0);
+const SPACING: usize = threshold(16, 2);
+/// The shortcuts are forgotten when there are this many, and 8 more for each cell of the base.
+const LEAST_SHORTCUTS: usize = threshold(4096, 0);
 
 #[derive(Default)]
 pub(super) struct Probe {
@@ -20,7 +27,7 @@ pub(super) struct Probe {
     outcome: Outcome,
     work: usize,
     /// One token can reduce a deep stack all the way down. So that it need not be followed there at every error, some
-    /// landings in the base, with their hashes, remember the last one that they led to.
+    /// landings in the base, with the versions of their links, remember the last one that they led to.
     shortcuts: Map<(Landing, u64, Terminal), Landing>,
     passed: Vec<(Landing, u64, Terminal)>,
 }
@@ -98,8 +105,9 @@ impl Prober<'_> {
             }
             count += 1;
             if self.links.is_base(landing.0) {
-                let key = (landing, self.links[landing.0].hash, terminal);
-                if count > 8 && key.1.is_multiple_of(16) {
+                let is_far = |(last, _): Landing| last.index() / SPACING != landing.0.index() / SPACING;
+                if count > SHORT_CHAIN && lowest.is_none_or(is_far) {
+                    let key = (landing, self.links.version(landing.0), terminal);
                     landing = self.probe.shortcuts.get(&key).copied().unwrap_or(landing);
                     self.probe.passed.try_push(key)?;
                 }
@@ -121,7 +129,7 @@ impl Prober<'_> {
     }
 
     fn remember(&mut self, lowest: Landing) -> Result<(), NoMemory> {
-        if self.probe.shortcuts.len() > 4096 + 8 * self.links.depth() {
+        if self.probe.shortcuts.len() > LEAST_SHORTCUTS + 8 * self.links.depth() {
             self.probe.shortcuts.clear();
         }
         self.probe.passed.iter().try_for_each(|&key| put(&mut self.probe.shortcuts, key, lowest).map(drop))
@@ -137,19 +145,6 @@ impl Prober<'_> {
     /// How many steps the probe has taken in all.
     pub(super) fn work(&self) -> usize {
         self.probe.work
-    }
-
-    /// A number that is equal for tops that will behave alike. It sees only the first path of a node of the graph.
-    pub(super) fn fingerprint(&self, tops: &[Stack]) -> u64 {
-        let (tables, links) = (self.env.tables, &*self.links);
-        // Tokens that can only become the same nonterminal, as a dozen names of types do, count as that.
-        let of = |top: At| match tables.only_reduction(links.state(top)).map(|rule| tables.plan(rule)) {
-            Some(plan) if plan.len == 1 && plan.guard.is_none() => {
-                mix(!links[links[top].parent].hash, plan.lhs.0.into())
-            }
-            _ => links[top].hash,
-        };
-        tops.iter().fold(0, |sum, stack| sum.wrapping_add(of(stack.top)))
     }
 
     pub(super) fn can_shift(&mut self, tops: &[Stack], token: &Token) -> Result<bool, Fault> {
@@ -176,6 +171,6 @@ impl Prober<'_> {
 impl Probe {
     /// Forgets the shortcuts, so that the count of steps does not depend on earlier parses.
     pub(super) fn reset(&mut self) {
-        self.shortcuts.clear();
+        self.shortcuts = Map::default();
     }
 }

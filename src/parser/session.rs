@@ -84,8 +84,13 @@ impl Session {
         self.conclude(result)
     }
 
+    /// Whether a parse has begun, and is waiting for more tokens.
+    pub(crate) fn has_tokens(&self) -> bool {
+        matches!(self.status, Status::Open)
+    }
+
     pub(crate) fn parse_text(&mut self, owner: &impl Owner, text: &[u8]) -> Result<Parsed, Fault> {
-        if let Status::Open = self.status {
+        if self.has_tokens() {
             return Err(Fault::Started);
         }
         self.open(owner, Some(text.as_ptr().expose_provenance()))?;
@@ -129,6 +134,7 @@ impl Session {
         let (settings, budget) = owner.terms();
         (self.status, self.terms.settings) = (Status::Busy, Settings { text, ..settings });
         self.terms.meter.set_budget(budget);
+        self.engine.restart_contexts();
         self.engine.begin(&self.terms.env(owner)).inspect_err(|&fault| self.status = Status::Failed(fault))
     }
 

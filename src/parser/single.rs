@@ -12,7 +12,7 @@ use super::host::Env;
 use super::input::{Source, Style};
 use super::scout::Scouted;
 use super::steps::{Due, Kind, Reduction, Steps};
-use super::values::covered;
+use super::values::{Scratch, covered};
 use super::{Engine, Exit};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
@@ -26,7 +26,7 @@ pub(super) type Stop = (Kind, Token);
 /// The top of the array, held in registers. While a cursor exists, the array is used through it alone.
 pub(super) struct Cursor<'a> {
     array: &'a mut Array,
-    scratch: &'a mut Vec<Node>,
+    scratch: &'a mut Scratch,
     top: *mut Cell,
     /// The last cell of the array.
     last: *mut Cell,
@@ -34,7 +34,7 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     #[inline(always)]
-    pub(super) fn new(array: &'a mut Array, scratch: &'a mut Vec<Node>) -> Self {
+    pub(super) fn new(array: &'a mut Array, scratch: &'a mut Scratch) -> Self {
         let (top, last) = bounds(array);
         Cursor { array, scratch, top, last }
     }
@@ -225,7 +225,7 @@ unsafe fn branch(
     cells: *const Cell,
     token: &Token,
     style: Style,
-    scratch: &mut Vec<Node>,
+    scratch: &mut Scratch,
 ) -> Result<Node, Fault> {
     let (store, plan) = (env.store, plan_of(env, reduction));
     // SAFETY: every index comes from the rule's plan, and so lies in the right side or is 0. The room covers the node,
@@ -263,7 +263,7 @@ fn general(
     reduction: &Reduction,
     cells: &[Cell],
     token: Token,
-    scratch: &mut Vec<Node>,
+    scratch: &mut Scratch,
 ) -> Result<Node, Fault> {
     env.translate(env.tables.plan(reduction.rule), cells, &token, scratch)
 }
@@ -276,21 +276,26 @@ fn append(
     cells: &[Cell],
     token: Token,
     undo: Option<&mut Undo>,
-    scratch: &mut Vec<Node>,
+    scratch: &mut Scratch,
 ) -> Result<Node, Fault> {
-    let list = Node::from_bits(cells[0].value);
     // A merge function may have put anything there.
     if env.settings.merging {
         return general(env, reduction, cells, token, scratch);
     }
-    let [start, end] = list.own_range(false).unwrap_or([0, 1]);
-    undo.into_iter().for_each(|undo| (undo.items, undo.end) = (list.slots().len() as u32, end));
-    env.store.append(list, env.tree_of(&cells[cells.len() - 1])?)?;
-    list.set_range(covered(cells[0].start, &token));
-    if start == end {
-        list.gather_empties(scratch)?;
+    let (store, mut list) = (env.store, Node::from_bits(cells[0].value));
+    let mut item = env.tree_of(&cells[cells.len() - 1])?;
+    let range = env.settings.text.map(|_| covered(cells[0].start, &token));
+    if let Some(undo) = undo {
+        undo.items = list.slots().len() as u32;
+        undo.end = store.ranges().extent(list).map_or(0, |[_, end]| end);
     }
-    Ok(list)
+    if let Some([start, _]) = range.filter(|_| plan_of(env, reduction).begins_empty) {
+        list = store.not_before(list, start, &mut scratch.twins)?;
+        item = store.not_before(item, start, &mut scratch.twins)?;
+    }
+    // SAFETY: only the rules of a repetition give this cell its value, and each makes an abstract node. No user code
+    // has seen it, as there is no merge function.
+    unsafe { store.append(list, item, range) }
 }
 
 impl Engine {

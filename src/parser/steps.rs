@@ -11,10 +11,13 @@ use super::memo::{Key, Memo};
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
+use crate::support::stress::threshold;
 use crate::tables::{How, State, Tables, Verdict};
 
-/// The table starts afresh at this many entries, which no real grammar's input comes near.
-const MOST_STEPS: usize = 1 << 17;
+/// The table starts afresh at this many entries, which no real grammar's input comes near. It then holds 8.5 MiB.
+const MOST_STEPS: usize = threshold(1 << 17, 4);
+/// It also does, between tokens, once its lists of rules hold this many bytes.
+const MOST_LIST_BYTES: usize = threshold(1 << 20, 0);
 
 /// In the order of their numbers. A key has one more than that above its state, or 0 for none.
 const VERDICTS: [Verdict; 3] = [Verdict::Shift, Verdict::Reduce, Verdict::Neither];
@@ -87,14 +90,6 @@ impl Step {
         self.due.lhs
     }
 
-    /// For an undecided step, one more than the index of its verdict in `VERDICTS`. For any other, 0.
-    pub(super) fn verdict(&self, tables: &Tables, token: &Token, word_at: impl FnOnce(u32) -> Word) -> u32 {
-        if self.kind != Kind::Undecided {
-            return 0;
-        }
-        1 + token.verdict(tables.plan(self.due.reduction.rule).operator.map(word_at)) as u32
-    }
-
     #[inline(always)]
     pub(super) fn shift(&self) -> Option<State> {
         (self.target != State(0)).then_some(self.target)
@@ -112,6 +107,15 @@ pub(super) struct Steps {
 impl Steps {
     pub(super) fn new(guarded: bool) -> Result<Self, NoMemory> {
         Ok(Steps { memo: Memo::new()?, lists: Interner::default(), scratch: Vec::new(), guarded })
+    }
+
+    /// Keeps the lists of rules within their bound. The caller must hold no step, since a step can name a list.
+    #[inline]
+    pub(super) fn trim(&mut self) {
+        if self.lists.bytes() > MOST_LIST_BYTES {
+            self.memo.clear();
+            self.lists = Interner::default();
+        }
     }
 
     /// The step with `top` on top of the stack.
@@ -158,7 +162,7 @@ impl Steps {
         token: &Token,
         word_at: impl FnOnce(u32) -> Word,
     ) -> Result<&Step, NoMemory> {
-        let verdict = step.verdict(tables, token, word_at);
+        let verdict = 1 + token.verdict(tables.plan(step.due.reduction.rule).operator.map(word_at)) as u32;
         self.search(tables, Key { late: step.state.0 | verdict << Word::STATE_BITS, early: token.terminal.0 })
     }
 

@@ -29,7 +29,7 @@ impl Engine {
         // Tier 1 may have reduced on this token before it found that it cannot shift it.
         let go_back = env.settings.recovery == Recovery::Repair || token.rivals() != 0;
         self.array.is_wary |= go_back && self.array.undo.len() + self.forks.links.end() - links >= LONG_CHAIN;
-        if let Some(top) = self.forks.links.before_token(&mut self.array, go_back)? {
+        if let Some(top) = self.forks.links.before_token(env.store, &mut self.array, go_back)? {
             self.stacks.clear();
             self.stacks.try_push(Stack::new(top, self.ambiguity))?;
         }

@@ -7,14 +7,19 @@ use super::{Engine, Parsed};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::lexer::{Lexer, Match};
+use crate::support::memory::Grow;
 use crate::support::text::after_mark;
 use crate::tables::Tables;
 
 struct Lexing<'a> {
     env: &'a Env<'a>,
     lexer: &'a Lexer,
+    /// The text after its byte-order mark, which patterns must not see, and the length of the mark.
     text: &'a [u8],
+    mark: usize,
+    /// How far `next` and `list_starts` have got in `text`.
     at: usize,
+    listed: usize,
 }
 
 impl Source for Lexing<'_> {
@@ -30,11 +35,23 @@ impl Source for Lexing<'_> {
             let (Match { terminal, rivals }, end) = window.scanner.next(self.lexer, self.text, start)?;
             self.at = end;
             if let Some(terminal) = terminal {
-                return Ok(Some(self.env.ranked(window.place(terminal, [start as u32, end as u32], rivals))));
+                let range = [start, end].map(|offset| (self.mark + offset) as u32);
+                return Ok(Some(self.env.ranked(window.place(terminal, range, rivals))));
             }
         }
         // The end of input stands right after the last token, which is where something would be missing.
         Ok(Some(window.place(Terminal::END, [window.end; 2], 0)))
+    }
+
+    fn list_starts(&mut self, count: usize, starts: &mut Vec<u32>, window: &mut Window) -> Result<(), Fault> {
+        while starts.len() < count && self.listed < self.text.len() {
+            let (found, end) = window.second_scanner.next(self.lexer, self.text, self.listed)?;
+            if found.terminal.is_some() {
+                starts.try_push((self.mark + self.listed) as u32)?;
+            }
+            self.listed = end;
+        }
+        Ok(())
     }
 }
 
@@ -43,9 +60,11 @@ impl Engine {
     #[inline(never)]
     pub(crate) fn run_text(&mut self, env: &Env, text: &[u8]) -> Result<Parsed, Fault> {
         u32::try_from(text.len()).map_err(|_| Fault::TextTooLong)?;
-        let at = after_mark(text);
+        let mark = after_mark(text);
         self.window.scanner.reset();
-        self.window.end = at as u32;
-        self.run(env, &mut Lexing { env, lexer: env.tables.lexer()?, text, at })?.ok_or(Fault::Overconstrained)
+        self.window.second_scanner.reset();
+        self.window.end = mark as u32;
+        let source = &mut Lexing { env, lexer: env.tables.lexer()?, text: &text[mark..], mark, at: 0, listed: 0 };
+        self.run(env, source)?.ok_or(Fault::Overconstrained)
     }
 }

@@ -6,7 +6,14 @@ use super::input::Style;
 use crate::error::Fault;
 use crate::support::memory::Grow;
 use crate::tables::{Child, How, Plan};
-use crate::tree::{Bytes, CONTINUED, Label, Leaf, Node};
+use crate::tree::{Bytes, Label, Leaf, Node, Twins};
+
+/// Scratch space for making values.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub(super) children: Vec<Node>,
+    pub(super) twins: Twins,
+}
 
 /// The text from `start` up to the end of the last token before `next`. With no token there, it is empty.
 #[inline(always)]
@@ -45,14 +52,14 @@ impl Env<'_> {
         ))
     }
 
-    /// Translates `cells`, the right side of a rule, before the token `next`. `children` is scratch space.
+    /// Translates `cells`, the right side of a rule, before the token `next`.
     #[inline]
     pub(super) fn translate(
         &self,
         plan: &Plan,
         cells: &[Cell],
         next: &Token,
-        children: &mut Vec<Node>,
+        Scratch { children, twins }: &mut Scratch,
     ) -> Result<Node, Fault> {
         match plan.how {
             How::Nil => return Ok(self.store.nil()),
@@ -65,15 +72,14 @@ impl Env<'_> {
             children[child.slot as usize] = self.tree_of(&cells[child.from as usize])?;
         }
         let range = self.settings.text.map(|_| covered(cells.first().map_or(next.start, |first| first.start), next));
-        let mut label = self.label(plan, range);
-        if plan.how == How::Append {
-            label.code = CONTINUED;
-            self.store.expect_pieces();
+        if let Some([start, _]) = range.filter(|_| plan.begins_empty) {
+            for child in children.iter_mut() {
+                *child = self.store.not_before(*child, start, twins)?;
+            }
         }
-        let node = self.store.branch(label, children)?;
-        if range.is_some() && plan.begins_empty {
-            node.gather_empties(children)?;
+        match plan.how {
+            How::Append => self.store.piece(range, children),
+            _ => self.store.branch(self.label(plan, range), children),
         }
-        Ok(node)
     }
 }

@@ -1,5 +1,7 @@
 //! Growth that reports a lack of memory. `Vec::push` would abort the host program.
 
+use super::stress::weakened;
+
 /// An allocation failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct NoMemory;
@@ -76,17 +78,26 @@ pub(crate) fn collected<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>,
     Ok(all)
 }
 
+/// The bytes that a vector holds, in use or not.
+pub(crate) fn held<T>(items: &Vec<T>) -> usize {
+    items.capacity() * size_of::<T>()
+}
+
 /// Multiplying by this odd number, 2^64 over the golden ratio, spreads a key into the high bits.
 pub(crate) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// Folds `word` into a running hash.
+/// Folds `word` into a running hash. Collisions are easy to find, so equal hashes prove nothing.
 #[inline(always)]
-pub(crate) fn mix(hash: u64, word: u64) -> u64 {
-    (hash ^ word).wrapping_add(1).wrapping_mul(SPREAD).rotate_left(29)
+pub(crate) fn mix(hash: u32, word: u32) -> u32 {
+    let product = u64::from(hash ^ word).wrapping_add(1).wrapping_mul(SPREAD);
+    (weakened(product, 2) >> 32) as u32
 }
 
 /// A fixed hasher. The seeded default allocates on first use, which could abort.
+#[cfg(not(stress))]
 pub(crate) type Fixed = foldhash::fast::FixedState;
+#[cfg(stress)]
+pub(crate) type Fixed = std::hash::BuildHasherDefault<super::stress::WeakHasher>;
 
 /// A hash map. No result may depend on its order.
 pub(crate) type Map<K, V> = hashbrown::HashMap<K, V, Fixed>;

@@ -6,6 +6,7 @@ pub(crate) mod digraph;
 pub(crate) mod escape;
 pub(crate) mod memory;
 pub(crate) mod names;
+pub(crate) mod stress;
 pub(crate) mod text;
 
 /// Declares a type that numbers one kind of thing from 0.

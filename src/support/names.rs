@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::HashTable;
 
 use super::Run;
-use super::memory::{Fixed, Grow, NoMemory};
+use super::memory::{Fixed, Grow, NoMemory, held};
 
 /// Distinct sequences of `T` in one pool. Each is followed there by `T::default()`, which ends a C string.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +19,21 @@ pub(crate) struct Interner<T> {
 impl<T: Copy + Default + Eq + Hash> Interner<T> {
     pub(crate) fn len(&self) -> usize {
         self.runs.len()
+    }
+
+    pub(crate) fn clear(&mut self) {
+        // Clearing a table takes time for its capacity, so one large use must not slow many small ones after it.
+        if self.table.capacity() > 256 + 16 * self.len() {
+            self.table = HashTable::new();
+        }
+        self.table.clear();
+        self.pool.clear();
+        self.runs.clear();
+    }
+
+    /// The memory that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        held(&self.pool) + held(&self.runs) + self.table.allocation_size()
     }
 
     pub(crate) fn get(&self, number: usize) -> &[T] {

@@ -177,6 +177,14 @@ impl Tables {
         items.any(|item| self.grammar.picks(item.rule()).contains(&item.dot().checked_sub(1).map(|at| at as u32)))
     }
 
+    /// For each rule that `state` is in the middle of, past its last dynamic operator: how far below the top that lies.
+    pub(crate) fn pending_operators(&self, state: State) -> impl Iterator<Item = u32> {
+        self.automaton.kernel(state).iter().filter_map(|item| {
+            let plan = self.plan(item.rule());
+            plan.operator?.checked_sub(plan.len - item.dot() as u32)
+        })
+    }
+
     pub(crate) fn is_endless(&self, state: State) -> bool {
         self.endless[state.index()]
     }

@@ -55,7 +55,7 @@ pub(crate) struct Plan {
     pub(crate) count: u32,
     /// How far below the top of the stack the rule's last dynamic operator lies.
     pub(crate) operator: Option<u32>,
-    /// Whether the rule's first symbol can be empty.
+    /// Whether the rule's first symbol can be empty, or pass on an empty node that stands before its first token.
     pub(crate) begins_empty: bool,
     /// All the children, in the order of the rule, which is the order in which leaves are numbered.
     pub(crate) children: Run,
@@ -89,9 +89,9 @@ impl Plans {
             has_guards,
             is_picked: filled(grammar.terminals.len(), false)?,
         };
-        let valued = valued(grammar)?;
+        let (valued, leads_empty) = (valued(grammar)?, leads_empty(grammar)?);
         for rule in grammar.all_rules() {
-            let plan = plans.plan(grammar, rule, &valued)?;
+            let plan = plans.plan(grammar, rule, &valued, &leads_empty)?;
             plans.of_rule.try_push(plan)?;
             let picked = grammar.picks(rule).iter().filter_map(|&pick| grammar.rhs(rule)[pick? as usize].terminal());
             picked.for_each(|terminal| plans.is_picked[terminal.index()] = true);
@@ -99,7 +99,7 @@ impl Plans {
         Ok(plans)
     }
 
-    fn plan(&mut self, grammar: &Grammar, rule: Rule, valued: &[bool]) -> Result<Plan, NoMemory> {
+    fn plan(&mut self, grammar: &Grammar, rule: Rule, valued: &[bool], leads_empty: &[bool]) -> Result<Plan, NoMemory> {
         let (info, rhs, picks) = (grammar.rule(rule), grammar.rhs(rule), grammar.picks(rule));
         let code = |pick: u32| rhs[pick as usize].terminal().map(|terminal| grammar.code(terminal));
         let first = picks.first().copied().flatten();
@@ -147,7 +147,10 @@ impl Plans {
                 .rev()
                 .position(|symbol| symbol.terminal().and_then(|terminal| grammar.dynamic_level(terminal)).is_some())
                 .map(|depth| depth as u32),
-            begins_empty: rhs.first().is_some_and(|&first| grammar.is_nullable(first)),
+            begins_empty: rhs
+                .first()
+                .and_then(|first| first.nonterminal())
+                .is_some_and(|first| leads_empty[first.index()]),
             children,
             copied,
             uncopied: Run::since(children.range().end, &self.children),
@@ -167,12 +170,32 @@ fn valued(grammar: &Grammar) -> Result<Vec<bool>, NoMemory> {
             _ => todo.try_push(info.lhs.0)?,
         }
     }
-    let passes_to = Digraph::new(grammar.nonterminals.len(), &passes_to)?;
-    let mut valued = filled(grammar.nonterminals.len(), false)?;
-    while let Some(nonterminal) = todo.pop() {
-        if !std::mem::replace(&mut valued[nonterminal as usize], true) {
-            todo.try_extend(passes_to.from(nonterminal as usize).iter().copied())?;
+    spread(grammar, &passes_to, todo)
+}
+
+/// Whether the value of each nonterminal can be an empty node that stands before the nonterminal's first token.
+fn leads_empty(grammar: &Grammar) -> Result<Vec<bool>, NoMemory> {
+    let (mut passes_to, mut todo) = (Vec::new(), Vec::new());
+    for rule in grammar.all_rules() {
+        let info = grammar.rule(rule);
+        todo.try_extend(grammar.is_nullable(info.lhs.into()).then_some(info.lhs.0))?;
+        // A rule that makes a node, or picks nothing, leaves no empty node behind.
+        let passes = info.anode.is_none() && !grammar.picks(rule).is_empty();
+        if let Some(first) = grammar.rhs(rule).first().and_then(|first| first.nonterminal()).filter(|_| passes) {
+            passes_to.try_push((first.0, info.lhs.0))?;
         }
     }
-    Ok(valued)
+    spread(grammar, &passes_to, todo)
+}
+
+/// Whether each nonterminal is one of `todo`, or can be reached from one along the edges.
+fn spread(grammar: &Grammar, edges: &[(u32, u32)], mut todo: Vec<u32>) -> Result<Vec<bool>, NoMemory> {
+    let edges = Digraph::new(grammar.nonterminals.len(), edges)?;
+    let mut reached = filled(grammar.nonterminals.len(), false)?;
+    while let Some(nonterminal) = todo.pop() {
+        if !std::mem::replace(&mut reached[nonterminal as usize], true) {
+            todo.try_extend(edges.from(nonterminal as usize).iter().copied())?;
+        }
+    }
+    Ok(reached)
 }

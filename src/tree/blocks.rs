@@ -4,7 +4,13 @@
 //! holders. With the arena off, a block is one node and has one holder.
 
 use std::ffi::c_void;
+use std::ops::Range;
 use std::ptr::NonNull;
+
+use super::addresses::WORD;
+use super::node::Node;
+use crate::error::Fault;
+use crate::support::memory::NoMemory;
 
 pub(crate) type AllocFn = unsafe extern "C-unwind" fn(usize) -> *mut c_void;
 pub(crate) type FreeFn = unsafe extern "C-unwind" fn(*mut c_void);
@@ -35,6 +41,16 @@ impl Allocator {
         key(self) == key(other)
     }
 
+    /// Whether blocks of an earlier tree must be left alone: the program may have emptied its pool since.
+    pub(super) fn is_pool(&self) -> bool {
+        self.free.is_none() && !self.arena
+    }
+
+    /// Whether the names that `earlier` gave memory for serve the trees of this one too.
+    pub(super) fn shares_names_with(&self, earlier: &Allocator) -> bool {
+        self.is(&Allocator { arena: self.arena, ..*earlier }) && !self.is_pool() && !earlier.is_pool()
+    }
+
     /// The function that frees what `self` gave, now that the settings are `current`. A new `free` applies to old
     /// blocks only if `alloc` is still the same.
     pub(super) fn freeing(&self, current: &Allocator) -> Option<FreeFn> {
@@ -43,20 +59,63 @@ impl Allocator {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Block(pub(super) NonNull<u8>);
+pub(super) struct Block {
+    pub(super) start: NonNull<u8>,
+    /// Its size, rounded up, or 0 if that is not known.
+    words: u32,
+    /// Whether it is a chunk. Any other block has one holder.
+    pub(super) is_chunk: bool,
+    /// Whether its nodes have ranges. Trees from text share chunks only with each other.
+    pub(super) is_ranged: bool,
+}
 
 impl Block {
     /// The bytes at the start of a chunk that count its holders.
     pub(super) const HEADER: usize = size_of::<u64>();
 
-    pub(super) fn holders(self) -> usize {
-        // SAFETY: only called on a chunk that is held, whose header `set_holders` has written.
-        unsafe { self.0.cast::<usize>().read() }
+    /// A new block that is no chunk, and has no ranges.
+    pub(super) fn allocate(allocator: &Allocator, size: usize) -> Result<Block, Fault> {
+        u32::try_from(size.div_ceil(WORD)).map_err(|_| Fault::NoTreeMemory)?;
+        // SAFETY: an `Allocator` holds a function that behaves as `malloc` does.
+        let start = NonNull::new(unsafe { (allocator.alloc)(size) }.cast()).ok_or(Fault::NoTreeMemory)?;
+        Ok(Block::at(start, size))
     }
 
-    pub(super) fn set_holders(self, count: usize) {
-        // SAFETY: only called on a chunk that is held, which is aligned and larger than its header.
-        unsafe { self.0.cast::<usize>().write(count) }
+    /// The block of a node that is alone in one.
+    pub(super) fn of_node(node: Node, size: usize) -> Block {
+        Block::at(node.place(), size)
+    }
+
+    pub(super) fn at(start: NonNull<u8>, size: usize) -> Block {
+        Block { start, words: size.div_ceil(WORD) as u32, is_chunk: false, is_ranged: false }
+    }
+
+    /// Makes a chunk of a new block that is larger than a header. Nobody holds it yet.
+    pub(super) fn into_chunk(self) -> Block {
+        let chunk = Block { is_chunk: true, ..self };
+        chunk.set_holders(0);
+        chunk
+    }
+
+    /// False for a block of the program's, whose size is not known.
+    pub(super) fn has_size(self) -> bool {
+        self.words != 0
+    }
+
+    pub(super) fn span(self) -> Range<usize> {
+        self.start.addr().get()..self.start.addr().get() + self.words as usize * WORD
+    }
+
+    pub(super) fn holders(self) -> usize {
+        // SAFETY: the chunk is held, and `into_chunk` has written its header.
+        if self.is_chunk { unsafe { self.start.cast::<usize>().read() } } else { 1 }
+    }
+
+    fn set_holders(self, count: usize) {
+        if self.is_chunk {
+            // SAFETY: the chunk is new or held, and is aligned and larger than its header.
+            unsafe { self.start.cast::<usize>().write(count) }
+        }
     }
 }
 
@@ -74,8 +133,18 @@ impl Holding {
         Holding { allocator, first: None, rest: Vec::new() }
     }
 
+    pub(super) fn of(allocator: Allocator, block: Block) -> Self {
+        let mut holding = Holding::new(allocator);
+        holding.hold(block);
+        holding
+    }
+
     pub(super) fn first(&self) -> Option<Block> {
         self.first
+    }
+
+    pub(super) fn blocks(&self) -> impl Iterator<Item = Block> {
+        self.first.into_iter().chain(self.rest.iter().copied())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -83,14 +152,12 @@ impl Holding {
     }
 
     /// Makes sure that the next `hold` cannot fail.
-    pub(super) fn reserve(&mut self) -> bool {
-        self.first.is_none() || self.rest.try_reserve(1).is_ok()
+    pub(super) fn reserve(&mut self) -> Result<(), NoMemory> {
+        Ok(self.rest.try_reserve(self.first.is_some().into())?)
     }
 
     pub(super) fn hold(&mut self, block: Block) {
-        if self.allocator.arena {
-            block.set_holders(block.holders() + 1);
-        }
+        block.set_holders(block.holders() + 1);
         match self.first {
             None => self.first = Some(block),
             Some(_) => self.rest.push(block),
@@ -101,7 +168,7 @@ impl Holding {
     pub(super) fn next_to_free(&mut self) -> Option<Block> {
         loop {
             let block = self.rest.pop().or_else(|| self.first.take())?;
-            if !self.allocator.arena || block.holders() == 1 {
+            if block.holders() == 1 {
                 return Some(block);
             }
             block.set_holders(block.holders() - 1);

@@ -1,6 +1,6 @@
 //! A handle on one node. It reads the fields afresh each time, since C programs edit trees in place.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, c_char};
 use std::ptr::{self, NonNull};
 
 use super::layout::{NodeType, Term, TreeNode, Val};
@@ -55,7 +55,7 @@ impl Leaf {
     }
 }
 
-/// Set in a node's type while a collection runs, during which no user code does.
+/// Set in a node's type while a collection runs, if no user code has seen the node.
 const MARK: u32 = 1 << 31;
 
 impl Node {
@@ -68,6 +68,10 @@ impl Node {
     #[inline(always)]
     pub(crate) fn as_ptr(self) -> *mut TreeNode {
         self.0.as_ptr()
+    }
+
+    pub(super) fn place(self) -> NonNull<u8> {
+        self.0.cast()
     }
 
     /// The node as a number, the form in which it shares a stack cell with token attributes.
@@ -111,9 +115,18 @@ impl Node {
         unsafe { (*self.as_ptr()).num }
     }
 
+    pub(super) fn set_number(self, number: usize) {
+        // SAFETY: the node is alive, and only nodes of the open tree are numbered.
+        unsafe { (*self.as_ptr()).num = number }
+    }
+
     pub(crate) fn aux(self) -> i32 {
         // SAFETY: the node is alive.
         unsafe { (*self.as_ptr()).aux }
+    }
+
+    pub(super) fn is_nil(self) -> bool {
+        self.is(NodeType::Nil)
     }
 
     pub(crate) fn is_choice(self) -> bool {
@@ -151,11 +164,27 @@ impl Node {
 
     /// The name of an abstract node. It lives as long as the tree.
     pub(crate) fn name<'tree>(self) -> Option<&'tree CStr> {
-        // SAFETY: the node is alive, and the name of an abstract node is a C string or, if a program cleared it, null.
-        unsafe {
-            let name = if self.is(NodeType::Anode) { (*self.as_ptr()).val.anode.name } else { ptr::null() };
-            (!name.is_null()).then(|| CStr::from_ptr(name))
-        }
+        let name = self.name_pointer();
+        // SAFETY: the name of an abstract node is a C string or, if a program cleared it, null.
+        (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) })
+    }
+
+    /// Null, unless this is an abstract node.
+    pub(super) fn name_pointer(self) -> *const c_char {
+        // SAFETY: the node is alive, and the member is read under its own type.
+        if self.is(NodeType::Anode) { unsafe { (*self.as_ptr()).val.anode.name } } else { ptr::null() }
+    }
+
+    /// Where the children of an abstract node are.
+    pub(super) fn array(self) -> Option<NonNull<*mut TreeNode>> {
+        // SAFETY: the node is alive, and the member is read under its own type.
+        if self.is(NodeType::Anode) { NonNull::new(unsafe { (*self.as_ptr()).val.anode.children }) } else { None }
+    }
+
+    /// Leaves a node that is about to be freed without its array, and returns that.
+    pub(super) fn take_array(self) -> Option<NonNull<*mut TreeNode>> {
+        // SAFETY: the node is alive, and is an abstract one if it has an array.
+        self.array().inspect(|_| unsafe { (*self.as_ptr()).val.anode.children = ptr::null_mut() })
     }
 
     /// The children, or the two sides of a choice. A program may have set some to null. The slice must be dropped

@@ -33,7 +33,7 @@ impl OwnedTree {
         if number >= readings.count() {
             return Ok(None);
         }
-        let store = Store::default();
+        let store = Store::new(readings.user());
         Ok(Some(OwnedTree { root: readings.copy(root, number, &store)?, store }))
     }
 }

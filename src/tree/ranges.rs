@@ -1,76 +1,95 @@
-//! The bytes of text that a node covers, kept where the classic layout has room.
+//! The bytes of text that a node covers.
 //!
-//! Leaves and abstract nodes both begin their data with an `int` and then a pointer, so on a 64-bit machine four bytes
-//! of padding lie between. Those say whether the node has a range. A leaf has it in the last word of its data, which it
-//! does not use, and an abstract node in the word behind it.
+//! The classic layout has no room for them, so in a tree from text every node has its range right behind it. A program
+//! that copies a node copies only the struct. So that the copy keeps the range, the struct leads to its *origin*, the
+//! place where it was made: a leaf has that address in the last word of its data, which it does not use, and an abstract
+//! node in the word before its children. The address is made odd, which tells it from a pointer that a program put there.
 
+use super::directory::Directory;
 use super::layout::TreeNode;
 use super::node::{Bytes, Node, Shape};
-use crate::support::memory::{Grow, NoMemory};
 
-const HAS_PADDING: bool = size_of::<usize>() == 8;
+/// What stands behind a node that has no range: nil, or the copy of a node that a program made.
+const NO_RANGE: Bytes = [u32::MAX, 0];
 
-#[cfg(feature = "lexer")]
-const _: () = assert!(HAS_PADDING, "the lexer needs a 64-bit machine: build without the `lexer` feature");
+/// What is known about the nodes of a tree, and so how their ranges are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Ranges {
+    /// The tree did not come from text.
+    #[default]
+    Absent,
+    /// It did, and every node is as the library made it.
+    Behind,
+    /// A C program has had it, so any node may be that program's.
+    Unknown,
+}
 
-impl Node {
-    /// The padding, and the place of the range.
-    #[inline(always)]
-    fn places(self, is_leaf: bool) -> (*mut u32, *mut Bytes) {
-        let node = self.as_ptr();
-        let flag = node.wrapping_byte_add(std::mem::offset_of!(TreeNode, val) + size_of::<u32>());
-        (flag.cast(), node.wrapping_add(1).cast::<Bytes>().wrapping_sub(is_leaf.into()))
-    }
-
-    /// Gives a leaf or an abstract node its range, or says that it has none. It must have been made with room for one.
-    #[inline(always)]
-    pub(super) fn with_range(self, range: Option<Bytes>, is_leaf: bool) -> Node {
-        let (flag, place) = self.places(is_leaf);
-        if HAS_PADDING {
-            // SAFETY: both places belong to the node, and no field of it lies there.
-            unsafe {
-                flag.write(range.is_some().into());
-                range.inspect(|&range| place.write(range));
-            }
-        }
-        self
-    }
-
-    /// The range of a leaf or an abstract node that the library made.
-    #[inline(always)]
-    pub(crate) fn own_range(self, is_leaf: bool) -> Option<Bytes> {
-        let (flag, place) = self.places(is_leaf);
-        // SAFETY: `with_range` wrote the flag, and the range too if the flag is set.
-        unsafe { (HAS_PADDING && flag.read() == 1).then(|| place.read()) }
-    }
-
+impl Ranges {
     /// The bytes that a node covers, if it came from text and is not nil. A choice covers what its readings do.
-    pub(crate) fn range(self) -> Option<Bytes> {
+    pub(crate) fn of(self, mut node: Node) -> Option<Bytes> {
         // Choices nest on their first side, so the second is the quick way down.
-        let mut node = self;
         while node.is_choice() {
             node = node.children().rev().find(|side| side.shape() != Shape::Nil)?;
         }
-        match node.shape() {
-            Shape::Nil => None,
-            shape => node.own_range(shape != Shape::Anode),
-        }
+        self.extent(node)
     }
 
-    /// Moves the empty nodes with which this one begins up to its start. Until now, they stood at the end of the token
-    /// before. `todo` is scratch space.
-    pub(crate) fn gather_empties(self, todo: &mut Vec<Node>) -> Result<(), NoMemory> {
-        let Some([start, _]) = self.range() else { return Ok(()) };
-        todo.clear();
-        todo.try_extend(self.children())?;
-        while let Some(node) = todo.pop() {
-            if node.range().is_some_and(|[from, to]| from == to && from < start) {
-                todo.try_extend(node.children())?;
-                if !node.is_choice() {
-                    node.with_range(Some([start; 2]), node.shape() != Shape::Anode);
-                }
-            }
+    /// The same, except that the extent of a choice takes in both its sides.
+    #[inline]
+    pub(crate) fn extent(self, node: Node) -> Option<Bytes> {
+        // SAFETY: an origin was made with a range behind it.
+        let range = unsafe { self.origin(node)?.range_place().read() };
+        (range != NO_RANGE).then_some(range)
+    }
+
+    /// The node behind which the range of `node` stands.
+    #[inline]
+    pub(super) fn origin(self, node: Node) -> Option<Node> {
+        match self {
+            Ranges::Absent => None,
+            _ if node.is_nil() => None,
+            Ranges::Behind => Some(node),
+            Ranges::Unknown => Directory::with(|directory| look_up_origin(directory, node)),
         }
-        Ok(())
+    }
+}
+
+/// A node that leads to no origin, because a program has changed its type or its array, is its own if it is ours.
+fn look_up_origin(directory: &Directory, node: Node) -> Option<Node> {
+    let link = match node.shape() {
+        Shape::Term(_) => Some(node.last_word()),
+        Shape::Anode => node.array().map(|array| array.as_ptr().cast::<usize>().wrapping_sub(1)),
+        _ => None,
+    };
+    // SAFETY: the word lies in a block of a tree from text, where those two words are written for every node.
+    let link = link.filter(|link| directory.has_ranged(link.addr())).map(|link| unsafe { link.read() });
+    let linked = link.filter(|link| link & 1 == 1).map(|link| link - 1);
+    let mut places = linked.into_iter().chain([node.to_bits()]);
+    places.find(|&place| directory.has_ranged(place)).map(Node::from_bits)
+}
+
+impl Node {
+    #[inline(always)]
+    pub(super) fn range_place(self) -> *mut Bytes {
+        self.as_ptr().wrapping_add(1).cast()
+    }
+
+    #[inline(always)]
+    pub(super) fn last_word(self) -> *mut usize {
+        self.as_ptr().wrapping_byte_add(size_of::<TreeNode>()).cast::<usize>().wrapping_sub(1)
+    }
+
+    /// The word by which a copy of this node finds it.
+    #[inline(always)]
+    pub(super) fn as_origin(self) -> usize {
+        self.to_bits() | 1
+    }
+
+    /// # Safety
+    /// The node must be in the open tree, and that must be from text.
+    #[inline(always)]
+    pub(super) unsafe fn set_range(self, range: Option<Bytes>) {
+        // SAFETY: by the caller's promise, the node was made with room for a range.
+        unsafe { self.range_place().write(range.unwrap_or(NO_RANGE)) }
     }
 }

@@ -5,10 +5,10 @@
 //! kept with its latest context first. Its first node is opened until the OPT nodes of that context are in view, and is
 //! counted apart from the others as soon as it shares no context with them.
 
-use super::lists::Joiner;
 use super::make::Label;
 use super::node::{Leaf, Node, Shape};
-use super::store::Store;
+use super::ranges::Ranges;
+use super::store::{Store, User};
 use super::walk::Walk;
 use crate::error::Fault;
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
@@ -38,6 +38,7 @@ enum Split {
 
 #[derive(Default)]
 pub(crate) struct Readings {
+    ranges: Ranges,
     members: Map<Node, Member>,
     /// Each row's first member and the rest of it, from row 1 on; and the other way round.
     rows: Vec<(Member, Row)>,
@@ -62,8 +63,8 @@ fn bottom_up(root: Node, mut visit: impl FnMut(Node) -> Result<(), NoMemory>) ->
 }
 
 impl Readings {
-    pub(crate) fn new(root: Node) -> Result<Self, NoMemory> {
-        let mut readings = Readings::default();
+    pub(crate) fn new(root: Node, ranges: Ranges) -> Result<Self, NoMemory> {
+        let mut readings = Readings { ranges, ..Readings::default() };
         let (mut walk, mut has_choices) = (Walk::default(), false);
         walk.start(root)?;
         while let Some(node) = walk.next_node()? {
@@ -99,6 +100,11 @@ impl Readings {
     /// How many readings there are, or `u64::MAX` if there are that many or more.
     pub(crate) fn count(&self) -> u64 {
         self.count_of(self.top)
+    }
+
+    /// Whom the copies are for.
+    pub(super) fn user(&self) -> User {
+        if self.ranges == Ranges::Unknown { User::CCopy } else { User::Rust }
     }
 
     fn count_of(&self, row: Row) -> u64 {
@@ -187,7 +193,12 @@ impl Readings {
     /// Copies reading `number` of `root`, which must be below the count, into an empty store.
     pub(crate) fn copy(&self, root: Node, number: u64, store: &Store) -> Result<Node, Fault> {
         let mut sides = self.decide(number)?;
-        store.open(self.names.pool())?;
+        let (mut walk, mut is_ranged) = (Walk::default(), false);
+        walk.start(root)?;
+        while let Some(node) = walk.next_node()?.filter(|_| !is_ranged && self.ranges != Ranges::Absent) {
+            is_ranged = self.ranges.extent(node).is_some();
+        }
+        store.open(self.names.pool(), is_ranged, false)?;
         // A part without choices is copied once, however often it is shared.
         let mut copies: Map<Node, Node> = Map::default();
         let (mut todo, mut done) = (collected([(root, None)])?, Vec::new());
@@ -195,7 +206,7 @@ impl Readings {
             let copy = match (node.shape(), first_child) {
                 _ if copies.contains_key(&node) => copies[&node],
                 (Shape::Nil, _) => store.nil(),
-                (Shape::Term(leaf), _) => store.leaf(Leaf { range: node.range(), ..leaf })?,
+                (Shape::Term(leaf), _) => store.leaf(Leaf { range: self.ranges.of(node), ..leaf })?,
                 (Shape::Alt | Shape::Opt { .. }, _) => {
                     let taken = sides.get_mut(&node.context().ok_or(node));
                     let side = taken
@@ -210,9 +221,10 @@ impl Readings {
                 }
                 (Shape::Anode, Some(first_child)) => {
                     let name = self.names.find(node.name().unwrap_or_default().to_bytes()).unwrap_or(0);
-                    let label =
-                        Label { name: self.names.offset(name as usize) as u32, code: node.aux(), range: node.range() };
-                    let copy = store.branch(label, &done[first_child..])?;
+                    let (range, children) = (self.ranges.of(node), &done[first_child..]);
+                    let label = Label { name: self.names.offset(name as usize) as u32, code: node.aux(), range };
+                    let copy =
+                        if node.is_continued() { store.piece(range, children) } else { store.branch(label, children) }?;
                     done.truncate(first_child);
                     if !self.members.contains_key(&node) {
                         put(&mut copies, node, copy)?;
@@ -223,8 +235,7 @@ impl Readings {
             done.try_push(copy)?;
         }
         let copy = done.pop().unwrap_or(store.nil());
-        store.expect_pieces();
-        store.join_lists(copy, &mut Joiner::default())?;
+        store.join_lists(copy, &mut walk, &mut done)?;
         store.close(copy).map(|()| copy)
     }
 }

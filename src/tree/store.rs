@@ -1,21 +1,48 @@
 //! Keeps each tree's memory until the tree is freed.
 //!
-//! A tree is freed by releasing its blocks, not by visiting its nodes. Callbacks use the store in the middle of a
-//! parse, and the allocator may leave by `longjmp`, so every method takes `&self` and borrows nothing across a call
-//! of user code.
+//! A tree is freed by releasing its blocks, not by visiting its nodes; only [loose](super::loose) trees are not held
+//! here. Callbacks use the store in the middle of a parse, and the allocator may leave by `longjmp`, so every method
+//! takes `&self` and borrows nothing across a call of user code.
 
 use std::cell::{Cell, RefCell};
-use std::ptr::{self, NonNull};
+use std::ptr;
 
 use super::blocks::{Allocator, Block, Holding};
+use super::choices::Merges;
+use super::directory::Directory;
+use super::freeing::Freeing;
+use super::loose::Loose;
 use super::make::stand_in;
 use super::node::Node;
+use super::ranges::Ranges;
 use super::tentative::Tentative;
 use crate::error::Fault;
 use crate::support::memory::{Map, NoMemory};
+use crate::support::stress::threshold;
 
 /// A chunk is a sixteenth of the tree so far, within these bounds, so that little of the last one goes unused.
-const CHUNK_SIZES: (usize, usize) = (4 << 10, 1 << 20);
+const CHUNK_SIZES: (usize, usize) = (threshold(4 << 10, 512), threshold(1 << 20, 1024));
+
+/// Whom a store's trees are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum User {
+    /// Rust code, which can only read them.
+    Rust,
+    /// A C program, through a parser object or as a copy.
+    CParser,
+    CCopy,
+    /// A C program, through its handle. Only this store makes loose trees.
+    CHandle,
+}
+
+/// Whether a store's blocks are in the [`Directory`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Listing {
+    Off,
+    /// Memory ran out while those that it already had were being listed.
+    Partial,
+    On,
+}
 
 pub(crate) struct Store {
     /// The free part of the current chunk. Both are null with the arena off.
@@ -26,22 +53,34 @@ pub(crate) struct Store {
     pub(super) nil: Cell<usize>,
     /// The copy of the grammar's node names that new nodes point into.
     pub(super) names: Cell<*const u8>,
-    /// Whether the open tree may have lists that are still in pieces.
-    pub(super) unspliced: Cell<bool>,
-    /// The setting, which takes effect when the next tree is opened.
+    /// What kind of tree is open, or was last.
+    pub(super) is_ranged: Cell<bool>,
+    pub(super) is_loose: Cell<bool>,
+    ranges: Cell<Ranges>,
+    /// Whether it may have lists that are still in pieces, and twins.
+    pub(super) has_pieces: Cell<bool>,
+    pub(super) has_twins: Cell<bool>,
+    /// The setting, and what it was when the last tree was opened.
     pub(crate) allocator: Cell<Allocator>,
+    pub(super) allocator_in_use: Cell<Allocator>,
+    user: User,
+    listing: Cell<Listing>,
+    has_been_loose: Cell<bool>,
     ledger: RefCell<Ledger>,
     pub(super) tentative: RefCell<Tentative>,
+    pub(super) loose: RefCell<Loose>,
+    pub(super) merges: RefCell<Merges>,
+    pub(super) freeing: RefCell<Freeing>,
 }
 
 #[derive(Default)]
 struct Ledger {
-    /// The store's own hold on the current chunk, with the allocator in effect.
+    /// The store's own hold on the current chunk.
     current: Holding,
     /// The tree that is being built, and its size so far.
     open: Option<Tree>,
     open_bytes: usize,
-    /// Finished trees, by their roots, and how many of them are choices made after a parse.
+    /// Finished trees, by their roots, and how many of them are lone choices.
     trees: Map<Node, Tree>,
     choices: usize,
     /// What lasts until the store is cleared.
@@ -58,22 +97,6 @@ struct Tree {
     is_choice: bool,
 }
 
-impl Default for Store {
-    fn default() -> Self {
-        Store {
-            next: Cell::new(ptr::null_mut()),
-            end: Cell::new(ptr::null_mut()),
-            count: Cell::new(0),
-            nil: Cell::new(stand_in().to_bits()),
-            names: Cell::new(ptr::null()),
-            unspliced: Cell::new(false),
-            allocator: Cell::default(),
-            ledger: RefCell::default(),
-            tentative: RefCell::default(),
-        }
-    }
-}
-
 // SAFETY: the pointers lead into blocks that the store alone holds, and an allocator must serve any thread.
 unsafe impl Send for Store {}
 
@@ -85,61 +108,103 @@ impl Drop for Store {
 
 /// The life of trees.
 impl Store {
-    /// Begins a tree, whose abstract nodes take their names from `names`. They must be the same until `clear`.
-    pub(crate) fn open(&self, names: &[u8]) -> Result<(), Fault> {
-        self.abandon();
-        self.begin()?;
-        if self.names.get().is_null() && !names.is_empty() {
-            self.ledger.borrow_mut().lasting.try_reserve(1).map_err(NoMemory::from)?;
-            let (holding, block) = self.own_block(names.len())?;
-            // SAFETY: the block is new, and as long as the names.
-            unsafe { ptr::copy_nonoverlapping(names.as_ptr(), block.0.as_ptr(), names.len()) };
-            self.ledger.borrow_mut().lasting.push(holding);
-            self.names.set(block.0.as_ptr());
+    pub(crate) fn new(user: User) -> Self {
+        Store {
+            next: Cell::new(ptr::null_mut()),
+            end: Cell::new(ptr::null_mut()),
+            count: Cell::new(0),
+            nil: Cell::new(stand_in().to_bits()),
+            names: Cell::new(ptr::null()),
+            is_ranged: Cell::new(false),
+            is_loose: Cell::new(false),
+            ranges: Cell::default(),
+            has_pieces: Cell::new(false),
+            has_twins: Cell::new(false),
+            allocator: Cell::default(),
+            allocator_in_use: Cell::default(),
+            user,
+            listing: Cell::new(Listing::Off),
+            has_been_loose: Cell::new(false),
+            ledger: RefCell::default(),
+            tentative: RefCell::default(),
+            loose: RefCell::default(),
+            merges: RefCell::default(),
+            freeing: RefCell::default(),
         }
-        self.unspliced.set(false);
-        self.make_nil()?;
-        Ok(())
     }
 
-    /// Gives `make` a block of this size, for a node that is a tree of its own, whatever tree is open.
-    pub(super) fn lone(&self, size: usize, make: impl FnOnce(*mut u8) -> Node) -> Result<Node, Fault> {
-        // The open tree may have reserved the only place that there is.
-        self.ledger.borrow_mut().trees.try_reserve(2).map_err(NoMemory::from)?;
-        let (holding, block) = self.own_block(size)?;
-        let (node, ledger) = (make(block.0.as_ptr()), &mut *self.ledger.borrow_mut());
-        ledger.choices += 1;
-        ledger.trees.insert(node, Tree { holding, from: ptr::null_mut(), to: ptr::null_mut(), is_choice: true });
-        Ok(node)
-    }
-
-    /// A block outside the arena, with its one holder.
-    fn own_block(&self, size: usize) -> Result<(Holding, Block), Fault> {
-        let allocator = Allocator { arena: false, ..self.allocator.get() };
-        let (block, mut holding) = (allocate(&allocator, size)?, Holding::new(allocator));
-        holding.hold(block);
-        Ok((holding, block))
-    }
-
-    fn begin(&self) -> Result<(), Fault> {
+    /// Begins a tree, whose abstract nodes take their names from `names`. Those must be the same until `clear`. Its nodes
+    /// have ranges if `is_ranged`. `is_shown` says whether user code will see them before the tree is closed.
+    pub(crate) fn open(&self, names: &[u8], is_ranged: bool, is_shown: bool) -> Result<(), Fault> {
+        self.abandon();
         let allocator = self.allocator.get();
-        if !allocator.is(&self.ledger.borrow().current.allocator) {
+        if !allocator.is(&self.allocator_in_use.get()) || self.is_ranged.get() != is_ranged {
             self.leave_chunk();
+        }
+        if !allocator.shares_names_with(&self.allocator_in_use.replace(allocator)) {
             self.names.set(ptr::null());
         }
+        self.is_ranged.set(is_ranged);
+        self.is_loose.set(self.user == User::CHandle && !allocator.arena && !is_ranged);
+        self.has_been_loose.set(self.has_been_loose.get() || self.is_loose.get());
+        self.ranges.set(match is_ranged {
+            false => Ranges::Absent,
+            true if is_shown && self.user != User::Rust => Ranges::Unknown,
+            true => Ranges::Behind,
+        });
+        self.has_pieces.set(false);
+        self.has_twins.set(false);
+        if self.user == User::CCopy || self.user != User::Rust && (is_ranged || !allocator.arena) {
+            self.start_listing()?;
+        }
+        self.begin()?;
+        if self.names.get().is_null() && !names.is_empty() {
+            self.copy_names(names)?;
+        }
+        self.make_nil()
+    }
+
+    fn begin(&self) -> Result<(), NoMemory> {
         let ledger = &mut *self.ledger.borrow_mut();
-        ledger.trees.try_reserve(1).map_err(NoMemory::from)?;
-        let mut holding = Holding::new(allocator);
+        ledger.trees.try_reserve(1)?;
+        let mut holding = Holding::new(self.allocator_in_use.get());
         ledger.current.first().inspect(|&chunk| holding.hold(chunk));
         ledger.open = Some(Tree { holding, from: self.next.get(), to: ptr::null_mut(), is_choice: false });
         ledger.open_bytes = 0;
         Ok(())
     }
 
+    fn copy_names(&self, names: &[u8]) -> Result<(), Fault> {
+        let allocator = self.allocator_in_use.get();
+        self.ledger.borrow_mut().lasting.try_reserve(1).map_err(NoMemory::from)?;
+        let block = Block::allocate(&allocator, names.len())?;
+        // SAFETY: the block is new, and as long as the names.
+        unsafe { ptr::copy_nonoverlapping(names.as_ptr(), block.start.as_ptr(), names.len()) };
+        self.ledger.borrow_mut().lasting.extend(allocator.free.map(|_| Holding::of(allocator, block)));
+        self.names.set(block.start.as_ptr());
+        Ok(())
+    }
+
+    /// How the ranges of the open tree are found.
+    #[inline(always)]
+    pub(crate) fn ranges(&self) -> Ranges {
+        self.ranges.get()
+    }
+
     /// Ends the open tree, which lives from now on under its root.
     pub(crate) fn close(&self, root: Node) -> Result<(), Fault> {
         self.tentative.borrow_mut().clear();
+        self.merges.borrow_mut().clear();
+        let is_pool = self.allocator_in_use.get().is_pool();
+        if self.is_loose.get() && !is_pool {
+            self.free_unreached([root].into_iter())?;
+        }
         let ledger = &mut *self.ledger.borrow_mut();
+        if self.is_loose.get() || is_pool {
+            self.loose.borrow_mut().forget();
+            ledger.open = None;
+            return Ok(());
+        }
         // A merge function can return a node of an earlier tree, which may then be the root of both.
         let shared = ledger.trees.contains_key(&root);
         ledger.lasting.try_reserve(shared.into()).map_err(NoMemory::from)?;
@@ -154,23 +219,30 @@ impl Store {
     /// Releases the open tree, if there is one.
     pub(crate) fn abandon(&self) {
         self.tentative.borrow_mut().clear();
+        self.merges.borrow_mut().clear();
+        if self.is_loose.get() {
+            self.abandon_loose();
+        }
         self.release(|ledger| ledger.open.take().map(|tree| tree.holding));
     }
 
-    /// Whether `node` is the root of a live tree, and if so, whether that is a choice made after a parse.
-    pub(crate) fn root_is_choice(&self, node: Node) -> Option<bool> {
+    /// Whether `node` is the root of a live tree, and if so, whether that is a lone choice.
+    pub(super) fn root_is_choice(&self, node: Node) -> Option<bool> {
         self.ledger.borrow().trees.get(&node).map(|tree| tree.is_choice)
     }
 
-    pub(crate) fn has_choices(&self) -> bool {
+    pub(super) fn has_trees(&self) -> bool {
+        !self.ledger.borrow().trees.is_empty()
+    }
+
+    pub(super) fn has_choices(&self) -> bool {
         self.ledger.borrow().choices > 0
     }
 
     /// Frees the tree of which `root` is the root, if there is one.
     pub(crate) fn free(&self, root: Node) {
         self.release(|ledger| {
-            let tree = ledger.trees.remove(&root)?;
-            ledger.choices -= usize::from(tree.is_choice);
+            let tree = ledger.remove(root)?;
             let freed = tree.holding.allocator.freeing(&self.allocator.get()).is_some();
             let is_last = ledger.open.is_none() && tree.to == self.next.get() && tree.holding.len() == 1;
             if freed && is_last && tree.holding.first() == ledger.current.first() && !tree.from.is_null() {
@@ -182,8 +254,9 @@ impl Store {
 
     /// Moves every tree to a new store, and leaves this one as it was at first, but for its allocator.
     pub(super) fn take_all(&self) -> Store {
-        let all = Store::default();
+        let all = Store::new(self.user);
         all.allocator.set(self.allocator.get());
+        all.listing.set(self.listing.get());
         all.ledger.swap(&self.ledger);
         self.names.set(ptr::null());
         self.next.set(ptr::null_mut());
@@ -191,7 +264,7 @@ impl Store {
         all
     }
 
-    /// Frees every tree, and all other memory.
+    /// Frees every tree that it holds, and all other memory.
     pub(crate) fn clear(&self) {
         self.abandon();
         self.names.set(ptr::null());
@@ -211,8 +284,13 @@ impl Store {
         self.release(|ledger| {
             self.next.set(ptr::null_mut());
             self.end.set(ptr::null_mut());
-            Some(std::mem::replace(&mut ledger.current, Holding::new(self.allocator.get())))
+            Some(std::mem::take(&mut ledger.current))
         });
+    }
+
+    /// Frees blocks that belonged to the program.
+    pub(super) fn release_blocks(&self, blocks: Holding) {
+        self.release(|_| Some(blocks));
     }
 
     /// Releases the holding that `take` gives, and returns whether it gave one.
@@ -226,26 +304,67 @@ impl Store {
         if self.finish_releasing()
             && let Some(chunk) = self.ledger.borrow().current.first().filter(|chunk| chunk.holders() == 1)
         {
-            self.next.set(chunk.0.as_ptr().wrapping_add(Block::HEADER));
+            self.next.set(chunk.start.as_ptr().wrapping_add(Block::HEADER));
         }
         true
     }
 
     /// Returns false if the blocks are never to be freed. They then stay held, and so are not used again either.
-    fn finish_releasing(&self) -> bool {
+    pub(super) fn finish_releasing(&self) -> bool {
         let Some(free) = self.ledger.borrow().releasing.allocator.freeing(&self.allocator.get()) else {
             self.ledger.borrow_mut().releasing = Holding::default();
             return false;
         };
         loop {
             let Some(block) = self.ledger.borrow_mut().releasing.next_to_free() else { return true };
+            if self.is_listing() && block.has_size() {
+                Directory::unlist(block.span());
+            }
             // SAFETY: the block came from the allocator that `free` belongs to, and nothing holds it any more.
-            unsafe { free(block.0.as_ptr().cast()) };
+            unsafe { free(block.start.as_ptr().cast()) };
         }
     }
 }
 
-/// Memory for the open tree.
+impl Ledger {
+    fn remove(&mut self, root: Node) -> Option<Tree> {
+        self.trees.remove(&root).inspect(|tree| self.choices -= usize::from(tree.is_choice))
+    }
+}
+
+/// Telling the library's nodes from the program's.
+impl Store {
+    pub(super) fn is_listing(&self) -> bool {
+        self.listing.get() != Listing::Off
+    }
+
+    /// Lists the blocks that it has in the directory, and from now on each new one.
+    fn start_listing(&self) -> Result<(), NoMemory> {
+        if self.listing.get() != Listing::On {
+            self.listing.set(Listing::Partial);
+            let Ledger { current, open, trees, lasting, .. } = &*self.ledger.borrow();
+            let holdings = trees.values().chain(open).map(|tree| &tree.holding).chain(lasting).chain([current]);
+            holdings.flat_map(Holding::blocks).try_for_each(|block| self.list(block))?;
+            self.listing.set(Listing::On);
+        }
+        Ok(())
+    }
+
+    fn list(&self, block: Block) -> Result<(), NoMemory> {
+        if self.is_listing() { Directory::list(block.span(), block.is_ranged) } else { Ok(()) }
+    }
+
+    /// Whether the program may own nodes that it gives to this store. If so, all the store's own are in the directory.
+    pub(super) fn may_meet_loose(&self) -> Result<bool, NoMemory> {
+        let may = self.user == User::CHandle && (self.has_been_loose.get() || !self.allocator.get().arena);
+        if may {
+            self.start_listing()?;
+        }
+        Ok(may)
+    }
+}
+
+/// Memory for nodes.
 impl Store {
     #[inline(always)]
     pub(super) fn take(&self, bytes: usize) -> Result<*mut u8, Fault> {
@@ -259,33 +378,66 @@ impl Store {
 
     #[inline(never)]
     fn take_block(&self, bytes: usize) -> Result<*mut u8, Fault> {
-        let (allocator, size) = {
-            let ledger = &mut *self.ledger.borrow_mut();
-            let holding = &mut ledger.open.as_mut().ok_or(Fault::NoTreeMemory)?.holding;
-            holding.reserve().then_some(()).ok_or(Fault::NoMemory)?;
-            let chunk = (ledger.open_bytes / 16).clamp(CHUNK_SIZES.0, CHUNK_SIZES.1).max(Block::HEADER + bytes);
-            (holding.allocator, if holding.allocator.arena { chunk } else { bytes })
-        };
+        let allocator = self.allocator_in_use.get();
+        let mut size = bytes;
         if allocator.arena {
             self.leave_chunk();
+            let usual = (self.ledger.borrow().open_bytes / 16).clamp(CHUNK_SIZES.0, CHUNK_SIZES.1);
+            size = (usual & !(Block::HEADER - 1)).max(Block::HEADER + bytes);
         }
-        let block = allocate(&allocator, size)?;
-        let (ledger, mut place) = (&mut *self.ledger.borrow_mut(), block.0.as_ptr());
+        self.ledger.borrow_mut().open.as_mut().ok_or(Fault::NoTreeMemory)?.holding.reserve()?;
+        let mut block = Block::allocate(&allocator, size)?;
+        block.is_ranged = self.is_ranged.get();
         if allocator.arena {
-            block.set_holders(0);
-            ledger.current = Holding::new(allocator);
-            ledger.current.hold(block);
-            self.end.set(place.wrapping_add(size));
-            place = place.wrapping_add(Block::HEADER);
-            self.next.set(place.wrapping_add(bytes));
+            block = block.into_chunk();
         }
+        let ledger = &mut *self.ledger.borrow_mut();
         ledger.open_bytes += size;
         ledger.open.iter_mut().for_each(|tree| tree.holding.hold(block));
+        self.list(block)?;
+        if !allocator.arena {
+            return Ok(block.start.as_ptr());
+        }
+        ledger.current = Holding::of(allocator, block);
+        let place = block.start.as_ptr().wrapping_add(Block::HEADER);
+        self.next.set(place.wrapping_add(bytes));
+        self.end.set(block.start.as_ptr().wrapping_add(size));
         Ok(place)
     }
-}
 
-fn allocate(allocator: &Allocator, size: usize) -> Result<Block, Fault> {
-    // SAFETY: an `Allocator` holds a function that behaves as `malloc` does.
-    NonNull::new(unsafe { (allocator.alloc)(size) }.cast()).map(Block).ok_or(Fault::NoTreeMemory)
+    /// A block for a lone choice, which is a tree of its own, whatever tree is open.
+    pub(super) fn lone_block(&self, size: usize, is_ranged: bool) -> Result<*mut u8, Fault> {
+        if is_ranged {
+            self.start_listing()?;
+        }
+        // The open tree may have reserved the only place that there is.
+        self.ledger.borrow_mut().trees.try_reserve(2).map_err(NoMemory::from)?;
+        let allocator = self.allocator.get();
+        let mut block = Block::allocate(&allocator, size)?;
+        block.is_ranged = is_ranged;
+        let root = Node::from_bits(block.start.as_ptr().expose_provenance());
+        let holding = Holding::of(allocator, block);
+        let tree = Tree { holding, from: ptr::null_mut(), to: ptr::null_mut(), is_choice: true };
+        self.ledger.borrow_mut().trees.insert(root, tree);
+        self.ledger.borrow_mut().choices += 1;
+        self.list(block).inspect_err(|_| self.free(root))?;
+        Ok(block.start.as_ptr())
+    }
+
+    /// Stops holding a lone choice, if it does, without freeing it.
+    pub(super) fn disown(&self, choice: Node) {
+        let block = self.ledger.borrow_mut().remove(choice).and_then(|tree| tree.holding.first());
+        if let Some(block) = block.filter(|_| self.is_listing()) {
+            Directory::unlist(block.span());
+        }
+    }
+
+    /// Gives the open tree the block of a lone choice.
+    pub(super) fn take_over(&self, mut block: Block, choice: Node) -> Result<(), NoMemory> {
+        block.is_ranged = self.is_ranged.get();
+        self.ledger.borrow_mut().open.as_mut().ok_or(NoMemory)?.holding.reserve()?;
+        self.disown(choice);
+        self.ledger.borrow_mut().open.iter_mut().for_each(|tree| tree.holding.hold(block));
+        self.list(block)
+    }
 }

@@ -1,7 +1,8 @@
 //! Visits each node of a tree once, however often it is shared, without recursion and without writing to it.
 
+use super::addresses::Addresses;
 use super::node::Node;
-use crate::support::memory::{Grow, Map, NoMemory, empty, put};
+use crate::support::memory::{Grow, NoMemory};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Visit {
@@ -16,14 +17,15 @@ pub(crate) struct Visit {
 pub(crate) struct Walk {
     /// Nodes, as bits with the lowest set once entered, and their parents.
     todo: Vec<(usize, Option<Node>)>,
-    seen: Seen,
+    /// Numbers would not do: a program can join the trees of several parses, copy nodes, and add its own.
+    seen: Addresses,
 }
 
 impl Walk {
     pub(crate) fn start(&mut self, root: Node) -> Result<(), NoMemory> {
         self.todo.clear();
         self.seen.clear();
-        self.seen.insert(root)?;
+        self.seen.insert(root.to_bits())?;
         self.todo.try_push((root.to_bits(), None))
     }
 
@@ -43,7 +45,7 @@ impl Walk {
     #[inline(always)]
     pub(crate) fn descend(&mut self, node: Node) -> Result<(), NoMemory> {
         for child in node.children().rev() {
-            if self.seen.insert(child)? {
+            if self.seen.insert(child.to_bits())? {
                 self.todo.try_push((child.to_bits(), Some(node)))?;
             }
         }
@@ -65,50 +67,5 @@ fn prefetch_around(_node: Node) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: a prefetch does nothing with an address that is not mapped, and every x86-64 has the instruction.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(_node.as_ptr().cast::<i8>().wrapping_offset(offset)) };
-    }
-}
-
-/// A set of nodes, as one bit for each 32 bytes of the pages that they lie in. Numbers would not do: a program can
-/// join the trees of several parses, and add nodes of its own.
-#[derive(Default)]
-struct Seen {
-    bits: Vec<[u64; 16]>,
-    pages: Map<usize, usize>,
-    /// The last page used, which is most often the next one too, and its place in `bits`.
-    last: Option<(usize, usize)>,
-}
-
-/// The largest power of two in which no two nodes can start.
-const GRAIN: usize = 1 << size_of::<super::layout::TreeNode>().ilog2();
-
-impl Seen {
-    fn clear(&mut self) {
-        empty(&mut self.pages);
-        self.bits.clear();
-        self.last = None;
-    }
-
-    /// Returns whether the node is new.
-    #[inline(always)]
-    fn insert(&mut self, node: Node) -> Result<bool, NoMemory> {
-        let grain = node.to_bits() / GRAIN;
-        let place = match self.last {
-            Some((page, place)) if page == grain / 1024 => place,
-            _ => self.turn_to(grain / 1024)?,
-        };
-        let (word, bit) = (&mut self.bits[place][grain / 64 % 16], 1 << (grain % 64));
-        let new = *word & bit == 0;
-        *word |= bit;
-        Ok(new)
-    }
-
-    fn turn_to(&mut self, page: usize) -> Result<usize, NoMemory> {
-        let place = self.pages.get(&page).copied().unwrap_or(self.bits.len());
-        if place == self.bits.len() {
-            self.bits.try_push([0; 16])?;
-            put(&mut self.pages, page, place)?;
-        }
-        self.last = Some((page, place));
-        Ok(place)
     }
 }

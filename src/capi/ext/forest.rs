@@ -4,7 +4,7 @@ use std::ptr;
 
 use super::super::handle::{boxed, handle};
 use crate::tree::layout::TreeNode;
-use crate::tree::{Node, OwnedTree, Readings};
+use crate::tree::{Node, OwnedTree, Ranges, Readings};
 
 /// A tree with its memory, names included. It outlives every handle and parser, and may go to any thread.
 pub struct Tree(pub(super) OwnedTree);
@@ -31,7 +31,9 @@ pub unsafe extern "C-unwind" fn gp_tree_free(tree: *mut Tree) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_count_parses(root: *mut TreeNode) -> u64 {
     // SAFETY: the header asks for a live node.
-    unsafe { Node::from_ptr(root) }.and_then(|root| Readings::new(root).ok()).map_or(0, |readings| readings.count())
+    unsafe { Node::from_ptr(root) }
+        .and_then(|root| Readings::new(root, Ranges::Unknown).ok())
+        .map_or(0, |readings| readings.count())
 }
 
 /// Returns a copy of parse number `n` of the forest, from 0, as a tree without choices, in memory from `malloc`.
@@ -40,6 +42,6 @@ pub unsafe extern "C-unwind" fn gp_count_parses(root: *mut TreeNode) -> u64 {
 pub unsafe extern "C-unwind" fn gp_nth_parse(root: *mut TreeNode, n: u64) -> *mut Tree {
     // SAFETY: the header asks for a live node.
     let copy = unsafe { Node::from_ptr(root) }
-        .and_then(|root| OwnedTree::reading(&Readings::new(root).ok()?, root, n).ok()?);
+        .and_then(|root| OwnedTree::reading(&Readings::new(root, Ranges::Unknown).ok()?, root, n).ok()?);
     copy.map_or(ptr::null_mut(), |copy| boxed(Tree(copy)))
 }

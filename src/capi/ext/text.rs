@@ -9,7 +9,7 @@ use super::parser::Parser;
 use super::put_out;
 use crate::support::text::Lines;
 use crate::tree::layout::TreeNode;
-use crate::tree::{Bytes, Node};
+use crate::tree::{Bytes, Node, Ranges};
 
 /// A pattern is malformed, matches the empty string, or is too large.
 #[expect(dead_code, reason = "for the header")]
@@ -95,12 +95,13 @@ pub unsafe extern "C-unwind" fn gp_parser_parse_text(
 }
 
 /// Gives the offsets of the first byte that a node covers and of the one after its last, tokens that its rule dropped
-/// included. An empty node and an inserted token cover none. Returns false for the nil node, and for a tree that did
-/// not come from text. The node must be one that the library made. Either pointer may be NULL.
+/// included. An empty node and an inserted token cover none. Returns false for the nil node, for a tree that did
+/// not come from text, and for a node that the program made. A copy of a node has that node's range while its tree
+/// lives, except a copy of a token in the program's own memory. Either pointer may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_node_range(node: *mut TreeNode, from: *mut usize, to: *mut usize) -> bool {
     // SAFETY: the header asks for a live node, and pointers that are NULL or can be written.
-    unsafe { put_range(Node::from_ptr(node).and_then(Node::range), from, to) }
+    unsafe { put_range(Node::from_ptr(node).and_then(|node| Ranges::Unknown.of(node)), from, to) }
 }
 
 /// Gives the line and column, both from 1, of the byte at `offset` in a text that has at least that many. Columns count

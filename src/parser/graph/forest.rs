@@ -4,6 +4,7 @@
 //! loops, so that order exists.
 
 use super::super::cell::Cell;
+use super::super::values::Scratch;
 use super::{Graph, NONE, Pass, Task, Visit, Way};
 use crate::error::Fault;
 use crate::support::memory::Grow;
@@ -19,7 +20,7 @@ pub(super) struct Forest {
     /// One reading of a rule: the way taken over each symbol, and the cells.
     trail: Vec<u32>,
     cells: Vec<Cell>,
-    children: Vec<Node>,
+    scratch: Scratch,
 }
 
 fn ways_of<'a>(ways: &'a [Way], visit: &Visit) -> impl Iterator<Item = &'a Way> + use<'a> {
@@ -90,7 +91,7 @@ impl Forest {
             env.meter.spend(1)?;
             self.cells.clear();
             self.cells.try_extend(self.trail.iter().map(|&way| links[ways[way as usize].edge].cell))?;
-            let value = env.translate(plan, &self.cells, token, &mut self.children)?;
+            let value = env.translate(plan, &self.cells, token, &mut self.scratch)?;
             *merged = Some(match *merged {
                 Some(earlier) if earlier != value => env.host.merge(earlier, value, 0)?,
                 _ => value,

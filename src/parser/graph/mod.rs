@@ -16,7 +16,8 @@ use super::steps::Kind;
 use crate::error::Fault;
 use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
-use crate::tables::State;
+use crate::support::names::Interner;
+use crate::tables::{State, Tables};
 
 /// No visit, or no way.
 const NONE: u32 = u32::MAX;
@@ -59,10 +60,12 @@ pub(super) struct Graph {
     done: usize,
     crossed: usize,
     ways: Vec<Way>,
-    /// The nodes of this token, by state and by the verdict of dynamic operators, which can differ from edge to edge.
-    /// Each comes with the number of the pass that made it.
+    /// The nodes of this token, by the index that `slot` gives. Each comes with the number of the pass that made it.
     nodes: Vec<(u64, At)>,
     passes: u64,
+    /// With dynamic operators: numbers each state together with their levels; and scratch space for that.
+    ranked_states: Interner<u32>,
+    ranked_state: Vec<u32>,
     /// The first link of this token, and for each from there on that a reduction made, its visit.
     first_link: usize,
     edges: Vec<u32>,
@@ -83,13 +86,14 @@ impl Graph {
         valued: bool,
     ) -> Result<(), Fault> {
         (self.done, self.crossed, self.first_link, self.refused) = (0, 0, pass.links.end(), false);
+        pass.steps.trim();
         self.visits.clear();
         self.ways.clear();
         self.edges.clear();
         self.shifts.clear();
         self.passes += 1;
-        let verdicts = if pass.env.tables.grammar.has_dynamic { 4 } else { 1 };
-        self.nodes.try_resize(verdicts * pass.env.tables.automaton.len(), (0, At::NONE))?;
+        self.ranked_states.clear();
+        self.nodes.try_resize(pass.env.tables.automaton.len(), (0, At::NONE))?;
         let stopped = self.close(pass, stacks.clone());
         self.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
         // Stacks that would reduce empty rules for ever, and do nothing else, are as good as stuck.
@@ -199,9 +203,7 @@ impl Graph {
         }
         let start = self.ways.get(way as usize).map_or(pass.token.start, |way| pass.links[way.edge].cell.start);
         let cell = Cell { value: pass.env.store.nil().to_bits(), word: step.state.into(), start };
-        let word_at = |depth: u32| depth.checked_sub(1).map_or(cell.word, |depth| pass.links.word_below(under, depth));
-        let verdict = step.verdict(tables, pass.token, word_at) as usize;
-        let (node, edge) = self.link(pass.links, under, cell, verdict * tables.automaton.len())?;
+        let (node, edge) = self.link(pass, under, cell)?;
         let made = self.visits.len() - 1;
         self.visits[made].link = edge;
         self.edges.try_push(made as u32)?;
@@ -219,21 +221,42 @@ impl Graph {
     }
 
     /// Adds an edge to this token's node for the cell's state, which it makes if need be. Returns the node and the edge.
-    fn link(&mut self, links: &mut Links, under: At, cell: Cell, offset: usize) -> Result<(At, At), NoMemory> {
-        let (edge, (pass, node)) = (links.push(under, cell)?, &mut self.nodes[offset + cell.word.state().index()]);
-        if std::mem::replace(pass, self.passes) == self.passes {
-            links.add_sibling(*node, edge);
+    fn link(&mut self, pass: &mut Pass, under: At, cell: Cell) -> Result<(At, At), NoMemory> {
+        let edge = pass.links.push(under, cell)?;
+        let slot = self.slot(pass.env.tables, pass.links, edge)?;
+        let (made_in, node) = &mut self.nodes[slot];
+        if std::mem::replace(made_in, self.passes) == self.passes {
+            pass.links.add_sibling(*node, edge);
         } else {
             *node = edge;
         }
         Ok((*node, edge))
     }
 
+    /// The index in `nodes` of the node that an edge belongs to. Without dynamic operators, that is its state.
+    ///
+    /// With them, what a stack does also depends on the levels of the operators in the rules that it is in the middle
+    /// of. Stacks share a node only if those are equal too, so that any path down from it gives the right level.
+    #[inline(always)]
+    fn slot(&mut self, tables: &Tables, links: &Links, edge: At) -> Result<usize, NoMemory> {
+        let state = links.state(edge);
+        if !tables.grammar.has_dynamic {
+            return Ok(state.index());
+        }
+        self.ranked_state.clear();
+        self.ranked_state.try_push(state.0)?;
+        self.ranked_state
+            .try_extend(tables.pending_operators(state).map(|depth| links.word_below(edge, depth).level()))?;
+        let slot = tables.automaton.len() + self.ranked_states.intern(&self.ranked_state)? as usize;
+        self.nodes.try_resize(self.nodes.len().max(slot + 1), (0, At::NONE))?;
+        Ok(slot)
+    }
+
     fn shift(&mut self, pass: &mut Pass) -> Result<(), NoMemory> {
         let before = pass.outcome.shifted.len();
         for at in 0..self.shifts.len() {
             let (from, target) = self.shifts[at];
-            let (node, edge) = self.link(pass.links, from.top, Cell::shifted(pass.token, target), 0)?;
+            let (node, edge) = self.link(pass, from.top, Cell::shifted(pass.token, target))?;
             pass.links.set_ambiguity(edge, from.ambiguity);
             pass.outcome.shifted.try_extend((node == edge).then_some(Stack::new(node, 0)))?;
         }

@@ -1,6 +1,7 @@
 //! Getting past a syntax error.
 
 mod nearest;
+mod positions;
 mod repair;
 mod skip;
 

@@ -2,7 +2,8 @@
 
 use super::super::links::{At, Links};
 use crate::grammar::{Nonterminal, Terminal};
-use crate::support::memory::{Grow, Map, NoMemory, mix, put};
+use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::support::stress::threshold;
 use crate::tables::{State, Tables};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,9 +26,12 @@ impl Wanted {
 }
 
 /// One link in this many, chosen by its hash, remembers the answers of the walks that passed it.
-const SPACING: u64 = 16;
+/// Which links those are only affects the speed.
+const SPACING: u32 = threshold(16, 2) as u32;
+/// So many answers are always worth keeping.
+const LEAST_ANSWERS: usize = threshold(4096, 0);
 
-/// A link, a hash that changes when the links below it do, and the question.
+/// A link, its version, and the question.
 type Key = (At, u64, Wanted);
 
 /// The link that was found and the one above it.
@@ -62,7 +66,7 @@ impl Nearest {
     ) -> Result<Answer, NoMemory> {
         // Stale answers pile up. Those of every terminal for a stack of this size are still worth keeping.
         let worth_keeping = (links.depth() + links.len()) / SPACING as usize * 2 * (tables.grammar.terminals.len() + 1);
-        if self.known.len() > 4096 + worth_keeping {
+        if self.known.len() > LEAST_ANSWERS + worth_keeping {
             self.known.clear();
         }
         self.passed.clear();
@@ -76,8 +80,7 @@ impl Nearest {
                 break Some((link.parent, above));
             }
             if link.hash.is_multiple_of(SPACING) {
-                // In the base, equal states mean equal answers, so those outlive a return to tier 1.
-                let key = (above, if links.is_base(above) { link.hash } else { mix(link.hash, links.epoch) }, wanted);
+                let key = (above, links.version(above), wanted);
                 if let Some(&answer) = self.known.get(&key) {
                     break answer;
                 }

@@ -8,11 +8,12 @@ use super::super::cell::Cell;
 use super::super::forks::Forks;
 use super::super::host::Env;
 use super::super::input::{Source, Window};
-use super::super::links::At;
+use super::super::links::{At, StackId};
 use super::super::list::Stack;
 use super::super::merge::Entry;
 use super::Site;
 use super::nearest::{Nearest, Wanted};
+use super::positions::Positions;
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{Grow, Map, NoMemory, empty, mix, put};
@@ -48,8 +49,8 @@ impl Entry for Candidate {
         (self.next, self.matched, self.cost, self.blame)
     }
 
-    fn key_hash(&self) -> u64 {
-        mix(self.cost, self.next as u64)
+    fn key_hash(&self) -> u32 {
+        mix(mix(0, self.cost as u32), self.next as u32)
     }
 }
 
@@ -78,8 +79,9 @@ pub(in super::super) struct Skip {
     /// For a detailed report: tokens that candidates skipped, each with the one skipped before; and the winner's last.
     skipped: Vec<(usize, Option<usize>)>,
     winner: Option<usize>,
-    /// The round in which a candidate first popped to each token and stack hash.
-    popped: Map<(usize, u64), usize>,
+    /// The round in which a candidate first popped to each token and stack.
+    popped: Map<(usize, StackId), usize>,
+    positions: Positions,
     pub(in super::super) nearest: Nearest,
 }
 
@@ -92,6 +94,12 @@ pub(in super::super) struct Resumed {
 }
 
 impl Skip {
+    /// Forgets what it knew of the last parse.
+    pub(in super::super) fn reset(&mut self) {
+        self.nearest = Nearest::default();
+        self.positions = Positions::default();
+    }
+
     /// Starts from the stacks that are stuck at the window's next token.
     pub(in super::super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
         (self.phase, self.ended, self.rounds) = (Phase::Branch, None, 0);
@@ -116,6 +124,7 @@ impl Skip {
         loop {
             match self.phase {
                 Phase::Branch => {
+                    self.positions.begin(site.window, source)?;
                     self.branch(env, site.forks, site.window)?;
                     self.stuck.clear();
                     self.shifted.clear();
@@ -139,6 +148,7 @@ impl Skip {
                     let Some(&Candidate { blame, next, .. }) = self.live.last() else {
                         return Err(Fault::Overconstrained);
                     };
+                    self.positions.end(next, site.window, source)?;
                     site.stacks.clear();
                     site.stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
                     return Ok(Some(Resumed { blame: blame.unwrap_or((Nonterminal::ROOT, true)), stop, next }));
@@ -162,15 +172,19 @@ impl Skip {
         thin(env, forks, &mut self.stuck)?;
         forks.forks_left = Some(env.settings.fork_limit());
         for &stuck in &self.stuck {
-            let (links, terminal) = (&forks.links, window.get(stuck.next).terminal);
+            let (links, terminal) = (&mut forks.links, window.get(stuck.next).terminal);
             if let Some((top, above)) =
                 self.nearest.below(env.tables, links, stuck.stack.top, Wanted::ActionOn(terminal))?
             {
-                let key = (stuck.next, links[top].hash);
+                let key = (stuck.next, links.id(top)?);
                 let round = self.popped.get(&key).copied().unwrap_or(self.rounds);
                 put(&mut self.popped, key, round)?;
                 if !wary || round == self.rounds {
-                    let tokens = links[stuck.stack.top].cell.start.wrapping_sub(links[above].cell.start);
+                    let position = |at: At| match env.settings.text {
+                        Some(_) => self.positions.of(links[at].cell.start),
+                        None => links[at].cell.start,
+                    };
+                    let tokens = position(stuck.stack.top).wrapping_sub(position(above));
                     let cost = stuck.cost + u64::from(tokens) + 1;
                     self.live.try_push(Candidate { stack: Stack { top, ..stuck.stack }, matched: 0, cost, ..stuck })?;
                 }

@@ -24,15 +24,19 @@ use super::steps::{Reduction, Steps};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::Run;
-use crate::support::memory::{Grow, NoMemory};
+use crate::support::memory::{Grow, NoMemory, held};
 use crate::support::names::Interner;
+use crate::support::stress::threshold;
 use crate::tables::State;
 use sketch::{Scene, Sketch};
 
-/// The most tokens to look ahead.
-const LONGEST_TRIP: usize = 1 << 16;
-/// The scout forgets everything, between trips, when it knows this many moves.
-const MOST_MOVES: usize = 1 << 16;
+/// The scout forgets everything before its next trip once it holds this many bytes.
+const MOST_BYTES: usize = threshold(8 << 20, 0);
+/// It cannot forget during a trip, which refers to what was learnt. So a trip is given up once learning its moves would
+/// have taken this many bytes, even if they were known: the steps of a parse must not depend on earlier ones.
+const MOST_TRIP_BYTES: usize = threshold(8 << 20, 3000);
+/// The bytes in a unit of [`Move::weight`].
+const WEIGHT_UNIT: usize = 256;
 
 /// The numbers of the automaton's nodes. Below `FIRST_SHAPE`, the start of a trip before that terminal. A question
 /// is a move that cannot go on without seeing more of what is under the shape.
@@ -63,6 +67,8 @@ struct Move {
     frozen: u32,
     /// How many cells of the array that were looked at are no longer part of the shape.
     released: u16,
+    /// The memory that learning it takes at most, with its questions.
+    weight: u8,
     then: Then,
 }
 
@@ -95,6 +101,12 @@ struct Atlas {
     questions: u32,
 }
 
+impl Atlas {
+    fn bytes(&self) -> usize {
+        self.shapes.bytes() + held(&self.paths) + held(&self.plays)
+    }
+}
+
 pub(super) enum Scouted {
     Paused,
     /// The tokens are back in the window.
@@ -109,15 +121,36 @@ pub(super) struct Scout {
     /// The tokens of the trip so far, each with the `paths` of its move.
     trip: Vec<(Token, u32)>,
     layers: Vec<u32>,
-    /// Where a paused trip stands: its shape, and how many cells of the array lie below that.
+    /// Whether `moves` and `atlas` are over their bound.
+    is_full: bool,
+    /// Where a paused trip stands: its shape, how many cells of the array lie below that, and the weight of its moves.
     shape: u32,
     below: usize,
+    weight: usize,
 }
 
 impl Scout {
     pub(super) fn new() -> Result<Self, NoMemory> {
-        let (atlas, sketch) = Default::default();
-        Ok(Scout { moves: Memo::new()?, atlas, sketch, trip: Vec::new(), layers: Vec::new(), shape: 0, below: 0 })
+        Ok(Scout {
+            moves: Memo::new()?,
+            atlas: Atlas::default(),
+            sketch: Sketch::default(),
+            trip: Vec::new(),
+            layers: Vec::new(),
+            is_full: false,
+            shape: 0,
+            below: 0,
+            weight: 0,
+        })
+    }
+
+    /// Drops all that it has learnt. It must not be out on a trip.
+    #[cold]
+    pub(super) fn forget(&mut self) -> Result<(), NoMemory> {
+        self.moves = Memo::new()?;
+        self.atlas = Atlas::default();
+        self.is_full = false;
+        Ok(())
     }
 
     pub(super) fn reset(&mut self) {
@@ -149,7 +182,11 @@ impl Scout {
         let (mut shape, mut below) = (self.shape, self.below);
         if fork.is_some() {
             (shape, below) = (0, cells.len());
+            self.weight = 0;
             self.layers.clear();
+            if self.is_full {
+                self.forget()?;
+            }
         }
         loop {
             let (token, first) = match fork.take() {
@@ -191,7 +228,8 @@ impl Scout {
             if step.then == Then::Finish {
                 return Ok(Scouted::OneLeft);
             }
-            if step.then == Then::GiveUp || self.trip.len() >= LONGEST_TRIP {
+            self.weight += usize::from(step.weight);
+            if step.then == Then::GiveUp || self.weight >= MOST_TRIP_BYTES / WEIGHT_UNIT {
                 window.unread(self.trip.drain(..).map(|(token, _)| token))?;
                 return Ok(Scouted::GaveUp);
             }
@@ -211,10 +249,7 @@ impl Scout {
         (shape, terminal, mut at): (u32, Terminal, Key),
         cells: &[Cell],
     ) -> Result<(), NoMemory> {
-        if shape == 0 && self.moves.len() >= MOST_MOVES {
-            self.moves.clear();
-            self.atlas = Atlas::default();
-        }
+        steps.trim();
         let mut scene = Scene { env, steps, atlas: &mut self.atlas, terminal, cells, layers: &self.layers };
         let found = self.sketch.work_out(shape, &mut scene)?;
         // The first key of a trip has the top cell in it already.
@@ -226,7 +261,9 @@ impl Scout {
             }
             at = key(next, shown);
         }
-        self.moves.insert(at, found)
+        self.moves.insert(at, found)?;
+        self.is_full = self.moves.bytes() + self.atlas.bytes() > MOST_BYTES;
+        Ok(())
     }
 
     /// Parses the tokens of the trip as the stack that was left did. Returns the last token's terminal.

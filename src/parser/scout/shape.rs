@@ -127,6 +127,7 @@ impl Shape {
                 }
             }
         }
+        self.chain.clear();
         self.packed.clear();
         self.packed.try_extend([0, 0])?;
         let mut values = 0;
@@ -141,7 +142,6 @@ impl Shape {
             while let Some(at) = self.chain.pop().map(usize::from) {
                 let (cell, place) = (self.cells[at], self.packed[0] + u32::from(FIRST_CELL));
                 if place > FIELD {
-                    self.chain.clear();
                     return Ok(None);
                 }
                 let value = &mut self.value_numbers[usize::from(cell.value)];

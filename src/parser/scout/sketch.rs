@@ -3,10 +3,11 @@
 
 use super::super::cell::{Cell, Word};
 use super::super::host::Env;
+use super::super::memo::Memo;
 use super::super::merge::FEW_STACKS;
 use super::super::steps::{Kind, Reduction, Step, Steps};
 use super::shape::{ARRAY, FIRST_CELL, FIRST_PORT, NIL, Outline, Place, Shape};
-use super::{Atlas, FIRST_SHAPE, IS_NIL, Move, Path, Play, Then, look};
+use super::{Atlas, FIRST_SHAPE, IS_NIL, Move, Path, Play, Then, WEIGHT_UNIT, look};
 use crate::grammar::{Rule, Terminal};
 use crate::support::Run;
 use crate::support::memory::{Grow, NoMemory};
@@ -14,6 +15,8 @@ use crate::tables::{Child, How};
 
 /// The most cells that one move may make or look at.
 const MOST_WORK: usize = 400;
+/// The bytes that the atlas needs for a shape besides its words.
+const SHAPE_OVERHEAD: usize = 24;
 
 /// Why a move cannot be worked out.
 enum Halt {
@@ -212,7 +215,11 @@ impl Sketch {
 
     fn record(&mut self, atlas: &mut Atlas) -> Result<Move, Halt> {
         let mut found = Move { paths: atlas.paths.len() as u32, then: Then::Finish, ..Move::default() };
+        let known_plays = atlas.plays.len();
         self.record_paths(atlas)?;
+        let mut bytes = (1 + self.seen.len()) * Memo::<Move>::ENTRY_BYTES
+            + self.shifted.len() * size_of::<Path>()
+            + size_of_val(&atlas.plays[known_plays..]);
         if self.shifted.len() == 1 {
             return Ok(found);
         }
@@ -220,6 +227,7 @@ impl Sketch {
         self.shape.tops.try_extend(self.shifted.iter().map(|fork| fork.top))?;
         let mut keep = |shape: &mut Shape| -> Result<u32, Halt> {
             found.released += shape.pack()?.ok_or(Halt::GiveUp)?;
+            bytes += size_of_val(&shape.packed[..]) + SHAPE_OVERHEAD;
             Ok(FIRST_SHAPE + atlas.shapes.intern(&shape.packed)?)
         };
         let mut frozen = 0;
@@ -234,7 +242,8 @@ impl Sketch {
             }
         }
         let next = keep(&mut self.shape)?;
-        Ok(Move { next, frozen, then: Then::Read, ..found })
+        let weight = u8::try_from(bytes.div_ceil(WEIGHT_UNIT)).map_err(|_| Halt::GiveUp)?;
+        Ok(Move { next, frozen, weight, then: Then::Read, ..found })
     }
 
     fn record_paths(&self, atlas: &mut Atlas) -> Result<(), NoMemory> {

@@ -7,13 +7,15 @@ use std::collections::BinaryHeap;
 use super::Op;
 use super::tuning::{EXTRA_COST, HORIZON, IN_A_ROW, SEARCH_STEPS, TOKENS_PER_COST};
 use crate::error::Fault;
-use crate::grammar::Terminal;
+use crate::grammar::{Nonterminal, Terminal};
 use crate::parser::cell::Token;
 use crate::parser::input::Window;
+use crate::parser::links::StackId;
 use crate::parser::list::Stack;
 use crate::parser::probe::Prober;
 use crate::support::Run;
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
+use crate::support::names::Interner;
 
 /// Where some edits and shifts lead.
 #[derive(Clone, Copy)]
@@ -45,16 +47,44 @@ struct Found {
     reach: usize,
 }
 
+/// Numbers sets of stacks, so that those which will behave alike are followed once.
+#[derive(Default)]
+struct Classes {
+    /// Each stack as its id with `$S`; or as the id below its top, with the nonterminal that the top must become.
+    known: Interner<(StackId, Nonterminal)>,
+    members: Vec<(StackId, Nonterminal)>,
+}
+
+impl Classes {
+    /// It sees only the first path of a node of the graph. The search may then pass over a repair, but never takes a
+    /// wrong one, since the repair that it chooses is parsed for real.
+    fn of(&mut self, prober: &mut Prober, tops: &[Stack]) -> Result<u32, NoMemory> {
+        let (tables, links) = (prober.env.tables, &mut *prober.links);
+        self.members.clear();
+        for &Stack { top, .. } in tops {
+            // Tokens that can only become the same nonterminal, as a dozen names of types do, count as that.
+            let member = match tables.only_reduction(links.state(top)).map(|rule| tables.plan(rule)) {
+                Some(plan) if plan.len == 1 && plan.guard.is_none() => (links.id(links[top].parent)?, plan.lhs),
+                _ => (links.id(top)?, Nonterminal::ROOT),
+            };
+            self.members.try_push(member)?;
+        }
+        self.members.sort_unstable();
+        self.known.intern(&self.members)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Search {
+    classes: Classes,
     trials: Vec<Trial>,
     tops: Vec<Stack>,
     jobs: BinaryHeap<Reverse<(u32, Job, u64, usize)>>,
-    /// The trials that have been tested, by next token and fingerprint.
-    tested: Map<(usize, u64), ()>,
+    /// The trials that have been tested, by next token and class.
+    tested: Map<(usize, u32), ()>,
     /// How far the parse gets from places that it has passed. Repairs soon come to the same stacks.
-    reaches: Map<(usize, u64), usize>,
-    passed: Vec<(usize, u64)>,
+    reaches: Map<(usize, u32), usize>,
+    passed: Vec<(usize, u32)>,
     running: Vec<Stack>,
     found: Vec<Found>,
 }
@@ -106,6 +136,7 @@ impl Search {
         self.tops.clear();
         self.jobs.clear();
         self.found.clear();
+        self.classes.known.clear();
         empty(&mut self.tested);
         empty(&mut self.reaches);
     }
@@ -179,7 +210,7 @@ impl Search {
     /// If the input fits after a trial, returns how far. If not, each place up to where it does not can have edits.
     fn test(&mut self, prober: &mut Prober, index: usize, window: &Window) -> Result<Option<usize>, Fault> {
         let Trial { tops, next, .. } = self.trials[index];
-        if put(&mut self.tested, (next, prober.fingerprint(tops.of(&self.tops))), ())?.is_some() {
+        if put(&mut self.tested, (next, self.classes.of(prober, tops.of(&self.tops))?), ())?.is_some() {
             return Ok(None);
         }
         let reach = self.reach(prober, tops, next, window)?;
@@ -209,7 +240,7 @@ impl Search {
                 break usize::MAX;
             }
             if next >= start + IN_A_ROW && next.is_multiple_of(4) {
-                let place = (next, prober.fingerprint(&self.running));
+                let place = (next, self.classes.of(prober, &self.running)?);
                 if let Some(&reach) = self.reaches.get(&place) {
                     break reach;
                 }
