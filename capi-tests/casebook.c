@@ -48,7 +48,11 @@ static bool log_guard (int number, void *arg GP_UNUSED) {
   return allowed;
 }
 
+/* The last context of this handle, and the last before this parse. */
+static size_t last_context, earlier_contexts;
+
 static void *log_merge (struct grammar *g, node_t *first, node_t *second, size_t context) {
+  if (context != 0) last_context = context, context -= earlier_contexts;
   printf ("merge %zu %zu context %zu\n", first->num, second->num, context);
   return (option_is ("merge", "second") ? keep_second : keep_both) (g, first, second, context);
 }
@@ -97,6 +101,7 @@ static void parse_tokens (struct grammar *g) {
   if (option ("stacks")) gp_set_stack_limit (g, (size_t) atoi (option ("stacks")));
   if (option ("merge")) gp_set_node_merge_func (g, log_merge);
   gp_set_parse_arena (g, !option_is ("arena", "0"));
+  earlier_contexts = mode == PULL ? last_context : 0;
   node_t *root;
   struct gp_parser *parser = mode == PULL ? NULL : gp_parser_new (g, NULL);
   int ambiguity;
@@ -120,7 +125,8 @@ static void split_tokens (char *line) {
     tokens[token_count++] = word[1] == '\0' ? (unsigned char) word[0] : atoi (word);
 }
 
-/* The inputs of a case share one handle, so each also shows that the ones before left nothing behind. */
+/* The inputs of a case share one handle, so each also shows that the ones before left nothing behind.  Only contexts
+   count on, and a book has each parse's from 1. */
 int main (int argc, char **argv) {
   while (argc == 3 && mode < COUNT (modes) && strcmp (argv[1], modes[mode]) != 0) mode++;
   FILE *book = argc == 3 && mode < COUNT (modes) ? fopen (argv[2], "r") : NULL;
@@ -137,7 +143,7 @@ int main (int argc, char **argv) {
       fputs (line, stdout);
       split_tokens (line + 3);
       if (g == NULL) {
-        g = gp_create_grammar ();
+        g = gp_create_grammar (), last_context = 0;
         refusal = gp_parse_grammar (g, !option_is ("strict", "0"), take (&description));
       }
       if (refusal != 0) printf ("refused %d %s\n", refusal, gp_error_message (g));

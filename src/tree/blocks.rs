@@ -61,7 +61,7 @@ impl Allocator {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Block {
     pub(super) start: NonNull<u8>,
-    /// Its size, rounded up, or 0 if that is not known.
+    /// Its size, rounded up.
     words: u32,
     /// Whether it is a chunk. Any other block has one holder.
     pub(super) is_chunk: bool,
@@ -86,7 +86,7 @@ impl Block {
         Block::at(node.place(), size)
     }
 
-    pub(super) fn at(start: NonNull<u8>, size: usize) -> Block {
+    fn at(start: NonNull<u8>, size: usize) -> Block {
         Block { start, words: size.div_ceil(WORD) as u32, is_chunk: false, is_ranged: false }
     }
 
@@ -95,11 +95,6 @@ impl Block {
         let chunk = Block { is_chunk: true, ..self };
         chunk.set_holders(0);
         chunk
-    }
-
-    /// False for a block of the program's, whose size is not known.
-    pub(super) fn has_size(self) -> bool {
-        self.words != 0
     }
 
     pub(super) fn span(self) -> Range<usize> {

@@ -2,106 +2,146 @@
 //!
 //! | Node | Is freed | And under it |
 //! |---|---|---|
+//! | A loose one, or one that the program made | With its array | Everything |
 //! | The root of a tree that the store holds | With all of that tree | Lone choices, and the roots that those join |
 //! | Any other node in the library's memory | No | Nothing |
-//! | A loose one, or one that the program made | With its array | Everything |
+//!
+//! Nothing is freed until all of it has been found, since nodes are shared. A program frees trees when memory is short,
+//! so loose nodes, which nobody else would free, are marked in place and chained through their own `num`.
+
+use std::ptr::NonNull;
 
 use super::addresses::Addresses;
-use super::blocks::{Block, Holding};
+use super::blocks::FreeFn;
 use super::directory::Directory;
+use super::make::stand_in;
 use super::node::Node;
 use super::store::Store;
+use super::walk::Walk;
 use crate::support::memory::{Grow, NoMemory};
 
-/// How a node was come to.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Way {
-    /// As the argument, or under a loose node.
-    Loose,
-    /// As a side of a lone choice. It may have been freed already, so it is only read if it is a root.
-    Side,
-    /// Inside a tree that is freed as a whole.
-    Inside,
-}
-
-/// Scratch space.
 #[derive(Default)]
 pub(super) struct Freeing {
-    todo: Vec<(Node, Way)>,
-    seen: Addresses,
-    seen_inside: Addresses,
+    /// The first of a chain of loose nodes, and the function that is freeing them. If that does not return, the rest
+    /// of the chain stays here.
+    chain: Option<(Node, FreeFn)>,
+    /// Nodes that were the roots of held trees when they were found.
     roots: Vec<Node>,
+    /// Scratch space.
+    seen: Addresses,
+    walk: Walk,
 }
 
 impl Store {
-    /// Frees what the table above says. It finds all of that first, so without memory it frees nothing.
+    /// Frees what the table above says. Without memory, some trees that it holds may have to wait for `clear`.
     pub(crate) fn free_from(&self, root: Node) -> Result<(), NoMemory> {
-        let may_be_loose = self.may_meet_loose()?;
-        if !self.has_choices() && (!may_be_loose || self.root_is_choice(root).is_some()) {
-            self.free(root);
-            return Ok(());
+        self.free_chain();
+        self.freeing.borrow_mut().roots.clear();
+        let mut found = Ok(());
+        if self.root_is_choice(root).is_some() {
+            if !self.has_choices() {
+                self.free(root);
+                return Ok(());
+            }
+            self.freeing.borrow_mut().roots.try_push(root)?;
+        } else if let Some(free) = self.allocator.get().free
+            && self.may_meet_loose()?
+        {
+            found = Directory::with(|directory| self.chain_loose(root, free, directory));
         }
-        // No user code may run while `blocks` is on the call stack.
-        self.finish_releasing();
-        let mut blocks = Holding::new(self.allocator.get());
-        self.gather(root, if may_be_loose { Way::Loose } else { Way::Side }, &mut blocks)?;
-        self.release_blocks(blocks);
+        found = found.and(self.add_inner_roots());
+        self.free_chain();
         loop {
-            let Some(root) = self.freeing.borrow_mut().roots.pop() else { return Ok(()) };
+            let Some(root) = self.freeing.borrow_mut().roots.pop() else { return found };
+            self.merges.borrow_mut().forget(|choice| choice == root);
             self.free(root);
         }
     }
 
-    /// Finds the loose `blocks` and the roots to free. No user code runs meanwhile.
-    fn gather(&self, root: Node, way: Way, blocks: &mut Holding) -> Result<(), NoMemory> {
-        let Freeing { todo, seen, seen_inside, roots } = &mut *self.freeing.borrow_mut();
+    /// Chains the loose nodes that `root` reaches, and lists the held trees that those point to.
+    fn chain_loose(&self, root: Node, free: FreeFn, directory: &Directory) -> Result<(), NoMemory> {
+        let Freeing { chain, roots, seen, .. } = &mut *self.freeing.borrow_mut();
+        // A merge function may pass a node of the open tree, which other stacks still use.
         let loose = &mut *self.loose.borrow_mut();
         let open = loose.addresses()?;
-        let has_trees = self.has_trees();
-        seen.clear();
-        seen_inside.clear();
-        roots.clear();
-        todo.clear();
-        todo.try_push((root, way))?;
-        let mut walk = |is_ours: &dyn Fn(usize) -> bool| -> Result<(), NoMemory> {
-            while let Some((node, way)) = todo.pop() {
-                let address = node.to_bits();
-                let below = match (way, if has_trees { self.root_is_choice(node) } else { None }) {
-                    (_, Some(true)) | (Way::Loose | Way::Side, Some(false)) if seen.insert(address)? => {
-                        roots.try_push(node)?;
-                        if self.root_is_choice(node) == Some(true) {
-                            Way::Side
-                        } else if self.has_choices() {
-                            Way::Inside
-                        } else {
-                            continue;
-                        }
-                    }
-                    (Way::Inside, None | Some(false)) if seen_inside.insert(address)? => Way::Inside,
-                    (Way::Loose, None) if !is_ours(address) && !open.contains(address) && seen.insert(address)? => {
-                        blocks.reserve()?;
-                        blocks.hold(Block::of_node(node, 0));
-                        // The copy of a node has that node's array, which may be in the library's memory.
-                        let array = node.array().filter(|array| !is_ours(array.addr().get()));
-                        if let Some(array) = array
-                            && seen.insert(array.addr().get())?
-                        {
-                            blocks.reserve()?;
-                            blocks.hold(Block::at(array.cast(), 0));
-                        }
-                        Way::Loose
-                    }
-                    _ => continue,
-                };
-                todo.try_extend(node.children().map(|child| (child, below)))?;
-            }
-            Ok(())
-        };
-        match way {
-            Way::Loose => Directory::with(|directory| walk(&|address| directory.has(address)))?,
-            _ => walk(&|_| true)?,
+        let is_loose = |node: Node| !directory.has(node.to_bits()) && !open.contains(node.to_bits());
+        if !is_loose(root) {
+            return Ok(());
         }
-        self.merges.borrow_mut().forget(|choice| seen.contains(choice.to_bits()));
+        let (mut next, mut last, mut result) = (Some(root), root, Ok(()));
+        root.mark(true);
+        root.set_number(0);
+        seen.clear();
+        while let Some(node) = next {
+            for child in node.children().filter(|&child| child != stand_in()) {
+                if !is_loose(child) {
+                    result = result.and(roots.try_extend(self.root_is_choice(child).map(|_| child)));
+                } else if !child.mark(true) {
+                    child.set_number(0);
+                    last.set_number(child.to_bits());
+                    last = child;
+                }
+            }
+            if let Some(array) = node.array()
+                && (directory.has(array.addr().get()) || !claim_array(node, seen))
+            {
+                node.take_array();
+            }
+            next = next_in_chain(node);
+        }
+        self.merges.borrow_mut().forget(|choice| choice.is_marked());
+        *chain = Some((root, free));
+        result
+    }
+
+    /// Adds to the roots the lone choices in their trees, and the roots that those join.
+    fn add_inner_roots(&self) -> Result<(), NoMemory> {
+        let Freeing { roots, seen, walk, .. } = &mut *self.freeing.borrow_mut();
+        seen.clear();
+        let mut done = 0;
+        while let Some(&root) = roots.get(done).filter(|_| self.has_choices()) {
+            done += 1;
+            if !seen.insert(root.to_bits())? {
+                continue;
+            }
+            if self.root_is_choice(root) == Some(true) {
+                // A side may have been freed already, so it is only read if it is still a root.
+                roots.try_extend(root.children().filter(|&side| self.root_is_choice(side).is_some()))?;
+                continue;
+            }
+            walk.start(root)?;
+            while let Some(node) = walk.next_node()? {
+                roots.try_extend((self.root_is_choice(node) == Some(true)).then_some(node))?;
+            }
+        }
         Ok(())
     }
+
+    pub(super) fn free_chain(&self) {
+        loop {
+            let Some((node, free)) = self.freeing.borrow().chain else { return };
+            let block = node.take_array().map_or(node.place(), NonNull::cast);
+            if block == node.place() {
+                self.freeing.borrow_mut().chain = next_in_chain(node).map(|next| (next, free));
+            }
+            // SAFETY: the header asks that such blocks come from `parse_alloc`, and each is in the chain once.
+            unsafe { free(block.as_ptr().cast()) };
+        }
+    }
+}
+
+fn next_in_chain(node: Node) -> Option<Node> {
+    (node.number() != 0).then(|| Node::from_bits(node.number()))
+}
+
+/// Returns whether `node` is the first to have its array, which it shares with any copy of it. The first writes the
+/// stand-in over the first child. An array without children may have no room for that, and goes into `childless`; if
+/// that has no memory, losing the array is better than freeing it twice.
+fn claim_array(node: Node, childless: &mut Addresses) -> bool {
+    let Some(array) = node.array() else { return false };
+    if node.slots().is_empty() {
+        return childless.insert(array.addr().get()) == Ok(true);
+    }
+    // SAFETY: the node has a first child, and its array is the program's, which has given it up.
+    !childless.contains(array.addr().get()) && unsafe { array.replace(stand_in().as_ptr()) } != stand_in().as_ptr()
 }

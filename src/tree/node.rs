@@ -55,7 +55,7 @@ impl Leaf {
     }
 }
 
-/// Set in a node's type while a collection runs, if no user code has seen the node.
+/// Set in the type of a node that a collection has reached, until that ends; and of one that is about to be freed.
 const MARK: u32 = 1 << 31;
 
 impl Node {
@@ -97,7 +97,7 @@ impl Node {
     /// Sets or clears the mark, and returns what it was.
     pub(super) fn mark(self, marked: bool) -> bool {
         let tag = self.tag();
-        // SAFETY: as in `tag`; nothing else uses the tree during a collection.
+        // SAFETY: as in `tag`; nothing else uses a tree that is being collected or freed.
         unsafe { self.as_ptr().cast::<u32>().write(if marked { tag | MARK } else { tag & !MARK }) };
         tag & MARK != 0
     }
@@ -116,7 +116,7 @@ impl Node {
     }
 
     pub(super) fn set_number(self, number: usize) {
-        // SAFETY: the node is alive, and only nodes of the open tree are numbered.
+        // SAFETY: the node is alive, and is in the open tree or about to be freed.
         unsafe { (*self.as_ptr()).num = number }
     }
 

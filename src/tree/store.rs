@@ -231,10 +231,6 @@ impl Store {
         self.ledger.borrow().trees.get(&node).map(|tree| tree.is_choice)
     }
 
-    pub(super) fn has_trees(&self) -> bool {
-        !self.ledger.borrow().trees.is_empty()
-    }
-
     pub(super) fn has_choices(&self) -> bool {
         self.ledger.borrow().choices > 0
     }
@@ -267,6 +263,7 @@ impl Store {
     /// Frees every tree that it holds, and all other memory.
     pub(crate) fn clear(&self) {
         self.abandon();
+        self.free_chain();
         self.names.set(ptr::null());
         while self.release(|ledger| {
             ledger.choices = 0;
@@ -288,11 +285,6 @@ impl Store {
         });
     }
 
-    /// Frees blocks that belonged to the program.
-    pub(super) fn release_blocks(&self, blocks: Holding) {
-        self.release(|_| Some(blocks));
-    }
-
     /// Releases the holding that `take` gives, and returns whether it gave one.
     fn release(&self, take: impl FnOnce(&mut Ledger) -> Option<Holding>) -> bool {
         self.finish_releasing();
@@ -310,14 +302,14 @@ impl Store {
     }
 
     /// Returns false if the blocks are never to be freed. They then stay held, and so are not used again either.
-    pub(super) fn finish_releasing(&self) -> bool {
+    fn finish_releasing(&self) -> bool {
         let Some(free) = self.ledger.borrow().releasing.allocator.freeing(&self.allocator.get()) else {
             self.ledger.borrow_mut().releasing = Holding::default();
             return false;
         };
         loop {
             let Some(block) = self.ledger.borrow_mut().releasing.next_to_free() else { return true };
-            if self.is_listing() && block.has_size() {
+            if self.is_listing() {
                 Directory::unlist(block.span());
             }
             // SAFETY: the block came from the allocator that `free` belongs to, and nothing holds it any more.
