@@ -47,13 +47,16 @@ static void free_through_a_new_root (struct grammar *g) {
 
 static void parse_and_reload (struct grammar *g) {
   CHECK_INT (gp_parse_grammar (g, true, SUM), 0);
-  parse (g, "a+a");
+  node_t *root = parse (g, "a+a");
+  if (!arena) gp_free_tree (g, root);
 }
 
 static long peak_of (const char *description, gp_node_merge_func_t merge, const char *text, size_t repeats) {
   struct grammar *g = configured (description, merge);
   long before = heap.peak_bytes = heap.bytes;
-  CHECK_STR (shape (parse_repeated (g, text, repeats)), "-");
+  node_t *root = parse_repeated (g, text, repeats);
+  CHECK_STR (shape (root), "-");
+  gp_free_tree (g, root);
   gp_fin (g);
   return heap.peak_bytes - before;
 }
@@ -96,12 +99,31 @@ static void small_trees_are_small (void) {
     for (size_t i = 0; i < TREES; i++) roots[i] = parse (g, "a+a");
     CHECK_AT_MOST ((heap.bytes - before) / TREES, BYTES_EACH);
     CHECK_STR (shape (roots[0]), "add(a1 a3)");
-    for (size_t i = 0; batch == 0 && i < TREES; i++) gp_free_tree (g, roots[i]);
+    for (size_t i = 0; (batch == 0 || !arena) && i < TREES; i++) gp_free_tree (g, roots[i]);
   }
   gp_fin (g);
 }
 
+/* Two stacks go through each input side by side, so nearly every token shows the parser something new. */
+static void a_kept_parser_bounds_its_caches (size_t rounds, size_t length) {
+  NAME_ROUND ("%zu inputs of %zu tokens", rounds, length);
+  struct grammar *g = load ("S : A X | B Y ; A : 'c' ; B : 'c' ;"
+                            "X : 'a' X | 'b' X | 'd' X | 'p' ; Y : 'a' Y | 'b' Y | 'd' Y | 'q' ;");
+  struct gp_parser *parser = gp_parser_new (g, NULL);
+  long before = heap.peak_bytes = heap.bytes;
+  unsigned seed = 1;
+  for (size_t round = 0; round < rounds; round++, gp_parser_reset (parser)) {
+    gp_parser_push (parser, 'c', NULL);
+    for (size_t at = 0; at < length; at++) gp_parser_push (parser, "abd"[rand_r (&seed) % 3], NULL);
+    gp_parser_push (parser, 'p', NULL);
+    CHECK_INT (gp_parser_finish (parser, NULL, NULL), 0);
+  }
+  CHECK_AT_MOST (heap.peak_bytes - before, 24 << 20);
+  gp_parser_free (parser), gp_fin (g);
+}
+
 int main (void) {
+  if (!under_valgrind ()) a_kept_parser_bounds_its_caches (20000, 20), a_kept_parser_bounds_its_caches (8, 30000);
   for (int pass = 0; pass < 4; pass++) {
     arena = pass & 1, stack_limit = pass & 2 ? 1 : GP_DEFAULT_STACK_LIMIT;
     CHECK_STEADY (parse_and_free, NULL);

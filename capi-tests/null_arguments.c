@@ -45,7 +45,6 @@ static void null_arguments_are_named (void) {
   CHECK_REFUSES ("first", CHECK (gp_get_alt_node (g, NULL, root) == NULL));
   CHECK_REFUSES ("second", CHECK (gp_get_opt_node (g, root, NULL, 1) == NULL));
   CHECK_REFUSES ("root", gp_traverse_tree (g, NULL, NULL, NULL, NULL));
-  CHECK_REFUSES ("root", gp_print_translation (g, stdout, NULL));
   CHECK_REFUSES ("file", gp_print_translation (g, NULL, root));
 }
 

@@ -20,28 +20,30 @@ static int create (struct grammar *unused GP_UNUSED) {
   return 0;
 }
 
-static int loaded (struct grammar *g, int code) {
+static int loaded (struct grammar *g, int code, int wanted, const char *message) {
   stop_refusing ();
+  /* A load that succeeds clears the error, so that is checked here. */
+  if (code == GP_NO_MEMORY) CHECK (heap.refusals > 0), CHECK_ERROR (g, code, GP_NO_MEMORY, "no memory");
+  else CHECK_STR (gp_error_message (g), message);
+  CHECK (code == GP_NO_MEMORY || code == wanted);
   if (code != 0) CHECK_INT (gp_parse_grammar (g, true, WORKOUT_DESCRIPTION), 0);
-  return code;
+  return 0;
 }
 
 static int load_description (struct grammar *g) {
   refuse_request (nth, for_good);
-  return loaded (g, gp_parse_grammar (g, true, WORKOUT_DESCRIPTION));
+  return loaded (g, gp_parse_grammar (g, true, WORKOUT_DESCRIPTION), 0, "");
 }
 
 static int load_tables (struct grammar *g) {
   refuse_request (nth, for_good);
-  return loaded (g, read_tables (g, true, &workout_tables));
+  return loaded (g, read_tables (g, true, &workout_tables), 0, "");
 }
 
 static int load_bad_grammar (struct grammar *g) {
   refuse_request (nth, for_good);
-  int code = loaded (g, gp_parse_grammar (g, true, "S : 'a' | Missing ;"));
-  if (code != GP_NONTERM_DERIVATION) return CHECK (code != 0), code;
-  CHECK_STR (gp_error_message (g), "nonterm `Missing' does not derive any term string");
-  return 0;
+  return loaded (g, gp_parse_grammar (g, true, "S : 'a' | Missing ;"), GP_NONTERM_DERIVATION,
+                 "nonterm `Missing' does not derive any term string");
 }
 
 static int set_node_code (struct grammar *g) {
@@ -161,9 +163,11 @@ static void fail_each_request (const char *name, int (*step) (struct grammar *))
     int code = step (g);
     reached = stop_refusing ();
     if (code != 0) CHECK (reached), CHECK_ERROR (g, code, GP_NO_MEMORY, "no memory");
-    check_workout (parse (g, workout.input));
-    /* gp_fin must need no memory. */
+    node_t *root = parse (g, workout.input);
+    check_workout (root);
+    /* Cleaning up must need no memory. */
     refuse_request (1, true);
+    if (!arena) gp_free_tree (g, root);
     gp_fin (g);
     stop_refusing ();
     CHECK_INT (heap.blocks, blocks);

@@ -51,10 +51,19 @@ static void the_handle_keeps_the_last_error (void) {
   CHECK_ERROR (g, try_parse (g, "a", &root), GP_UNDEFINED_OR_BAD_GRAMMAR, "undefined or bad grammar");
   CHECK_INT (gp_parse_grammar (g, true, "TERM x"), GP_NO_RULES);
   CHECK_INT (gp_parse_grammar (g, true, SUM), 0);
+  CHECK_ERROR (g, 0, 0, "");
+  CHECK (gp_error_line (g) == 0 && *gp_error_detail (g) == '\0');
+  CHECK_INT (try_parse (g, "?", &root), GP_INVALID_TOKEN_CODE);
   parse (g, "a");
-  CHECK_ERROR (g, gp_error_code (g), GP_NO_RULES, "grammar does not contain rules");
+  CHECK_ERROR (g, gp_error_code (g), GP_INVALID_TOKEN_CODE, "invalid token code 63");
   CHECK_INT (gp_parse_grammar (g, true, "TERM x"), GP_NO_RULES);
   CHECK_ERROR (g, try_parse (g, "a", &root), GP_UNDEFINED_OR_BAD_GRAMMAR, "undefined or bad grammar");
+  gp_fin (g);
+}
+
+static void the_largest_index_is_nil (void) {
+  struct grammar *g = load ("S : A 'b' # s (0 2147483647 2147483647) ; A : 'a' # 2147483647 ;");
+  CHECK_STR (shape (parse (g, "ab")), "s(- - -)");
   gp_fin (g);
 }
 
@@ -102,6 +111,7 @@ static void loading_again_replaces_grammar_and_node_codes (void) {
 int main (void) {
   error_codes_keep_their_numbers ();
   the_handle_keeps_the_last_error ();
+  the_largest_index_is_nil ();
   node_codes_apply_from_the_next_parse ();
   loading_again_replaces_grammar_and_node_codes ();
   a_cut_description_is_read_within_bounds ();

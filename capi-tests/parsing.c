@@ -98,6 +98,21 @@ static void choices_that_go_together_share_a_context (void) {
   gp_fin (g);
 }
 
+static size_t context_of_next_parse (struct grammar *g) { return child (parse (g, "aaax"), 0)->val.opt.context_num; }
+
+static void contexts_count_on_until_a_load (void) {
+  const char *description = "S : A B 'x' # s (0 1) ; A : 'a' # a | 'a' 'a' # aa ; B : 'a' # b | 'a' 'a' # bb ;";
+  struct grammar *g = load (description);
+  gp_set_node_merge_func (g, keep_both);
+  CHECK_INT (context_of_next_parse (g), 1);
+  CHECK_INT (context_of_next_parse (g), 2);
+  gp_set_stack_limit (g, 100); /* which makes the engine drop its caches */
+  CHECK_INT (context_of_next_parse (g), 3);
+  CHECK_INT (gp_parse_grammar (g, true, description), 0);
+  CHECK_INT (context_of_next_parse (g), 1);
+  gp_fin (g);
+}
+
 static void *same_attr;
 
 static int read_with_same_attr (void **attr) {
@@ -151,6 +166,7 @@ int main (void) {
   a_refusal_ends_only_its_stack ();
   the_merge_function_chooses ();
   choices_that_go_together_share_a_context ();
+  contexts_count_on_until_a_load ();
   tokens_with_equal_attributes_do_not_differ ();
   a_callback_may_parse_with_another_handle ();
 }

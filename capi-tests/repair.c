@@ -173,6 +173,7 @@ static bool disturb (size_t stack_limit, bool pushing, bool leaving, long nth) {
   }
   if (nth == 0) strcpy (workout.result, shape (root));
   CHECK_STR (shape (root), workout.result);
+  if (!pushing) gp_free_tree (g, root);
   gp_parser_free (parser);
   gp_fin (g);
   CHECK_INT (heap.blocks, blocks);

@@ -1,56 +1,31 @@
 /* parse_alloc and parse_free: what comes from them, when it goes back, and a parse_alloc that fails. */
+#include "support/blocks.h"
 #include "support/workout.h"
-
-static struct {
-  char *start;
-  size_t size;
-} blocks[4096];
-static size_t live, requests, refused_request;
-
-static void *counting_alloc (size_t size) {
-  if (++requests == refused_request) return NULL;
-  CHECK (live < COUNT (blocks));
-  blocks[live].size = size;
-  return blocks[live++].start = memset (malloc (size), 0xa5, size);
-}
-
-static size_t block_of (const void *pointer) {
-  for (size_t i = 0; i < live; i++)
-    if ((size_t) pointer - (size_t) blocks[i].start < blocks[i].size) return i;
-  fail (__FILE__, __LINE__, "%p is in no live block of parse_alloc", pointer);
-}
-
-static void counting_free (void *start) {
-  size_t i = block_of (start);
-  CHECK (blocks[i].start == start);
-  free (memset (start, 0x5a, blocks[i].size));
-  blocks[i] = blocks[--live];
-}
 
 static bool arena;
 static gp_node_merge_func_t merge;
 
 static struct grammar *counted (const char *description) {
   struct grammar *g = load (description);
-  gp_set_parse_alloc (g, counting_alloc);
-  gp_set_parse_free (g, counting_free);
+  count_blocks (g);
   gp_set_parse_arena (g, arena);
   gp_set_node_merge_func (g, merge);
-  requests = refused_request = 0;
   return g;
 }
 
-static void finish (struct grammar *g) {
-  gp_fin (g);
-  CHECK_INT (live, 0);
+/* With the arena on, the handle frees a tree by itself.  With it off, the program must. */
+static void let_go (struct grammar *g, node_t *root) {
+  if (!arena) gp_free_tree (g, root);
 }
 
 static const char *wanted (void) { return merge ? WORKOUT_FOREST : WORKOUT_TREE; }
 
 static void check_origin (node_t *node, node_t *parent GP_UNUSED, void *arg GP_UNUSED) {
   size_t block = block_of (node);
-  if (!arena && node->type != GP_NIL) CHECK (blocks[block].start == (char *) node);
-  if (node->type == GP_ANODE) block_of (node->val.anode.name), block_of (node->val.anode.children);
+  CHECK (arena || blocks[block].start == (char *) node);
+  if (node->type != GP_ANODE) return;
+  block_of (node->val.anode.name), block = block_of (node->val.anode.children);
+  CHECK (arena || blocks[block].start == (char *) node->val.anode.children);
 }
 
 static void trees_come_from_parse_alloc (void) {
@@ -61,8 +36,8 @@ static void trees_come_from_parse_alloc (void) {
   finish (g);
 
   g = counted ("L : | L 'a' # l (0 1) ;");
-  parse_repeated (g, "a", 500);
-  CHECK (arena ? requests < 50 : requests >= 1000);
+  let_go (g, parse_repeated (g, "a", 500));
+  CHECK (arena ? requests < 50 : requests >= 1500);
   finish (g);
 }
 
@@ -77,6 +52,7 @@ static void trees_live_side_by_side (void) {
     roots[victim] = parse (g, WORKOUT_INPUT);
     for (size_t i = 0; i < COUNT (roots); i++) CHECK_STR (shape (roots[i]), wanted ());
   }
+  for (size_t i = 0; i < COUNT (roots); i++) let_go (g, roots[i]);
   finish (g);
 }
 
@@ -95,8 +71,9 @@ static void freeing_one_tree_spares_the_nil_of_another (void) {
   gp_free_tree (g, first);
   CHECK_STR (shape (second), "-");
   gp_free_tree (g, second);
-  parse (g, "a");
+  let_go (g, parse (g, "a"));
   CHECK_STR (shape (third), "s(-)");
+  let_go (g, third);
   finish (g);
 }
 
@@ -130,12 +107,14 @@ static void parse_alloc_fails_at_each_call (void) {
     int code = try_parse (g, WORKOUT_INPUT, &root);
     if (requests < nth) {
       CHECK (code == 0 && nth > 1);
+      let_go (g, root);
       finish (g);
       return;
     }
     CHECK_ERROR (g, code, GP_NO_MEMORY, "no memory for parse tree");
     CHECK (root == NULL);
-    CHECK_STR (shape (parse (g, WORKOUT_INPUT)), wanted ());
+    CHECK_STR (shape (root = parse (g, WORKOUT_INPUT)), wanted ());
+    let_go (g, root);
     finish (g);
   }
 }
@@ -144,9 +123,10 @@ static void parse_alloc_fails_after_the_parse (void) {
   struct grammar *g = counted (SUM);
   node_t *root = parse (g, "a+a");
   refused_request = requests + 1;
-  while (gp_get_alt_node (g, root, root) != NULL) CHECK (requests < refused_request);
+  CHECK (gp_get_alt_node (g, root, root) == NULL);
   CHECK_ERROR (g, gp_error_code (g), GP_NO_MEMORY, "no memory for parse tree");
-  CHECK_STR (shape (gp_get_opt_node (g, root, root, 1)), "OPT1(add(a1 a3) add(a1 a3))");
+  CHECK_STR (shape (root = gp_get_opt_node (g, root, root, 1)), "OPT1(add(a1 a3) add(a1 a3))");
+  let_go (g, root);
   finish (g);
 }
 
@@ -156,9 +136,9 @@ int main (void) {
     NAME_ROUND ("arena %d, merge function %d", arena, merge != NULL);
     trees_come_from_parse_alloc ();
     trees_live_side_by_side ();
-    freeing_an_inner_node_does_nothing ();
+    if (arena) freeing_an_inner_node_does_nothing ();
     freeing_one_tree_spares_the_nil_of_another ();
-    a_load_releases_the_trees ();
+    if (arena) a_load_releases_the_trees ();
     without_parse_free_trees_outlive_the_handle ();
     parse_alloc_fails_after_the_parse ();
     parse_alloc_fails_at_each_call ();

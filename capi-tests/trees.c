@@ -140,6 +140,13 @@ static void printing_has_a_line_for_each_node (void) {
   gp_fin (g);
 }
 
+static void printing_null_gives_an_empty_line (void) {
+  struct grammar *g = load (SUM);
+  CHECK_STR (printed (g, NULL), "\n");
+  CHECK_INT (gp_error_code (g), 0);
+  gp_fin (g);
+}
+
 static void printing_interleaves_with_stdio (void) {
   struct grammar *g = load ("S : ;");
   char text[64] = "";
@@ -161,5 +168,6 @@ int main (void) {
   a_merge_function_may_traverse_and_print ();
   depth_does_not_use_the_call_stack ();
   printing_has_a_line_for_each_node ();
+  printing_null_gives_an_empty_line ();
   printing_interleaves_with_stdio ();
 }

@@ -141,13 +141,26 @@ static inline node_t *child (const node_t *node, int index) {
   return index == 0 ? node->val.opt.first : node->val.opt.second;
 }
 
+/* Contexts count on from one parse to the next, so a shape numbers them afresh, in the order in which it meets them. */
+static __thread struct {
+  size_t seen[1024], count;
+} contexts;
+
+static inline size_t rank_of (size_t context) {
+  size_t at = 0;
+  while (at < contexts.count && contexts.seen[at] != context) at++;
+  CHECK (at < COUNT (contexts.seen));
+  if (at == contexts.count) contexts.seen[contexts.count++] = context;
+  return at + 1;
+}
+
 static inline void append_shape (text_t *text, const node_t *node) {
   switch (node->type) {
   case GP_NIL: append (text, "-"); return;
   case GP_TERM: append (text, "%c%zu", node->val.term.code, (size_t) node->val.term.attr); return;
   case GP_ANODE: append (text, "%s(", node->val.anode.name); break;
   case GP_ALT: append (text, "ALT("); break;
-  case GP_OPT: append (text, "OPT%zu(", node->val.opt.context_num); break;
+  case GP_OPT: append (text, "OPT%zu(", rank_of (node->val.opt.context_num)); break;
   }
   for (int i = 0; child (node, i) != NULL; i++) {
     if (i > 0) append (text, " ");
@@ -159,6 +172,7 @@ static inline void append_shape (text_t *text, const node_t *node) {
 /* A small tree as "add(a1 -)": a terminal is its character and attribute.  Valid until the next call. */
 static inline const char *shape (const node_t *root) {
   static __thread text_t text;
+  contexts.count = 0;
   append_shape (&text, root);
   return take (&text);
 }

@@ -59,12 +59,17 @@ static void load_by_readers (struct grammar *g) {
   CHECK_INT (gp_read_grammar (g, true, on_terminal, on_rule), 0);
 }
 
+/* The tree that the program has, if it was left in the middle of using it.  With the arena off it must free that. */
+static node_t *in_use;
+
 static void parse_and_free (struct grammar *g) {
   node_t *root;
   set_input (workout.input, 1);
   CHECK_INT (gp_parse (g, on_token, &root, &input.ambiguity, NULL), 0);
   CHECK_STR (shape (root), workout.result);
+  in_use = root;
   gp_traverse_tree (g, root, on_preorder, on_postorder, NULL);
+  in_use = NULL;
   gp_free_tree (g, root);
 }
 
@@ -88,6 +93,8 @@ static bool leave_at (const char *callback, long nth, bool arena, bool go_on) {
   leaving = callback, calls_left = nth;
   bool left_load = escapes_from (load_by_readers, g), left = left_load || escapes_from (parse_and_free, g);
   leaving = NULL;
+  if (!arena) gp_free_tree (g, in_use);
+  in_use = NULL;
   if (go_on && left_load) load_by_readers (g);
   if (go_on) parse_and_free (g);
   gp_fin (g);

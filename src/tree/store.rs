@@ -343,7 +343,15 @@ impl Store {
     }
 
     fn list(&self, block: Block) -> Result<(), NoMemory> {
-        if self.is_listing() { Directory::list(block.span(), block.is_ranged) } else { Ok(()) }
+        if !self.is_listing() {
+            return Ok(());
+        }
+        // A block that is never freed would stay listed for good, which only its ranges are worth.
+        if !block.is_ranged && self.allocator.get().free.is_none() {
+            Directory::unlist(block.span());
+            return Ok(());
+        }
+        Directory::list(block.span(), block.is_ranged)
     }
 
     /// Whether the program may own nodes that it gives to this store. If so, all the store's own are in the directory.
