@@ -65,7 +65,7 @@ impl Rules {
     }
 
     fn describe(&self, dice: &mut Dice) -> String {
-        let mut text = String::from("TERM OP = 111 /[+*^<]/ A = 97 'a' B = 98 'b' C = 44 ',' D = 58 ':' ;\n");
+        let mut text = String::from("TERM OP = 111 /[+*^<]/ ; ");
         text += dice.pick(&["%skip / +/ ; %dynamic OP ;\n", "%skip / +/ ; %dynamic OP ; %tables lr1 ;\n"]);
         for (lhs, alternatives) in self.0.iter().enumerate() {
             for (number, items) in alternatives.iter().enumerate() {
@@ -87,7 +87,7 @@ impl Rules {
                 .unwrap();
             }
         }
-        text
+        text + "AllTokens : 'a' 'b' ',' ':' ;\n"
     }
 
     /// A sentence, if precedence is left aside, with each operator as its spelling.
@@ -164,13 +164,19 @@ fn written(node: Node<()>, spacing: Option<&Spacing>, note: &dyn Fn(Node<()>) ->
 
 type Parsed = Result<Tree<()>, ParseError>;
 
+fn shares_a_node(tree: &Tree<()>) -> bool {
+    let mut children = HashSet::new();
+    let mut all = tree.root().descendants().flat_map(Node::children).filter(|child| child.kind() != NodeKind::Nil);
+    !all.all(|child| children.insert(child))
+}
+
 /// All that a parse with the default merge returns, but for ranges.
-fn outcome(parsed: &Parsed, spacing: Option<&Spacing>) -> String {
+fn outcome(parsed: &Parsed, spacing: Option<&Spacing>, with_ids: bool) -> String {
     let tree = match parsed {
         Ok(tree) => tree,
         Err(error) => return format!("{:?}", error.syntax_error().map(|error| (error.position(), error.expected()))),
     };
-    let mut text = written(tree.root(), spacing, &|node| format!("#{}", node.id()));
+    let mut text = written(tree.root(), spacing, &|node| if with_ids { format!("#{}", node.id()) } else { String::new() });
     for error in tree.errors() {
         let edits: Vec<_> = error.edits().iter().map(|edit| (edit.inserted, edit.code, edit.position)).collect();
         write!(text, "\nat {}, expected {:?}, edits {edits:?}", error.position(), error.expected()).unwrap();
@@ -225,10 +231,12 @@ impl Input<'_> {
     fn check_sources(&self, recovery: Recovery, limit: usize) {
         let (mut parser, about) = (self.parser(recovery, limit), self.about((recovery, limit)));
         let pushed = self.push(&mut parser);
-        let wanted = outcome(&pushed, None);
+        // The graph can give two parents one empty node. In a text, they may need one each, with its own id.
+        let with_ids = !pushed.as_ref().is_ok_and(shares_a_node);
+        let wanted = outcome(&pushed, None, with_ids);
         for spacing in &self.spacings {
             let (parsed, about) = (parser.parse_text(&spacing.text), format!("{about}\ntext: {:?}", spacing.text));
-            assert_eq!(outcome(&parsed, Some(spacing)), wanted, "{about}");
+            assert_eq!(outcome(&parsed, Some(spacing), with_ids), wanted, "{about}");
             if let Ok(tree) = &parsed {
                 check_ranges(tree, &about);
                 check_ids(tree, &about);
@@ -239,7 +247,7 @@ impl Input<'_> {
             return;
         }
         let codes: Vec<u8> = self.tokens.iter().copied().map(code).collect();
-        assert_eq!(outcome(&parser.parse(codes.iter().map(|&code| (code.into(), ()))), None), wanted, "{about}");
+        assert_eq!(outcome(&parser.parse(codes.iter().map(|&code| (code.into(), ()))), None, with_ids), wanted, "{about}");
         if let (Recovery::Skip, Ok(tree)) = (recovery, &pushed) {
             let handle = Handle::load(self.description, false).unwrap();
             for arena in [true, false] {
@@ -262,7 +270,7 @@ impl Input<'_> {
         let Ok(reference) = &reference else {
             for limit in STACK_LIMITS {
                 let failed = self.push(&mut self.parser(Recovery::None, limit));
-                assert_eq!(outcome(&failed, None), outcome(&reference, None), "{}", self.about(limit));
+                assert_eq!(outcome(&failed, None, false), outcome(&reference, None, false), "{}", self.about(limit));
             }
             return Some(());
         };
