@@ -123,7 +123,7 @@ test: all
 	tests/install.sh
 
 headers:
-	GECKO_WRITE_HEADERS=1 $(CARGO) test --test headers
+	GECKO_WRITE_HEADERS=1 $(CARGO) test --test all headers::
 
 clean:
 	rm -rf build target

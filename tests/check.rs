@@ -1,16 +1,14 @@
 //! `Grammar::check`: a corpus of grammars with their reports, properties on random grammars, and its bounds.
 //!
 //! `GECKO_WRITE_REPORTS=1` writes today's reports into the corpus.
-#![cfg(feature = "lexer")]
-
-#[path = "support/seeded.rs"]
-mod seeded;
-mod support;
 
 use gecko::{Associativity, Finding, FindingKind, Grammar, Parser, Recovery, Report, Rule};
 use proptest::prelude::*;
-use support::derivations::derivations;
-use support::grammar::{self, Dice};
+
+use crate::seeded;
+use crate::support;
+use crate::support::derivations::derivations;
+use crate::support::grammar::{self, Dice};
 
 fn check(description: &str) -> Report {
     Grammar::lenient(description).unwrap().check()

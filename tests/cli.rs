@@ -1,5 +1,4 @@
 //! Runs the `gecko` command as a user does, and checks its output, messages and exit codes.
-#![cfg(feature = "cli")]
 
 use std::fs::{self, File};
 use std::io::Read;

@@ -1,12 +1,8 @@
 //! The grammars in `examples/`, on their samples and on the corners of their languages.
 
-#![cfg(feature = "lexer")]
-
-#[path = "support/text.rs"]
-mod text;
-
 use gecko::{Parser, Recovery};
-use text::{accepts, check, check_nesting, load, show};
+
+use crate::support_text::{accepts, check, check_nesting, load, show};
 
 const CALC: &str = include_str!("../examples/calc.gecko");
 const JSON: &str = include_str!("../examples/json.gecko");

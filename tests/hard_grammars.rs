@@ -2,10 +2,8 @@
 //!
 //! Each grammar keeps all its tokens in the tree, so a right parse has a leaf for each.
 
-mod support;
-
-use support::capi::Handle;
-use support::case::{STACK_LIMITS, Settings};
+use crate::support::capi::Handle;
+use crate::support::case::{STACK_LIMITS, Settings};
 
 const MIXED: &str = "E : E '+' E # add (0 1 2) | E '*' E # mul (0 1 2) | 'a' # 0 ;";
 const HIDDEN: &str = "S : A S 'b' # s (1 2) | 'x' # 0 ; A : ;";

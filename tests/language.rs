@@ -1,19 +1,13 @@
 //! The grammar language beyond the classic one: literals, levels, and the messages for a description that is refused.
 
-#![cfg(feature = "lexer")]
-
-#[path = "support/seeded.rs"]
-#[expect(dead_code, reason = "the cases here have strategies of their own")]
-mod seeded;
-mod support;
-#[path = "support/text.rs"]
-mod text;
-
 use gecko::{ErrorKind, Grammar, Parser};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use text::{accepts, check, load};
+
+use crate::seeded;
+use crate::support;
+use crate::support_text::{accepts, check, load};
 
 #[test]
 fn a_literal_needs_no_declaration() {

@@ -1,19 +1,15 @@
 //! `%tables lr1` against a plain, unmerged LR(1) automaton, on random grammars with precedence.
 
-#[path = "support/seeded.rs"]
-mod seeded;
-mod support;
-
 use std::collections::{BTreeMap, BTreeSet};
 
 use gecko::{Associativity, Parser, Recovery, Rule};
 use proptest::prelude::*;
 
-use seeded::{choices, config};
-use support::api::{parser, text, tokens};
-use support::case::{STACK_LIMITS, Settings};
-use support::derivations::derivations;
-use support::grammar::{Dice, Grammar, Symbol, damage};
+use crate::seeded::{choices, config};
+use crate::support::api::{parser, text, tokens};
+use crate::support::case::{STACK_LIMITS, Settings};
+use crate::support::derivations::derivations;
+use crate::support::grammar::{Dice, Grammar, Symbol, damage};
 
 const END: u8 = 0;
 

@@ -1,16 +1,13 @@
 //! `%dynamic` operators against precedence climbing, in every tier.
 
-#[path = "support/seeded.rs"]
-mod seeded;
-mod support;
-
 use gecko::{Associativity, Grammar, Operator, Parser, Recovery, Rule};
 use proptest::prelude::*;
 
-use seeded::{choices, config};
-use support::api::text;
-use support::case::STACK_LIMITS;
-use support::grammar::Dice;
+use crate::seeded::{choices, config};
+use crate::support;
+use crate::support::api::text;
+use crate::support::case::STACK_LIMITS;
+use crate::support::grammar::Dice;
 
 /// The first parses on one stack. The second keeps two stacks to the end, and the third needs the graph.
 const SURROUNDINGS: [&str; 3] =

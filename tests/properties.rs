@@ -2,22 +2,18 @@
 //!
 //! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for more cases or for others.
 
-#[path = "support/seeded.rs"]
-mod seeded;
-mod support;
-
 use std::fs;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use seeded::{choices, config};
-use support::case::{Case, STACK_LIMITS, Settings};
-use support::checks::{check_case, check_description, check_trees};
-use support::derivations::derivations;
-use support::forest::{Forest, Node};
-use support::grammar::{Dice, Grammar, SEPARATOR, damage};
+use crate::seeded::{choices, config};
+use crate::support::case::{Case, STACK_LIMITS, Settings};
+use crate::support::checks::{check_case, check_description, check_trees};
+use crate::support::derivations::derivations;
+use crate::support::forest::{Forest, Node};
+use crate::support::grammar::{Dice, Grammar, SEPARATOR, damage};
 
 /// The words of descriptions, and near misses.
 const WORDS: &str = "TERM LEFT RIGHT NONASSOC ANODE S A b $S $eof : : ; | # ? ( ) - = 0 1 2 300 9999 2147483647 \

@@ -1,19 +1,15 @@
 //! The readings of a forest: counted and listed against brute force in every tier, and on forests too large to list.
 
-#[path = "support/seeded.rs"]
-mod seeded;
-mod support;
-
 use std::collections::HashSet;
 
 use gecko::{NodeKind, Tree};
 use proptest::prelude::*;
 
-use seeded::{choices, config};
-use support::api::{parser, text, tokens};
-use support::case::{DEFAULT_STACK_LIMIT, STACK_LIMITS, Settings};
-use support::derivations::derivations;
-use support::grammar::{Dice, Grammar};
+use crate::seeded::{choices, config};
+use crate::support::api::{parser, text, tokens};
+use crate::support::case::{DEFAULT_STACK_LIMIT, STACK_LIMITS, Settings};
+use crate::support::derivations::derivations;
+use crate::support::grammar::{Dice, Grammar};
 
 const SUM: &str = "E : E '+' E # add (0 2) | 'a' # 0 ;";
 /// The two readings of `aaa;` differ in two cells of one stack, so each such item has a context of its own.

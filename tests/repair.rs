@@ -1,21 +1,17 @@
 //! Recovery by repair: seeded properties, the corpus in `repair.corpus`, and inputs that strain its bounds.
 
-#[path = "support/seeded.rs"]
-mod seeded;
-mod support;
-
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use gecko::{ErrorKind, Node, NodeKind, ParseError, Parser, Recovery, Tree};
 use proptest::prelude::*;
 
-use seeded::{choices, config};
-use support::api::{parser, tokens};
-use support::case::{DEFAULT_STACK_LIMIT, STACK_LIMITS, Settings};
-use support::derivations::derivations;
-use support::forest::{self, Forest};
-use support::grammar::{Dice, Grammar, SEPARATOR, TERMINALS, allows, damage};
+use crate::seeded::{choices, config};
+use crate::support::api::{parser, tokens};
+use crate::support::case::{DEFAULT_STACK_LIMIT, STACK_LIMITS, Settings};
+use crate::support::derivations::derivations;
+use crate::support::forest::{self, Forest};
+use crate::support::grammar::{Dice, Grammar, SEPARATOR, TERMINALS, allows, damage};
 
 /// Stands for the position of an inserted token.
 const INSERTED: usize = usize::MAX;
@@ -54,7 +50,7 @@ fn edited(input: &[u8], tree: &Tree<usize>) -> Vec<(usize, u8)> {
         if edit.inserted {
             result.push((INSERTED, edit.code as u8));
         } else {
-            assert_eq!(edit.code, input[edit.position].into(), "a deletion names another token: {tree:?}");
+            assert_eq!(edit.code, i32::from(input[edit.position]), "a deletion names another token: {tree:?}");
         }
     }
     result.extend((next..input.len()).map(|at| (at, input[at])));

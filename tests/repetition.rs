@@ -1,19 +1,14 @@
 //! Options, lists and groups: their trees in every tier and mode of recovery, against a parser that tries everything.
 
-#![cfg(feature = "lexer")]
-
-#[path = "support/seeded.rs"]
-mod seeded;
-#[path = "support/text.rs"]
-mod text;
-
 use std::collections::BTreeSet;
 use std::fmt;
 
 use gecko::{ErrorKind, Grammar, Node, NodeKind, Parser, Recovery, Tree};
 use proptest::collection::vec;
 use proptest::prelude::*;
-use text::{STACK_LIMITS, accepts, check, check_nesting, load, parsers, show, show_with};
+
+use crate::seeded;
+use crate::support_text::{STACK_LIMITS, accepts, check, check_nesting, load, parsers, show, show_with};
 
 #[test]
 fn a_construct_counts_as_one_symbol() {

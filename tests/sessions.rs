@@ -1,18 +1,14 @@
 //! Seeded property tests of parsers that are fed token by token: what they expect, and that neither asking, nor
 //! pushing, nor an earlier parse changes a result or a count of steps.
 
-#[path = "support/seeded.rs"]
-mod seeded;
-mod support;
-
 use gecko::{ErrorKind, ParseError, Parser, Recovery, Tree};
 use proptest::prelude::*;
 
-use seeded::{choices, config};
-use support::api::{parser, tokens};
-use support::case::{Case, STACK_LIMITS, Settings};
-use support::grammar::{Dice, Grammar, SEPARATOR, TERMINALS, allows, damage};
-use support::prefixes::followers;
+use crate::seeded::{choices, config};
+use crate::support::api::{parser, tokens};
+use crate::support::case::{Case, STACK_LIMITS, Settings};
+use crate::support::grammar::{Dice, Grammar, SEPARATOR, TERMINALS, allows, damage};
+use crate::support::prefixes::followers;
 
 fn recoveries() -> impl Strategy<Value = Recovery> {
     prop_oneof![Just(Recovery::Skip), Just(Recovery::Repair)]

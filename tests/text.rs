@@ -1,13 +1,5 @@
 //! The lexer: which token wins, text that matches nothing, and the ranges of nodes.
 
-#![cfg(feature = "lexer")]
-
-#[path = "support/seeded.rs"]
-#[expect(dead_code, reason = "the cases here have strategies of their own")]
-mod seeded;
-#[path = "support/text.rs"]
-mod text;
-
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -15,7 +7,9 @@ use std::sync::LazyLock;
 use gecko::{ErrorKind, Grammar, NodeKind, Parser, Recovery, Tree};
 use proptest::collection::vec;
 use proptest::prelude::*;
-use text::{accepts, check, check_nesting, load, parsers, show, show_with};
+
+use crate::seeded;
+use crate::support_text::{accepts, check, check_nesting, load, parsers, show, show_with};
 
 const RECOVERING: [Recovery; 2] = [Recovery::Repair, Recovery::Skip];
 const UNKNOWN: i32 = -2;

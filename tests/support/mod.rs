@@ -1,6 +1,6 @@
 //! What the tests and the fuzzers share. Only `capi` and `checks` know the C interface, and only `api` the Rust one.
 
-#![allow(dead_code, reason = "each test program uses a part")]
+#![allow(dead_code, reason = "the tests and each fuzzer use a part")]
 
 pub mod api;
 pub mod capi;

@@ -1,0 +1,44 @@
+//! The integration tests, as one program, so that what they share is compiled and linked once.
+//!
+//! A filter picks out a file's tests: `cargo test --test all repair::`.
+
+mod support;
+
+#[path = "support/seeded.rs"]
+mod seeded;
+#[cfg(feature = "lexer")]
+#[path = "support/text.rs"]
+mod support_text;
+
+mod api;
+mod capi;
+#[cfg(feature = "lexer")]
+mod check;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "lexer")]
+mod examples;
+mod hard_grammars;
+mod headers;
+#[cfg(feature = "lexer")]
+mod language;
+mod lr1;
+mod operators;
+mod properties;
+mod readings;
+mod repair;
+#[cfg(feature = "lexer")]
+mod repetition;
+mod sessions;
+#[cfg(feature = "lexer")]
+mod text;
+
+/// Cargo does not look for test files, so one that is missing above would silently never run.
+#[test]
+fn every_test_file_is_declared() {
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests")).unwrap() {
+        let file = entry.unwrap().file_name().into_string().unwrap();
+        let Some(name) = file.strip_suffix(".rs").filter(|&name| name != "all") else { continue };
+        assert!(include_str!("all.rs").contains(&format!("\nmod {name};")), "tests/all.rs lacks `mod {name};`");
+    }
+}
