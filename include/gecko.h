@@ -11,7 +11,9 @@
 
    `make headers` generates include/gecko.h from the Rust sources and from the outline src/capi/gecko.h.in. */
 
-#ifndef GP_GECKO_H
+/* The original's header has this guard too, so a program that includes both gets one of them. */
+#ifndef __GECKO__
+#define __GECKO__
 #define GP_GECKO_H
 
 #include <limits.h>
@@ -41,7 +43,10 @@ struct grammar;
 /** Returns a new handle, with no grammar and the default settings, or NULL if there is no memory. */
 struct grammar *gp_create_grammar(void);
 
-/** Frees the handle, and all its trees unless `parse_free` is NULL. Does nothing for NULL. */
+/**
+ * Frees the handle, with its trees and the names of their nodes unless `parse_free` is NULL. The nodes that `gp_parse`
+ * made with the arena off are left to the program. Does nothing for NULL.
+ */
 void gp_fin(struct grammar *g);
 
 /* ==== Loading a grammar ==============================================================================================
@@ -61,9 +66,11 @@ void gp_fin(struct grammar *g);
  * Loads the grammar that `description` gives in the description language, in place of any earlier grammar, its node
  * codes and its trees. If `strict`, every nonterminal must be reachable and must match some input.
  *
- * Returns 0 or an error code. After a failure the handle cannot parse until a load succeeds.
+ * Returns 0, and clears the last error; or an error code. After a failure the handle cannot parse until a load succeeds.
  */
-int gp_parse_grammar(struct grammar *g, bool strict, const char *description);
+int gp_parse_grammar(struct grammar *g,
+                     bool strict,
+                     const char *description);
 
 /** How operators of one precedence level group. */
 enum gp_assoc {
@@ -99,8 +106,8 @@ void gp_set_anode_code(struct grammar *g, const char *name, int code);
 
 /* ==== Trees ==========================================================================================================
 
-   A tree lives until `gp_free_tree`, the next load or `gp_fin`.  The trees of many parses live side by side, and a
-   program may edit them in place. */
+   A tree lives until `gp_free_tree`, the next load or `gp_fin`.  With the arena off, the nodes from `gp_parse` live
+   until the program frees them.  The trees of many parses live side by side, and a program may edit them in place. */
 
 struct gp_tree_node;
 
@@ -203,12 +210,20 @@ void gp_traverse_tree(struct grammar *g,
                       gp_postorder_func_t postorder,
                       void *arg);
 
-/** Prints a line for each node, in the order of `gp_traverse_tree`, and then an empty line. */
+/**
+ * Prints a line for each node, in the order of `gp_traverse_tree`, and then an empty line. For NULL it prints just
+ * that.
+ */
 void gp_print_translation(struct grammar *g, FILE *file, struct gp_tree_node *root);
 
 /**
- * Frees all the nodes of the parse that returned `root`. For a choice node made after a parse, frees that node and
- * the trees whose roots it joins. Does nothing for NULL, or for any other node.
+ * Frees a tree. Does nothing for NULL.
+ *
+ * For a tree that `gp_parse` made with the arena off, it frees the nodes and child arrays that `root` reaches, and
+ * nothing else. `root` may be any node, and those that the program has added must have come from `parse_alloc`.
+ *
+ * For any other tree, it frees all the nodes of the parse that returned `root`. For a choice node made after a parse,
+ * it frees that node and the trees whose roots it joins. It ignores the other nodes of such trees.
  */
 void gp_free_tree(struct grammar *g, struct gp_tree_node *root);
 
@@ -269,7 +284,8 @@ gp_node_merge_func_t gp_set_node_merge_func(struct grammar *g, gp_node_merge_fun
 
 /**
  * Returns a new `GP_ALT` node with the next number, or NULL with an error. Made in a merge function, it belongs to
- * the tree being built. Made after a parse, it is freed with a tree that holds it, or as a root.
+ * the tree being built. Made after a parse, it is freed with a tree that holds it, or as a root; and it belongs to the
+ * program if one of its sides does.
  */
 struct gp_tree_node *gp_get_alt_node(struct grammar *g, struct gp_tree_node *first, struct gp_tree_node *second);
 
@@ -289,7 +305,8 @@ typedef void *(*gp_parse_alloc_func_t)(size_t size);
 /**
  * Sets the function that allocates nodes, child arrays and node names. The default is `malloc`. NULL is error
  * `GP_WRONG_ARG`, and changes nothing. The trees of many parses share blocks, so a block must last until it goes to
- * `parse_free`, or, if that is NULL, until the next load or `gp_fin`.
+ * `parse_free`, or, if that is NULL, until the next load or `gp_fin`. With the arena off as well, a parse uses no
+ * block of an earlier one.
  */
 gp_parse_alloc_func_t gp_set_parse_alloc(struct grammar *g, gp_parse_alloc_func_t func);
 
@@ -302,14 +319,21 @@ typedef void (*gp_parse_free_func_t)(void *block);
  */
 gp_parse_free_func_t gp_set_parse_free(struct grammar *g, gp_parse_free_func_t func);
 
-/** Chooses between chunks of many nodes, the default, and one block for each node. */
+/**
+ * Chooses between chunks of many nodes, the default, and a block for each node. With the arena off, a tree from
+ * `gp_parse` belongs to the program: each node and each child array is a block that it may free, grow or graft, and
+ * that a load and `gp_fin` leave alone.
+ */
 bool gp_set_parse_arena(struct grammar *g, bool on);
 
 /* ==== Failures and debugging =========================================================================================
 
    A function that fails leaves one of the codes below in the handle, with a message, and the handle stays usable. */
 
-/** Returns the code of the last failure on this handle, or 0 if there has been none. Success does not clear it. */
+/**
+ * Returns the code of the last failure on this handle, or 0 if there has been none. Only a load that
+ * succeeds clears it.
+ */
 int gp_error_code(struct grammar *g);
 
 /** Returns the message of the last failure, or "". It lasts until the next failure or `gp_fin`. */

@@ -142,8 +142,9 @@ int gp_parser_parse_text(struct gp_parser *parser,
 
 /**
  * Gives the offsets of the first byte that a node covers and of the one after its last, tokens that its rule dropped
- * included. An empty node and an inserted token cover none. Returns false for the nil node, and for a tree that did
- * not come from text. The node must be one that the library made. Either pointer may be NULL.
+ * included. An empty node and an inserted token cover none. Returns false for the nil node, for a tree that did
+ * not come from text, and for a node that the program made. A copy of a node has that node's range while its tree
+ * lives, except a copy of a token in the program's own memory. Either pointer may be NULL.
  */
 bool gp_node_range(struct gp_tree_node *node, size_t *from, size_t *to);
 

@@ -176,7 +176,8 @@ fn outcome(parsed: &Parsed, spacing: Option<&Spacing>, with_ids: bool) -> String
         Ok(tree) => tree,
         Err(error) => return format!("{:?}", error.syntax_error().map(|error| (error.position(), error.expected()))),
     };
-    let mut text = written(tree.root(), spacing, &|node| if with_ids { format!("#{}", node.id()) } else { String::new() });
+    let mut text =
+        written(tree.root(), spacing, &|node| if with_ids { format!("#{}", node.id()) } else { String::new() });
     for error in tree.errors() {
         let edits: Vec<_> = error.edits().iter().map(|edit| (edit.inserted, edit.code, edit.position)).collect();
         write!(text, "\nat {}, expected {:?}, edits {edits:?}", error.position(), error.expected()).unwrap();
@@ -247,7 +248,11 @@ impl Input<'_> {
             return;
         }
         let codes: Vec<u8> = self.tokens.iter().copied().map(code).collect();
-        assert_eq!(outcome(&parser.parse(codes.iter().map(|&code| (code.into(), ()))), None, with_ids), wanted, "{about}");
+        assert_eq!(
+            outcome(&parser.parse(codes.iter().map(|&code| (code.into(), ()))), None, with_ids),
+            wanted,
+            "{about}"
+        );
         if let (Recovery::Skip, Ok(tree)) = (recovery, &pushed) {
             let handle = Handle::load(self.description, false).unwrap();
             for arena in [true, false] {
@@ -308,7 +313,7 @@ fn check(bytes: &[u8], tally: &Tally) {
     let rules = Rules::random(dice);
     let description = &rules.describe(dice);
     let grammar = match Grammar::lenient(description) {
-        Err(error) if error.kind() == gecko::ErrorKind::Loop => return drop(tally.count(None::<()>)),
+        Err(error) if error.kind() == gecko::ErrorKind::Loop => return _ = tally.count(None::<()>),
         loaded => loaded.unwrap_or_else(|error| panic!("{description}{error}")),
     };
     for (steps, mistakes) in [(4, 0), (8, 0), (8, 1), (12, 3)] {

@@ -10,6 +10,8 @@ mod seeded;
 #[path = "support/text.rs"]
 mod support_text;
 
+#[cfg(feature = "lexer")]
+mod agreement;
 mod api;
 mod capi;
 #[cfg(feature = "lexer")]

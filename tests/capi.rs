@@ -96,6 +96,10 @@ fn programs_pass() {
     check_all(&sources, |source| output_of(&mut command_for(&compile(source)?)).map(drop));
 }
 
+static REPLAYER_PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
+    compile(&Path::new(ROOT).join(format!("capi-tests/{REPLAYER}.c"))).unwrap_or_else(|error| panic!("{error}"))
+});
+
 fn replay(replayer: &Path, mode: &str, book: &Path) -> Result<(), String> {
     let (wanted, got) = (fs::read_to_string(book).unwrap(), output_of(command_for(replayer).arg(mode).arg(book))?);
     let (wanted, got): (Vec<_>, Vec<_>) = (wanted.lines().collect(), got.lines().collect());
@@ -110,11 +114,45 @@ fn replay(replayer: &Path, mode: &str, book: &Path) -> Result<(), String> {
 
 #[test]
 fn casebooks_replay() {
-    let source = Path::new(ROOT).join(format!("capi-tests/{REPLAYER}.c"));
-    let replayer = compile(&source).unwrap_or_else(|error| panic!("{error}"));
     check_all(&files_in("tests/casebook", &["book"]), |book| {
-        ["pull", "push", "peek"].into_iter().try_for_each(|mode| replay(&replayer, mode, book))
+        ["pull", "push", "peek"].into_iter().try_for_each(|mode| replay(&REPLAYER_PROGRAM, mode, book))
     });
+}
+
+/// For each input that asks no guard, what the manual promises whatever the stack limit: where its first error is, or
+/// else whether it is ambiguous.
+fn outlines(book: &str) -> Vec<Option<&str>> {
+    fn outline(input: &str) -> Option<&str> {
+        let mut results = input.lines().skip(1).take_while(|line| !line.starts_with("==="));
+        match results.clone().find(|line| !line.starts_with("merge "))? {
+            _ if results.any(|line| line.starts_with("guard ")) => None,
+            "ok ambiguity 1" | "ok ambiguity 2" => Some("ambiguous"),
+            error if error.starts_with("error ") => error.split(" at ").nth(1)?.split(" stop ").next(),
+            other => Some(other),
+        }
+    }
+    book.split("\n---").skip(1).map(outline).collect()
+}
+
+#[test]
+fn casebooks_keep_their_outlines_under_a_tiny_stack_limit() {
+    for book in files_in("tests/casebook", &["book"]) {
+        let wanted = fs::read_to_string(&book).unwrap();
+        for limit in [1, 2] {
+            let header = |line: &str| {
+                format!("{line}{}\n", if line.starts_with("===") { format!(" stacks={limit}") } else { String::new() })
+            };
+            let narrow = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}-{limit}.book", name_of(&book)));
+            fs::write(&narrow, wanted.lines().map(header).collect::<String>()).unwrap();
+            let got = output_of(command_for(&REPLAYER_PROGRAM).arg("pull").arg(&narrow)).unwrap();
+            let (wanted, got) = (outlines(&wanted), outlines(&got));
+            assert!(2 * wanted.iter().flatten().count() > wanted.len(), "most of {} is not compared", book.display());
+            assert_eq!(wanted.len(), got.len());
+            for (number, pair) in wanted.into_iter().zip(got).enumerate() {
+                assert!(pair.0.is_none() || pair.0 == pair.1, "input {number} of {}: {pair:?}", narrow.display());
+            }
+        }
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use gecko::{Associativity, Parser, Recovery, Rule};
 use proptest::prelude::*;
 
-use crate::seeded::{choices, config};
+use crate::seeded::{choices, config, with_tally};
 use crate::support::api::{parser, text, tokens};
 use crate::support::case::{STACK_LIMITS, Settings};
 use crate::support::derivations::derivations;
@@ -120,6 +120,25 @@ fn with_lr1(grammar: impl std::fmt::Display) -> String {
     format!("%tables lr1 ; {grammar}")
 }
 
+#[test]
+fn the_forest_has_every_derivation() {
+    with_tally(choices(), |bytes, tally| {
+        let dice = &mut Dice(&bytes);
+        let grammar = Grammar::random(dice);
+        let (stack_limit, input) = (dice.pick(&STACK_LIMITS), grammar.sentence(dice, 6));
+        if let Some(mut wanted) =
+            tally.count((input.len() < 10).then(|| derivations(&grammar, &input, 0..input.len())).flatten())
+        {
+            let settings = Settings { stack_limit, keep_all: true, ..Settings::default() };
+            let forest = parser(with_lr1(&grammar), settings).parse(tokens(&input)).unwrap();
+            let mut found: Vec<_> = forest.readings().iter().map(|tree| text(tree.root())).collect();
+            found.sort();
+            wanted.sort();
+            assert_eq!(found, wanted, "{}{}", grammar, input.escape_ascii());
+        }
+    });
+}
+
 proptest! {
     #![proptest_config(config())]
 
@@ -138,21 +157,6 @@ proptest! {
             }
             input.truncate(7);
             prop_assert_eq!(parser.parse(tokens(&input)).is_ok(), canonical.accepts(&input), "{}{}", grammar, input.escape_ascii());
-        }
-    }
-
-    #[test]
-    fn the_forest_has_every_derivation(bytes in choices()) {
-        let dice = &mut Dice(&bytes);
-        let grammar = Grammar::random(dice);
-        let (stack_limit, input) = (dice.pick(&STACK_LIMITS), grammar.sentence(dice, 6));
-        if let Some(mut wanted) = (input.len() < 10).then(|| derivations(&grammar, &input, 0..input.len())).flatten() {
-            let settings = Settings { stack_limit, keep_all: true, ..Settings::default() };
-            let forest = parser(with_lr1(&grammar), settings).parse(tokens(&input)).unwrap();
-            let mut found: Vec<_> = forest.readings().iter().map(|tree| text(tree.root())).collect();
-            found.sort();
-            wanted.sort();
-            prop_assert_eq!(found, wanted, "{}{}", grammar, input.escape_ascii());
         }
     }
 }

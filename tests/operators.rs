@@ -51,6 +51,22 @@ proptest! {
     }
 }
 
+/// Readings disagree on which operator belongs to the long rule, and that lies three symbols below the top.
+#[test]
+fn the_graph_keeps_apart_stacks_whose_operators_differ() {
+    let description = "TERM OP = 111 ; %dynamic OP ; E : 'a' # 0 | E OP E ':' E # t (0 2 4) | E OP E # b (0 2) ;";
+    for limit in STACK_LIMITS {
+        let mut parser = Parser::new(&Grammar::new(description).unwrap()).stack_limit(limit).keep_all();
+        for (at, byte) in "a+a*a:a*a".bytes().enumerate() {
+            let code = if b"+*".contains(&byte) { 111 } else { byte.into() };
+            parser.push_operator(code, at, Operator::new((byte == b'*').into(), Associativity::Left).unwrap()).unwrap();
+        }
+        let mut readings: Vec<_> = parser.finish().unwrap().readings().iter().map(|tree| text(tree.root())).collect();
+        readings.sort();
+        assert_eq!(readings, ["b(a0 b(t(a2 a4 a6) a8))", "t(a0 b(a2 a4) b(a6 a8))"], "limit {limit}");
+    }
+}
+
 #[test]
 fn other_levels_keep_their_order() {
     let mut builder = Grammar::builder();

@@ -8,7 +8,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::seeded::{choices, config};
+use crate::seeded::{choices, config, with_tally};
 use crate::support::case::{Case, STACK_LIMITS, Settings};
 use crate::support::checks::{check_case, check_description, check_trees};
 use crate::support::derivations::derivations;
@@ -44,11 +44,9 @@ fn items(forest: &Forest, right_recursive: bool) -> Vec<usize> {
     items
 }
 
-proptest! {
-    #![proptest_config(config())]
-
-    #[test]
-    fn forests_match_brute_force(bytes in choices()) {
+#[test]
+fn forests_match_brute_force() {
+    with_tally(choices(), |bytes, tally| {
         let dice = &mut Dice(&bytes);
         let mut grammar = Grammar::random(dice);
         if dice.one_in(2) {
@@ -56,22 +54,24 @@ proptest! {
         }
         for steps in [3, 6, 12] {
             let tokens = grammar.sentence(dice, steps);
-            if derivations(&grammar, &tokens, 0..tokens.len()).is_some() {
+            if tally.count(derivations(&grammar, &tokens, 0..tokens.len())).is_some() {
                 both_merges(&grammar, &tokens).for_each(|case| assert!(check_case(&case).is_some(), "refused{case}"));
             }
         }
-    }
+    });
+}
 
-    /// The stacks narrow to one at each separator, so the engine changes tiers again and again.
-    #[test]
-    fn long_inputs_match_brute_force_piece_by_piece(bytes in choices(), right_recursive: bool) {
+/// The stacks narrow to one at each separator, so the engine changes tiers again and again.
+#[test]
+fn long_inputs_match_brute_force_piece_by_piece() {
+    with_tally((choices(), any::<bool>()), |(bytes, right_recursive), tally| {
         let dice = &mut Dice(&bytes);
         let grammar = Grammar::random(dice);
         let (mut tokens, mut pieces) = (Vec::new(), Vec::new());
         for _ in 0..30 {
             let start = tokens.len();
             tokens.extend(grammar.sentence(dice, 8));
-            match derivations(&grammar, &tokens, start..tokens.len()) {
+            match tally.count(derivations(&grammar, &tokens, start..tokens.len())) {
                 Some(trees) => {
                     pieces.push(trees);
                     tokens.push(SEPARATOR);
@@ -88,15 +88,17 @@ proptest! {
                 check_trees(&case, &parse.forest.trees(item), trees.clone());
             }
         }
-    }
+    });
+}
 
-    #[test]
-    fn the_graph_obeys_precedence_and_guards_as_the_list_does(bytes in choices(), which in 1..4) {
+#[test]
+fn the_graph_obeys_precedence_and_guards_as_the_list_does() {
+    with_tally((choices(), 1..4), |(bytes, which), tally| {
         let dice = &mut Dice(&bytes);
         let grammar = Grammar::restricted(dice, which & 1 != 0, which & 2 != 0);
         for steps in [3, 6, 12] {
             let tokens = grammar.sentence(dice, steps);
-            if derivations(&grammar, &tokens, 0..tokens.len()).is_none() {
+            if tally.count(derivations(&grammar, &tokens, 0..tokens.len())).is_none() {
                 continue;
             }
             let outcome = |case| check_case(case).map(|parse| (parse.ambiguous, parse.forest.trees(Forest::ROOT)));
@@ -104,7 +106,11 @@ proptest! {
             let wanted = outcome(list);
             others.iter().for_each(|case| assert_eq!(outcome(case), wanted, "{case}"));
         }
-    }
+    });
+}
+
+proptest! {
+    #![proptest_config(config())]
 
     #[test]
     fn damaged_input_gives_nil_or_a_parse_of_a_subsequence(bytes in choices()) {

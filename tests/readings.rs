@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use gecko::{NodeKind, Tree};
+use gecko::{NodeKind, Parser, Rule, Tree};
 use proptest::prelude::*;
 
-use crate::seeded::{choices, config};
+use crate::seeded::{choices, with_tally};
 use crate::support::api::{parser, text, tokens};
 use crate::support::case::{DEFAULT_STACK_LIMIT, STACK_LIMITS, Settings};
 use crate::support::derivations::derivations;
@@ -31,11 +31,9 @@ fn contexts(forest: &Tree<usize>) -> usize {
     forest.root().descendants().filter_map(|node| node.context()).collect::<HashSet<_>>().len()
 }
 
-proptest! {
-    #![proptest_config(config())]
-
-    #[test]
-    fn readings_are_exactly_the_derivations(bytes in choices(), whole: bool) {
+#[test]
+fn readings_are_exactly_the_derivations() {
+    with_tally((choices(), any::<bool>()), |(bytes, whole), tally| {
         let dice = &mut Dice(&bytes);
         let mut grammar = Grammar::random(dice);
         if !whole {
@@ -46,7 +44,7 @@ proptest! {
         }
         for steps in [3, 6, 9, 12] {
             let input = grammar.sentence(dice, steps);
-            let Some(mut wanted) = derivations(&grammar, &input, 0..input.len()) else { continue };
+            let Some(mut wanted) = tally.count(derivations(&grammar, &input, 0..input.len())) else { continue };
             wanted.sort();
             wanted.dedup();
             for limit in STACK_LIMITS {
@@ -58,7 +56,17 @@ proptest! {
                 assert_eq!(got, wanted, "limit {limit}, input {}\n{grammar}", input.escape_ascii());
             }
         }
-    }
+    });
+}
+
+#[test]
+fn a_node_of_the_grammar_may_have_the_name_and_code_of_a_continued_list() {
+    let mut builder = gecko::Grammar::builder();
+    builder.terminal("a", 0).node_code("list", -3);
+    builder.rule(Rule::new("L", &["L", "a"]).node("list", [0, 1])).rule(Rule::new("L", &["a"]).node("list", [0]));
+    let tree = Parser::new(&builder.build().unwrap()).parse([(0, ()); 3]).unwrap();
+    assert_eq!((tree.root().is_continued(), tree.root().code()), (false, Some(-3)));
+    assert_eq!(tree.readings().get(0).unwrap().to_string(), "(list (list (list a) a) a)");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use gecko::{ErrorKind, Node, NodeKind, ParseError, Parser, Recovery, Tree};
 use proptest::prelude::*;
 
-use crate::seeded::{choices, config};
+use crate::seeded::{choices, config, with_tally};
 use crate::support::api::{parser, tokens};
 use crate::support::case::{DEFAULT_STACK_LIMIT, STACK_LIMITS, Settings};
 use crate::support::derivations::derivations;
@@ -107,6 +107,24 @@ fn check_repair(grammar: &Grammar, parser: &mut Parser<usize>, input: &[u8]) -> 
     (tree, wanted.into_iter().map(|(_, code)| code).collect())
 }
 
+#[test]
+fn a_forest_has_every_parse_of_the_edited_input() {
+    with_tally(choices(), |bytes, tally| {
+        let dice = &mut Dice(&bytes);
+        let mut grammar = Grammar::random(dice);
+        let input = damaged_input(&mut grammar, dice, false);
+        for limit in STACK_LIMITS {
+            let parser = &mut repairer(&grammar, limit, true);
+            let (forest, edited) = check_repair(&grammar, parser, &input);
+            if tally.count(derivations(&grammar, &edited, 0..edited.len())).is_some() {
+                let clean = parser.parse(tokens(&edited)).unwrap();
+                assert!(clean.errors().is_empty());
+                assert_eq!(readings(&forest), readings(&clean), "limit {}\n{}{:?}", limit, grammar, forest);
+            }
+        }
+    });
+}
+
 proptest! {
     #![proptest_config(config())]
 
@@ -119,22 +137,6 @@ proptest! {
         }
         let input = damaged_input(&mut grammar, dice, long);
         check_repair(&grammar, &mut repairer(&grammar, limit, false).guard(|_| true), &input);
-    }
-
-    #[test]
-    fn a_forest_has_every_parse_of_the_edited_input(bytes in choices()) {
-        let dice = &mut Dice(&bytes);
-        let mut grammar = Grammar::random(dice);
-        let input = damaged_input(&mut grammar, dice, false);
-        for limit in STACK_LIMITS {
-            let parser = &mut repairer(&grammar, limit, true);
-            let (forest, edited) = check_repair(&grammar, parser, &input);
-            if derivations(&grammar, &edited, 0..edited.len()).is_some() {
-                let clean = parser.parse(tokens(&edited)).unwrap();
-                prop_assert!(clean.errors().is_empty());
-                prop_assert_eq!(readings(&forest), readings(&clean), "limit {}\n{}{:?}", limit, grammar, forest);
-            }
-        }
     }
 
     #[test]

@@ -97,6 +97,23 @@ fn patterns_can_look_at_the_bytes_around_them() {
 }
 
 #[test]
+fn the_text_and_its_first_line_start_after_a_byte_order_mark() {
+    check(r"TERM LINE /(?m:^)#/ TEXT /\A!/ ; S : (LINE | TEXT) # 0 ;", &[("\u{feff}#", "#"), ("\u{feff}!", "!")]);
+}
+
+#[test]
+fn a_part_that_never_matches_does_not_hide_an_empty_match() {
+    let load =
+        |pattern| Grammar::new(&format!("TERM A /{pattern}/ ; S : A* # 0 ;")).map(drop).map_err(|error| error.kind());
+    for pattern in ["[a&&b]*", "[a&&b]?", "x?(y[a&&b])*", "[a&&b]x|", "(x*|[a&&b]y){2}", "(?m:^)|[a&&b]x"] {
+        assert_eq!(load(pattern), Err(ErrorKind::BadPattern), "{pattern}");
+    }
+    for pattern in ["[a&&b]", "x[a&&b]*", "x|[a&&b]+"] {
+        assert_eq!(load(pattern), Ok(()), "{pattern}");
+    }
+}
+
+#[test]
 fn a_classic_description_parses_text_with_its_literals() {
     check("LEFT '+' ; E : E '+' E # add (0 2) | 'a' # 0 ;", &[("a+a+a", "add(add(a a) a)"), ("\u{feff}a", "a")]);
 }
@@ -145,6 +162,33 @@ fn a_range_covers_dropped_tokens_and_no_outer_blanks() {
 }
 
 #[test]
+fn an_empty_node_that_readings_share_lies_inside_each_parent() {
+    for parser in parsers(&load("%skip / +/ ; E : # e | E '+' E # add (0 2) ;"), &[Recovery::None]) {
+        let forest = parser.keep_all().parse_text("+ +").unwrap();
+        let readings: BTreeSet<_> = forest.readings().iter().map(|tree| with_ranges(&tree)).collect();
+        let wanted = ["add@0..3(add@0..1(e@0..0() e@1..1()) e@3..3())", "add@0..3(e@0..0() add@2..3(e@2..2() e@3..3()))"];
+        assert_eq!(Vec::from_iter(readings), wanted);
+    }
+}
+
+#[test]
+fn an_empty_node_that_a_rule_passes_on_lies_inside_its_parent() {
+    let grammar = load("%skip ' ' ; S : 'x' P # s (1) ; P : A 'b' # p (0) ; A : E 'a' # 0 ; E : # e ;");
+    assert_eq!(with_ranges(&Parser::new(&grammar).parse_text("x a b").unwrap()), "s@0..5(p@2..5(e@2..2()))");
+}
+
+#[test]
+fn a_refused_text_leaves_the_tokens_that_were_pushed() {
+    let mut parser = Parser::new(&load("S : 'a' 'b' # s (0 1) ;"));
+    parser.push(b'a'.into(), ()).unwrap();
+    assert_eq!(parser.parse_text("ab").unwrap_err().kind(), ErrorKind::WrongArgument);
+    parser.push(b'b'.into(), ()).unwrap();
+    let tree = parser.finish().unwrap();
+    assert!(tree.errors().is_empty() && tree.root().range().is_none());
+    assert_eq!(tree.root().children().map(|leaf| leaf.position()).collect::<Vec<_>>(), [Some(0), Some(1)]);
+}
+
+#[test]
 fn an_inserted_token_covers_nothing() {
     for parser in parsers(&load(CALLS), &[Recovery::Repair]) {
         let mut parser = parser.repair_costs('+' as i32, None, 9);
@@ -169,8 +213,6 @@ fn a_parser_takes_texts_and_tokens_in_turn() {
     assert_eq!(parser.parse_text("aa").unwrap().root().range(), Some(0..2));
     let tree = parser.parse([('a' as i32, ())]).unwrap();
     assert!(tree.root().descendants().all(|node| node.range().is_none()));
-    parser.push('a' as i32, ()).unwrap();
-    assert_eq!(parser.parse_text("a").unwrap_err().kind(), ErrorKind::WrongArgument);
     assert_eq!(show(&parser.parse_text("a").unwrap()), "list(a)");
 }
 
@@ -181,11 +223,13 @@ enum Regex {
     Then(Box<[Regex; 2]>),
     Or(Box<[Regex; 2]>),
     Star(Box<Regex>),
+    /// A class with nothing in it.
+    Never,
 }
 
 impl Regex {
     fn any() -> impl Strategy<Value = Regex> {
-        "[abé]{1,2}".prop_map(Regex::Text).prop_recursive(3, 8, 2, |inner| {
+        prop_oneof![12 => "[abé]{1,2}".prop_map(Regex::Text), 1 => Just(Regex::Never)].prop_recursive(3, 8, 2, |inner| {
             let pair = [inner.clone(), inner.clone()].prop_map(Box::new);
             let around = [inner.clone(), inner.clone(), inner.clone()].prop_map(|[open, middle, close]| {
                 Regex::Then(Box::new([Regex::Then(Box::new([open, Regex::Star(Box::new(middle))])), close]))
@@ -201,6 +245,7 @@ impl Regex {
             Regex::Then(pair) => pair[0].source() + &pair[1].source(),
             Regex::Or(pair) => format!("({}|{})", pair[0].source(), pair[1].source()),
             Regex::Star(item) => format!("({})*", item.source()),
+            Regex::Never => "[a&&b]".to_owned(),
         }
     }
 
@@ -220,6 +265,7 @@ impl Regex {
             }
             Regex::Then(pair) => pair[1].ends(text, &pair[0].ends(text, starts)),
             Regex::Or(pair) => &pair[0].ends(text, starts) | &pair[1].ends(text, starts),
+            Regex::Never => BTreeSet::new(),
             Regex::Star(item) => {
                 let (mut all, mut fresh) = (starts.clone(), starts.clone());
                 while !fresh.is_empty() {

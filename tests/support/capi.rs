@@ -83,6 +83,8 @@ unsafe extern "C-unwind" fn keep_all(g: Opaque, first: Opaque, second: Opaque, c
 /// `root` is the root of a live tree.
 unsafe fn copy(root: Opaque) -> Forest {
     let (mut found, mut indices, mut nodes) = (vec![root], HashMap::from([(root, Forest::ROOT)]), Vec::new());
+    // Contexts count on from one parse to the next, so the copy numbers them afresh.
+    let mut contexts = HashMap::new();
     while let Some(&raw) = found.get(nodes.len()) {
         let mut index = |node| {
             *indices.entry(node).or_insert_with(|| {
@@ -100,7 +102,10 @@ unsafe fn copy(root: Opaque) -> Forest {
                     children: slice::from_raw_parts(children, count as usize).iter().copied().map(index).collect(),
                 },
                 RawNode::Alt { sides, .. } => Node::Choice { context: 0, sides: sides.map(&mut index) },
-                RawNode::Opt { context, sides, .. } => Node::Choice { context, sides: sides.map(&mut index) },
+                RawNode::Opt { context, sides, .. } => {
+                    let unused = contexts.len() + 1;
+                    Node::Choice { context: *contexts.entry(context).or_insert(unused), sides: sides.map(&mut index) }
+                }
             }
         });
     }
