@@ -261,6 +261,85 @@ fn control_characters_stay_text() {
     assert!(runs[3].out.contains(r#"\\\\&amp;lt;\\\"\"""#), "{}", runs[3].out);
 }
 
+/// Every character of a class, by the Unicode tables of `regex-syntax`.
+fn characters_of(class: &str) -> Vec<char> {
+    use regex_syntax::hir::{Class, HirKind};
+    let HirKind::Class(Class::Unicode(class)) = regex_syntax::parse(class).unwrap().into_kind() else {
+        panic!("{class} is no class");
+    };
+    class.iter().flat_map(|range| range.start()..=range.end()).collect()
+}
+
+const HIDDEN: &str = r"[\p{Control}\p{White_Space}\p{Format}\p{Default_Ignorable_Code_Point}\p{Noncharacter_Code_Point}\u{2800}\u{13441}\u{13442}\u{16fe4}\u{1d159}--\x20]";
+
+#[test]
+fn exactly_the_hidden_characters_are_escaped_and_json_gives_them_back() {
+    let (all, hidden) = (String::from_iter('\0'..=char::MAX), characters_of(HIDDEN));
+    let files = Files::new("TERM ALL /(?s).+/ ; s : ALL # 0 ;", &all);
+    let is_special = |character| hidden.binary_search(&character).is_ok() || matches!(character, '"' | '\\');
+    let mut escaped = String::new();
+    for character in all.chars() {
+        if is_special(character) { escaped.extend(character.escape_default()) } else { escaped.push(character) }
+    }
+    let shown = files.run("parse g --keep-line-ends --format sexp").out;
+    let wanted = format!("\"{escaped}\"\n");
+    assert_eq!(shown.chars().zip(wanted.chars()).find(|(shown, wanted)| shown != wanted), None);
+    assert_eq!(shown.len(), wanted.len());
+
+    let json = files.run("parse g --keep-line-ends --format json");
+    assert_eq!(json.out.trim_end_matches('\n').chars().find(|found| hidden.binary_search(found).is_ok()), None);
+    assert!(json.json()["text"] == all.as_str());
+}
+
+/// A character of each hidden kind, between two accents that must stay.
+const MIXED: &str = "é\u{fe0f}\u{3164}\u{e0041}\u{fffe}\u{10ffff}\u{600}\u{2800}e\u{301}";
+const MIXED_SHOWN: &str = "é\\u{fe0f}\\u{3164}\\u{e0041}\\u{fffe}\\u{10ffff}\\u{600}\\u{2800}e\u{301}";
+
+#[test]
+fn hidden_characters_are_escaped_wherever_the_command_shows_text() {
+    let grammar = format!("TERM WORD /<[^>]*>/ ; s : s \"{MIXED}\" s # join (0 1 2) | WORD # 0 ;");
+    let files = Files::new(&grammar, format!("<{MIXED}>{MIXED}<>"))
+        .with("wrong", format!("<a><{MIXED}>"))
+        .with("bad", format!("s : 'a' %prec \"{MIXED}\" ;"))
+        .with("file\u{fe0f}", "<a>");
+    let hidden = characters_of(HIDDEN);
+    let in_dot = MIXED_SHOWN.replace('\\', r"\\");
+    let in_json = "é\\ufe0f\\u3164\\udb40\\udc41\\ufffe\\udbff\\udfff\\u0600\\u2800e\u{301}";
+    for (arguments, wanted) in [
+        ("parse g in --format tree", MIXED_SHOWN),
+        ("parse g in --format sexp", MIXED_SHOWN),
+        ("parse g in --format json", in_json),
+        ("parse g in --format dot", &in_dot),
+        ("parse g wrong", MIXED_SHOWN),
+        ("parse g in file\u{fe0f} --format tree", r"==> file\u{fe0f} <=="),
+        ("parse g in file\u{fe0f} --format sexp", r"; file\u{fe0f}"),
+        ("parse g in file\u{fe0f} --format dot", r#"label="file\\u{fe0f}""#),
+        (&format!("parse g {MIXED}"), MIXED_SHOWN),
+        (&format!("parse g --format {MIXED}"), MIXED_SHOWN),
+        ("check bad", MIXED_SHOWN),
+        ("check g", MIXED_SHOWN),
+        ("check g --format json", in_json),
+        ("check g --format dot", &in_dot),
+    ] {
+        let run = files.run(arguments);
+        let output = run.out + &run.err;
+        assert!(output.contains(wanted), "{arguments}: {output}");
+        let raw = output.chars().find(|&found| found != '\n' && hidden.binary_search(&found).is_ok());
+        assert_eq!(raw, None, "{arguments}");
+    }
+    assert_eq!(files.run("check g --format json").json()["conflicts"][0]["terminals"][0], format!("\"{MIXED}\""));
+}
+
+#[test]
+fn the_library_displays_hidden_characters_as_the_command_does() {
+    let grammar = gecko::Grammar::new(&format!("s : s \"{MIXED}\" s # join (1) | 'a' ;")).unwrap();
+    let tree = gecko::Parser::new(&grammar).parse_text(format!("a{MIXED}a{MIXED}{MIXED}a")).unwrap();
+    let refused = gecko::Grammar::builder().terminal(MIXED, -1).build().unwrap_err();
+    for shown in [tree.to_string(), tree.errors()[0].to_string(), grammar.check().to_string(), refused.to_string()] {
+        assert!(shown.contains(MIXED_SHOWN) && !shown.contains('\u{fe0f}'), "{shown}");
+    }
+}
+
 #[test]
 fn a_deep_tree_gives_linear_output() {
     const DEPTH: usize = 100_000;

@@ -19,12 +19,63 @@ pub struct Json<'a>(pub &'a str);
 /// A DOT string that Graphviz draws as this text, which must be visible already.
 pub struct Dot<'a>(pub &'a str);
 
-/// Controls, odd spaces, and the marks that have no width or turn the direction of writing.
+/// Whether a terminal would obey the character, draw nothing for it, or draw it like a space. XML refuses some of these
+/// too. Accents and other marks that can be seen are not hidden.
+///
+/// The ranges are those of Unicode 16. They are written out because a build without the lexer has no Unicode tables.
 pub fn is_hidden(character: char) -> bool {
+    if character.is_ascii() {
+        return character.is_ascii_control();
+    }
+    let code = u32::from(character);
     character.is_control()
-        || (character.is_whitespace() && character != ' ')
-        || matches!(character, '\u{ad}' | '\u{61c}' | '\u{feff}')
-        || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}')
+        || character.is_whitespace()
+        || is_default_ignorable(code)
+        || is_other_format(code)
+        || is_noncharacter(code)
+        || is_blank(code)
+}
+
+/// The property `Default_Ignorable_Code_Point`: joiners, direction marks, variation selectors, Hangul fillers and tags.
+fn is_default_ignorable(code: u32) -> bool {
+    matches!(
+        code,
+        0xad | 0x34f
+            | 0x61c
+            | 0x115f..=0x1160
+            | 0x17b4..=0x17b5
+            | 0x180b..=0x180f
+            | 0x200b..=0x200f
+            | 0x202a..=0x202e
+            | 0x2060..=0x206f
+            | 0x3164
+            | 0xfe00..=0xfe0f
+            | 0xfeff
+            | 0xffa0
+            | 0xfff0..=0xfff8
+            | 0x1bca0..=0x1bca3
+            | 0x1d173..=0x1d17a
+            | 0xe0000..=0xe0fff
+    )
+}
+
+/// The characters of the category `Format` that are not ignorable. They change how their neighbours are laid out.
+fn is_other_format(code: u32) -> bool {
+    matches!(
+        code,
+        0x600..=0x605 | 0x6dd | 0x70f | 0x890..=0x891 | 0x8e2 | 0xfff9..=0xfffb | 0x110bd | 0x110cd | 0x13430..=0x1343f
+    )
+}
+
+/// One block, and the last two code points of each plane.
+fn is_noncharacter(code: u32) -> bool {
+    matches!(code, 0xfdd0..=0xfdef) || code & 0xffff >= 0xfffe
+}
+
+/// Characters with an empty glyph, which no property marks: the blanks of Braille and of hieroglyphs, the Khitan filler
+/// and the null notehead.
+fn is_blank(code: u32) -> bool {
+    matches!(code, 0x2800 | 0x13441..=0x13442 | 0x16fe4 | 0x1d159)
 }
 
 /// Writes `text`, with `escape` for each character that `is_special` picks.
@@ -79,8 +130,8 @@ impl Display for Json<'_> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         write_quoted(out, self.0, |out, character| match character {
             '"' | '\\' | '\n' | '\r' | '\t' => backslash(out, character),
-            // No hidden character needs more than four digits.
-            _ => write!(out, "\\u{:04x}", u32::from(character)),
+            // An escape has four digits, so a character above U+FFFF takes a surrogate pair.
+            _ => character.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(out, "\\u{unit:04x}")),
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::escape::Visible;
 use super::memory::{NoMemory, collected};
 
 /// Text that grows without aborting. After a failed allocation it takes no more, and `finish` says so.
@@ -35,9 +36,10 @@ impl Text {
     }
 }
 
+/// Shows a message to people. It may quote names, so it is escaped as [`Plain`] is.
 impl fmt::Display for Text {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&String::from_utf8_lossy(&self.bytes))
+        Plain(&self.bytes).fmt(out)
     }
 }
 
@@ -133,20 +135,20 @@ pub(crate) fn after_mark(text: &[u8]) -> usize {
     if text.starts_with(mark) { mark.len() } else { 0 }
 }
 
-/// A user's text with its control characters and stray bytes spelled out, so that a terminal shows it and obeys nothing.
+/// A user's text with its hidden characters and stray bytes spelled out, so that a terminal shows it and obeys nothing.
 pub(crate) struct Plain<'a>(pub(crate) &'a [u8]);
+
+impl fmt::Display for Plain<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for chunk in self.0.utf8_chunks() {
+            write!(out, "{}{}", Visible(chunk.valid()), chunk.invalid().escape_ascii())?;
+        }
+        Ok(())
+    }
+}
 
 impl Piece for Plain<'_> {
     fn add_to(&self, text: &mut Text) {
-        for chunk in self.0.utf8_chunks() {
-            for character in chunk.valid().chars() {
-                if character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-                    text.add(&format_args!("{}", character.escape_default()));
-                } else {
-                    text.add(&format_args!("{character}"));
-                }
-            }
-            text.add(&format_args!("{}", chunk.invalid().escape_ascii()));
-        }
+        format_args!("{self}").add_to(text);
     }
 }
