@@ -188,6 +188,16 @@ fn a_warning_shows_the_smallest_ambiguous_places() {
 }
 
 #[test]
+fn equal_copies_of_a_subtree_are_left_out_of_an_ambiguous_place() {
+    // Each reading makes its own `same` node, by a rule of its own.
+    let grammar = "s : a x # pair (0 1) | b y # pair (0 1) ;
+                   a : 'a' 'a' # same (0 1) ; b : 'a' 'a' # same (0 1) ; x : 'x' # one ; y : 'x' # other ;";
+    Files::new(grammar, "aax").run("parse g").says(0, "<stdin>:1:3: warning");
+    let unequal = grammar.replacen("same (0 1)", "same (1 0)", 1);
+    Files::new(unequal, "aax").run("parse g").says(0, "<stdin>:1:1: warning");
+}
+
+#[test]
 fn a_forest_is_written_with_its_sharing() {
     // More than a hundred million readings.
     let input = format!("{}1;", "1+".repeat(17));

@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::mem::{Discriminant, discriminant};
 use std::ops::Range;
 
 use gecko::{NodeKind, Parser, Tree};
@@ -101,27 +101,53 @@ fn reading(mut node: Node) -> Node {
     node
 }
 
-/// A hash of all that is under each node, because two readings may each have their own copy of a subtree.
+/// All that tells one subtree from another. A child stands as the number of its own shape, so comparing two shapes
+/// looks only one level down.
+#[derive(PartialEq, Eq, Hash)]
+struct Shape<'tree> {
+    kind: Discriminant<NodeKind>,
+    name: &'tree str,
+    range: Option<Range<usize>>,
+    context: Option<usize>,
+    is_continued: bool,
+    children: Vec<usize>,
+}
+
+/// Gives two subtrees the same number exactly if they are equal, because two readings may each have their own copy.
 #[derive(Default)]
-struct Shapes<'tree>(HashMap<Node<'tree>, u64>);
+struct Shapes<'tree> {
+    by_node: HashMap<Node<'tree>, usize>,
+    by_shape: HashMap<Shape<'tree>, usize>,
+}
 
 impl<'tree> Shapes<'tree> {
-    fn of(&mut self, root: Node<'tree>) -> u64 {
+    fn of(&mut self, root: Node<'tree>) -> usize {
         let mut todo = vec![(root, false)];
         while let Some((node, children_done)) = todo.pop() {
             if children_done {
-                let mut hasher = DefaultHasher::new();
-                // The range of a choice takes a search, and follows from its sides.
-                let range = if node.kind() == NodeKind::Choice { None } else { node.range() };
-                (node.name(), range, node.context()).hash(&mut hasher);
-                node.children().for_each(|child| self.0[&child].hash(&mut hasher));
-                self.0.insert(node, hasher.finish());
-            } else if !self.0.contains_key(&node) {
+                self.intern(node);
+            } else if !self.by_node.contains_key(&node) {
                 todo.push((node, true));
                 todo.extend(node.children().map(|child| (child, false)));
             }
         }
-        self.0[&root]
+        self.by_node[&root]
+    }
+
+    /// Numbers a node whose children have their numbers.
+    fn intern(&mut self, node: Node<'tree>) {
+        let shape = Shape {
+            kind: discriminant(&node.kind()),
+            name: node.name(),
+            // The range of a choice takes a search, and follows from its sides.
+            range: if node.kind() == NodeKind::Choice { None } else { node.range() },
+            context: node.context(),
+            is_continued: node.is_continued(),
+            children: node.children().map(|child| self.by_node[&child]).collect(),
+        };
+        let unused = self.by_shape.len();
+        let number = *self.by_shape.entry(shape).or_insert(unused);
+        self.by_node.insert(node, number);
     }
 
     /// The text over which two readings differ.
