@@ -23,7 +23,7 @@ unsafe extern "C-unwind" {
     fn gp_fin(g: Opaque);
     fn gp_error_message(g: Opaque) -> Name;
     fn gp_parse_grammar(g: Opaque, strict: bool, description: Name) -> c_int;
-    fn gp_parse(
+    pub fn gp_parse(
         g: Opaque,
         read_token: extern "C-unwind" fn(&mut usize) -> c_int,
         root: &mut Opaque,

@@ -10,6 +10,7 @@ use super::grammar::{Translation, allows};
 
 const INVALID_TOKEN_CODE: i32 = 22;
 const BAD_RULE_GUARDS: i32 = 23;
+const BAD_PATTERN: i32 = 27;
 
 /// Any bytes are refused with a message, or load as a grammar that parses in every tier.
 pub fn check_description(bytes: &[u8]) {
@@ -18,7 +19,9 @@ pub fn check_description(bytes: &[u8]) {
     let tokens: Vec<u8> = literals.map(|word| word[1]).take(8).collect();
     for strict in [true, false] {
         match Handle::load(bytes, strict) {
-            Err(Failure { code, message }) => assert!((1..=21).contains(&code) && !message.is_empty(), "error {code}"),
+            Err(Failure { code, message }) => {
+                assert!(matches!(code, 1..=21 | BAD_PATTERN) && !message.is_empty(), "error {code}")
+            }
             Ok(handle) => {
                 let stack_limit = STACK_LIMITS[usize::from(strict)];
                 if let Err(failure) = handle.parse(&tokens, Settings { stack_limit, ..Settings::default() }) {

@@ -1,0 +1,21 @@
+//! What holds for the ranges of every tree that came from text.
+
+use gecko::{NodeKind, Tree};
+
+/// Tokens and branches lie on characters of the text and inside their parents. Only an inserted token is empty.
+/// `about` ends the message of a failure.
+pub fn check_ranges(tree: &Tree<()>, about: &str) {
+    for node in tree.root().descendants().filter(|node| matches!(node.kind(), NodeKind::Token | NodeKind::Branch)) {
+        let outer = node.range().unwrap_or_else(|| panic!("{node} has no range{about}"));
+        assert!(node.text().is_some(), "{outer:?} is no part of the text, in {tree}{about}");
+        if node.kind() == NodeKind::Token {
+            assert_eq!(outer.is_empty(), node.is_inserted(), "{node} is at {outer:?}, in {tree}{about}");
+        }
+        for inner in node.children().filter_map(|child| child.range()) {
+            assert!(
+                outer.start <= inner.start && inner.end <= outer.end,
+                "{inner:?} is outside {outer:?}, in {node}{about}"
+            );
+        }
+    }
+}
