@@ -313,7 +313,10 @@ fn check(bytes: &[u8], tally: &Tally) {
     let rules = Rules::random(dice);
     let description = &rules.describe(dice);
     let grammar = match Grammar::lenient(description) {
-        Err(error) if error.kind() == gecko::ErrorKind::Loop => return _ = tally.count(None::<()>),
+        Err(error) if error.kind() == gecko::ErrorKind::Loop => {
+            tally.count(None::<()>);
+            return;
+        }
         loaded => loaded.unwrap_or_else(|error| panic!("{description}{error}")),
     };
     for (steps, mistakes) in [(4, 0), (8, 0), (8, 1), (12, 3)] {

@@ -166,7 +166,8 @@ fn an_empty_node_that_readings_share_lies_inside_each_parent() {
     for parser in parsers(&load("%skip / +/ ; E : # e | E '+' E # add (0 2) ;"), &[Recovery::None]) {
         let forest = parser.keep_all().parse_text("+ +").unwrap();
         let readings: BTreeSet<_> = forest.readings().iter().map(|tree| with_ranges(&tree)).collect();
-        let wanted = ["add@0..3(add@0..1(e@0..0() e@1..1()) e@3..3())", "add@0..3(e@0..0() add@2..3(e@2..2() e@3..3()))"];
+        let wanted =
+            ["add@0..3(add@0..1(e@0..0() e@1..1()) e@3..3())", "add@0..3(e@0..0() add@2..3(e@2..2() e@3..3()))"];
         assert_eq!(Vec::from_iter(readings), wanted);
     }
 }

@@ -41,7 +41,7 @@ pub struct Handle {
 #[derive(Default)]
 pub(super) struct Work {
     pub(super) builder: Builder,
-    pub(super) engine: Option<Engine>,
+    pub(super) engine: Option<Box<Engine>>,
     pub(super) codes: Vec<i32>,
 }
 

@@ -1,15 +1,17 @@
 //! `gp_parse`: gives the engine the program's callbacks, as a source of tokens and a host.
 
 use std::ffi::{c_int, c_void};
-use std::ptr;
+use std::mem::MaybeUninit;
+use std::ptr::{self, NonNull};
 
 use super::errors::GP_WRONG_ARG;
-use super::handle::{Handle, handle};
+use super::handle::{Handle, boxed, handle};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::parser::{
     Choice, Costs, Engine, Env, Host, Meter, Parsed, Recovery, Report, Settings, Source, Style, Token, Window,
 };
+use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tables::{Codes, Tables};
 use crate::tree::Node;
@@ -49,6 +51,14 @@ impl<const CAREFUL: bool> Reader<'_, CAREFUL> {
         // A reader never pauses.
         engine.run(env, &mut self)?.ok_or(Fault::Overconstrained)
     }
+}
+
+/// An engine is large, and programs parse on threads with small stacks, so it stays out of the frame of a parse.
+#[inline(never)]
+fn new_engine(settings: Settings) -> Result<Box<Engine>, NoMemory> {
+    let place = NonNull::new(boxed(MaybeUninit::uninit())).ok_or(NoMemory)?;
+    // SAFETY: the block came from `boxed`, and has no other owner.
+    Ok(Box::write(unsafe { Box::from_raw(place.as_ptr()) }, Engine::new(settings)?))
 }
 
 #[cold]
@@ -129,7 +139,7 @@ impl Handle {
         };
         let engine = match &mut work.engine {
             Some(engine) => engine,
-            none => none.insert(Engine::new(settings)?),
+            none => none.insert(new_engine(settings)?),
         };
         let (host, meter) = (&Callbacks { g: self, arg }, &Meter::unlimited());
         let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host, meter };

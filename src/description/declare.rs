@@ -4,7 +4,7 @@ use super::scanner::{Word, literal_text};
 use super::{Declaration, Description, Mention, Ranking};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::{Associativity, Builder, Pattern, TerminalDraft};
-use crate::support::memory::{Grow, Map, NoMemory, collected, put};
+use crate::support::memory::{Grow, Map, NoMemory, collected, filled, put};
 use crate::support::text::{Plain, text};
 
 const FIRST_TERMINAL_CODE: i32 = 256;
@@ -12,7 +12,8 @@ const FIRST_TERMINAL_CODE: i32 = 256;
 /// What mentions mean. A literal can be spelled in several ways, and is named by its `TERM` or else by the first.
 pub(super) struct Names<'a> {
     pub(super) text: &'a [u8],
-    bytes: [Option<&'a [u8]>; 256],
+    /// By byte.
+    bytes: Vec<Option<&'a [u8]>>,
     /// By text, and by whether case is ignored.
     literals: Map<(Vec<u8>, bool), &'a [u8]>,
     pub(super) ranks: Map<&'a [u8], &'a Ranking>,
@@ -118,7 +119,7 @@ pub(super) fn declare<'a>(
     description: &'a Description,
     builder: &mut Builder,
 ) -> Result<Names<'a>, Refused> {
-    let mut names = Names { text, bytes: [None; 256], literals: Map::default(), ranks: Map::default() };
+    let mut names = Names { text, bytes: filled(256, None)?, literals: Map::default(), ranks: Map::default() };
     let mut patterns = Vec::new();
     let mut terminals = terminals(description, &mut names, &mut patterns, &mut builder.problems)?;
     rank(&description.rankings, &mut names, &terminals, &mut builder.problems)?;

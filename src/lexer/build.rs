@@ -18,8 +18,10 @@ use crate::support::text::{Text, text};
 type Dfa = dense::DFA<Vec<u32>>;
 
 impl Lexer {
-    pub(crate) fn new(grammar: &Grammar, problems: &mut Problems) -> Result<Self, Refused> {
-        Self::of(&ranked_patterns(grammar), grammar.unknown(), problems)
+    /// It is large, so it is boxed, and kept out of the frames of a load that has no patterns.
+    #[inline(never)]
+    pub(crate) fn new(grammar: &Grammar, problems: &mut Problems) -> Result<Box<Self>, Refused> {
+        Self::of(&ranked_patterns(grammar), grammar.unknown(), problems).map(Box::new)
     }
 
     pub(super) fn of(patterns: &[Pattern], unknown: Terminal, problems: &mut Problems) -> Result<Self, Refused> {

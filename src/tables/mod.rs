@@ -33,7 +33,7 @@ pub(crate) struct Tables {
     terminals: Vec<u16>,
     /// Made at load if the description has patterns, and otherwise for the first text.
     #[cfg(feature = "lexer")]
-    lexer: std::sync::OnceLock<Option<Lexer>>,
+    lexer: std::sync::OnceLock<Option<Box<Lexer>>>,
 }
 
 /// The terminals by their codes.
@@ -122,7 +122,7 @@ impl Tables {
     #[cfg(feature = "lexer")]
     pub(crate) fn lexer(&self) -> Result<&Lexer, crate::support::memory::NoMemory> {
         let build = || Lexer::new(&self.grammar, &mut Problems::default()).ok();
-        self.lexer.get_or_init(build).as_ref().ok_or(crate::support::memory::NoMemory)
+        self.lexer.get_or_init(build).as_deref().ok_or(crate::support::memory::NoMemory)
     }
 
     /// The other terminals that a token from text could be, the best first. `None` is text to skip.
