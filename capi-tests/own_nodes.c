@@ -124,6 +124,41 @@ static void edited_nodes_keep_their_range (void) {
   stop ();
 }
 
+static _Alignas (16) char pool[1 << 14];
+static size_t pool_used;
+
+static void *from_pool (size_t size) {
+  char *block = pool + pool_used;
+  pool_used += (size + 15) & ~(size_t) 15;
+  CHECK (pool_used <= sizeof pool);
+  return block;
+}
+
+static void start_pool (void) {
+  start (NULL);
+  pool_used = 0;
+  gp_set_parse_alloc (g, from_pool), gp_set_parse_free (g, NULL);
+}
+
+/* A tree that is never freed keeps its ranges, but its memory may come to hold other nodes. */
+static void a_pool_is_used_again_after_the_handle (void) {
+  start_pool ();
+  node_t *list = parse_text ("a; a+a; a; a;"), *sum = child (list, 1), *leaf = child (list, 0);
+  stop ();
+  CHECK_STR (first_reading (list), "list@0-13 a@0-1 add@3-6 a@3-4 a@5-6 a@8-9 a@11-12 ");
+  memset (pool, 0, sizeof pool);
+  *sum = *own_branch (own_leaf (), own_leaf ());
+  leaf->type = GP_TERM;
+  CHECK_STR (range (sum), "");
+  CHECK_STR (range (leaf), "");
+  start_pool ();
+  parse_text ("a; a+a; a; a;");
+  stop ();
+  start_pool ();
+  CHECK_STR (first_reading (child (parse (g, "a;a;a;"), 0)), "list@ a@ a@ a@ ");
+  stop ();
+}
+
 static void *make_own (struct grammar *grammar GP_UNUSED, node_t *first, node_t *second, size_t context GP_UNUSED) {
   return own_branch (first, second);
 }
@@ -178,6 +213,7 @@ int main (void) {
     copies_keep_their_range ();
     edited_nodes_keep_their_range ();
     merge_functions_return_nodes_of_their_own ();
+    if (!under_valgrind ()) a_pool_is_used_again_after_the_handle (); /* which leaves entries in the directory */
   }
   an_own_node_stands_for_the_start_of_a_list ();
 }

@@ -11,8 +11,8 @@
 
    `make headers` generates include/gecko.h from the Rust sources and from the outline src/capi/gecko.h.in. */
 
-/* The original's header has this guard too, so a program that includes both gets one of them. */
-#ifndef __GECKO__
+/* The first guard is the original header's, so a program that includes a copy of that too gets only one of them. */
+#if !defined __GECKO__ && !defined GP_GECKO_H
 #define __GECKO__
 #define GP_GECKO_H
 

@@ -20,6 +20,8 @@ mod check;
 mod cli;
 #[cfg(feature = "lexer")]
 mod examples;
+#[cfg(feature = "lexer")]
+mod fuzzed;
 mod hard_grammars;
 mod headers;
 #[cfg(feature = "lexer")]

@@ -1,9 +1,7 @@
 //! Replays the inputs in `tests/fuzz-inputs/`: the seeds of each fuzz target, and what it has found.
-#![cfg(feature = "lexer")]
 
 #[path = "support/fuzz/mod.rs"]
 mod fuzz;
-mod support;
 
 use std::fs;
 

@@ -1,8 +1,6 @@
-//! Seeded property tests of every tier against brute force, and the inputs kept from fuzzing.
+//! Seeded property tests of every tier against brute force.
 //!
 //! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for more cases or for others.
-
-use std::fs;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -144,20 +142,4 @@ proptest! {
         }
         check_description(words.join(" ").as_bytes());
     }
-}
-
-fn replay(folder: &str, check: impl Fn(&[u8])) {
-    let files: Vec<_> = fs::read_dir(format!("tests/fuzz-inputs/{folder}")).unwrap().collect();
-    assert!(!files.is_empty());
-    for file in files {
-        let path = file.unwrap().path();
-        println!("{}", path.display());
-        check(&fs::read(path).unwrap());
-    }
-}
-
-#[test]
-fn inputs_kept_from_fuzzing_pass() {
-    replay("description", check_description);
-    replay("engine", |bytes| drop(check_case(&Case::decode(bytes))));
 }

@@ -6,7 +6,7 @@ use std::ffi::{CStr, c_char, c_int};
 
 use super::handle::{Handle, handle};
 use crate::error::{ErrorKind, Fault, Problems};
-use crate::support::text::{Text, text};
+use crate::support::text::{Plain, Text, text};
 
 /// Memory ran out, or the grammar is over a size limit.
 pub const GP_NO_MEMORY: c_int = 1;
@@ -101,7 +101,7 @@ impl LastError {
         };
         let code = self.set(first.kind, text![first.message]);
         if code == first.kind as c_int {
-            self.detail.replace(text![cause.detail, "\0"].finish().unwrap_or_default());
+            self.detail.replace(text![Plain(cause.detail.bytes()), "\0"].finish().unwrap_or_default());
             self.place.set(cause.place);
         }
         code

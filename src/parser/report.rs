@@ -3,7 +3,7 @@
 use super::cell::Token;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{NoMemory, collected};
-use crate::support::text::Text;
+use crate::support::text::{Plain, Text};
 use crate::tables::Tables;
 use crate::tree::Bytes;
 
@@ -58,7 +58,7 @@ impl Report {
 
     /// Writes, for instance, `unexpected ')', expected NAME or '('; delete ')'`.
     pub(crate) fn write(&self, tables: &Tables, out: &mut Text) {
-        out.add("unexpected ").add(tables.grammar.shown(self.token.terminal));
+        out.add("unexpected ").add(&Plain(tables.grammar.shown(self.token.terminal)));
         if !self.expected.is_empty() {
             self.write_expected(tables, out.add(", expected "));
         }
@@ -74,7 +74,7 @@ impl Report {
         let ends = usize::from(self.expected.first() == Some(&Terminal::END));
         for (at, &terminal) in self.expected[ends..].iter().chain(&self.expected[..ends]).take(named).enumerate() {
             let separator = if at + 1 == count { " or " } else { ", " };
-            out.add(if at == 0 { "" } else { separator }).add(tables.grammar.shown(terminal));
+            out.add(if at == 0 { "" } else { separator }).add(&Plain(tables.grammar.shown(terminal)));
         }
         if named < count {
             out.add(" or one of ").add(&(count - named)).add(" others");
@@ -84,7 +84,7 @@ impl Report {
     pub(crate) fn write_edits(&self, tables: &Tables, out: &mut Text) {
         for (at, edit) in self.edits.iter().take(Self::MOST_NAMED).enumerate() {
             out.add(if at == 0 { "" } else { ", " }).add(if edit.inserted { "insert " } else { "delete " });
-            out.add(tables.grammar.shown(edit.token.terminal));
+            out.add(&Plain(tables.grammar.shown(edit.token.terminal)));
         }
         if self.edits.len() > Self::MOST_NAMED {
             out.add(" and ").add(&(self.edits.len() - Self::MOST_NAMED)).add(" more");

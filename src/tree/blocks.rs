@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::ptr::NonNull;
 
 use super::addresses::WORD;
+use super::directory::Directory;
 use super::node::Node;
 use crate::error::Fault;
 use crate::support::memory::NoMemory;
@@ -78,7 +79,9 @@ impl Block {
         u32::try_from(size.div_ceil(WORD)).map_err(|_| Fault::NoTreeMemory)?;
         // SAFETY: an `Allocator` holds a function that behaves as `malloc` does.
         let start = NonNull::new(unsafe { (allocator.alloc)(size) }.cast()).ok_or(Fault::NoTreeMemory)?;
-        Ok(Block::at(start, size))
+        let block = Block::at(start, size);
+        Directory::reclaim(block.span());
+        Ok(block)
     }
 
     /// The block of a node that is alone in one.

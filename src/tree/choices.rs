@@ -81,11 +81,15 @@ impl Store {
     fn lone_choice(&self, sides: [Node; 2], context: Option<usize>, must_be_ranged: bool) -> Result<Node, Fault> {
         let extents = sides.map(|side| Ranges::Unknown.extent(side));
         let is_ranged = must_be_ranged || extents != [None; 2];
-        let is_loose =
-            self.may_meet_loose()? && Directory::with(|ours| sides.iter().any(|side| !ours.has(side.to_bits())));
+        let is_held =
+            |side: Node| self.root_is_choice(side).is_some() || Directory::with(|all| all.is_held(side.to_bits()));
+        let is_loose = self.may_meet_loose()? && !sides.into_iter().all(is_held);
         let size = node_size(0, is_ranged);
-        let place =
-            if is_loose { self.loose_block(&self.allocator.get(), size)? } else { self.lone_block(size, is_ranged)? };
+        let place = if is_loose {
+            Block::allocate(&self.allocator.get(), size)?.start.as_ptr()
+        } else {
+            self.lone_block(size, is_ranged)?
+        };
         // SAFETY: the block has the size of such a node, and an allocator aligns its blocks.
         Ok(unsafe { self.write(place, Draft::choice(sides, context, extents), is_ranged) })
     }

@@ -5,22 +5,32 @@
 //! no handle, so the directory serves the whole process.
 //!
 //! A store lists its blocks only once that can matter: when it parses text for C, or when the arena is off. So parses
-//! of tokens into an arena, and all of Rust's, never come here.
+//! of tokens into an arena, and all of Rust's, take no lock here.
+//!
+//! With `parse_free` NULL a tree outlives its store, and keeps its ranges. Its blocks are then *orphans*: they may still
+//! hold that tree, or the program may have taken them back and put anything there.
 
 use std::ops::Range;
-use std::sync::{LazyLock, PoisonError, RwLock};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{LazyLock, PoisonError, RwLock, RwLockWriteGuard};
 
 use super::addresses::Addresses;
 use crate::support::memory::NoMemory;
 
 #[derive(Default)]
 pub(super) struct Directory {
-    /// The blocks whose nodes have ranges, and the others.
+    /// The blocks that some store holds.
+    held: Addresses,
+    /// The blocks whose nodes have ranges, held or orphans.
     ranged: Addresses,
-    plain: Addresses,
 }
 
 static DIRECTORY: LazyLock<RwLock<Directory>> = LazyLock::new(RwLock::default);
+
+/// Whether there has ever been an orphan. A thread that is given an orphan's memory has synchronised with the one that
+/// set this, through the program's allocator.
+static HAS_ORPHANS: AtomicBool = AtomicBool::new(false);
 
 impl Directory {
     /// Runs `look`, which must call no user code.
@@ -28,25 +38,41 @@ impl Directory {
         look(&DIRECTORY.read().unwrap_or_else(PoisonError::into_inner))
     }
 
-    pub(super) fn has(&self, address: usize) -> bool {
-        self.ranged.contains(address) || self.plain.contains(address)
+    pub(super) fn is_held(&self, address: usize) -> bool {
+        self.held.contains(address)
     }
 
-    pub(super) fn has_ranged(&self, address: usize) -> bool {
+    pub(super) fn is_ranged(&self, address: usize) -> bool {
         self.ranged.contains(address)
     }
 
     pub(super) fn list(block: Range<usize>, is_ranged: bool) -> Result<(), NoMemory> {
-        let Directory { ranged, plain } = &mut *DIRECTORY.write().unwrap_or_else(PoisonError::into_inner);
-        let (right, wrong) = if is_ranged { (ranged, plain) } else { (plain, ranged) };
-        // A block that is never freed stays listed, and a program with a pool then hands its memory out again.
-        wrong.remove_span(block.clone());
-        right.insert_span(block.clone()).inspect_err(|_| right.remove_span(block))
+        let Directory { held, ranged } = &mut *lock();
+        held.insert_span(block.clone())?;
+        if is_ranged { ranged.insert_span(block) } else { Ok(()) }
     }
 
     pub(super) fn unlist(block: Range<usize>) {
-        let Directory { ranged, plain } = &mut *DIRECTORY.write().unwrap_or_else(PoisonError::into_inner);
-        ranged.remove_span(block.clone());
-        plain.remove_span(block);
+        let Directory { held, ranged } = &mut *lock();
+        held.remove_span(block.clone());
+        ranged.remove_span(block);
     }
+
+    /// Notes that a block will never be freed, and that its store has let go of it.
+    pub(super) fn orphan(block: Range<usize>, is_ranged: bool) {
+        HAS_ORPHANS.fetch_or(is_ranged, Relaxed);
+        lock().held.remove_span(block);
+    }
+
+    /// Notes that an allocator has just given us this block, which therefore is no orphan any more.
+    #[inline]
+    pub(super) fn reclaim(block: Range<usize>) {
+        if HAS_ORPHANS.load(Relaxed) {
+            Directory::unlist(block);
+        }
+    }
+}
+
+fn lock() -> RwLockWriteGuard<'static, Directory> {
+    DIRECTORY.write().unwrap_or_else(PoisonError::into_inner)
 }

@@ -64,7 +64,9 @@ impl Store {
         // A merge function may pass a node of the open tree, which other stacks still use.
         let loose = &mut *self.loose.borrow_mut();
         let open = loose.addresses()?;
-        let is_loose = |node: Node| !directory.has(node.to_bits()) && !open.contains(node.to_bits());
+        let is_loose = |node: Node| {
+            !directory.is_held(node.to_bits()) && !open.contains(node.to_bits()) && self.root_is_choice(node).is_none()
+        };
         if !is_loose(root) {
             return Ok(());
         }
@@ -83,7 +85,7 @@ impl Store {
                 }
             }
             if let Some(array) = node.array()
-                && (directory.has(array.addr().get()) || !claim_array(node, seen))
+                && (directory.is_held(array.addr().get()) || !claim_array(node, seen))
             {
                 node.take_array();
             }

@@ -80,7 +80,7 @@ impl Store {
         // SAFETY: the block has room for two words, the capacity and a terminator, and the node is an abstract one.
         unsafe {
             block.write(capacity);
-            block.add(1).write(list.as_origin());
+            block.add(1).write(if self.is_ranged.get() { list.as_origin() } else { 0 });
             let anode = &mut (*list.as_ptr()).val.anode;
             ptr::copy_nonoverlapping(anode.children, block.add(2).cast(), anode.children_num as usize + 1);
             anode.children = block.add(2).cast();

@@ -7,8 +7,7 @@
 use std::ptr;
 
 use super::addresses::{Addresses, WORD};
-use super::blocks::{Allocator, Block};
-use super::directory::Directory;
+use super::blocks::Block;
 use super::layout::TreeNode;
 use super::make::NODE;
 use super::node::Node;
@@ -91,23 +90,14 @@ impl Store {
         }
         self.loose.borrow_mut().nodes.try_reserve(1).map_err(NoMemory::from)?;
         let allocator = self.allocator_in_use.get();
-        let place = self.loose_block(&allocator, NODE)?;
+        let place = Block::allocate(&allocator, NODE)?.start.as_ptr();
         // The next allocation may fail or never return, and the list must then hold a node that can be freed.
         // SAFETY: the block has the size of a node, and one that is all zeros is nil.
         unsafe { place.cast::<TreeNode>().write_bytes(0, 1) };
         self.loose.borrow_mut().add(Node::from_bits(place.expose_provenance()))?;
-        let array = if slots == 0 { ptr::null_mut() } else { self.loose_block(&allocator, slots * WORD)? };
+        let array =
+            if slots == 0 { ptr::null_mut() } else { Block::allocate(&allocator, slots * WORD)?.start.as_ptr() };
         Ok((place, array))
-    }
-
-    #[inline]
-    pub(super) fn loose_block(&self, allocator: &Allocator, size: usize) -> Result<*mut u8, Fault> {
-        let block = Block::allocate(allocator, size)?;
-        // In a pool, the memory may have held a tree from text, which was never freed and so is still listed.
-        if allocator.free.is_none() {
-            Directory::unlist(block.span());
-        }
-        Ok(block.start.as_ptr())
     }
 
     /// Frees the garbage that `put_garbage_last` has found. If the program's `free` does not return, the list is left

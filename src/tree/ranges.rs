@@ -7,6 +7,7 @@
 
 use super::directory::Directory;
 use super::layout::TreeNode;
+use super::make::head_size;
 use super::node::{Bytes, Node, Shape};
 
 /// What stands behind a node that has no range: nil, or the copy of a node that a program made.
@@ -54,18 +55,24 @@ impl Ranges {
     }
 }
 
-/// A node that leads to no origin, because a program has changed its type or its array, is its own if it is ours.
 fn look_up_origin(directory: &Directory, node: Node) -> Option<Node> {
-    let link = match node.shape() {
-        Shape::Term(_) => Some(node.last_word()),
-        Shape::Anode => node.array().map(|array| array.as_ptr().cast::<usize>().wrapping_sub(1)),
-        _ => None,
+    let is_certain = |address| directory.is_ranged(address) && directory.is_held(address);
+    let (link, looks_ours) = match (node.shape(), node.array()) {
+        (Shape::Term(_), _) => (node.last_word(), true),
+        (_, Some(array)) => {
+            let is_behind = array.addr().get() == node.to_bits() + head_size(true);
+            (array.as_ptr().cast::<usize>().wrapping_sub(1), is_behind || node.name() == Some(c"list"))
+        }
+        _ => (std::ptr::null_mut(), false),
     };
-    // SAFETY: the word lies in a block of a tree from text, where those two words are written for every node.
-    let link = link.filter(|link| directory.has_ranged(link.addr())).map(|link| unsafe { link.read() });
-    let linked = link.filter(|link| link & 1 == 1).map(|link| link - 1);
-    let mut places = linked.into_iter().chain([node.to_bits()]);
-    places.find(|&place| directory.has_ranged(place)).map(Node::from_bits)
+    // An orphan may be the program's again, so there a node must first look like one of ours.
+    let may_read = is_certain(link.addr())
+        || looks_ours && directory.is_ranged(link.addr()) && directory.is_ranged(node.to_bits());
+    // SAFETY: the word lies in a block of a tree from text, where it is written for every such node.
+    let linked = may_read.then(|| unsafe { link.read() }).filter(|link| link & 1 == 1).map(|link| link - 1);
+    // A node that leads to no origin, because a program has changed its type or its array, is its own if it is ours.
+    let own = Some(node.to_bits()).filter(|&place| is_certain(place));
+    linked.filter(|&place| directory.is_ranged(place)).or(own).map(Node::from_bits)
 }
 
 impl Node {

@@ -171,7 +171,12 @@ impl Store {
         ledger.current.first().inspect(|&chunk| holding.hold(chunk));
         ledger.open = Some(Tree { holding, from: self.next.get(), to: ptr::null_mut(), is_choice: false });
         ledger.open_bytes = 0;
-        Ok(())
+        // Letting go of an earlier tree in the same chunk has made an orphan of that.
+        ledger
+            .current
+            .first()
+            .filter(|_| self.allocator_in_use.get().free.is_none())
+            .map_or(Ok(()), |chunk| self.list(chunk))
     }
 
     fn copy_names(&self, names: &[u8]) -> Result<(), Fault> {
@@ -199,12 +204,13 @@ impl Store {
         if self.is_loose.get() && !is_pool {
             self.free_unreached([root].into_iter())?;
         }
-        let ledger = &mut *self.ledger.borrow_mut();
+        // Nothing is left to free of such a tree, so there is no need to keep it on record.
         if self.is_loose.get() || is_pool {
             self.loose.borrow_mut().forget();
-            ledger.open = None;
+            self.abandon();
             return Ok(());
         }
+        let ledger = &mut *self.ledger.borrow_mut();
         // A merge function can return a node of an earlier tree, which may then be the root of both.
         let shared = ledger.trees.contains_key(&root);
         ledger.lasting.try_reserve(shared.into()).map_err(NoMemory::from)?;
@@ -304,7 +310,12 @@ impl Store {
     /// Returns false if the blocks are never to be freed. They then stay held, and so are not used again either.
     fn finish_releasing(&self) -> bool {
         let Some(free) = self.ledger.borrow().releasing.allocator.freeing(&self.allocator.get()) else {
-            self.ledger.borrow_mut().releasing = Holding::default();
+            let ledger = &mut *self.ledger.borrow_mut();
+            let blocks = std::mem::take(&mut ledger.releasing);
+            // While a tree is open, this is a chunk that it has filled, and still holds.
+            if self.is_listing() && ledger.open.is_none() {
+                blocks.blocks().for_each(|block| Directory::orphan(block.span(), block.is_ranged));
+            }
             return false;
         };
         loop {
@@ -343,15 +354,7 @@ impl Store {
     }
 
     fn list(&self, block: Block) -> Result<(), NoMemory> {
-        if !self.is_listing() {
-            return Ok(());
-        }
-        // A block that is never freed would stay listed for good, which only its ranges are worth.
-        if !block.is_ranged && self.allocator.get().free.is_none() {
-            Directory::unlist(block.span());
-            return Ok(());
-        }
-        Directory::list(block.span(), block.is_ranged)
+        if self.is_listing() { Directory::list(block.span(), block.is_ranged) } else { Ok(()) }
     }
 
     /// Whether the program may own nodes that it gives to this store. If so, all the store's own are in the directory.

@@ -177,21 +177,23 @@ pub unsafe extern "C-unwind" fn merge(g: Opaque, first: Opaque, second: Opaque, 
             8 => Node::choice([first, second], origin),
             9 => second.copy(origin),
             10 => gp_get_alt_node(g, first.copy(origin), second),
-            11 => overwrite(first, second),
-            _ => overwrite(second, first),
+            11 => overwrite(first, second, origin),
+            _ => overwrite(second, first, origin),
         }
     };
     merged.0
 }
 
-/// Assigns `source` over `target` and returns that, unless it could make a cycle. Nil stands in many places.
+/// Assigns `source` over `target` and returns that, unless it could make a cycle. Nil stands in many places. In a
+/// tree that will be the program's, the array of an abstract node would be the program's to free.
 ///
 /// # Safety
 /// Both must be live, and so must the nodes under them.
-unsafe fn overwrite(target: Node, source: Node) -> Node {
+unsafe fn overwrite(target: Node, source: Node, origin: Origin) -> Node {
     // SAFETY: by the caller's promise.
     unsafe {
-        if target.kind() != Type::Nil && !source.snapshot().contains_key(&target) {
+        let loses_array = target.kind() == Type::Anode && origin == Origin::Given;
+        if target.kind() != Type::Nil && !loses_array && !source.snapshot().contains_key(&target) {
             target.assign(source);
         }
     }
