@@ -17,7 +17,7 @@ use crate::support::memory::{Grow, NoMemory};
 /// What is known of the calls of a merge function in the open tree.
 #[derive(Default)]
 pub(super) struct Merges {
-    /// For a call that has not returned: its two arguments, and the last choice that it has put into the tree.
+    /// For a call that has not returned: its two arguments, and the last choice that it has made of those.
     call: Option<[Node; 3]>,
     /// The lone choices that were made since that call began.
     lone: Vec<Node>,
@@ -37,8 +37,9 @@ impl Merges {
         self.lone.retain(|&choice| !is_freed(choice));
     }
 
-    fn is_in_open_tree(&self, node: Node) -> bool {
-        !self.has_strangers && self.call.is_some_and(|known| known.contains(&node))
+    /// Whether the call that has not returned was given this node, or has made it of one that it was given.
+    fn is_of_call(&self, node: Node) -> bool {
+        self.call.is_some_and(|known| known.contains(&node))
     }
 }
 
@@ -53,7 +54,7 @@ impl Store {
         self.merges.borrow_mut().call = Some([sides[0], sides[1], sides[1]]);
         let merged = call();
         let merges = &mut *self.merges.borrow_mut();
-        merges.has_strangers |= merged.is_none_or(|merged| !merges.is_in_open_tree(merged));
+        merges.has_strangers |= merged.is_none_or(|merged| !merges.is_of_call(merged));
         merges.call = None;
         while let Some(&choice) = merges.lone.last() {
             self.adopt(choice)?;
@@ -65,25 +66,34 @@ impl Store {
 
     /// Makes an ALT node, or, with a context, an OPT node.
     pub(crate) fn choice_for_program(&self, sides: [Node; 2], context: Option<usize>) -> Result<Node, Fault> {
-        if sides.iter().any(|&side| self.merges.borrow().is_in_open_tree(side)) {
-            let choice = self.choice(sides, context)?;
-            self.merges.borrow_mut().call.iter_mut().for_each(|known| known[2] = choice);
-            return Ok(choice);
+        let is_of_call = sides.iter().any(|&side| self.merges.borrow().is_of_call(side));
+        let choice = if is_of_call && !self.merges.borrow().has_strangers {
+            self.choice(sides, context)?
+        } else {
+            let may_be_adopted = self.merges.borrow().call.is_some();
+            self.merges.borrow_mut().lone.try_reserve(may_be_adopted.into()).map_err(NoMemory::from)?;
+            // The store holds one that is most likely a merge function's, so that it is not lost if that never returns.
+            let is_loose = !is_of_call && self.may_meet_loose()? && !sides.iter().all(|&side| self.holds(side));
+            let choice = self.lone_choice(sides, context, is_loose)?;
+            self.merges.borrow_mut().lone.try_extend(may_be_adopted.then_some(choice))?;
+            choice
+        };
+        if let Some(known) = self.merges.borrow_mut().call.as_mut().filter(|_| is_of_call) {
+            known[2] = choice;
         }
-        let may_be_adopted = self.merges.borrow().call.is_some();
-        self.merges.borrow_mut().lone.try_reserve(may_be_adopted.into()).map_err(NoMemory::from)?;
-        let choice = self.lone_choice(sides, context, may_be_adopted && self.is_ranged.get())?;
-        self.merges.borrow_mut().lone.try_extend(may_be_adopted.then_some(choice))?;
         Ok(choice)
     }
 
-    /// A choice in a block of its own. It belongs to the program if one of its sides does.
-    fn lone_choice(&self, sides: [Node; 2], context: Option<usize>, must_be_ranged: bool) -> Result<Node, Fault> {
+    /// The root of a tree counts even if a merge function made it.
+    fn holds(&self, node: Node) -> bool {
+        self.root_is_choice(node).is_some() || Directory::with(|directory| directory.is_held(node.to_bits()))
+    }
+
+    /// A choice in a block of its own, which belongs to the program if `is_loose`.
+    fn lone_choice(&self, sides: [Node; 2], context: Option<usize>, is_loose: bool) -> Result<Node, Fault> {
         let extents = sides.map(|side| Ranges::Unknown.extent(side));
-        let is_ranged = must_be_ranged || extents != [None; 2];
-        let is_held =
-            |side: Node| self.root_is_choice(side).is_some() || Directory::with(|all| all.is_held(side.to_bits()));
-        let is_loose = self.may_meet_loose()? && !sides.into_iter().all(is_held);
+        let may_join_text = self.merges.borrow().call.is_some() && self.is_ranged.get();
+        let is_ranged = may_join_text || extents != [None; 2];
         let size = node_size(0, is_ranged);
         let place = if is_loose {
             Block::allocate(&self.allocator.get(), size)?.start.as_ptr()
