@@ -23,6 +23,7 @@ mod print;
 mod ranges;
 mod readings;
 mod store;
+mod supply;
 mod tentative;
 mod walk;
 

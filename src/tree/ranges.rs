@@ -56,23 +56,25 @@ impl Ranges {
 }
 
 fn look_up_origin(directory: &Directory, node: Node) -> Option<Node> {
-    let is_certain = |address| directory.is_ranged(address) && directory.is_held(address);
-    let (link, looks_ours) = match (node.shape(), node.array()) {
-        (Shape::Term(_), _) => (node.last_word(), true),
-        (_, Some(array)) => {
-            let is_behind = array.addr().get() == node.to_bits() + head_size(true);
-            (array.as_ptr().cast::<usize>().wrapping_sub(1), is_behind || node.name() == Some(c"list"))
-        }
-        _ => (std::ptr::null_mut(), false),
+    let link = match (node.shape(), node.array()) {
+        (Shape::Term(_), _) => node.last_word(),
+        (_, Some(array)) => array.as_ptr().cast::<usize>().wrapping_sub(1),
+        _ => std::ptr::null_mut(),
     };
     // An orphan may be the program's again, so there a node must first look like one of ours.
-    let may_read = is_certain(link.addr())
-        || looks_ours && directory.is_ranged(link.addr()) && directory.is_ranged(node.to_bits());
+    let may_read = directory.is_ranged(link.addr())
+        && (directory.is_held(link.addr()) || directory.is_ranged(node.to_bits()) && looks_ours(node));
     // SAFETY: the word lies in a block of a tree from text, where it is written for every such node.
     let linked = may_read.then(|| unsafe { link.read() }).filter(|link| link & 1 == 1).map(|link| link - 1);
     // A node that leads to no origin, because a program has changed its type or its array, is its own if it is ours.
-    let own = Some(node.to_bits()).filter(|&place| is_certain(place));
+    let own = Some(node.to_bits()).filter(|&place| directory.is_ranged(place) && directory.is_held(place));
     linked.filter(|&place| directory.is_ranged(place)).or(own).map(Node::from_bits)
+}
+
+/// Whether a node's children, if it has any, are where we put them: right behind it, unless it is a list.
+fn looks_ours(node: Node) -> bool {
+    node.array()
+        .is_none_or(|array| array.addr().get() == node.to_bits() + head_size(true) || node.name() == Some(c"list"))
 }
 
 impl Node {

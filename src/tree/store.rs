@@ -15,13 +15,10 @@ use super::loose::Loose;
 use super::make::stand_in;
 use super::node::Node;
 use super::ranges::Ranges;
+use super::supply::Listing;
 use super::tentative::Tentative;
 use crate::error::Fault;
 use crate::support::memory::{Map, NoMemory};
-use crate::support::stress::threshold;
-
-/// A chunk is a sixteenth of the tree so far, within these bounds, so that little of the last one goes unused.
-const CHUNK_SIZES: (usize, usize) = (threshold(4 << 10, 512), threshold(1 << 20, 1024));
 
 /// Whom a store's trees are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,15 +30,6 @@ pub(crate) enum User {
     CCopy,
     /// A C program, through its handle. Only this store makes loose trees.
     CHandle,
-}
-
-/// Whether a store's blocks are in the [`Directory`].
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Listing {
-    Off,
-    /// Memory ran out while those that it already had were being listed.
-    Partial,
-    On,
 }
 
 pub(crate) struct Store {
@@ -63,10 +51,10 @@ pub(crate) struct Store {
     /// The setting, and what it was when the last tree was opened.
     pub(crate) allocator: Cell<Allocator>,
     pub(super) allocator_in_use: Cell<Allocator>,
-    user: User,
-    listing: Cell<Listing>,
-    has_been_loose: Cell<bool>,
-    ledger: RefCell<Ledger>,
+    pub(super) user: User,
+    pub(super) listing: Cell<Listing>,
+    pub(super) has_been_loose: Cell<bool>,
+    pub(super) ledger: RefCell<Ledger>,
     pub(super) tentative: RefCell<Tentative>,
     pub(super) loose: RefCell<Loose>,
     pub(super) merges: RefCell<Merges>,
@@ -74,27 +62,27 @@ pub(crate) struct Store {
 }
 
 #[derive(Default)]
-struct Ledger {
+pub(super) struct Ledger {
     /// The store's own hold on the current chunk.
-    current: Holding,
+    pub(super) current: Holding,
     /// The tree that is being built, and its size so far.
-    open: Option<Tree>,
-    open_bytes: usize,
+    pub(super) open: Option<Tree>,
+    pub(super) open_bytes: usize,
     /// Finished trees, by their roots, and how many of them are lone choices.
-    trees: Map<Node, Tree>,
-    choices: usize,
+    pub(super) trees: Map<Node, Tree>,
+    pub(super) choices: usize,
     /// What lasts until the store is cleared.
-    lasting: Vec<Holding>,
+    pub(super) lasting: Vec<Holding>,
     /// What is being released. It stays here, so that a `free` that never returns loses nothing.
     releasing: Holding,
 }
 
-struct Tree {
-    holding: Holding,
+pub(super) struct Tree {
+    pub(super) holding: Holding,
     /// Where the tree began and ended in the chunks.
-    from: *mut u8,
-    to: *mut u8,
-    is_choice: bool,
+    pub(super) from: *mut u8,
+    pub(super) to: *mut u8,
+    pub(super) is_choice: bool,
 }
 
 // SAFETY: the pointers lead into blocks that the store alone holds, and an allocator must serve any thread.
@@ -283,7 +271,7 @@ impl Store {
         self.leave_chunk();
     }
 
-    fn leave_chunk(&self) {
+    pub(super) fn leave_chunk(&self) {
         self.release(|ledger| {
             self.next.set(ptr::null_mut());
             self.end.set(ptr::null_mut());
@@ -330,117 +318,7 @@ impl Store {
 }
 
 impl Ledger {
-    fn remove(&mut self, root: Node) -> Option<Tree> {
+    pub(super) fn remove(&mut self, root: Node) -> Option<Tree> {
         self.trees.remove(&root).inspect(|tree| self.choices -= usize::from(tree.is_choice))
-    }
-}
-
-/// Telling the library's nodes from the program's.
-impl Store {
-    pub(super) fn is_listing(&self) -> bool {
-        self.listing.get() != Listing::Off
-    }
-
-    /// Lists the blocks that it has in the directory, and from now on each new one.
-    fn start_listing(&self) -> Result<(), NoMemory> {
-        if self.listing.get() != Listing::On {
-            self.listing.set(Listing::Partial);
-            let Ledger { current, open, trees, lasting, .. } = &*self.ledger.borrow();
-            let holdings = trees.values().chain(open).map(|tree| &tree.holding).chain(lasting).chain([current]);
-            holdings.flat_map(Holding::blocks).try_for_each(|block| self.list(block))?;
-            self.listing.set(Listing::On);
-        }
-        Ok(())
-    }
-
-    fn list(&self, block: Block) -> Result<(), NoMemory> {
-        if self.is_listing() { Directory::list(block.span(), block.is_ranged) } else { Ok(()) }
-    }
-
-    /// Whether the program may own nodes that it gives to this store. If so, all the store's own are in the directory.
-    pub(super) fn may_meet_loose(&self) -> Result<bool, NoMemory> {
-        let may = self.user == User::CHandle && (self.has_been_loose.get() || !self.allocator.get().arena);
-        if may {
-            self.start_listing()?;
-        }
-        Ok(may)
-    }
-}
-
-/// Memory for nodes.
-impl Store {
-    #[inline(always)]
-    pub(super) fn take(&self, bytes: usize) -> Result<*mut u8, Fault> {
-        let place = self.next.get();
-        if self.end.get().addr() - place.addr() < bytes {
-            return self.take_block(bytes);
-        }
-        self.next.set(place.wrapping_add(bytes));
-        Ok(place)
-    }
-
-    #[inline(never)]
-    fn take_block(&self, bytes: usize) -> Result<*mut u8, Fault> {
-        let allocator = self.allocator_in_use.get();
-        let mut size = bytes;
-        if allocator.arena {
-            self.leave_chunk();
-            let usual = (self.ledger.borrow().open_bytes / 16).clamp(CHUNK_SIZES.0, CHUNK_SIZES.1);
-            size = (usual & !(Block::HEADER - 1)).max(Block::HEADER + bytes);
-        }
-        self.ledger.borrow_mut().open.as_mut().ok_or(Fault::NoTreeMemory)?.holding.reserve()?;
-        let mut block = Block::allocate(&allocator, size)?;
-        block.is_ranged = self.is_ranged.get();
-        if allocator.arena {
-            block = block.into_chunk();
-        }
-        let ledger = &mut *self.ledger.borrow_mut();
-        ledger.open_bytes += size;
-        ledger.open.iter_mut().for_each(|tree| tree.holding.hold(block));
-        self.list(block)?;
-        if !allocator.arena {
-            return Ok(block.start.as_ptr());
-        }
-        ledger.current = Holding::of(allocator, block);
-        let place = block.start.as_ptr().wrapping_add(Block::HEADER);
-        self.next.set(place.wrapping_add(bytes));
-        self.end.set(block.start.as_ptr().wrapping_add(size));
-        Ok(place)
-    }
-
-    /// A block for a lone choice, which is a tree of its own, whatever tree is open.
-    pub(super) fn lone_block(&self, size: usize, is_ranged: bool) -> Result<*mut u8, Fault> {
-        if is_ranged {
-            self.start_listing()?;
-        }
-        // The open tree may have reserved the only place that there is.
-        self.ledger.borrow_mut().trees.try_reserve(2).map_err(NoMemory::from)?;
-        let allocator = self.allocator.get();
-        let mut block = Block::allocate(&allocator, size)?;
-        block.is_ranged = is_ranged;
-        let root = Node::from_bits(block.start.as_ptr().expose_provenance());
-        let holding = Holding::of(allocator, block);
-        let tree = Tree { holding, from: ptr::null_mut(), to: ptr::null_mut(), is_choice: true };
-        self.ledger.borrow_mut().trees.insert(root, tree);
-        self.ledger.borrow_mut().choices += 1;
-        self.list(block).inspect_err(|_| self.free(root))?;
-        Ok(block.start.as_ptr())
-    }
-
-    /// Stops holding a lone choice, if it does, without freeing it.
-    pub(super) fn disown(&self, choice: Node) {
-        let block = self.ledger.borrow_mut().remove(choice).and_then(|tree| tree.holding.first());
-        if let Some(block) = block.filter(|_| self.is_listing()) {
-            Directory::unlist(block.span());
-        }
-    }
-
-    /// Gives the open tree the block of a lone choice.
-    pub(super) fn take_over(&self, mut block: Block, choice: Node) -> Result<(), NoMemory> {
-        block.is_ranged = self.is_ranged.get();
-        self.ledger.borrow_mut().open.as_mut().ok_or(NoMemory)?.holding.reserve()?;
-        self.disown(choice);
-        self.ledger.borrow_mut().open.iter_mut().for_each(|tree| tree.holding.hold(block));
-        self.list(block)
     }
 }
