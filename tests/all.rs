@@ -4,6 +4,8 @@
 
 mod support;
 
+#[path = "support/programs.rs"]
+mod programs;
 #[path = "support/seeded.rs"]
 mod seeded;
 #[cfg(feature = "lexer")]
@@ -22,6 +24,7 @@ mod hard_grammars;
 mod headers;
 #[cfg(feature = "lexer")]
 mod language;
+mod lifetimes;
 mod lr1;
 mod operators;
 mod properties;

@@ -5,56 +5,19 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::LazyLock;
 use std::{env, fs, thread};
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+use crate::programs::{ROOT, cc, files_in, name_of, output_of};
+
 /// The one program that takes arguments, and does not check its own results.
 const REPLAYER: &str = "casebook";
 /// The functions that `capi-tests/support/heap.h` stands in for.
 const WRAP_HEAP: &str = "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free";
 
-/// Cargo tells only build scripts the target, and `cc` needs it.
-static HOST: LazyLock<String> = LazyLock::new(|| {
-    let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
-    output_of(Command::new(rustc).args(["--print", "host-tuple"])).unwrap().trim().to_owned()
-});
-
-/// The standard output of a command, or all that it printed if it failed.
-fn output_of(command: &mut Command) -> Result<String, String> {
-    let output = command.output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
-    let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
-    if output.status.success() {
-        Ok(stdout.into_owned())
-    } else {
-        Err(format!("{command:?}: {}\n{stdout}{stderr}", output.status))
-    }
-}
-
-fn files_in(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
-    let entries = fs::read_dir(Path::new(ROOT).join(folder)).unwrap();
-    let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    files.retain(|file| extensions.iter().any(|wanted| file.extension() == Some(wanted.as_ref())));
-    files.sort();
-    files
-}
-
-fn name_of(file: &Path) -> &str {
-    file.file_stem().unwrap().to_str().unwrap()
-}
-
 /// Compiles a program, and returns its path.
 fn compile(source: &Path) -> Result<PathBuf, String> {
-    // The compiler run that made the rlib for this test left the archive beside it. The copy one folder up is
-    // refreshed only by `cargo build`, so it can be stale.
-    let archive = env::current_exe().unwrap().with_file_name("libgecko.a");
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name_of(source));
-    let mut build = cc::Build::new();
-    build.host(&HOST).target(&HOST).opt_level(1).debug(true).cargo_metadata(false);
-    build.cpp(source.extension() == Some("cpp".as_ref()));
-    let mut command = build.get_compiler().to_command();
-    command.args(["-Wall", "-Wextra", "-Werror", "-pthread", "-I"]).arg(Path::new(ROOT).join("include"));
-    command.arg(source).arg(archive).arg("-o").arg(&program);
+    let mut command = cc(source, &Path::new(ROOT).join("include"), &program);
     command.args(cfg!(not(feature = "lexer")).then_some("-DWITHOUT_LEXER"));
     if wraps_heap(source) {
         command.arg(WRAP_HEAP);
