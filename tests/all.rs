@@ -29,6 +29,8 @@ mod lr1;
 mod operators;
 mod properties;
 mod readings;
+#[cfg(feature = "cli")]
+mod released;
 mod repair;
 #[cfg(feature = "lexer")]
 mod repetition;

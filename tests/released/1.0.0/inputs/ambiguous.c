@@ -1,0 +1,1 @@
+void f (void) { a * b; y = (a) - b; }
