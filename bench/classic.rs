@@ -81,7 +81,7 @@ pub fn c11_resolved() -> String {
 
 /// The tokens for `c11_resolved`, and those for the ambiguous grammars. Both end with `END`.
 pub fn sqlite_tokens() -> (Vec<c_int>, Vec<c_int>) {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/bench/sqlite.tokens.xz");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/sqlite.tokens.xz");
     let unpacked = Command::new("xz").args(["-dc", path]).output().expect("xz is installed");
     assert!(unpacked.status.success(), "xz cannot unpack {path}");
     let text = String::from_utf8_lossy(&unpacked.stdout);

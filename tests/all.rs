@@ -47,3 +47,17 @@ fn every_test_file_is_declared() {
         assert!(include_str!("all.rs").contains(&format!("\nmod {name};")), "tests/all.rs lacks `mod {name};`");
     }
 }
+
+/// `Cargo.toml` turns off the unit tests, so one that was added to `src/` would silently never run either.
+#[test]
+fn the_sources_have_no_unit_tests() {
+    let mut paths = vec![std::path::Path::new(programs::ROOT).join("src")];
+    while let Some(path) = paths.pop() {
+        if path.is_dir() {
+            paths.extend(std::fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension() == Some("rs".as_ref()) {
+            let has_tests = std::fs::read_to_string(&path).unwrap().contains("#[test]");
+            assert!(!has_tests, "{} has tests: move them to tests/, or drop `test = false`", path.display());
+        }
+    }
+}

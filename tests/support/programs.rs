@@ -11,6 +11,14 @@ pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 static HOST: LazyLock<String> =
     LazyLock::new(|| output_of(bare_rustc().args(["--print", "host-tuple"])).unwrap().trim().to_owned());
 
+/// The folder of the linker that comes with Rust, if it does. The system's takes longer than most programs do to run,
+/// and `install.sh` tries that one.
+static LLD: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+    let libraries = output_of(bare_rustc().args(["--print", "target-libdir"])).unwrap();
+    let folder = Path::new(libraries.trim()).with_file_name("bin/gcc-ld");
+    (cfg!(target_os = "linux") && folder.join("ld.lld").exists()).then_some(folder)
+});
+
 /// The standard output of a command, or all that it printed if it failed.
 pub fn output_of(command: &mut Command) -> Result<String, String> {
     let output = command.output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
@@ -48,6 +56,9 @@ pub fn cc(source: &Path, headers: &Path, program: &Path) -> Command {
     let mut command = build.get_compiler().to_command();
     command.args(["-Wall", "-Wextra", "-Werror", "-pthread", "-I"]).arg(headers);
     command.arg(source).arg(libraries().join("libgecko.a")).arg("-o").arg(program);
+    if let Some(folder) = &*LLD {
+        command.arg("-fuse-ld=lld").arg("-B").arg(folder);
+    }
     command
 }
 

@@ -1,7 +1,5 @@
 //! What the tests of text share. It is apart from `mod.rs`, since it needs the lexer.
 
-#![allow(dead_code, reason = "each test program uses a part")]
-
 use gecko::{Grammar, Node, NodeKind, Parser, Recovery, Tree};
 
 /// Forks stay in the list, move to the graph when they multiply, or go there at once.
