@@ -5,6 +5,7 @@
 #   make install, uninstall   under $(DESTDIR)$(PREFIX); after `make`, neither needs Cargo
 #   make example              compiles and runs examples/expression.c
 #   make test                 the Rust tests, the C tests and a trial installation
+#   make test-cargo           only the Rust and C tests; `make test-install` is the rest
 #   make headers              generates include/*.h from the Rust sources
 #   make bench                see bench/bench.mk, also for race, memory, growth and damage
 #   make clean
@@ -19,6 +20,8 @@ CARGO ?= cargo
 NM ?= nm
 OBJCOPY ?= objcopy
 CFLAGS ?= -O2
+# Cargo chooses its own number of jobs. Under `make -j` it would take Make's, or warn that it cannot.
+RUN_CARGO = MAKEFLAGS= MFLAGS= $(CARGO)
 WARNINGS := -Wall -Wextra -Werror
 
 VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
@@ -29,9 +32,10 @@ SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 # `make install` installs what `make` built, without being told again.
 LEXER ?= $(if $(and $(filter install,$(MAKECMDGOALS)),$(wildcard build/lexer-no)),no,yes)
 ifeq ($(LEXER),yes)
-FEATURES := --features lexer
 COMMAND := build/gecko
-else ifneq ($(LEXER),no)
+else ifeq ($(LEXER),no)
+FEATURES := --no-default-features
+else
 $(error LEXER must be yes or no, not "$(LEXER)")
 endif
 
@@ -46,7 +50,7 @@ SONAME := $(LINK_NAME).$(MAJOR)
 REAL_NAME := $(LINK_NAME).$(VERSION)
 endif
 
-.PHONY: all install uninstall example test headers clean
+.PHONY: all install uninstall example test test-cargo test-install headers clean
 .DELETE_ON_ERROR:
 
 all: build/libgecko.a build/$(REAL_NAME) $(COMMAND)
@@ -57,30 +61,35 @@ build/lexer-$(LEXER):
 	rm -f build/lexer-* build/$(REAL_NAME)
 	touch $@
 
-build/gecko: $(SOURCES)
-	$(CARGO) build --release --bin gecko --target-dir build/cargo-command
-	rm -f $@
-	cp build/cargo-command/release/gecko $@
-
-# Cargo skips link-time optimisation when it also makes an rlib, so ask for the two C libraries alone.  They have a
-# target directory of their own, where other Cargo commands do not overwrite them.
+# One run of Cargo makes both C libraries and the command, from the same compiled library.  It has a target directory of
+# its own, where other Cargo commands do not overwrite them.
 COMPILED := build/cargo/release
-build/$(REAL_NAME): $(filter-out src/bin/%,$(SOURCES)) build/lexer-$(LEXER)
-	$(CARGO) rustc --release --lib --crate-type staticlib,cdylib --no-default-features $(FEATURES) --target-dir build/cargo
+build/$(REAL_NAME): $(SOURCES) build/lexer-$(LEXER)
+	$(RUN_CARGO) build --release --package gecko $(FEATURES) --target-dir build/cargo
 	rm -f $@
 	cp $(COMPILED)/$(LINK_NAME) $@
 	ln -sf $(REAL_NAME) build/$(SONAME)
 	ln -sf $(SONAME) build/$(LINK_NAME)
 
+ifeq ($(LEXER),yes)
+build/gecko: build/$(REAL_NAME)
+	rm -f $@
+	cp $(COMPILED)/gecko $@
+endif
+
 # Cargo's archive exports all of Rust's runtime, which clashes with other Rust archives and shadows parts of libm.
 # Link what the shared library's exports need into one object, and make every other symbol local.  Section groups must
-# be dissolved first: the final link would otherwise drop ours in favour of another Rust archive's.
+# be dissolved first: the final link would otherwise drop ours in favour of another Rust archive's.  The
+# linker keeps the imports of the code that it drops, and makes the weak ones strong.  Those are stripped, or a program
+# with another Rust archive would need functions that an older C library lacks.
 build/libgecko.a: build/$(REAL_NAME)
 	rm -f $@
 ifneq ($(shell $(OBJCOPY) --version >/dev/null 2>&1 && $(LD) --help 2>/dev/null | grep -e --force-group-allocation),)
 	$(NM) -D --defined-only $< | awk '$$3 ~ /^gp_/ { print $$3 }' > build/exports
 	$(LD) -r --force-group-allocation --gc-sections $$(sed 's/^/-u /' build/exports) $(COMPILED)/libgecko.a -o build/gecko.o
 	$(OBJCOPY) --keep-global-symbols=build/exports --strip-debug -R .llvmbc -R .llvmcmd build/gecko.o
+	$(NM) -u build/gecko.o | awk '{ print $$2 }' > build/imports
+	$(OBJCOPY) --strip-debug --strip-unneeded-symbols=build/imports build/gecko.o
 	$(AR) rcs $@ build/gecko.o
 else
 	@echo "GNU ld and objcopy were not found: libgecko.a is Cargo's archive, which also exports Rust's runtime." >&2
@@ -118,8 +127,14 @@ build/expression: examples/expression.c $(HEADERS) build/libgecko.a
 example: build/expression
 	$<
 
-test: all
-	$(CARGO) test
+# The two halves share nothing, and each has stretches that keep only one core busy.
+test:
+	@$(MAKE) --no-print-directory -j2 test-cargo test-install
+
+test-cargo:
+	$(RUN_CARGO) test
+
+test-install: all
 	tests/install.sh
 
 headers:

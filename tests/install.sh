@@ -60,6 +60,15 @@ diff "$work/declared" <(exports -g "$lib/libgecko.a")
 diff "$work/declared" <(exports -D "$lib/libgecko.so")
 passed "both libraries export the headers' gp_* functions and nothing else"
 
+[ -z "$(comm -23 <(sort tests/released/1.0.0/functions.txt) "$work/declared")" ]
+passed "those include every function of release 1.0.0"
+
+# Symbols carry the names of their crates.
+count_of_command_symbols() { nm "$@" | awk '/clap_builder|annotate_snippets/ { count++ } END { print count + 0 }'; }
+[ "$(count_of_command_symbols "$prefix/bin/gecko")" -gt 0 ]
+[ "$(count_of_command_symbols "$lib/libgecko.a" "$lib/libgecko.so")" = 0 ]
+passed "neither library holds the command's dependencies"
+
 cc -I"$include" examples/expression.c "$lib/libgecko.a" -o "$work/static"
 run_example "$work/static"
 passed "the archive links with no other flag"
