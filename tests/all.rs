@@ -4,6 +4,8 @@
 
 mod support;
 
+#[path = "support/programs.rs"]
+mod programs;
 #[path = "support/seeded.rs"]
 mod seeded;
 #[cfg(feature = "lexer")]
@@ -26,10 +28,13 @@ mod hard_grammars;
 mod headers;
 #[cfg(feature = "lexer")]
 mod language;
+mod lifetimes;
 mod lr1;
 mod operators;
 mod properties;
 mod readings;
+#[cfg(feature = "cli")]
+mod released;
 mod repair;
 #[cfg(feature = "lexer")]
 mod repetition;
@@ -44,5 +49,19 @@ fn every_test_file_is_declared() {
         let file = entry.unwrap().file_name().into_string().unwrap();
         let Some(name) = file.strip_suffix(".rs").filter(|&name| name != "all") else { continue };
         assert!(include_str!("all.rs").contains(&format!("\nmod {name};")), "tests/all.rs lacks `mod {name};`");
+    }
+}
+
+/// `Cargo.toml` turns off the unit tests, so one that was added to `src/` would silently never run either.
+#[test]
+fn the_sources_have_no_unit_tests() {
+    let mut paths = vec![std::path::Path::new(programs::ROOT).join("src")];
+    while let Some(path) = paths.pop() {
+        if path.is_dir() {
+            paths.extend(std::fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension() == Some("rs".as_ref()) {
+            let has_tests = std::fs::read_to_string(&path).unwrap().contains("#[test]");
+            assert!(!has_tests, "{} has tests: move them to tests/, or drop `test = false`", path.display());
+        }
     }
 }
