@@ -6,6 +6,7 @@
 #   make example              compiles and runs examples/expression.c
 #   make test                 the Rust tests, the C tests and a trial installation
 #   make test-cargo           only the Rust and C tests; `make test-install` is the rest
+#   make stress               the casebooks and property tests, with weak hashes and tiny thresholds
 #   make headers              generates include/*.h from the Rust sources
 #   make bench                see bench/bench.mk, also for race, memory, growth and damage
 #   make clean
@@ -23,6 +24,8 @@ CFLAGS ?= -O2
 # Cargo chooses its own number of jobs. Under `make -j` it would take Make's, or warn that it cannot.
 RUN_CARGO = MAKEFLAGS= MFLAGS= $(CARGO)
 WARNINGS := -Wall -Wextra -Werror
+
+STRESS_SKIPS := hard_grammars:: lifetimes:: headers::
 
 VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
@@ -50,7 +53,7 @@ SONAME := $(LINK_NAME).$(MAJOR)
 REAL_NAME := $(LINK_NAME).$(VERSION)
 endif
 
-.PHONY: all install uninstall example test test-cargo test-install headers clean
+.PHONY: all install uninstall example test test-cargo test-install stress headers clean
 .DELETE_ON_ERROR:
 
 all: build/libgecko.a build/$(REAL_NAME) $(COMMAND)
@@ -136,6 +139,10 @@ test-cargo:
 
 test-install: all
 	tests/install.sh
+
+# The tests that are left out hold the library to the sizes, memory and steps of a usual build.
+stress:
+	GECKO_STRESS=1 $(RUN_CARGO) test --package gecko --test all --target-dir build/stress -- $(STRESS_SKIPS:%=--skip %)
 
 headers:
 	GECKO_WRITE_HEADERS=1 $(CARGO) test --test all headers::

@@ -1,9 +1,14 @@
-//! Replays the inputs in `tests/fuzz-inputs/`: the seeds of each fuzz target, and what it has found.
+//! Replays the inputs in `tests/fuzz-inputs/`: the seeds of each fuzz target, and what it has found. The targets
+//! that read their bytes as choices also get seeded random ones.
 
 #[path = "support/fuzz/mod.rs"]
 mod fuzz;
 
 use std::fs;
+
+use proptest::prelude::*;
+
+use crate::seeded::{choices, config};
 
 fn replay(target: &str, check: fn(&[u8])) {
     let files: Vec<_> = fs::read_dir(format!("tests/fuzz-inputs/{target}")).unwrap().collect();
@@ -39,4 +44,18 @@ fn kept_inputs_of_patterns_pass() {
 #[test]
 fn kept_inputs_of_repair_pass() {
     replay("repair", fuzz::repair::check);
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn random_calls_pass(bytes in choices()) {
+        fuzz::calls::check(&bytes);
+    }
+
+    #[test]
+    fn random_repairs_pass(bytes in choices()) {
+        fuzz::repair::check(&bytes);
+    }
 }

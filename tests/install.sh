@@ -73,6 +73,18 @@ cc -I"$include" examples/expression.c "$lib/libgecko.a" -o "$work/static"
 run_example "$work/static"
 passed "the archive links with no other flag"
 
+cc -O1 -Wall -Wextra -Werror -pthread -I"$include" tests/small_stack.c "$lib/libgecko.a" -o "$work/small_stack"
+"$work/small_stack"
+passed "a parse with recovery runs on a 16 KB stack"
+
+# The first stands for a vendored copy of the original's header, and the second is that of our first release.
+sed 's/GP_GECKO_H/__GECKO__/' tests/released/1.0.0/include/gecko.h >"$work/vendored.h"
+for other in "$work/vendored.h" tests/released/1.0.0/include/gecko.h; do
+  cc -fsyntax-only -Wall -Wextra -Werror -include "$other" -include "$include/gecko_ext.h" -x c /dev/null
+  cc -fsyntax-only -Wall -Wextra -Werror -include "$include/gecko_ext.h" -include "$other" -x c /dev/null
+done
+passed "another copy of gecko.h can be included before or after ours"
+
 pkg-config --cflags --libs gecko | xargs cc examples/expression.c -o "$work/shared"
 grep -qF "[$soname]" <(readelf -d "$work/shared")
 run_example env LD_LIBRARY_PATH="$lib" "$work/shared"
