@@ -80,6 +80,33 @@ static void freeing_follows_the_pointers (void) {
   root = parse (g, "");
   gp_free_tree (g, own_node ("own", root, copy_of (root)));
   finish (g);
+
+  for (int order = 0; order < 2; order++) {
+    g = loose (SUM);
+    node_t *pair[2] = {parse (g, "a+a"), NULL};
+    pair[1] = copy_of (pair[0]), pair[1]->val.anode.children_num = 0;
+    gp_free_tree (g, own_node ("own", pair[order], pair[!order]));
+    finish (g);
+  }
+}
+
+/* Puts a new node in the block of one that was visited, as malloc does after a free. */
+static bool replace_left_operand (node_t *node, node_t *parent GP_UNUSED, void *root) {
+  append (&calls, "%zu ", node->num);
+  if (node != child (root, 1)) return true;
+  node_t **slots = ((node_t *) root)->val.anode.children, *reused = slots[0];
+  slots[0] = NULL, counting_free (child (node, 0));
+  reused->num = 100, node->val.anode.children[0] = reused;
+  return true;
+}
+
+static void a_traversal_sees_a_new_node_at_an_old_address (void) {
+  struct grammar *g = loose (AMBIGUOUS_SUM);
+  node_t *root = parse (g, "a+a+a");
+  gp_traverse_tree (g, root, replace_left_operand, NULL, root);
+  CHECK (strstr (take (&calls), " 100 ") != NULL);
+  gp_free_tree (g, root);
+  finish (g);
 }
 
 static void a_choice_over_loose_trees_is_loose (void) {
@@ -167,6 +194,7 @@ static jmp_buf way_out;
 
 static void *leave (struct grammar *g, node_t *first, node_t *second, size_t context) {
   keep_both (g, first, second, context);
+  keep_both (g, child (first, 0), child (second, 0), context);
   longjmp (way_out, 1);
 }
 
@@ -189,6 +217,7 @@ int main (void) {
   nodes_outlive_a_load_and_the_handle ();
   a_parse_leaves_only_its_tree ();
   freeing_follows_the_pointers ();
+  a_traversal_sees_a_new_node_at_an_old_address ();
   a_choice_over_loose_trees_is_loose ();
   the_arena_may_change_between_parses ();
   other_trees_keep_their_lifetimes ();

@@ -124,6 +124,16 @@ static void edited_nodes_keep_their_range (void) {
   stop ();
 }
 
+static void own_tokens_are_assigned_over_nodes (void) {
+  start (NULL);
+  node_t *list = parse_text ("a+a; a+a; a;"), reused = *child (list, 2);
+  reused.num = 1000, reused.val.term.code = 'r', reused.val.term.attr = &reused;
+  *child (list, 0) = *own_leaf ();
+  *child (list, 1) = reused;
+  CHECK_STR (first_reading (list), "list@0-12 o@0-3 r@5-8 a@10-11 ");
+  stop ();
+}
+
 static _Alignas (16) char pool[1 << 14];
 static size_t pool_used;
 
@@ -212,6 +222,7 @@ int main (void) {
     own_nodes_have_no_range ();
     copies_keep_their_range ();
     edited_nodes_keep_their_range ();
+    own_tokens_are_assigned_over_nodes ();
     merge_functions_return_nodes_of_their_own ();
     if (!under_valgrind ()) a_pool_is_used_again_after_the_handle (); /* which leaves entries in the directory */
   }

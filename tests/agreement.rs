@@ -167,7 +167,7 @@ type Parsed = Result<Tree<()>, ParseError>;
 fn shares_a_node(tree: &Tree<()>) -> bool {
     let mut children = HashSet::new();
     let mut all = tree.root().descendants().flat_map(Node::children).filter(|child| child.kind() != NodeKind::Nil);
-    !all.all(|child| children.insert(child))
+    !all.all(|child| children.insert(child.id()))
 }
 
 /// All that a parse with the default merge returns, but for ranges.

@@ -5,6 +5,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 use std::{env, fs, thread};
 
 use crate::programs::{ROOT, cc, files_in, name_of, output_of};

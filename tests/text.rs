@@ -81,6 +81,27 @@ fn text_to_skip_is_a_token_where_one_fits() {
 }
 
 #[test]
+fn skipping_counts_neither_bytes_nor_line_ends_that_are_no_tokens() {
+    let grammar = load(
+        r"%skip /\s/ ; P : S* # 0 ; S : 'a' '=' E ';' # set (2) | '!' '\n' ;
+          E : 'a' # 0 | E '+' 'a' # add (0 2) | '(' E ')' # 1 ;",
+    );
+    let mut parser = Parser::new(&grammar).recovery(Recovery::Skip);
+    let valid: Vec<_> = "a=a+a;a=(a+a)+a;a=a;a=a;a=(a+a)+a;a=a;".chars().collect();
+    for (at, wrong) in (0..20).flat_map(|at| "a=;+()".chars().map(move |wrong| (at, wrong))) {
+        let mut tokens = valid.clone();
+        (tokens[at], tokens[at + 12]) = (wrong, wrong);
+        let [tight, wide, tall] = ["", "    ", "\n\n"].map(|blank| {
+            let text: String = tokens.iter().map(|token| format!("{token}{blank}")).collect();
+            let tree = parser.parse_text(text).unwrap();
+            let kept = tree.root().descendants().filter(|node| node.kind() == NodeKind::Token);
+            (show(&tree), kept.map(|leaf| leaf.range().unwrap().start / (1 + blank.len())).collect::<Vec<_>>())
+        });
+        assert_eq!([&wide, &tall], [&tight, &tight], "{}", String::from_iter(tokens));
+    }
+}
+
+#[test]
 fn patterns_know_unicode_and_can_ignore_case() {
     let description = r#"TERM GREEK /\p{Greek}+/ HEX /0x[a-f]+/i ; %skip /\s+/ ;
         S : (GREEK | HEX | "select"i # select | "été"i # summer | '→' | "\u{1F98E}\t")* # 0 ;"#;
@@ -170,6 +191,15 @@ fn an_empty_node_that_readings_share_lies_inside_each_parent() {
             ["add@0..3(add@0..1(e@0..0() e@1..1()) e@3..3())", "add@0..3(e@0..0() add@2..3(e@2..2() e@3..3()))"];
         assert_eq!(Vec::from_iter(readings), wanted);
     }
+}
+
+/// Each item gives the chain of choices before it one more parent, which wants its empty node past the blank.
+#[test]
+fn moving_empty_nodes_keeps_a_forest_linear() {
+    let grammar = load("%skip ' ' ; S : 'b' L # s (1) ; L : L X # l (0 1) | L Y # 0 | # e ; X : 'a' # x ; Y : 'a' ;");
+    let forest = Parser::new(&grammar).keep_all().parse_text(format!("b{}", " a".repeat(500))).unwrap();
+    let nodes = forest.root().descendants().count();
+    assert!(nodes < 10 * 500, "{nodes} nodes");
 }
 
 #[test]

@@ -89,7 +89,11 @@ impl Drop for Walks {
 impl Handle {
     /// Runs `work` on a walk from `root`, and notes a lack of memory as the handle's error.
     fn walk(&self, root: Node, work: impl FnOnce(&mut Scratch) -> Result<(), NoMemory>) {
-        if self.walks.with(|scratch| scratch.walk.start(root).and_then(|()| work(scratch))).is_err() {
+        if self
+            .walks
+            .with(|scratch| scratch.walk.start_among(root, self.store.may_be_loose()).and_then(|()| work(scratch)))
+            .is_err()
+        {
             self.error.fault(Fault::NoMemory);
         }
     }

@@ -32,8 +32,8 @@ pub(crate) trait Source {
     /// The next token, or `None` if the parse must pause. Never called after the end of input.
     fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault>;
 
-    /// For a text: adds the offsets of its next tokens to `starts`, until that has `count` or they end.
-    fn list_starts(&mut self, _count: usize, _starts: &mut Vec<u32>, _: &mut Window) -> Result<(), Fault> {
+    /// For a text: adds to `starts` the offsets of its next tokens that begin before `end`, except the window's `blanks`.
+    fn list_starts(&mut self, _end: u32, _starts: &mut Vec<u32>, _: &mut Window) -> Result<(), Fault> {
         Ok(())
     }
 }
@@ -49,6 +49,8 @@ pub(crate) struct Window {
     uses: Vec<u32>,
     /// In a text, where the last token that was read ends.
     pub(super) end: u32,
+    /// Where the tokens begin that turned out to be text to skip, in order.
+    pub(super) blanks: Vec<u32>,
     #[cfg(feature = "lexer")]
     pub(super) scanner: crate::lexer::Scanner,
     /// For [`Source::list_starts`], which goes over the text at its own pace.
@@ -76,14 +78,15 @@ impl Window {
     }
 
     /// Puts another token in place of the next; or passes over that one, as if it had never been in the text.
-    pub(super) fn replace_next(&mut self, other: Option<Token>) {
+    pub(super) fn replace_next(&mut self, other: Option<Token>) -> Result<(), NoMemory> {
         if let Some(other) = other {
             self.tokens[self.next] = other;
-            return;
+            return Ok(());
         }
-        let before = self.tokens[self.next].before;
+        let Token { start, before, .. } = self.tokens[self.next];
         self.next += 1;
         *self.tokens.get_mut(self.next).map_or(&mut self.end, |token| &mut token.before) = before;
+        self.blanks.try_push(start)
     }
 
     /// Starts counting the uses of this many terminals.

@@ -37,10 +37,7 @@ impl Engine {
         let mut prober = Prober { env, links: &mut self.forks.links, steps: &mut self.steps, probe: &mut self.probe };
         match if token.rivals() == 0 { Some(token) } else { prober.rival(&self.stacks, &token)? } {
             Some(same) if same.terminal == token.terminal => {}
-            other => {
-                self.window.replace_next(other);
-                return Ok(());
-            }
+            other => return Ok(self.window.replace_next(other)?),
         }
         if was_refused {
             return Err(Fault::Overconstrained);

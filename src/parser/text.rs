@@ -43,13 +43,14 @@ impl Source for Lexing<'_> {
         Ok(Some(window.place(Terminal::END, [window.end; 2], 0)))
     }
 
-    fn list_starts(&mut self, count: usize, starts: &mut Vec<u32>, window: &mut Window) -> Result<(), Fault> {
-        while starts.len() < count && self.listed < self.text.len() {
-            let (found, end) = window.second_scanner.next(self.lexer, self.text, self.listed)?;
-            if found.terminal.is_some() {
-                starts.try_push((self.mark + self.listed) as u32)?;
+    fn list_starts(&mut self, end: u32, starts: &mut Vec<u32>, window: &mut Window) -> Result<(), Fault> {
+        while self.mark + self.listed < end as usize {
+            let start = (self.mark + self.listed) as u32;
+            let (found, next) = window.second_scanner.next(self.lexer, self.text, self.listed)?;
+            if found.terminal.is_some() && window.blanks.binary_search(&start).is_err() {
+                starts.try_push(start)?;
             }
-            self.listed = end;
+            self.listed = next;
         }
         Ok(())
     }
@@ -63,6 +64,7 @@ impl Engine {
         let mark = after_mark(text);
         self.window.scanner.reset();
         self.window.second_scanner.reset();
+        self.window.blanks.clear();
         self.window.end = mark as u32;
         let source = &mut Lexing { env, lexer: env.tables.lexer()?, text: &text[mark..], mark, at: 0, listed: 0 };
         self.run(env, source)?.ok_or(Fault::Overconstrained)

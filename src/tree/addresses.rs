@@ -25,6 +25,10 @@ impl Addresses {
         self.pages.clear();
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.pages.is_empty()
+    }
+
     /// Returns whether the address is new.
     #[inline(always)]
     pub(super) fn insert(&mut self, address: usize) -> Result<bool, NoMemory> {

@@ -12,7 +12,7 @@ use super::node::Node;
 use super::ranges::Ranges;
 use super::store::Store;
 use crate::error::Fault;
-use crate::support::memory::{Grow, NoMemory};
+use crate::support::memory::{Map, NoMemory, empty, put};
 
 /// What is known of the calls of a merge function in the open tree.
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(super) struct Merges {
     /// For a call that has not returned: its two arguments, and the last choice that it has made of those.
     call: Option<[Node; 3]>,
     /// The lone choices that were made since that call began.
-    lone: Vec<Node>,
+    lone: Map<Node, ()>,
     /// Whether a call has returned some other node. The arguments of later calls may then be from anywhere.
     has_strangers: bool,
 }
@@ -28,13 +28,16 @@ pub(super) struct Merges {
 impl Merges {
     pub(super) fn clear(&mut self) {
         self.call = None;
-        self.lone.clear();
+        empty(&mut self.lone);
         self.has_strangers = false;
     }
 
-    /// Notes that the nodes for which `is_freed` holds are no longer there to be adopted.
-    pub(super) fn forget(&mut self, is_freed: impl Fn(Node) -> bool) {
-        self.lone.retain(|&choice| !is_freed(choice));
+    /// Notes that a node is being freed, and so is no longer there to be adopted.
+    #[inline]
+    pub(super) fn forget(&mut self, node: Node) {
+        if !self.lone.is_empty() {
+            self.lone.remove(&node);
+        }
     }
 
     /// Whether the call that has not returned was given this node, or has made it of one that it was given.
@@ -56,9 +59,9 @@ impl Store {
         let merges = &mut *self.merges.borrow_mut();
         merges.has_strangers |= merged.is_none_or(|merged| !merges.is_of_call(merged));
         merges.call = None;
-        while let Some(&choice) = merges.lone.last() {
+        while let Some(&choice) = merges.lone.keys().next() {
             self.adopt(choice)?;
-            merges.lone.pop();
+            merges.forget(choice);
             self.tentative.borrow_mut().note(choice, 0)?;
         }
         Ok(merged)
@@ -67,7 +70,7 @@ impl Store {
     /// Makes an ALT node, or, with a context, an OPT node.
     pub(crate) fn choice_for_program(&self, sides: [Node; 2], context: Option<usize>) -> Result<Node, Fault> {
         let is_of_call = sides.iter().any(|&side| self.merges.borrow().is_of_call(side));
-        let choice = if is_of_call && !self.merges.borrow().has_strangers {
+        let choice = if is_of_call && !self.merges.borrow().has_strangers || self.is_any_loose_and_open(sides)? {
             self.choice(sides, context)?
         } else {
             let may_be_adopted = self.merges.borrow().call.is_some();
@@ -75,13 +78,22 @@ impl Store {
             // The store holds one that is most likely a merge function's, so that it is not lost if that never returns.
             let is_loose = !is_of_call && self.may_meet_loose()? && !sides.iter().all(|&side| self.holds(side));
             let choice = self.lone_choice(sides, context, is_loose)?;
-            self.merges.borrow_mut().lone.try_extend(may_be_adopted.then_some(choice))?;
+            if may_be_adopted {
+                put(&mut self.merges.borrow_mut().lone, choice, ())?;
+            }
             choice
         };
         if let Some(known) = self.merges.borrow_mut().call.as_mut().filter(|_| is_of_call) {
             known[2] = choice;
         }
         Ok(choice)
+    }
+
+    /// A loose node that is lost would never be freed, so for those it is worth finding out where the sides are.
+    fn is_any_loose_and_open(&self, sides: [Node; 2]) -> Result<bool, NoMemory> {
+        let loose = &mut *self.loose.borrow_mut();
+        let open = loose.addresses()?;
+        Ok(sides.iter().any(|side| open.contains(side.to_bits())))
     }
 
     /// The root of a tree counts even if a merge function made it.

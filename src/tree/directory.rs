@@ -5,7 +5,7 @@
 //! no handle, so the directory serves the whole process.
 //!
 //! A store lists its blocks only once that can matter: when it parses text for C, or when the arena is off. So parses
-//! of tokens into an arena, and all of Rust's, take no lock here.
+//! of tokens into an arena, and all of Rust's, take no lock here, unless the process has made orphans.
 //!
 //! With `parse_free` NULL a tree outlives its store, and keeps its ranges. Its blocks are then *orphans*: they may still
 //! hold that tree, or the program may have taken them back and put anything there.

@@ -16,7 +16,10 @@ use crate::support::memory::{Grow, Map, empty, put};
 pub(crate) struct Twins {
     /// Nodes, each with whether its children have been dealt with.
     todo: Vec<(Node, bool)>,
-    made: Map<Node, Node>,
+    /// The twin of each node for each start, as of `generation`. A forest can have a long chain of choices that many
+    /// parents want moved, and copying it for each would take quadratic time.
+    made: Map<(Node, u32), Node>,
+    generation: u64,
     children: Vec<Node>,
     numbers: Map<usize, ()>,
 }
@@ -29,26 +32,30 @@ impl Store {
     }
 
     fn move_to(&self, root: Node, start: u32, twins: &mut Twins) -> Result<Node, Fault> {
-        let Twins { todo, made, children, .. } = twins;
+        let Twins { todo, made, generation, children, .. } = twins;
         self.has_twins.set(true);
         if root.slots().is_empty() {
             return self.twin(root, start, &[]);
         }
         todo.clear();
-        empty(made);
+        // Without a merge function there are no choices, and a twin that is a list may be appended to.
+        if std::mem::replace(generation, self.generation.get()) != self.generation.get() || !self.is_shown.get() {
+            empty(made);
+        }
         todo.try_push((root, false))?;
         while let Some((node, is_ready)) = todo.pop() {
             if is_ready {
                 children.clear();
-                children.try_extend(node.children().map(|child| made.get(&child).copied().unwrap_or(child)))?;
-                put(made, node, self.twin(node, start, children)?)?;
-            } else if is_early(self.ranges(), node, start) && !made.contains_key(&node) {
-                put(made, node, node)?;
+                children
+                    .try_extend(node.children().map(|child| made.get(&(child, start)).copied().unwrap_or(child)))?;
+                put(made, (node, start), self.twin(node, start, children)?)?;
+            } else if is_early(self.ranges(), node, start) && !made.contains_key(&(node, start)) {
+                put(made, (node, start), node)?;
                 todo.try_push((node, true))?;
                 todo.try_extend(node.children().map(|child| (child, false)))?;
             }
         }
-        Ok(made[&root])
+        Ok(made[&(root, start)])
     }
 
     fn twin(&self, node: Node, start: u32, children: &[Node]) -> Result<Node, Fault> {

@@ -53,7 +53,7 @@ impl Store {
         self.free_chain();
         loop {
             let Some(root) = self.freeing.borrow_mut().roots.pop() else { return found };
-            self.merges.borrow_mut().forget(|choice| choice == root);
+            self.merges.borrow_mut().forget(root);
             self.free(root);
         }
     }
@@ -91,7 +91,15 @@ impl Store {
             }
             next = next_in_chain(node);
         }
-        self.merges.borrow_mut().forget(|choice| choice.is_marked());
+        if !seen.is_empty() {
+            // An array goes with its childless node, even if another node claimed it before that was found.
+            let chain = std::iter::successors(Some(root), |&node| next_in_chain(node));
+            for node in chain.filter(|node| !node.slots().is_empty()) {
+                if node.array().is_some_and(|array| seen.contains(array.addr().get())) {
+                    node.take_array();
+                }
+            }
+        }
         *chain = Some((root, free));
         result
     }
@@ -124,6 +132,7 @@ impl Store {
             let Some((node, free)) = self.freeing.borrow().chain else { return };
             let block = node.take_array().map_or(node.place(), NonNull::cast);
             if block == node.place() {
+                self.merges.borrow_mut().forget(node);
                 self.freeing.borrow_mut().chain = next_in_chain(node).map(|next| (next, free));
             }
             // SAFETY: the header asks that such blocks come from `parse_alloc`, and each is in the chain once.
@@ -145,5 +154,5 @@ fn claim_array(node: Node, childless: &mut Addresses) -> bool {
         return childless.insert(array.addr().get()) == Ok(true);
     }
     // SAFETY: the node has a first child, and its array is the program's, which has given it up.
-    !childless.contains(array.addr().get()) && unsafe { array.replace(stand_in().as_ptr()) } != stand_in().as_ptr()
+    unsafe { array.replace(stand_in().as_ptr()) != stand_in().as_ptr() }
 }

@@ -19,7 +19,7 @@ use crate::support::memory::{Grow, NoMemory};
 #[derive(Default)]
 pub(super) struct Loose {
     nodes: Vec<Node>,
-    /// The addresses of the first `indexed` of them. Only a program that frees a tree while one is open needs these.
+    /// The addresses of the first `indexed` of them. These are only worked out when they are asked for.
     index: Addresses,
     indexed: usize,
 }

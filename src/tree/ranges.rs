@@ -57,7 +57,7 @@ impl Ranges {
 
 fn look_up_origin(directory: &Directory, node: Node) -> Option<Node> {
     let link = match (node.shape(), node.array()) {
-        (Shape::Term(_), _) => node.last_word(),
+        (Shape::Term(leaf), _) if leaf.attr != 0 || leaf.inserted => node.last_word(),
         (_, Some(array)) => array.as_ptr().cast::<usize>().wrapping_sub(1),
         _ => std::ptr::null_mut(),
     };
@@ -68,7 +68,26 @@ fn look_up_origin(directory: &Directory, node: Node) -> Option<Node> {
     let linked = may_read.then(|| unsafe { link.read() }).filter(|link| link & 1 == 1).map(|link| link - 1);
     // A node that leads to no origin, because a program has changed its type or its array, is its own if it is ours.
     let own = Some(node.to_bits()).filter(|&place| directory.is_ranged(place) && directory.is_held(place));
-    linked.filter(|&place| directory.is_ranged(place)).or(own).map(Node::from_bits)
+    let linked = linked.filter(|&place| directory.is_ranged(place)).map(Node::from_bits);
+    linked.filter(|&origin| !is_other_leaf(node, origin, directory)).or(own.map(Node::from_bits))
+}
+
+/// Whether `origin` is plainly not where a leaf came from. A leaf that a program made and assigned over one of our nodes
+/// brings whatever its last word held, which may be left over from a copy.
+fn is_other_leaf(node: Node, origin: Node, directory: &Directory) -> bool {
+    if !matches!(node.shape(), Shape::Term(_)) || node == origin {
+        return false;
+    }
+    // Only memory that is held is sure to be there.
+    !directory.is_held(origin.to_bits())
+        || match (node.shape(), origin.shape()) {
+            (Shape::Term(ours), Shape::Term(theirs)) => {
+                // SAFETY: the origin lies in a block of a tree from text, where the word is written for every node.
+                let is_in_place = unsafe { origin.last_word().read() } == origin.as_origin();
+                is_in_place && ours.attr != theirs.attr && node.number() != origin.number()
+            }
+            _ => false,
+        }
 }
 
 /// Whether a node's children, if it has any, are where we put them: right behind it, unless it is a list.

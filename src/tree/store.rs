@@ -44,7 +44,9 @@ pub(crate) struct Store {
     /// What kind of tree is open, or was last.
     pub(super) is_ranged: Cell<bool>,
     pub(super) is_loose: Cell<bool>,
-    ranges: Cell<Ranges>,
+    pub(super) is_shown: Cell<bool>,
+    /// Changes whenever the address of a node of the open tree may come to be that of another.
+    pub(super) generation: Cell<u64>,
     /// Whether it may have lists that are still in pieces, and twins.
     pub(super) has_pieces: Cell<bool>,
     pub(super) has_twins: Cell<bool>,
@@ -105,7 +107,8 @@ impl Store {
             names: Cell::new(ptr::null()),
             is_ranged: Cell::new(false),
             is_loose: Cell::new(false),
-            ranges: Cell::default(),
+            is_shown: Cell::new(false),
+            generation: Cell::new(0),
             has_pieces: Cell::new(false),
             has_twins: Cell::new(false),
             allocator: Cell::default(),
@@ -135,11 +138,8 @@ impl Store {
         self.is_ranged.set(is_ranged);
         self.is_loose.set(self.user == User::CHandle && !allocator.arena && !is_ranged);
         self.has_been_loose.set(self.has_been_loose.get() || self.is_loose.get());
-        self.ranges.set(match is_ranged {
-            false => Ranges::Absent,
-            true if is_shown && self.user != User::Rust => Ranges::Unknown,
-            true => Ranges::Behind,
-        });
+        self.is_shown.set(is_shown);
+        self.generation.set(self.generation.get() + 1);
         self.has_pieces.set(false);
         self.has_twins.set(false);
         if self.user == User::CCopy || self.user != User::Rust && (is_ranged || !allocator.arena) {
@@ -181,7 +181,11 @@ impl Store {
     /// How the ranges of the open tree are found.
     #[inline(always)]
     pub(crate) fn ranges(&self) -> Ranges {
-        self.ranges.get()
+        match self.is_ranged.get() {
+            false => Ranges::Absent,
+            true if self.is_shown.get() && self.user != User::Rust => Ranges::Unknown,
+            true => Ranges::Behind,
+        }
     }
 
     /// Ends the open tree, which lives from now on under its root.

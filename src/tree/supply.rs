@@ -44,9 +44,14 @@ impl Store {
         if self.is_listing() { Directory::list(block.span(), block.is_ranged) } else { Ok(()) }
     }
 
-    /// Whether the program may own nodes that it gives to this store. If so, all the store's own are in the directory.
+    /// Whether the program may own nodes that it gives to this store.
+    pub(crate) fn may_be_loose(&self) -> bool {
+        self.user == User::CHandle && (self.has_been_loose.get() || !self.allocator.get().arena)
+    }
+
+    /// The same, and if so, makes sure that all the store's own are in the directory.
     pub(super) fn may_meet_loose(&self) -> Result<bool, NoMemory> {
-        let may = self.user == User::CHandle && (self.has_been_loose.get() || !self.allocator.get().arena);
+        let may = self.may_be_loose();
         if may {
             self.start_listing()?;
         }

@@ -131,6 +131,7 @@ impl Store {
         if self.tentative_count() == 0 {
             return Ok(0);
         }
+        self.generation.set(self.generation.get() + 1);
         // A program may have resized the array of a loose node, so that is freed and not used again.
         if touched && self.is_loose.get() {
             self.confirm();

@@ -1,6 +1,6 @@
 //! Visits each node of a tree once, however often it is shared, without recursion and without writing to it.
 
-use super::addresses::Addresses;
+use super::addresses::{Addresses, WORD};
 use super::node::Node;
 use crate::support::memory::{Grow, NoMemory};
 
@@ -19,14 +19,32 @@ pub(crate) struct Walk {
     todo: Vec<(usize, Option<Node>)>,
     /// Numbers would not do: a program can join the trees of several parses, copy nodes, and add its own.
     seen: Addresses,
+    /// But where callbacks can free nodes, a new one may come to have an address that was seen. A node then counts as
+    /// seen only if its number was too.
+    numbers: Addresses,
+    checks_numbers: bool,
 }
 
 impl Walk {
     pub(crate) fn start(&mut self, root: Node) -> Result<(), NoMemory> {
+        self.start_among(root, false)
+    }
+
+    /// Starts a walk during which nodes may be freed and made, if `are_mortal`.
+    pub(crate) fn start_among(&mut self, root: Node, are_mortal: bool) -> Result<(), NoMemory> {
         self.todo.clear();
         self.seen.clear();
-        self.seen.insert(root.to_bits())?;
+        self.numbers.clear();
+        self.checks_numbers = are_mortal;
+        self.claim(root)?;
         self.todo.try_push((root.to_bits(), None))
+    }
+
+    /// Returns whether the node is new.
+    #[inline(always)]
+    fn claim(&mut self, node: Node) -> Result<bool, NoMemory> {
+        let has_new_number = self.checks_numbers && self.numbers.insert(node.number().wrapping_mul(WORD))?;
+        Ok(self.seen.insert(node.to_bits())? || has_new_number)
     }
 
     /// The next visit. If `twice`, a node is also left: right after it is entered, unless `descend` comes in between.
@@ -45,7 +63,7 @@ impl Walk {
     #[inline(always)]
     pub(crate) fn descend(&mut self, node: Node) -> Result<(), NoMemory> {
         for child in node.children().rev() {
-            if self.seen.insert(child.to_bits())? {
+            if self.claim(child)? {
                 self.todo.try_push((child.to_bits(), Some(node)))?;
             }
         }

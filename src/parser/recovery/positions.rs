@@ -15,7 +15,7 @@ pub(super) struct Positions {
 impl Positions {
     /// Makes ready for an error at the window's next token.
     pub(super) fn begin(&mut self, window: &mut Window, source: &mut dyn Source) -> Result<(), Fault> {
-        source.list_starts(window.position(window.next), &mut self.starts, window)
+        source.list_starts(window.get(window.next).start, &mut self.starts, window)
     }
 
     /// The position of the token at this offset. From the error on, they all have that of the error.
@@ -27,7 +27,8 @@ impl Positions {
     /// has gone over keep the position of the error for good.
     pub(super) fn end(&mut self, next: usize, window: &mut Window, source: &mut dyn Source) -> Result<(), Fault> {
         let error = self.starts.len();
-        source.list_starts(window.position(next), &mut self.starts, window)?;
+        // The attribute of a token from text is its end.
+        source.list_starts(window.get(next - 1).attr as u32, &mut self.starts, window)?;
         if let Some(&last) = self.starts.last() {
             self.starts[error..].fill(last);
         }

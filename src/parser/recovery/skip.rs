@@ -36,6 +36,8 @@ struct Candidate {
     cost: u64,
     /// The last token that it skipped, in `Skip::skipped`.
     skipped: Option<usize>,
+    /// The last token that it took for text to skip, in `Skip::blanks`. Those count for nothing.
+    blank: Option<usize>,
     /// The nonterminal to name in the report, and whether the error is after it rather than in it.
     blame: Option<(Nonterminal, bool)>,
 }
@@ -79,6 +81,9 @@ pub(in super::super) struct Skip {
     /// For a detailed report: tokens that candidates skipped, each with the one skipped before; and the winner's last.
     skipped: Vec<(usize, Option<usize>)>,
     winner: Option<usize>,
+    /// In the same form, tokens that were text to skip.
+    blanks: Vec<(usize, Option<usize>)>,
+    winners_blank: Option<usize>,
     /// The round in which a candidate first popped to each token and stack.
     popped: Map<(usize, StackId), usize>,
     positions: Positions,
@@ -105,6 +110,7 @@ impl Skip {
         (self.phase, self.ended, self.rounds) = (Phase::Branch, None, 0);
         empty(&mut self.popped);
         self.skipped.clear();
+        self.blanks.clear();
         self.live.clear();
         self.stuck.clear();
         self.stuck.try_extend(stuck.iter().map(|&stack| Candidate {
@@ -114,6 +120,7 @@ impl Skip {
             end: window.get(window.next).before,
             cost: 0,
             skipped: None,
+            blank: None,
             blame: None,
         }))
     }
@@ -134,8 +141,9 @@ impl Skip {
                     if !site.window.reach(self.live[index].next, env.tables, source)? {
                         return Ok(None);
                     }
-                    self.advance(site, self.live[index])?;
-                    self.phase = Phase::Advance(index + 1);
+                    if self.advance(site, index)? {
+                        self.phase = Phase::Advance(index + 1);
+                    }
                 }
                 Phase::Advance(_) => {
                     self.end_round(env, site.forks, site.window)?;
@@ -148,6 +156,11 @@ impl Skip {
                     let Some(&Candidate { blame, next, .. }) = self.live.last() else {
                         return Err(Fault::Overconstrained);
                     };
+                    let known = site.window.blanks.len();
+                    for index in chain(&self.blanks, self.winners_blank) {
+                        site.window.blanks.try_push(site.window.get(index).start)?;
+                    }
+                    site.window.blanks[known..].reverse();
                     self.positions.end(next, site.window, source)?;
                     site.stacks.clear();
                     site.stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
@@ -159,7 +172,7 @@ impl Skip {
 
     /// The indices in the window of the tokens that the best candidate skipped, last first.
     pub(in super::super) fn skipped(&self) -> impl Iterator<Item = usize> {
-        std::iter::successors(self.winner, |&entry| self.skipped[entry].1).map(|entry| self.skipped[entry].0)
+        chain(&self.skipped, self.winner)
     }
 
     /// Replaces each stuck candidate by one that pops and one that skips.
@@ -206,8 +219,9 @@ impl Skip {
         Ok(())
     }
 
-    /// Takes a live candidate over its token.
-    fn advance(&mut self, site: &mut Site, from: Candidate) -> Result<(), Fault> {
+    /// Takes a live candidate over its token. Returns false if that was text to skip, so that it has yet to move.
+    fn advance(&mut self, site: &mut Site, index: usize) -> Result<bool, Fault> {
+        let from = self.live[index];
         let (error, mut token) = (site.window.get(site.window.next), site.window.get(from.next));
         if site.env.settings.text.is_none() {
             // In the classic results, whatever is shifted during recovery counts as standing at the error.
@@ -216,7 +230,9 @@ impl Skip {
             token.before = from.end;
         }
         let Some(token) = site.split().0.settle(&[from.stack], &token)? else {
-            return Ok(self.shifted.try_push(Candidate { next: from.next + 1, ..from })?);
+            self.blanks.try_push((from.next, from.blank))?;
+            self.live[index] = Candidate { next: from.next + 1, blank: Some(self.blanks.len() - 1), ..from };
+            return Ok(false);
         };
         let Site { env, forks, steps, .. } = site;
         while !forks.advance(env, steps, [from.stack].into_iter(), &token)? {}
@@ -243,7 +259,7 @@ impl Skip {
             blame: blamed(stack),
             ..from
         }))?;
-        Ok(())
+        Ok(true)
     }
 
     fn end_round(&mut self, env: &Env, forks: &mut Forks, window: &Window) -> Result<(), Fault> {
@@ -270,11 +286,21 @@ impl Skip {
             return None;
         }
         let done = self.live.iter().filter(|candidate| accepted(candidate) || candidate.matched >= enough);
-        let &Candidate { next, skipped, .. } = done.min_by_key(|candidate| candidate.cost)?;
+        let &Candidate { next, skipped, blank, .. } = done.min_by_key(|candidate| candidate.cost)?;
         self.winner = skipped;
+        self.winners_blank = blank;
         self.live.retain(|candidate| candidate.next == next);
-        Some(window.next.max(next.saturating_sub(enough)))
+        let mut stop = next.saturating_sub(enough);
+        for index in chain(&self.blanks, blank) {
+            stop = stop.saturating_sub((index >= stop).into());
+        }
+        Some(window.next.max(stop))
     }
+}
+
+/// The indices in the window of a chain of tokens, from its `last` entry back.
+fn chain(entries: &[(usize, Option<usize>)], last: Option<usize>) -> impl Iterator<Item = usize> {
+    std::iter::successors(last, |&entry| entries[entry].1).map(|entry| entries[entry].0)
 }
 
 /// Merges candidates, and drops those that are too many.

@@ -52,8 +52,9 @@ pub(in crate::parser) struct Repair {
     script: Vec<Op>,
     completion: Vec<Terminal>,
     running: Vec<Stack>,
-    /// In a text, the end of the last token that it has kept.
+    /// In a text, the end of the last token that it has kept, and the starts of those that were text to skip.
     end: u32,
+    blanks: Vec<u32>,
 }
 
 impl Repair {
@@ -169,6 +170,7 @@ impl Repair {
         let mut next = site.window.next;
         self.end = site.window.get(next).before;
         site.report.edits.clear();
+        self.blanks.clear();
         self.running.clear();
         self.running.try_extend(site.stacks.iter().copied())?;
         for at in 0..self.script.len() {
@@ -200,6 +202,7 @@ impl Repair {
         if done {
             std::mem::swap(site.stacks, &mut self.running);
             site.window.next = next;
+            site.window.blanks.try_extend(self.blanks.drain(..))?;
         }
         Ok(done)
     }
@@ -215,7 +218,9 @@ impl Repair {
             }
             Op::Delete => {}
             Op::Shift => {
-                let Some(settled) = site.split().0.settle(&self.running, &token)? else { return Ok(true) };
+                let Some(settled) = site.split().0.settle(&self.running, &token)? else {
+                    return Ok(self.blanks.try_push(token.start).map(|()| true)?);
+                };
                 (token, self.end) = (settled, settled.attr as u32);
             }
         }
