@@ -119,10 +119,11 @@ impl Store {
             if piece != list {
                 items.try_extend(piece.children().rev())?;
                 items.reverse();
-                // Parents point to `list`, so that must become the whole list. The new node is left with its old array.
                 let whole = self.numbered_as(self.branch_like(piece, self.ranges().extent(list), items)?, list);
+                self.keep_array_of(list)?;
+                // Parents point to `list`, so that must become the whole list.
                 // SAFETY: both nodes are alive, and are not the same.
-                unsafe { ptr::swap(list.as_ptr(), whole.as_ptr()) };
+                unsafe { ptr::copy_nonoverlapping(whole.as_ptr(), list.as_ptr(), 1) };
             }
             walk.descend(list)?;
         }

@@ -50,11 +50,14 @@ impl Loose {
     /// Moves the nodes that are not `reached` to the end, and returns how many come before them. Each of those keeps its
     /// array only if that is to be freed with it: a merge function that copies a node makes two share one. This needs no
     /// memory, since it also cleans up after a lack of it.
-    pub(super) fn put_garbage_last(&mut self, reached: &Addresses) -> usize {
+    ///
+    /// Unless this `is_final`, a node stays while its array is reached, or nothing would free that if the copy lost too.
+    pub(super) fn put_garbage_last(&mut self, reached: &Addresses, is_final: bool) -> usize {
         self.forget_index();
+        let has_live_array = |node: Node| node.array().is_some_and(|array| reached.contains(array.addr().get()));
         let mut kept = 0;
         for at in 0..self.nodes.len() {
-            if reached.contains(self.nodes[at].to_bits()) {
+            if reached.contains(self.nodes[at].to_bits()) || !is_final && has_live_array(self.nodes[at]) {
                 self.nodes.swap(kept, at);
                 kept += 1;
             }
@@ -63,7 +66,7 @@ impl Loose {
         let mut last = None;
         for node in &self.nodes[kept..] {
             let array = node.array();
-            if array == last || array.is_some_and(|array| reached.contains(array.addr().get())) {
+            if array == last || has_live_array(*node) {
                 node.take_array();
             }
             last = array;
@@ -100,6 +103,16 @@ impl Store {
         Ok((place, array))
     }
 
+    /// Before a node is overwritten: in a loose tree, makes a copy of it, through which its array will be freed.
+    pub(super) fn keep_array_of(&self, node: Node) -> Result<(), Fault> {
+        if self.is_loose.get() {
+            let (place, _) = self.take_loose(None, 0)?;
+            // SAFETY: the block is new and has the size of a node, and the node is alive.
+            unsafe { ptr::copy_nonoverlapping(node.as_ptr(), place.cast(), 1) };
+        }
+        Ok(())
+    }
+
     /// Frees the garbage that `put_garbage_last` has found. If the program's `free` does not return, the list is left
     /// with what is still to be freed.
     pub(super) fn free_loose(&self, kept: usize) {
@@ -116,7 +129,7 @@ impl Store {
     pub(super) fn abandon_loose(&self) {
         // The nodes of a pool must not be looked at: the program may have emptied it after a `longjmp`.
         if self.allocator_in_use.get().freeing(&self.allocator.get()).is_some() {
-            self.loose.borrow_mut().put_garbage_last(&Addresses::default());
+            self.loose.borrow_mut().put_garbage_last(&Addresses::default(), true);
         }
         self.free_loose(0);
         self.loose.borrow_mut().forget();

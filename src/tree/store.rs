@@ -194,7 +194,7 @@ impl Store {
         self.merges.borrow_mut().clear();
         let is_pool = self.allocator_in_use.get().is_pool();
         if self.is_loose.get() && !is_pool {
-            self.free_unreached([root].into_iter())?;
+            self.free_unreached([root].into_iter(), true)?;
         }
         // Nothing is left to free of such a tree, so there is no need to keep it on record.
         if self.is_loose.get() || is_pool {

@@ -135,7 +135,7 @@ impl Store {
         // A program may have resized the array of a loose node, so that is freed and not used again.
         if touched && self.is_loose.get() {
             self.confirm();
-            return self.free_unreached(roots);
+            return self.free_unreached(roots, false);
         }
         let tentative = &mut *self.tentative.borrow_mut();
         if touched {
@@ -150,9 +150,9 @@ impl Store {
     }
 
     /// Frees the loose nodes that `roots` do not reach, and returns how many they do.
-    pub(super) fn free_unreached(&self, roots: impl Iterator<Item = Node>) -> Result<usize, NoMemory> {
+    pub(super) fn free_unreached(&self, roots: impl Iterator<Item = Node>, is_final: bool) -> Result<usize, NoMemory> {
         let work = self.tentative.borrow_mut().trace(roots, Ranges::Absent)?;
-        let kept = self.loose.borrow_mut().put_garbage_last(&self.tentative.borrow().reached);
+        let kept = self.loose.borrow_mut().put_garbage_last(&self.tentative.borrow().reached, is_final);
         self.free_loose(kept);
         Ok(work)
     }

@@ -208,13 +208,13 @@ impl Program {
         assert_eq!(left, if self.frees { 0 } else { blocks.len() }, "the blocks that `gp_free_tree` left");
     }
 
-    /// Calls `gp_free_tree` on what it must ignore: NULL, or an inner node of a tree that is the library's.
+    /// Calls `gp_free_tree` on what it must ignore: NULL, or an inner node of a tree that is the handle's.
     pub(super) fn free_nothing(&mut self, dice: &mut Dice) {
         let mut node = Node::NULL;
         // An edit can put a root inside a tree.
         if let Some(tree) = self.pick_tree(dice).map(|index| &self.trees[index])
             && tree.is_untouched
-            && matches!(tree.owner, Owner::Handle | Owner::Parser(_))
+            && tree.owner == Owner::Handle
         {
             let inner = tree.pick_node(dice);
             if inner != tree.root && heap::origin(inner.0) != Some(Origin::Lent) {
