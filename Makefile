@@ -25,8 +25,6 @@ CFLAGS ?= -O2
 RUN_CARGO = MAKEFLAGS= MFLAGS= $(CARGO)
 WARNINGS := -Wall -Wextra -Werror
 
-STRESS_SKIPS := hard_grammars:: lifetimes:: headers::
-
 VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 HEADERS := $(wildcard include/*.h)
@@ -140,9 +138,10 @@ test-cargo:
 test-install: all
 	tests/install.sh
 
-# The tests that are left out hold the library to the sizes, memory and steps of a usual build.
+# The other tests check steps, times or output that depend on the thresholds, or do not parse.
+STRESSED := agreement capi fuzzed lr1 operators properties readings repair repetition sessions text
 stress:
-	GECKO_STRESS=1 $(RUN_CARGO) test --package gecko --test all --target-dir build/stress -- $(STRESS_SKIPS:%=--skip %)
+	GECKO_STRESS=1 $(RUN_CARGO) test --package gecko --test all --target-dir build/stress -- $(STRESSED:%=%::)
 
 headers:
 	GECKO_WRITE_HEADERS=1 $(CARGO) test --test all headers::

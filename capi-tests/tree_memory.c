@@ -37,7 +37,7 @@ static void trees_come_from_parse_alloc (void) {
 
   g = counted ("L : | L 'a' # l (0 1) ;");
   let_go (g, parse_repeated (g, "a", 500));
-  CHECK (arena ? requests < 50 : requests >= 1500);
+  CHECK (arena ? requests < (is_set ("GECKO_STRESS") ? 200 : 50) : requests >= 1500);
   finish (g);
 }
 

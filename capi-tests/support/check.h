@@ -49,10 +49,12 @@ static inline void check_str (const char *file, int line, const char *what, cons
     fail (file, line, "%s is \"%s\", wanted \"%s\"", what, got ? got : "(NULL)", wanted);
 }
 
-static inline bool under_valgrind (void) {
-  const char *setting = getenv ("GECKO_VALGRIND");
+static inline bool is_set (const char *variable) {
+  const char *setting = getenv (variable);
   return setting != NULL && strcmp (setting, "1") == 0;
 }
+
+static inline bool under_valgrind (void) { return is_set ("GECKO_VALGRIND"); }
 
 /* Text, in fixed buffers so that tests which count heap blocks see only the library's. */
 

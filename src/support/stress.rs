@@ -8,15 +8,14 @@ pub(crate) const fn threshold(usual: usize, tiny: usize) -> usize {
     if cfg!(stress) { tiny } else { usual }
 }
 
-/// The hash as it is, or in the stress build its top `bits` alone. They are repeated at the bottom, since some tables
-/// use the low bits of a hash and some the high ones.
+/// The hash as it is, or in the stress build one of `2^bits` values. Those are scrambled over the whole word, since some
+/// tables use the low bits of a hash and some the high ones.
 #[inline(always)]
 pub(crate) const fn weakened(hash: u64, bits: u32) -> u64 {
-    let kept = hash >> (64 - bits);
-    if cfg!(stress) { kept << (64 - bits) | kept } else { hash }
+    if cfg!(stress) { (hash >> (64 - bits)).wrapping_mul(0xbf58_476d_1ce4_e5b9) } else { hash }
 }
 
-/// The hasher of every map in the stress build.
+/// The hasher of every map in the stress build. With fewer bits, the maps of the larger tests would take minutes.
 #[cfg(stress)]
 #[derive(Default)]
 pub(crate) struct WeakHasher(std::hash::DefaultHasher);
@@ -28,6 +27,6 @@ impl std::hash::Hasher for WeakHasher {
     }
 
     fn finish(&self) -> u64 {
-        weakened(self.0.finish(), 6)
+        weakened(self.0.finish(), 10)
     }
 }
