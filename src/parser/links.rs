@@ -156,7 +156,9 @@ impl Links {
         let unchanged = cells.iter().rposition(|cell| cell.word.has(Word::MIRRORED)).map_or(0, |at| at + 1);
         self.pool.truncate(unchanged);
         self.epoch += 1;
-        empty(&mut self.ids);
+        if !self.ids.is_empty() {
+            empty(&mut self.ids);
+        }
         while self.births.pop_if(|&mut (first, _)| first >= unchanged).is_some() {}
         self.births.try_push((unchanged, self.epoch))?;
         for (at, cell) in cells.iter_mut().enumerate().skip(unchanged) {
@@ -253,7 +255,11 @@ impl Links {
 impl Links {
     #[inline(always)]
     pub(super) fn same_states(&mut self, ours: At, theirs: At) -> Result<bool, NoMemory> {
-        Ok(self[ours].hash == self[theirs].hash && self.id(ours)? == self.id(theirs)?)
+        let (our, their) = (&self[ours], &self[theirs]);
+        if our.id == their.id && our.id != StackId::UNKNOWN {
+            return Ok(true);
+        }
+        Ok(our.hash == their.hash && self.id(ours)? == self.id(theirs)?)
     }
 
     /// The id of the stack that ends at `top`, in amortized constant time.
@@ -263,6 +269,12 @@ impl Links {
             self.intern(top)?;
         }
         Ok(self[top].id)
+    }
+
+    /// Notes that `copy` is the stack at `original` with other values, which saves working out its id.
+    #[inline(always)]
+    pub(super) fn note_copy(&mut self, copy: At, original: At) {
+        self.pool[copy.index()].id = self[original].id;
     }
 
     /// Gives an id to each link of a stack that has none.

@@ -1,7 +1,7 @@
 //! A cache whose hits cost one load and one branch that is almost always predicted.
 #![allow(unsafe_code)]
 
-use crate::support::memory::{Grow, NoMemory, SPREAD, filled, held};
+use crate::support::memory::{Grow, NoMemory, SPREAD, filled};
 use crate::support::stress::weakened;
 
 /// A key has two halves. `late` is the one that the parser learns last, and is only added to the hash of the other,
@@ -38,7 +38,7 @@ pub(super) struct Memo<T> {
 }
 
 impl<T: Copy + Default> Memo<T> {
-    /// The most that one more entry adds to `bytes`, on average, once the table is large: it is then a quarter full.
+    /// The most memory that an entry takes, on average, once the table is large: it is then a quarter full.
     pub(super) const ENTRY_BYTES: usize = 4 * size_of::<(u64, T)>() + 2 * size_of::<u32>();
 
     pub(super) fn new() -> Result<Self, NoMemory> {
@@ -51,11 +51,6 @@ impl<T: Copy + Default> Memo<T> {
 
     pub(super) fn len(&self) -> usize {
         self.used.len()
-    }
-
-    /// The memory that it holds.
-    pub(super) fn bytes(&self) -> usize {
-        held(&self.slots) + held(&self.used)
     }
 
     pub(super) fn clear(&mut self) {

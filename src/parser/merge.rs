@@ -74,7 +74,7 @@ impl Merger {
         for at in 0..list.len() {
             let mut entry = list[at];
             let top = entry.stack().top;
-            let hash = mix(links.id(top)?.0, entry.key_hash());
+            let hash = mix(links[top].hash, entry.key_hash());
             let mut slot = ((u64::from(hash) * size as u64) >> 32) as usize;
             // Stacks tend to be dropped in the order in which their twins were kept, so the next of those is tried first.
             let mut guess = Some(last + 1).filter(|&next| next < kept);
@@ -151,7 +151,9 @@ impl Merger {
             let context = if differing > 1 { self.contexts } else { 0 };
             let below = self.join(env, links, (kept.top, other), changing, context)?;
             let copy = |parent, &cell| links.push(parent, cell);
-            kept.top = self.cells[..changing].iter().rev().try_fold(base.unwrap_or(below), copy)?;
+            let top = self.cells[..changing].iter().rev().try_fold(base.unwrap_or(below), copy)?;
+            links.note_copy(top, kept.top);
+            kept.top = top;
         }
         env.store.skip(leaves as usize);
         Ok(true)
@@ -202,6 +204,7 @@ impl Merger {
             let cell = links[key.0].cell;
             let value = cell.node().unwrap_or(stand_in()).to_bits();
             copy = links.push(copy, Cell { value, word: cell.word.without(Word::RAW), ..cell })?;
+            links.note_copy(copy, key.0);
             put(&mut self.copies, key, copy)?;
         }
         Ok(Some(copy))

@@ -55,7 +55,11 @@ impl Addresses {
     pub(super) fn insert_span(&mut self, span: Range<usize>) -> Result<(), NoMemory> {
         for (page, words) in by_pages(span) {
             let bits = self.page_for(page)?;
-            masks(words).for_each(|(at, mask)| bits[at] |= mask);
+            if words.len() == PAGE {
+                bits.fill(u64::MAX);
+            } else {
+                masks(words).for_each(|(at, mask)| bits[at] |= mask);
+            }
         }
         Ok(())
     }
@@ -65,8 +69,11 @@ impl Addresses {
         for (page, words) in by_pages(span) {
             let Some(place) = self.place(page) else { continue };
             let bits = &mut self.pages[place].1;
-            masks(words).for_each(|(at, mask)| bits[at] &= !mask);
-            if bits.iter().all(|&bits| bits == 0) {
+            let is_whole = words.len() == PAGE;
+            if !is_whole {
+                masks(words).for_each(|(at, mask)| bits[at] &= !mask);
+            }
+            if is_whole || bits.iter().fold(0, |all, bits| all | bits) == 0 {
                 self.places.remove(&page);
                 self.pages.swap_remove(place);
                 if let Some(moved) = self.pages.get(place).and_then(|(page, _)| self.places.get_mut(page)) {

@@ -322,6 +322,7 @@ impl Store {
 }
 
 impl Ledger {
+    #[inline(always)]
     pub(super) fn remove(&mut self, root: Node) -> Option<Tree> {
         self.trees.remove(&root).inspect(|tree| self.choices -= usize::from(tree.is_choice))
     }

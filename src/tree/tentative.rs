@@ -43,6 +43,7 @@ impl Tentative {
 
     /// Marks the listed nodes that `roots` reach, and leaves in `todo` all that it marked. Each node points only to older
     /// ones, so the search can stop at those that are certain. Twins have old numbers, so it never stops at an empty node.
+    #[inline]
     fn mark(&mut self, roots: impl Iterator<Item = Node>, ranges: Ranges) -> Result<(), NoMemory> {
         let reach = |marked: &mut Vec<Node>, node: Node| -> Result<(), NoMemory> {
             let may_be_listed =
@@ -65,6 +66,7 @@ impl Tentative {
 
     /// Finds all the memory that `roots` reach, and returns how many nodes that is. It assumes nothing of the nodes and
     /// writes to none, since they may be a program's own. A copy keeps alive the array and the range that it points to.
+    #[inline(never)]
     fn trace(&mut self, roots: impl Iterator<Item = Node>, ranges: Ranges) -> Result<usize, NoMemory> {
         self.reached.clear();
         self.todo.clear();
@@ -127,6 +129,7 @@ impl Store {
 
     /// Takes back the listed nodes that `roots` do not reach, and returns how many nodes it looked at. If user code may
     /// have `touched` the nodes, any of them can point to any other, and `roots` must be all the cells of all the stacks.
+    #[inline]
     pub(crate) fn collect(&self, roots: impl Iterator<Item = Node>, touched: bool) -> Result<usize, NoMemory> {
         if self.tentative_count() == 0 {
             return Ok(0);

@@ -24,19 +24,18 @@ use super::steps::{Reduction, Steps};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::Run;
-use crate::support::memory::{Grow, NoMemory, held};
+use crate::support::memory::{Grow, Map, NoMemory, put};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
 use crate::tables::State;
 use sketch::{Scene, Sketch};
 
-/// The scout forgets everything before its next trip once it holds this many bytes.
-const MOST_BYTES: usize = threshold(8 << 20, 0);
-/// It cannot forget during a trip, which refers to what was learnt. So a trip is given up once learning its moves would
-/// have taken this many bytes, even if they were known: the steps of a parse must not depend on earlier ones.
-const MOST_TRIP_BYTES: usize = threshold(8 << 20, 3000);
-/// The bytes in a unit of [`Move::weight`].
-const WEIGHT_UNIT: usize = 256;
+/// The most tokens to look ahead.
+const LONGEST_TRIP: usize = threshold(1 << 16, 6);
+/// The scout forgets everything before its next trip once its moves take this many bytes. It cannot forget during a trip,
+/// which refers to them. So a trip is given up once its own moves take as much, even if they were known before: the
+/// steps of a parse must not depend on earlier ones.
+const MOST_BYTES: usize = threshold(8 << 20, 2000);
 
 /// The numbers of the automaton's nodes. Below `FIRST_SHAPE`, the start of a trip before that terminal. A question
 /// is a move that cannot go on without seeing more of what is under the shape.
@@ -67,8 +66,6 @@ struct Move {
     frozen: u32,
     /// How many cells of the array that were looked at are no longer part of the shape.
     released: u16,
-    /// The memory that learning it takes at most, with its questions.
-    weight: u8,
     then: Then,
 }
 
@@ -79,6 +76,8 @@ struct Path {
     /// The nodes that other stacks made after the last of `plays`.
     skipped: u32,
     target: State,
+    /// In the first path of a move: the memory of that move, with its questions, as if it shared nothing.
+    bytes: u32,
     /// The stack that it came from, in the shape before.
     from: u8,
     ambiguity: u8,
@@ -99,12 +98,17 @@ struct Atlas {
     paths: Vec<Path>,
     plays: Vec<Play>,
     questions: u32,
+    /// The memory of all the moves, apart from the room that vectors keep for growing.
+    bytes: usize,
 }
 
-impl Atlas {
-    fn bytes(&self) -> usize {
-        self.shapes.bytes() + held(&self.paths) + held(&self.plays)
-    }
+/// The different moves among the first `tokens` of a trip, by their paths, and their memory. This is only worked out
+/// once the atlas is full, and so for its last trip.
+#[derive(Default)]
+struct Weighed {
+    tokens: usize,
+    moves: Map<u32, ()>,
+    bytes: usize,
 }
 
 pub(super) enum Scouted {
@@ -121,12 +125,10 @@ pub(super) struct Scout {
     /// The tokens of the trip so far, each with the `paths` of its move.
     trip: Vec<(Token, u32)>,
     layers: Vec<u32>,
-    /// Whether `moves` and `atlas` are over their bound.
-    is_full: bool,
-    /// Where a paused trip stands: its shape, how many cells of the array lie below that, and the weight of its moves.
+    weighed: Weighed,
+    /// Where a paused trip stands: its shape, and how many cells of the array lie below that.
     shape: u32,
     below: usize,
-    weight: usize,
 }
 
 impl Scout {
@@ -137,10 +139,9 @@ impl Scout {
             sketch: Sketch::default(),
             trip: Vec::new(),
             layers: Vec::new(),
-            is_full: false,
+            weighed: Weighed::default(),
             shape: 0,
             below: 0,
-            weight: 0,
         })
     }
 
@@ -149,7 +150,7 @@ impl Scout {
     pub(super) fn forget(&mut self) -> Result<(), NoMemory> {
         self.moves = Memo::new()?;
         self.atlas = Atlas::default();
-        self.is_full = false;
+        self.weighed = Weighed::default();
         Ok(())
     }
 
@@ -182,9 +183,8 @@ impl Scout {
         let (mut shape, mut below) = (self.shape, self.below);
         if fork.is_some() {
             (shape, below) = (0, cells.len());
-            self.weight = 0;
             self.layers.clear();
-            if self.is_full {
+            if self.atlas.bytes > MOST_BYTES {
                 self.forget()?;
             }
         }
@@ -228,8 +228,10 @@ impl Scout {
             if step.then == Then::Finish {
                 return Ok(Scouted::OneLeft);
             }
-            self.weight += usize::from(step.weight);
-            if step.then == Then::GiveUp || self.weight >= MOST_TRIP_BYTES / WEIGHT_UNIT {
+            if step.then == Then::GiveUp
+                || self.trip.len() >= LONGEST_TRIP
+                || self.atlas.bytes > MOST_BYTES && self.weigh_trip()? > MOST_BYTES
+            {
                 window.unread(self.trip.drain(..).map(|(token, _)| token))?;
                 return Ok(Scouted::GaveUp);
             }
@@ -238,6 +240,18 @@ impl Scout {
             self.layers.truncate(frozen + usize::from(step.frozen != 0));
             (shape, below) = (step.next, unseen + usize::from(step.released));
         }
+    }
+
+    /// The memory that the moves of the trip take.
+    #[cold]
+    fn weigh_trip(&mut self) -> Result<usize, NoMemory> {
+        for &(_, paths) in &self.trip[self.weighed.tokens..] {
+            if put(&mut self.weighed.moves, paths, ())?.is_none() {
+                self.weighed.bytes += self.atlas.paths[paths as usize].bytes as usize;
+            }
+        }
+        self.weighed.tokens = self.trip.len();
+        Ok(self.weighed.bytes)
     }
 
     /// Works out the move from `shape` before `terminal`, and files it behind the questions that follow key `at`.
@@ -261,9 +275,7 @@ impl Scout {
             }
             at = key(next, shown);
         }
-        self.moves.insert(at, found)?;
-        self.is_full = self.moves.bytes() + self.atlas.bytes() > MOST_BYTES;
-        Ok(())
+        self.moves.insert(at, found)
     }
 
     /// Parses the tokens of the trip as the stack that was left did. Returns the last token's terminal.

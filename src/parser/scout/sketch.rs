@@ -7,7 +7,7 @@ use super::super::memo::Memo;
 use super::super::merge::FEW_STACKS;
 use super::super::steps::{Kind, Reduction, Step, Steps};
 use super::shape::{ARRAY, FIRST_CELL, FIRST_PORT, NIL, Outline, Place, Shape};
-use super::{Atlas, FIRST_SHAPE, IS_NIL, Move, Path, Play, Then, WEIGHT_UNIT, look};
+use super::{Atlas, FIRST_SHAPE, IS_NIL, Move, Path, Play, Then, look};
 use crate::grammar::{Rule, Terminal};
 use crate::support::Run;
 use crate::support::memory::{Grow, NoMemory};
@@ -54,6 +54,7 @@ pub(super) struct Sketch {
     events: Vec<Event>,
     popped: Vec<Outline>,
     nodes: u32,
+    shape_bytes: usize,
     /// What the move depends on, in the order in which it was seen, and how many cells and layers that is.
     pub(super) seen: Vec<(Then, u32)>,
     looks: usize,
@@ -82,7 +83,19 @@ impl Sketch {
         self.todo.clear();
         self.shifted.clear();
         self.events.clear();
-        match self.advance(scene).and_then(|()| self.merge(scene.env)).and_then(|()| self.record(scene.atlas)) {
+        self.shape_bytes = 0;
+        let (paths, plays) = (scene.atlas.paths.len(), scene.atlas.plays.len());
+        let found = self.advance(scene).and_then(|()| self.merge(scene.env)).and_then(|()| self.record(scene.atlas));
+        let atlas = &mut *scene.atlas;
+        let bytes = (1 + self.seen.len()) * Memo::<Move>::ENTRY_BYTES
+            + size_of_val(&atlas.paths[paths..])
+            + size_of_val(&atlas.plays[plays..])
+            + self.shape_bytes;
+        atlas.bytes += bytes;
+        if let Some(first) = atlas.paths.get_mut(paths) {
+            first.bytes = bytes as u32;
+        }
+        match found {
             Ok(found) => Ok(found),
             Err(Halt::GiveUp) => Ok(Move::default()),
             Err(Halt::NoMemory) => Err(NoMemory),
@@ -215,11 +228,7 @@ impl Sketch {
 
     fn record(&mut self, atlas: &mut Atlas) -> Result<Move, Halt> {
         let mut found = Move { paths: atlas.paths.len() as u32, then: Then::Finish, ..Move::default() };
-        let known_plays = atlas.plays.len();
         self.record_paths(atlas)?;
-        let mut bytes = (1 + self.seen.len()) * Memo::<Move>::ENTRY_BYTES
-            + self.shifted.len() * size_of::<Path>()
-            + size_of_val(&atlas.plays[known_plays..]);
         if self.shifted.len() == 1 {
             return Ok(found);
         }
@@ -227,7 +236,7 @@ impl Sketch {
         self.shape.tops.try_extend(self.shifted.iter().map(|fork| fork.top))?;
         let mut keep = |shape: &mut Shape| -> Result<u32, Halt> {
             found.released += shape.pack()?.ok_or(Halt::GiveUp)?;
-            bytes += size_of_val(&shape.packed[..]) + SHAPE_OVERHEAD;
+            self.shape_bytes += size_of_val(&shape.packed[..]) + SHAPE_OVERHEAD;
             Ok(FIRST_SHAPE + atlas.shapes.intern(&shape.packed)?)
         };
         let mut frozen = 0;
@@ -242,8 +251,7 @@ impl Sketch {
             }
         }
         let next = keep(&mut self.shape)?;
-        let weight = u8::try_from(bytes.div_ceil(WEIGHT_UNIT)).map_err(|_| Halt::GiveUp)?;
-        Ok(Move { next, frozen, weight, then: Then::Read, ..found })
+        Ok(Move { next, frozen, then: Then::Read, ..found })
     }
 
     fn record_paths(&self, atlas: &mut Atlas) -> Result<(), NoMemory> {
@@ -257,7 +265,14 @@ impl Sketch {
             atlas.plays[start..].reverse();
             let (plays, skipped) = (Run::since(start, &atlas.plays), self.nodes - end_of(fork.history));
             let target = self.cell(fork.top).state;
-            atlas.paths.try_push(Path { plays, skipped, target, from: fork.from, ambiguity: fork.ambiguity })?;
+            atlas.paths.try_push(Path {
+                plays,
+                skipped,
+                target,
+                bytes: 0,
+                from: fork.from,
+                ambiguity: fork.ambiguity,
+            })?;
         }
         Ok(())
     }
