@@ -25,6 +25,10 @@ pub(super) struct Loose {
 }
 
 impl Loose {
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub(super) fn add(&mut self, node: Node) -> Result<(), NoMemory> {
         self.nodes.try_push(node)
     }
