@@ -75,16 +75,8 @@ impl<'a> Pattern<'a> {
     }
 }
 
-/// Takes every look-around to hold.
 fn can_be_empty(hir: &Hir) -> bool {
-    match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => true,
-        HirKind::Literal(_) | HirKind::Class(_) => false,
-        HirKind::Repetition(repetition) => repetition.min == 0 || can_be_empty(&repetition.sub),
-        HirKind::Capture(capture) => can_be_empty(&capture.sub),
-        HirKind::Concat(parts) => parts.iter().all(can_be_empty),
-        HirKind::Alternation(parts) => parts.iter().any(can_be_empty),
-    }
+    Matcher { text: "", looks_hold: true, known: HashMap::new() }.ends(hir, 1) != 0
 }
 
 pub fn check(bytes: &[u8]) {
@@ -101,7 +93,7 @@ pub fn check(bytes: &[u8]) {
         (Ok(grammar), Some(meanings)) => {
             let tree = Parser::new(&grammar).parse_text(text).unwrap();
             check_ranges(&tree, &format!("\n{description}{text:?}"));
-            let wanted = Matcher { text, known: HashMap::new() }.tokens(&patterns, &meanings);
+            let wanted = Matcher { text, looks_hold: false, known: HashMap::new() }.tokens(&patterns, &meanings);
             assert_eq!(tokens_of(&tree), wanted, "{description}{text:?}");
         }
         (Ok(_), None) => panic!("a bad pattern was accepted\n{description}"),
@@ -130,6 +122,8 @@ fn tokens_of(tree: &Tree<()>) -> Vec<Token> {
 /// Matches by following a pattern's syntax tree with a set of offsets.
 struct Matcher<'a> {
     text: &'a str,
+    /// Whether to take every look-around to hold.
+    looks_hold: bool,
     /// Without these, nested repetitions would take exponential time.
     known: HashMap<(*const Hir, Offsets), Offsets>,
 }
@@ -208,7 +202,7 @@ impl Matcher<'_> {
                 let next = self.text.get(start..)?.chars().next()?;
                 class.iter().any(|range| (range.start()..=range.end()).contains(&next)).then_some(next.len_utf8())
             }
-            HirKind::Look(look) => {
+            HirKind::Look(look) if !self.looks_hold => {
                 LookMatcher::new().matches(Look::from_repr(look.as_repr()).unwrap(), bytes, start).then_some(0)
             }
             _ => Some(0),
