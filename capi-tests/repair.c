@@ -32,7 +32,9 @@ static void inserted_tokens_are_marked (void) {
     struct grammar *g = repairing (USES);
     gp_set_parse_arena (g, arena);
     gp_set_syntax_error (g, note_error);
-    check_inserted (parse (g, "uiui;"));
+    node_t *root = parse (g, "uiui;");
+    check_inserted (root);
+    gp_free_tree (g, root);
     struct gp_parser *parser = gp_parser_new (g, NULL);
     gp_fin (g);
     check_inserted (pushed (parser, "uiui;"));

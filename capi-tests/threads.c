@@ -38,6 +38,7 @@ int main (void) {
     void *root;
     CHECK_INT (pthread_join (threads[i], &root), 0);
     CHECK_STR (shape (root), "list(- a1)");
+    gp_free_tree (handles[i], root);
     gp_fin (handles[i]);
   }
 }
