@@ -179,7 +179,7 @@ impl<'a> Cursor<'a> {
                 How::Append => {
                     let right_side = std::slice::from_raw_parts(cells, reduction.len.into());
                     let undo = self.array.undo.last_mut().filter(|_| undoable);
-                    append(env, reduction, right_side, *token, undo, self.scratch)?.to_bits()
+                    append(env, plan_of(env, reduction), right_side, *token, undo, self.scratch)?.to_bits()
                 }
                 how => {
                     let picked = (*cells.add(reduction.pick.into())).value;
@@ -232,7 +232,7 @@ unsafe fn branch(
     // the slots that are copied to, and a leaf for each child.
     unsafe {
         if !store.has_room(Store::room_for(plan.count as usize, COPIED)) || style.text && plan.begins_empty {
-            return general(env, reduction, std::slice::from_raw_parts(cells, reduction.len.into()), *token, scratch);
+            return general(env, plan, std::slice::from_raw_parts(cells, reduction.len.into()), *token, scratch);
         }
         Ok(store.quick_branch(
             env.label(plan, style.text.then(|| covered((*cells).start, token))),
@@ -257,22 +257,17 @@ unsafe fn branch(
     }
 }
 
+/// This and `append` take the plan. Given the address of the reduction that is due, they would keep it out of registers.
 #[cold]
-fn general(
-    env: &Env,
-    reduction: &Reduction,
-    cells: &[Cell],
-    token: Token,
-    scratch: &mut Scratch,
-) -> Result<Node, Fault> {
-    env.translate(env.tables.plan(reduction.rule), cells, &token, scratch)
+fn general(env: &Env, plan: &Plan, cells: &[Cell], token: Token, scratch: &mut Scratch) -> Result<Node, Fault> {
+    env.translate(plan, cells, &token, scratch)
 }
 
 /// Adds the last of `cells` to the list in the first, in place: on the only stack, nothing else has that list.
 #[inline(never)]
 fn append(
     env: &Env,
-    reduction: &Reduction,
+    plan: &Plan,
     cells: &[Cell],
     token: Token,
     undo: Option<&mut Undo>,
@@ -280,7 +275,7 @@ fn append(
 ) -> Result<Node, Fault> {
     // A merge function may have put anything there.
     if env.settings.merging {
-        return general(env, reduction, cells, token, scratch);
+        return general(env, plan, cells, token, scratch);
     }
     let (store, mut list) = (env.store, Node::from_bits(cells[0].value));
     let mut item = env.tree_of(&cells[cells.len() - 1])?;
@@ -289,7 +284,7 @@ fn append(
         undo.items = list.slots().len() as u32;
         undo.end = store.ranges().extent(list).map_or(0, |[_, end]| end);
     }
-    if let Some([start, _]) = range.filter(|_| plan_of(env, reduction).begins_empty) {
+    if let Some([start, _]) = range.filter(|_| plan.begins_empty) {
         list = store.not_before(list, start, &mut scratch.twins)?;
         item = store.not_before(item, start, &mut scratch.twins)?;
     }
