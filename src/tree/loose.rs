@@ -25,10 +25,6 @@ pub(super) struct Loose {
 }
 
 impl Loose {
-    pub(super) fn len(&self) -> usize {
-        self.nodes.len()
-    }
-
     pub(super) fn add(&mut self, node: Node) -> Result<(), NoMemory> {
         self.nodes.try_push(node)
     }
@@ -56,14 +52,17 @@ impl Loose {
     /// memory, since it also cleans up after a lack of it.
     ///
     /// Unless this `is_final`, a node stays while its array is reached, or nothing would free that if the copy lost too.
-    pub(super) fn put_garbage_last(&mut self, reached: &Addresses, is_final: bool) -> usize {
+    /// The search ends once only as many are left as are `surely_live`. Often the only garbage is nil, the first node.
+    pub(super) fn put_garbage_last(&mut self, reached: &Addresses, surely_live: usize, is_final: bool) -> usize {
         self.forget_index();
         let has_live_array = |node: Node| node.array().is_some_and(|array| reached.contains(array.addr().get()));
-        let mut kept = 0;
-        for at in 0..self.nodes.len() {
+        let (mut at, mut kept) = (0, self.nodes.len());
+        while at < kept && kept > surely_live {
             if reached.contains(self.nodes[at].to_bits()) || !is_final && has_live_array(self.nodes[at]) {
-                self.nodes.swap(kept, at);
-                kept += 1;
+                at += 1;
+            } else {
+                kept -= 1;
+                self.nodes.swap(at, kept);
             }
         }
         self.nodes[kept..].sort_unstable_by_key(|node| node.array());
@@ -133,7 +132,7 @@ impl Store {
     pub(super) fn abandon_loose(&self) {
         // The nodes of a pool must not be looked at: the program may have emptied it after a `longjmp`.
         if self.allocator_in_use.get().freeing(&self.allocator.get()).is_some() {
-            self.loose.borrow_mut().put_garbage_last(&Addresses::default(), true);
+            self.loose.borrow_mut().put_garbage_last(&Addresses::default(), 0, true);
         }
         self.free_loose(0);
         self.loose.borrow_mut().forget();

@@ -156,10 +156,8 @@ impl Store {
     pub(super) fn free_unreached(&self, roots: impl Iterator<Item = Node>, is_final: bool) -> Result<usize, NoMemory> {
         let work = self.tentative.borrow_mut().trace(roots, Ranges::Absent)?;
         // Unless a merge function has added nodes, all that were reached are in the list.
-        if work == self.loose.borrow().len() && !self.is_shown.get() {
-            return Ok(work);
-        }
-        let kept = self.loose.borrow_mut().put_garbage_last(&self.tentative.borrow().reached, is_final);
+        let live = if self.is_shown.get() { 0 } else { work };
+        let kept = self.loose.borrow_mut().put_garbage_last(&self.tentative.borrow().reached, live, is_final);
         self.free_loose(kept);
         Ok(work)
     }
