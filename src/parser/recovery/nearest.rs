@@ -2,7 +2,7 @@
 
 use super::super::links::{At, Links};
 use crate::grammar::{Nonterminal, Terminal};
-use crate::support::memory::{Grow, Map, NoMemory, put};
+use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 use crate::support::stress::threshold;
 use crate::tables::{State, Tables};
 
@@ -25,8 +25,8 @@ impl Wanted {
     }
 }
 
-/// One link in this many, chosen by its hash, remembers the answers of the walks that passed it.
-/// Which links those are only affects the speed.
+/// One link in this many remembers the answers of the walks that passed it. They are chosen by a hash of the index, which
+/// spaces them evenly. The link's own hash can run in a cycle on a stack that repeats itself, and never choose any.
 const SPACING: u32 = threshold(16, 2) as u32;
 /// So many answers are always worth keeping.
 const LEAST_ANSWERS: usize = threshold(4096, 0);
@@ -79,7 +79,7 @@ impl Nearest {
             if wanted.is_met(tables, links.state(link.parent)) {
                 break Some((link.parent, above));
             }
-            if link.hash.is_multiple_of(SPACING) {
+            if mix(0, above.0).is_multiple_of(SPACING) {
                 let key = (above, links.version(above), wanted);
                 if let Some(&answer) = self.known.get(&key) {
                     break answer;
