@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Grammar, or_abort};
+use super::{Grammar, SyntaxError, or_abort};
 use crate::support::text::{Lines, Plain, text};
 use crate::tree::{self, Leaf, Ranges, Shape, Walk};
 
@@ -24,25 +24,28 @@ pub enum NodeKind {
 }
 
 /// What gives meaning to the nodes of a tree.
-pub(super) struct Legend<A> {
+pub(super) struct Input<A> {
     pub(super) grammar: Grammar,
     /// The attribute of each token, by position.
     pub(super) attrs: Vec<A>,
     /// The text that was parsed, or nothing, and its lines once they have been asked for.
     pub(super) text: String,
-    pub(super) lines: OnceLock<Lines>,
+    pub(super) lines: OnceLock<Box<Lines>>,
+    /// Empty until the parse has ended.
+    pub(super) errors: Box<[SyntaxError]>,
     /// Whether the nodes have ranges. It must be right, since those lie behind the nodes that do.
     pub(super) ranges: Ranges,
 }
 
-impl<A> Legend<A> {
+impl<A> Input<A> {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        Legend {
+        Input {
             grammar: grammar.clone(),
             attrs: Vec::new(),
             text: String::new(),
             lines: OnceLock::new(),
-            ranges: Ranges::Absent,
+            errors: Box::default(),
+            ranges: Ranges::ABSENT,
         }
     }
 }
@@ -50,7 +53,7 @@ impl<A> Legend<A> {
 /// A node of a [`Tree`](super::Tree) whose tokens have attributes of type `A`. Nodes are equal if they are the same node.
 pub struct Node<'tree, A> {
     pub(super) node: tree::Node,
-    pub(super) legend: &'tree Legend<A>,
+    pub(super) input: &'tree Input<A>,
 }
 
 impl<'tree, A> Node<'tree, A> {
@@ -71,7 +74,7 @@ impl<'tree, A> Node<'tree, A> {
     /// The name of a branch, or of a token's terminal. It is empty for other nodes.
     pub fn name(self) -> &'tree str {
         match self.node.shape() {
-            Shape::Term(Leaf { code, .. }) => self.legend.grammar.terminal_name(code),
+            Shape::Term(Leaf { code, .. }) => self.input.grammar.terminal_name(code),
             _ => self.node.name().and_then(|name| name.to_str().ok()),
         }
         .unwrap_or_default()
@@ -98,18 +101,18 @@ impl<'tree, A> Node<'tree, A> {
 
     /// The attribute of a token.
     pub fn attr(self) -> Option<&'tree A> {
-        self.legend.attrs.get(self.position()?)
+        self.input.attrs.get(self.position()?)
     }
 
     /// The bytes that the node covers, tokens that its rule dropped included, if it came from text and is not nil. An
     /// empty node and an inserted token cover none.
     pub fn range(self) -> Option<Range<usize>> {
-        self.legend.ranges.of(self.node).map(super::widen)
+        self.input.ranges.of(self.node).map(super::widen)
     }
 
     /// The text in that range.
     pub fn text(self) -> Option<&'tree str> {
-        self.legend.text.get(self.range()?)
+        self.input.text.get(self.range()?)
     }
 
     /// Whether this is a `list` whose first child is not an item, but stands for the items before the others. In a
@@ -135,12 +138,12 @@ impl<'tree, A> Node<'tree, A> {
 
     /// The child at this index.
     pub fn child(self, index: usize) -> Option<Self> {
-        self.node.slots().get(index)?.map(|child| self.with(child))
+        self.node.child(index).map(|child| self.with(child))
     }
 
     /// The children of a branch, or the two sides of a choice.
     pub fn children(self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
-        self.node.slots().iter().map(move |child| self.with(child.unwrap_or(tree::stand_in())))
+        (0..self.node.child_count()).map(move |index| self.with(self.node.child(index).unwrap_or(tree::stand_in())))
     }
 
     /// This node and those under it, parents first. A node that is shared, as nil is, comes once.

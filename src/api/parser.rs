@@ -1,11 +1,12 @@
 //! The parser: a session, with closures for callbacks and a vector for attributes.
+#![allow(unsafe_code)]
 
 use std::cell::RefCell;
 use std::fmt;
 
 use triomphe::Arc;
 
-use super::node::Legend;
+use super::node::Input;
 use super::{Grammar, Node, ParseError, SyntaxError, Tree, or_abort};
 use crate::error::Fault;
 use crate::grammar::Terminal;
@@ -14,8 +15,8 @@ use crate::parser::{
     Source, Token, Window,
 };
 use crate::support::memory::Grow;
-use crate::tables::Tables;
-use crate::tree::{self, OwnedTree, Ranges, Store, User};
+use crate::tables::Codes;
+use crate::tree::{self, OwnedTree, Ranges, Store, TreeKind};
 
 type Guard<'a> = Box<dyn FnMut(i32, &str, &mut Operators) -> bool + Send + 'a>;
 type Choose<'a, A> = Box<dyn FnMut(Node<A>, Node<A>) -> Choice + Send + 'a>;
@@ -34,7 +35,7 @@ pub struct Parser<'a, A> {
 /// The part of a parser that the engine calls back. It borrows no cell across a call, but for that callback's own.
 struct Hooks<'a, A> {
     store: Store,
-    legend: RefCell<Legend<A>>,
+    input: RefCell<Input<A>>,
     errors: RefCell<Vec<SyntaxError>>,
     settings: Settings,
     budget: u64,
@@ -51,8 +52,9 @@ impl<'a, A> Parser<'a, A> {
         let codes = grammar.0.grammar.anode_codes.iter().map(|code| code.unwrap_or(-1)).collect();
         let meter = Arc::new(Meter::unlimited());
         let hooks = Hooks {
-            store: Store::new(User::Rust),
-            legend: RefCell::new(Legend::new(grammar)),
+            // SAFETY: a `Node` borrows its tree, or is given to a callback for the length of the call.
+            store: unsafe { Store::for_rust() },
+            input: RefCell::new(Input::new(grammar)),
             errors: RefCell::default(),
             settings: Settings { detailed: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
             budget: u64::MAX,
@@ -83,7 +85,7 @@ impl<'a, A> Parser<'a, A> {
     /// With `None` it is never inserted. A code that is no terminal's has no effect.
     #[must_use]
     pub fn repair_costs(mut self, code: i32, insert: Option<u16>, delete: u16) -> Self {
-        if let Some(terminal) = self.hooks.legend.get_mut().grammar.0.terminal(code) {
+        if let Some(terminal) = self.hooks.input.get_mut().grammar.0.terminal(code) {
             or_abort(self.hooks.costs.set(terminal, Costs { insert, delete }));
         }
         self
@@ -157,7 +159,7 @@ impl<'a, A> Parser<'a, A> {
     /// Pushes a token of a `%dynamic` terminal, with its precedence.
     #[inline]
     pub fn push_operator(&mut self, code: i32, attr: A, operator: Operator) -> Result<(), ParseError> {
-        let attrs = &mut self.hooks.legend.get_mut().attrs;
+        let attrs = &mut self.hooks.input.get_mut().attrs;
         let kept = attrs.try_push(attr).map(|()| attrs.len());
         let pushed = kept.map_err(Fault::from).and_then(
             #[inline(always)]
@@ -174,19 +176,27 @@ impl<'a, A> Parser<'a, A> {
 
     /// Pushes each code with its attribute, and finishes.
     pub fn parse(&mut self, tokens: impl IntoIterator<Item = (i32, A)>) -> Result<Tree<A>, ParseError> {
-        let mut source = Pulled { tokens: tokens.into_iter(), legend: &self.hooks.legend };
+        let grammar = self.hooks.input.get_mut().grammar.clone();
+        let mut source = Pulled {
+            tokens: tokens.into_iter(),
+            input: &self.hooks.input,
+            codes: grammar.0.codes(),
+            meter: &self.meter,
+        };
         let result = self.session.run_to_end(&self.hooks, &mut source);
         self.conclude(result)
     }
 
     fn conclude(&mut self, result: Result<Parsed, Fault>) -> Result<Tree<A>, ParseError> {
-        let (errors, legend) = (self.hooks.errors.take(), self.hooks.legend.get_mut());
-        let tree = result.map_err(|fault| ParseError::new(fault, &errors)).map(|parsed| Tree {
-            nodes: OwnedTree::take(&self.hooks.store, parsed.root),
-            legend: std::mem::replace(legend, Legend::new(&legend.grammar)).into(),
-            errors: errors.into(),
-            ambiguous: parsed.ambiguity > 0,
-        });
+        let errors = self.hooks.errors.take();
+        let input = self.hooks.input.get_mut();
+        let tree = match result.and_then(|parsed| Ok((OwnedTree::close(&self.hooks.store, parsed.root)?, parsed))) {
+            Ok((nodes, parsed)) => {
+                let input = Input { errors: errors.into(), ..std::mem::replace(input, Input::new(&input.grammar)) };
+                Ok(Tree { nodes, input: input.into(), ambiguous: parsed.ambiguity > 0 })
+            }
+            Err(fault) => Err(ParseError::new(fault, &errors)),
+        };
         self.reset();
         tree
     }
@@ -194,12 +204,13 @@ impl<'a, A> Parser<'a, A> {
     /// Gives up the input so far, and makes the parser ready for another.
     pub fn reset(&mut self) {
         self.session.reset();
+        self.session.restart_contexts();
         self.hooks.store.abandon();
         self.hooks.errors.get_mut().clear();
-        let legend = self.hooks.legend.get_mut();
-        legend.attrs.clear();
-        legend.text.clear();
-        legend.ranges = Ranges::Absent;
+        let input = self.hooks.input.get_mut();
+        input.attrs.clear();
+        input.text.clear();
+        input.ranges = Ranges::ABSENT;
     }
 
     /// The codes of exactly the tokens that can be shifted next, ascending, with -1 for the end of input. Guards are
@@ -228,10 +239,11 @@ impl Parser<'_, ()> {
         if self.session.has_tokens() {
             return Err(ParseError::new(Fault::Started, &[]));
         }
-        let legend = self.hooks.legend.get_mut();
-        legend.text = text.into();
-        legend.ranges = Ranges::Behind;
-        let result = self.session.parse_text(&self.hooks, self.hooks.legend.borrow().text.as_bytes());
+        let input = self.hooks.input.get_mut();
+        input.text = text.into();
+        // SAFETY: this goes with the nodes of one tree, from this text, which no program can change.
+        input.ranges = unsafe { Ranges::behind() };
+        let result = self.session.parse_text(&self.hooks, self.hooks.input.borrow().text.as_bytes());
         self.conclude(result)
     }
 }
@@ -248,29 +260,39 @@ impl<A> Owner for Hooks<'_, A> {
         &self.store
     }
 
+    fn open(&self, _: &[u8], kind: TreeKind) -> Result<(), Fault> {
+        let input = self.input.borrow();
+        // SAFETY: the names are C strings, and the tree's `Input` keeps the grammar alive.
+        unsafe { self.store.open(input.grammar.0.grammar.anode_names.pool(), kind) }
+    }
+
+    /// The parser takes the tree out of the store itself.
+    fn close(&self, _: tree::Node) -> Result<(), Fault> {
+        Ok(())
+    }
+
     fn terms(&self) -> (Settings, u64) {
-        let guarded = self.guard.is_some() && self.legend.borrow().grammar.0.plans.has_guards;
+        let guarded = self.guard.is_some() && self.input.borrow().grammar.0.plans.has_guards;
         (Settings { guarded, merging: self.choose.is_some(), ..self.settings }, self.budget)
     }
 }
 
 impl<A> Host for Hooks<'_, A> {
     fn allows(&self, guard: i32, offset: usize) -> bool {
-        let (legend, operators) = (self.legend.borrow(), &mut *self.operators.borrow_mut());
+        let (input, operators) = (self.input.borrow(), &mut *self.operators.borrow_mut());
         self.guard
             .as_ref()
-            .is_none_or(|allows| allows.borrow_mut()(guard, legend.text.get(..offset).unwrap_or_default(), operators))
+            .is_none_or(|allows| allows.borrow_mut()(guard, input.text.get(..offset).unwrap_or_default(), operators))
     }
 
     fn operator(&self, range: std::ops::Range<usize>) -> Operator {
-        self.operators.borrow().get(&self.legend.borrow().text.as_bytes()[range])
+        self.operators.borrow().get(&self.input.borrow().text.as_bytes()[range])
     }
 
     fn merge(&self, ours: tree::Node, theirs: tree::Node, context: usize) -> Result<tree::Node, Fault> {
-        let legend = &*self.legend.borrow();
-        let ask = |choose: &RefCell<Choose<A>>| {
-            choose.borrow_mut()(Node { node: ours, legend }, Node { node: theirs, legend })
-        };
+        let input = &*self.input.borrow();
+        let ask =
+            |choose: &RefCell<Choose<A>>| choose.borrow_mut()(Node { node: ours, input }, Node { node: theirs, input });
         self.choose.as_ref().map_or(Choice::First, ask).take(&self.store, [ours, theirs], context)
     }
 
@@ -279,7 +301,7 @@ impl<A> Host for Hooks<'_, A> {
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
-        let error = SyntaxError::new(&self.legend.borrow().grammar, report);
+        let error = SyntaxError::new(&self.input.borrow().grammar, report);
         self.on_error.iter().for_each(|on_error| on_error.borrow_mut()(&error));
         Ok(self.errors.borrow_mut().try_push(error)?)
     }
@@ -288,16 +310,19 @@ impl<A> Host for Hooks<'_, A> {
 /// The tokens of an iterator.
 struct Pulled<'a, A, I> {
     tokens: I,
-    legend: &'a RefCell<Legend<A>>,
+    input: &'a RefCell<Input<A>>,
+    codes: Codes<'a>,
+    meter: &'a Meter,
 }
 
 impl<A, I: Iterator<Item = (i32, A)>> Source for Pulled<'_, A, I> {
     #[inline(always)]
-    fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
-        let Some((code, attr)) = self.tokens.next() else { return Ok(Some(window.number(Terminal::END, 0, true))) };
-        let attrs = &mut self.legend.borrow_mut().attrs;
+    fn next(&mut self, _: &mut Window) -> Result<Option<Token>, Fault> {
+        self.meter.check()?;
+        let Some((code, attr)) = self.tokens.next() else { return Ok(Some(Token::new(Terminal::END, 0))) };
+        let attrs = &mut self.input.borrow_mut().attrs;
         attrs.try_push(attr)?;
-        Ok(Some(window.number(tables.terminal(code).ok_or(Fault::InvalidToken(code))?, attrs.len(), true)))
+        Ok(Some(Token::new(self.codes.terminal(code).ok_or(Fault::InvalidToken(code))?, attrs.len())))
     }
 }
 

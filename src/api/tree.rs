@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::node::Legend;
+use super::node::Input;
 use super::{Node, SyntaxError, or_abort};
 use crate::support::text::Lines;
 use crate::tree::{self, OwnedTree};
@@ -11,20 +11,19 @@ use crate::tree::{self, OwnedTree};
 /// A syntax tree or forest. It owns its nodes and the attributes of its tokens, and borrows nothing.
 pub struct Tree<A> {
     pub(super) nodes: OwnedTree,
-    pub(super) legend: Arc<Legend<A>>,
-    pub(super) errors: Arc<[SyntaxError]>,
+    pub(super) input: Arc<Input<A>>,
     pub(super) ambiguous: bool,
 }
 
 impl<A> Tree<A> {
     /// The translation of the start symbol.
     pub fn root(&self) -> Node<'_, A> {
-        Node { node: self.nodes.root(), legend: &self.legend }
+        Node { node: self.nodes.root(), input: &self.input }
     }
 
     /// The syntax errors that the parser got past, in order.
     pub fn errors(&self) -> &[SyntaxError] {
-        &self.errors
+        &self.input.errors
     }
 
     /// Whether the input had more than one reading, kept or not.
@@ -34,18 +33,18 @@ impl<A> Tree<A> {
 
     /// The attribute of the token at this position, whether it is in the tree or not.
     pub fn attr(&self, position: usize) -> Option<&A> {
-        self.legend.attrs.get(position)
+        self.input.attrs.get(position)
     }
 
     /// The line and column, both from 1, of an offset in the text that was parsed. Columns count characters.
     pub fn line_column(&self, offset: usize) -> (usize, usize) {
-        let text = self.legend.text.as_bytes();
-        self.legend.lines.get_or_init(|| or_abort(Lines::new(text))).place(text, offset)
+        let text = self.input.text.as_bytes();
+        self.input.lines.get_or_init(|| Box::new(or_abort(Lines::new(text)))).place(text, offset)
     }
 
     /// The plain trees that this one stands for: one, unless it has choices in it.
     pub fn readings(&self) -> Readings<'_, A> {
-        Readings { tree: self, readings: or_abort(tree::Readings::new(self.nodes.root(), self.legend.ranges)) }
+        Readings { tree: self, readings: or_abort(tree::Readings::new(self.nodes.root(), self.input.ranges)) }
     }
 }
 
@@ -58,7 +57,7 @@ impl<A> fmt::Display for Tree<A> {
 
 impl<A> fmt::Debug for Tree<A> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Tree").field("root", &self.root()).field("errors", &self.errors).finish_non_exhaustive()
+        out.debug_struct("Tree").field("root", &self.root()).field("errors", &self.input.errors).finish_non_exhaustive()
     }
 }
 
@@ -77,9 +76,9 @@ impl<A> Readings<'_, A> {
 
     /// The reading with this number, from 0, as a tree without choices.
     pub fn get(&self, number: u64) -> Option<Tree<A>> {
-        let Tree { nodes, legend, errors, ambiguous } = self.tree;
-        let nodes = or_abort(OwnedTree::reading(&self.readings, nodes.root(), number))?;
-        Some(Tree { nodes, legend: legend.clone(), errors: errors.clone(), ambiguous: *ambiguous })
+        let Tree { nodes, input, ambiguous } = self.tree;
+        let nodes = or_abort(nodes.reading(&self.readings, number))?;
+        Some(Tree { nodes, input: input.clone(), ambiguous: *ambiguous })
     }
 
     /// Each reading in turn.

@@ -4,7 +4,6 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_int};
 
-use super::handle::{Handle, handle};
 use crate::error::{ErrorKind, Fault, Problems};
 use crate::support::text::{Plain, Text, text};
 
@@ -128,17 +127,4 @@ impl LastError {
         let text = self.text.borrow();
         self.fixed.get().or(text.is_empty().then_some(c"")).map_or(text.as_ptr().cast(), CStr::as_ptr)
     }
-}
-
-/// Returns the code of the last failure on this handle, or 0 if there has been none. Only a load that
-/// succeeds clears it.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn gp_error_code(g: *mut Handle) -> c_int {
-    handle!(g, GP_WRONG_ARG).error.code()
-}
-
-/// Returns the message of the last failure, or "". It lasts until the next failure or `gp_fin`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn gp_error_message(g: *mut Handle) -> *const c_char {
-    handle!(g, c"null grammar".as_ptr()).error.message()
 }

@@ -1,15 +1,15 @@
 //! The two ways of loading a grammar, and the codes of its nodes.
 
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::{c_char, c_int};
 use std::ptr;
 
 use super::errors::GP_WRONG_ARG;
-use super::handle::{Handle, handle};
+use super::ffi::{bytes, handle};
+use super::handle::Handle;
 use crate::description;
 use crate::error::{Fault, Refused};
-use crate::grammar::{Associativity, Builder, Grammar, RuleDraft, TerminalDraft};
-use crate::support::memory::{Grow, NoMemory};
-use crate::support::names::Names;
+use crate::grammar::{Associativity, Builder, RuleDraft, TerminalDraft};
+use crate::support::memory::NoMemory;
 use crate::tables::Tables;
 
 /// How operators of one precedence level group.
@@ -32,33 +32,6 @@ pub(super) fn associativity(number: c_int) -> Result<Associativity, c_int> {
 /// In a translation, stands for the nil node.
 pub const GP_NIL_TRANSLATION_NUMBER: c_int = c_int::MAX;
 
-/// The codes given by `gp_set_anode_code`.
-#[derive(Default)]
-pub(super) struct NodeCodes {
-    names: Names,
-    codes: Vec<i32>,
-    /// Whether anything has changed since `resolve` was last called for `gp_parse`.
-    pub(super) changed: bool,
-}
-
-impl NodeCodes {
-    fn set(&mut self, name: &[u8], code: i32) -> Result<(), NoMemory> {
-        self.codes.try_resize(self.names.len() + 1, -1)?;
-        self.codes[self.names.intern(name)? as usize] = code;
-        self.changed = true;
-        Ok(())
-    }
-
-    /// Sets `codes` to the code of each node name of `grammar`.
-    pub(super) fn resolve(&self, grammar: &Grammar, codes: &mut Vec<i32>) -> Result<(), NoMemory> {
-        codes.clear();
-        codes.try_extend(grammar.anode_codes.iter().enumerate().map(|(anode, described)| {
-            let set = self.names.find(grammar.anode_names.get(anode)).map(|number| self.codes[number as usize]);
-            set.or(*described).unwrap_or(-1)
-        }))
-    }
-}
-
 impl Handle {
     /// Replaces the grammar by the one that `fill` gives to a builder, from `text` if it has a description.
     fn load(&self, strict: bool, text: Option<&[u8]>, fill: impl FnOnce(&mut Builder) -> Result<(), Refused>) -> c_int {
@@ -74,38 +47,16 @@ impl Handle {
             Err(problems) => return self.error.problems(&problems),
         };
         self.show_tables(&tables);
-        work.engine = None;
+        work.session = None;
+        self.codes.borrow_mut().load(&tables.grammar, self.tables().is_none());
         // SAFETY: no reference to the old tables is held, as nothing else is running.
-        let is_first = unsafe { &mut *self.tables.get() }.replace(tables).is_none();
-        self.keep_codes(is_first);
+        unsafe { *self.tables.get() = Some(tables) };
         self.costs.take();
-        self.store.clear();
+        self.registry.clear();
         self.error.clear();
         self.usable.set(true);
         0
     }
-
-    /// Codes set before the first load stay, unless its description gives others. Those of an old grammar go.
-    fn keep_codes(&self, is_first: bool) {
-        let codes = &mut *self.codes.borrow_mut();
-        if !is_first {
-            *codes = NodeCodes::default();
-        }
-        codes.changed = true;
-        let Some(Tables { grammar, .. }) = self.tables().map(|tables| &**tables) else { return };
-        for (anode, described) in grammar.anode_codes.iter().enumerate() {
-            if let (Some(code), Some(number)) = (described, codes.names.find(grammar.anode_names.get(anode))) {
-                codes.codes[number as usize] = *code;
-            }
-        }
-    }
-}
-
-/// # Safety
-/// `text` must be NULL or a C string that lasts for `'a`.
-pub(super) unsafe fn bytes<'a>(text: *const c_char) -> Option<&'a [u8]> {
-    // SAFETY: by the caller's promise.
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
 }
 
 /// The items of a C array, without end. None if the array is NULL.

@@ -5,11 +5,16 @@
 //! references, keep whatever they allocate in it, and borrow none of its parts across a callback that can use them.
 #![allow(unsafe_code)]
 
+mod codes;
+mod debug;
 mod errors;
 mod ext;
+mod ffi;
 mod handle;
+mod listing;
 mod load;
-mod output;
 mod parse;
+mod registry;
 mod settings;
 mod trees;
+mod walks;

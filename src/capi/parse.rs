@@ -4,61 +4,52 @@ use std::ffi::{c_int, c_void};
 use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 
+use triomphe::Arc;
+
 use super::errors::GP_WRONG_ARG;
-use super::handle::{Handle, boxed, handle};
+use super::ffi::{boxed, handle};
+use super::handle::Handle;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{
-    Choice, Costs, Engine, Env, Host, Meter, Parsed, Recovery, Report, Settings, Source, Style, Token, Window,
-};
+use crate::parser::{Choice, Costs, Host, Meter, Owner, Parsed, Report, Session, Settings, Source, Token, Window};
 use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tables::{Codes, Tables};
-use crate::tree::Node;
 use crate::tree::layout::TreeNode;
+use crate::tree::{Node, Store, TreeKind};
 
 type ReadFn = unsafe extern "C-unwind" fn(*mut *mut c_void) -> c_int;
 
-struct Reader<'a, const CAREFUL: bool> {
+struct Reader<'a> {
     read: ReadFn,
     /// Empty when tokens are to be shown, so that they all count as unusual.
     codes: Codes<'a>,
     g: &'a Handle,
+    tables: &'a Tables,
 }
 
-impl<const CAREFUL: bool> Source for Reader<'_, CAREFUL> {
+impl Source for Reader<'_> {
     #[inline(always)]
-    fn style(&self) -> Style {
-        Style { careful: CAREFUL, text: false }
-    }
-
-    #[inline(always)]
-    fn next(&mut self, tables: &Tables, window: &mut Window) -> Result<Option<Token>, Fault> {
+    fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {
         let mut attr = ptr::null_mut();
         // SAFETY: the reader is the program's, and gets a pointer to a live variable.
         let code = unsafe { (self.read)(&mut attr) };
         let terminal = match self.codes.terminal(code) {
             Some(terminal) => terminal,
-            None => unusual(self.g, tables, code, window.read)?,
+            None => unusual(self.g, self.tables, code, window.read())?,
         };
-        Ok(Some(window.number(terminal, attr.expose_provenance(), CAREFUL)))
+        Ok(Some(Token::new(terminal, attr.expose_provenance())))
     }
 }
 
-impl<const CAREFUL: bool> Reader<'_, CAREFUL> {
-    #[inline(never)]
-    fn feed(mut self, engine: &mut Engine, env: &Env) -> Result<Parsed, Fault> {
-        // A reader never pauses.
-        engine.run(env, &mut self)?.ok_or(Fault::Overconstrained)
-    }
-}
-
-/// An engine is large, and programs parse on threads with small stacks, so it stays out of the frame of a parse.
+/// A session is large, and programs parse on threads with small stacks, so it stays out of the frame of a parse.
 #[inline(never)]
-fn new_engine(settings: Settings) -> Result<Box<Engine>, NoMemory> {
+fn new_session(tables: &Arc<Tables>) -> Result<Box<Session>, NoMemory> {
     let place = NonNull::new(boxed(MaybeUninit::uninit())).ok_or(NoMemory)?;
     // SAFETY: the block came from `boxed`, and has no other owner.
-    Ok(Box::write(unsafe { Box::from_raw(place.as_ptr()) }, Engine::new(settings)?))
+    let place = unsafe { Box::from_raw(place.as_ptr()) };
+    let meter = Arc::try_new(Meter::unlimited()).map_err(|_| NoMemory)?;
+    Ok(Box::write(place, Session::new(tables.clone(), Vec::new(), meter)?))
 }
 
 #[cold]
@@ -74,6 +65,25 @@ pub(super) struct Callbacks<'a> {
     pub(super) arg: *mut c_void,
 }
 
+impl Owner for Callbacks<'_> {
+    #[inline(always)]
+    fn store(&self) -> &Store {
+        &self.g.registry.trees.store
+    }
+
+    fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
+        self.g.registry.open(names, kind)
+    }
+
+    fn close(&self, root: Node) -> Result<(), Fault> {
+        self.g.registry.close(root)
+    }
+
+    fn terms(&self) -> (Settings, u64) {
+        (self.g.tables().map_or(Settings::DEFAULT, |tables| self.g.options.get().settings(tables)), u64::MAX)
+    }
+}
+
 impl Host for Callbacks<'_> {
     fn allows(&self, guard: i32, _: usize) -> bool {
         // SAFETY: the function is the program's, and gets the program's argument.
@@ -82,7 +92,7 @@ impl Host for Callbacks<'_> {
 
     fn merge(&self, ours: Node, theirs: Node, context: usize) -> Result<Node, Fault> {
         if self.g.options.get().keep_all {
-            return Choice::Both.take(&self.g.store, [ours, theirs], context);
+            return Choice::Both.take(self.store(), [ours, theirs], context);
         }
         let Some(merge) = self.g.options.get().merge else { return Ok(ours) };
         self.g.lack.set(None);
@@ -91,16 +101,15 @@ impl Host for Callbacks<'_> {
         let call = || unsafe {
             Node::from_ptr(merge(ptr::from_ref(self.g).cast_mut(), ours.as_ptr(), theirs.as_ptr(), context).cast())
         };
-        self.g.store.merge_by([ours, theirs], call)?.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::BadMerge))
+        self.g.registry.merge_by([ours, theirs], call)?.ok_or_else(|| self.g.lack.take().unwrap_or(Fault::BadMerge))
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
         self.g.show_recovery(report);
         if let (Some(on_error), Some(tables)) = (self.g.options.get().on_error, self.g.tables()) {
             let grammar = &tables.grammar;
-            let [(token, attr), (stop, stop_attr)] = [report.token, report.stop].map(|token| {
-                (grammar.c_name(token.terminal).as_ptr(), ptr::with_exposed_provenance_mut(report.attr(&token)))
-            });
+            let [(token, attr), (stop, stop_attr)] = [report.token, report.stop]
+                .map(|token| (grammar.c_name(token.terminal).as_ptr(), ptr::with_exposed_provenance_mut(token.attr)));
             // SAFETY: the function is the program's, and gets C strings that outlast the call.
             unsafe {
                 on_error(grammar.c_name(report.nonterminal).as_ptr(), report.after, token, attr, stop, stop_attr)
@@ -119,34 +128,26 @@ impl Host for Callbacks<'_> {
 }
 
 impl Handle {
-    /// Begins a parse, of `text` if there is one, and has `run` carry it out.
+    /// Has `run` carry out a parse in the handle's session.
     pub(super) fn parse(
         &self,
-        text: Option<&[u8]>,
         arg: *mut c_void,
-        run: impl FnOnce(&mut Engine, &Env) -> Result<Parsed, Fault>,
+        run: impl FnOnce(&mut Session, &Callbacks, &Tables) -> Result<Parsed, Fault>,
     ) -> Result<Parsed, Fault> {
-        let tables: &Tables = self.usable_tables().ok_or(Fault::NoGrammar)?;
+        let tables = self.usable_tables().ok_or(Fault::NoGrammar)?;
         // SAFETY: no other load or parse is running on this handle.
-        let work = unsafe { &mut *self.work.get() };
+        let session = match &mut unsafe { &mut *self.work.get() }.session {
+            Some(session) => session,
+            none => none.insert(new_session(tables)?),
+        };
         if self.codes.borrow().changed {
-            self.codes.borrow().resolve(&tables.grammar, &mut work.codes)?;
+            session.change_codes(|codes| self.codes.borrow().resolve(&tables.grammar, codes))?;
             self.codes.borrow_mut().changed = false;
         }
-        let settings = Settings {
-            text: text.map(|text| text.as_ptr().expose_provenance()),
-            ..self.options.get().settings(tables)
-        };
-        let engine = match &mut work.engine {
-            Some(engine) => engine,
-            none => none.insert(new_engine(settings)?),
-        };
-        let (host, meter) = (&Callbacks { g: self, arg }, &Meter::unlimited());
-        let env = Env { tables, store: &self.store, codes: &work.codes, settings: &settings, host, meter };
         self.lack.set(None);
-        engine.begin(&env)?;
-        let parsed = run(engine, &env)?;
-        self.show_result(tables, &parsed, engine.tokens_read() - 1);
+        session.reset();
+        let parsed = run(session, &Callbacks { g: self, arg }, tables)?;
+        self.show_result(tables, &parsed, session.tokens_read() - 1);
         Ok(parsed)
     }
 
@@ -163,7 +164,7 @@ impl Handle {
         // SAFETY: by the caller's promise.
         unsafe { give(root, ambiguity, result.ok()) };
         let Err(fault) = result else { return 0 };
-        self.store.abandon();
+        self.registry.abandon();
         self.error.fault(fault)
     }
 }
@@ -190,12 +191,9 @@ pub unsafe extern "C-unwind" fn gp_parse(
     if root.is_null() || ambiguity.is_null() {
         return g.error.null(if root.is_null() { "root" } else { "ambiguity" });
     }
-    let result = g.parse(None, arg, |engine, env| {
-        let codes = if g.options.get().debug_level >= 3 { Codes::default() } else { env.tables.codes() };
-        match env.settings.recovery {
-            Recovery::Repair | Recovery::None => Reader::<true> { read, codes, g }.feed(engine, env),
-            Recovery::Skip => Reader::<false> { read, codes, g }.feed(engine, env),
-        }
+    let result = g.parse(arg, |session, callbacks, tables| {
+        let codes = if g.options.get().debug_level >= 3 { Codes::default() } else { tables.codes() };
+        session.run_to_end(callbacks, &mut Reader { read, codes, g, tables })
     });
     // SAFETY: as above.
     unsafe { g.conclude(result, root, ambiguity) }

@@ -1,12 +1,9 @@
-//! The setters, and the callbacks that they take. Each setter returns the old value.
+//! The setters. Each returns the old value.
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{c_int, c_void};
 
-use super::handle::{Handle, handle};
-use super::load::bytes;
-use super::output::{print, stderr};
-use crate::parser::{Recovery, Settings};
-use crate::tables::Tables;
+use super::ffi::handle;
+use super::handle::{Handle, NodeMergeFunc, RuleGuardFunc, SyntaxErrorFunc};
 use crate::tree::Allocator;
 use crate::tree::layout::TreeNode;
 
@@ -15,93 +12,6 @@ pub type ParseAllocFunc = Option<unsafe extern "C-unwind" fn(size: usize) -> *mu
 
 /// Frees a block of tree memory.
 pub type ParseFreeFunc = Option<unsafe extern "C-unwind" fn(block: *mut c_void)>;
-
-/// Hears of a syntax error at `token`, in `nonterm` or `after` it. The tokens before `stop_token` were skipped.
-pub type SyntaxErrorFunc = Option<
-    unsafe extern "C-unwind" fn(
-        nonterm: *const c_char,
-        after: bool,
-        token: *const c_char,
-        token_attr: *mut c_void,
-        stop_token: *const c_char,
-        stop_attr: *mut c_void,
-    ),
->;
-
-/// Says whether the rule with this guard number may be reduced now. `arg` is the one given to `gp_parse`.
-pub type RuleGuardFunc = Option<unsafe extern "C-unwind" fn(guard: c_int, arg: *mut c_void) -> bool>;
-
-/// Returns the node that stands for two readings. A `context` other than 0 is shared by choices that go together.
-pub type NodeMergeFunc = Option<
-    unsafe extern "C-unwind" fn(
-        g: *mut Handle,
-        first: *mut TreeNode,
-        second: *mut TreeNode,
-        context: usize,
-    ) -> *mut c_void,
->;
-
-#[derive(Clone, Copy)]
-pub(super) struct Options {
-    pub(super) on_error: SyntaxErrorFunc,
-    pub(super) guard: RuleGuardFunc,
-    /// `None` for the default, which the engine need not call.
-    pub(super) merge: NodeMergeFunc,
-    pub(super) recovery_match: c_int,
-    pub(super) debug_level: c_int,
-    pub(super) stack_limit: usize,
-    pub(super) recovery: Recovery,
-    pub(super) keep_all: bool,
-    pub(super) lr1: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Options {
-            on_error: Some(print_error),
-            guard: None,
-            merge: None,
-            recovery_match: 5,
-            debug_level: 0,
-            stack_limit: Settings::DEFAULT.stack_limit,
-            recovery: Recovery::Skip,
-            keep_all: false,
-            lr1: false,
-        }
-    }
-}
-
-impl Options {
-    pub(super) fn settings(&self, tables: &Tables) -> Settings {
-        Settings {
-            guarded: self.guard.is_some() && tables.plans.has_guards,
-            merging: self.merge.is_some() || self.keep_all,
-            detailed: false,
-            text: None,
-            recovery: self.recovery,
-            stack_limit: self.stack_limit,
-            watched: self.debug_level >= 5,
-            recovery_match: self.recovery_match.max(0) as usize,
-        }
-    }
-}
-
-unsafe extern "C-unwind" fn print_error(
-    nonterm: *const c_char,
-    after: bool,
-    token: *const c_char,
-    _: *mut c_void,
-    stop: *const c_char,
-    _: *mut c_void,
-) {
-    // SAFETY: the names are C strings.
-    let [nonterm, token, stop] = [nonterm, token, stop].map(|name| unsafe { bytes(name) }.unwrap_or_default());
-    let opening: &[u8] = if after { b"Syntax error after " } else { b"Syntax error in " };
-    for piece in [opening, nonterm, b" on token ", token, b" and stopping on token ", stop, b"\n"] {
-        // SAFETY: `stderr` is a stream.
-        unsafe { print(stderr(), piece) };
-    }
-}
 
 /// A static has one address, so the default can be recognized when a program sets it again.
 static KEEP_FIRST: NodeMergeFunc = {
@@ -128,16 +38,16 @@ pub unsafe extern "C-unwind" fn gp_set_parse_alloc(g: *mut Handle, func: ParseAl
     let g = handle!(g, None);
     let Some(func) = func else {
         g.error.null("parse_alloc func");
-        return Some(g.store.allocator.get().alloc);
+        return Some(g.registry.trees.allocator().get().alloc);
     };
-    Some(swap(&g.store.allocator, |all: &mut Allocator| &mut all.alloc, func))
+    Some(swap(g.registry.trees.allocator(), |all: &mut Allocator| &mut all.alloc, func))
 }
 
 /// Sets the function that frees tree memory. The default is `free`. With NULL nothing is freed, and trees outlive
 /// `gp_fin`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_parse_free(g: *mut Handle, func: ParseFreeFunc) -> ParseFreeFunc {
-    swap(&handle!(g, None).store.allocator, |all| &mut all.free, func)
+    swap(handle!(g, None).registry.trees.allocator(), |all| &mut all.free, func)
 }
 
 /// Chooses between chunks of many nodes, the default, and a block for each node. With the arena off, a tree from
@@ -145,7 +55,7 @@ pub unsafe extern "C-unwind" fn gp_set_parse_free(g: *mut Handle, func: ParseFre
 /// that a load and `gp_fin` leave alone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_parse_arena(g: *mut Handle, on: bool) -> bool {
-    swap(&handle!(g, false).store.allocator, |all| &mut all.arena, on)
+    swap(handle!(g, false).registry.trees.allocator(), |all| &mut all.arena, on)
 }
 
 /// Sets the function that hears of syntax errors. The default prints a line to `stderr`, and NULL reports nothing.

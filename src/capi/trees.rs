@@ -1,21 +1,18 @@
 //! Making choice nodes, and traversing, printing and freeing trees.
 
-use std::cell::UnsafeCell;
 use std::ffi::c_void;
-use std::ptr::{self, NonNull};
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::{Mutex, PoisonError};
+use std::ptr;
 
 use libc::FILE;
 
-use super::handle::{Handle, boxed, handle};
-use super::output::print;
+use super::ffi::{handle, print};
+use super::handle::Handle;
+use super::listing::write_line;
+use super::walks::Scratch;
 use crate::error::Fault;
 use crate::support::memory::NoMemory;
-use crate::support::text::Text;
 use crate::tree::layout::TreeNode;
-use crate::tree::{self, Node, Walk};
+use crate::tree::{self, Node};
 
 /// Called for a node before its children. Returns whether to visit them.
 pub type PreorderFunc =
@@ -25,73 +22,14 @@ pub type PreorderFunc =
 pub type PostorderFunc =
     Option<unsafe extern "C-unwind" fn(node: *mut TreeNode, parent: *mut TreeNode, arg: *mut c_void)>;
 
-/// The memory of one traversal.
-#[derive(Default)]
-struct Scratch {
-    walk: Walk,
-    line: Text,
-}
-
-#[derive(Default)]
-struct Slot {
-    /// The address of the stack frame that is using the slot, or 0.
-    user: AtomicUsize,
-    scratch: UnsafeCell<Scratch>,
-}
-
-/// Memory for traversals, which can be nested, which a callback can leave without notice, and which threads can make at
-/// once on the trees of their parsers.
-#[derive(Default)]
-pub(super) struct Walks(Mutex<Vec<NonNull<Slot>>>);
-
-impl Walks {
-    fn with(&self, work: impl FnOnce(&mut Scratch) -> Result<(), NoMemory>) -> Result<(), NoMemory> {
-        // Two running calls cannot have one frame, so a slot that bears this address was left behind.
-        let marker = 0u8;
-        let frame = ptr::from_ref(std::hint::black_box(&marker)).addr();
-        let slot = self.slot_for(frame)?;
-        // SAFETY: the slot has no other user that is still running.
-        let result = work(unsafe { &mut *slot.scratch.get() });
-        slot.user.store(0, Release);
-        result
-    }
-
-    fn slot_for(&self, frame: usize) -> Result<&Slot, NoMemory> {
-        let slots = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        // SAFETY: slots never move, and live as long as `self`.
-        let known = slots
-            .iter()
-            .map(|slot| unsafe { slot.as_ref() })
-            .find(|slot| [0, frame].contains(&slot.user.load(Acquire)));
-        if let Some(slot) = known {
-            slot.user.store(frame, Relaxed);
-            return Ok(slot);
-        }
-        slots.try_reserve(1)?;
-        let slot = NonNull::new(boxed(Slot { user: frame.into(), ..Slot::default() })).ok_or(NoMemory)?;
-        slots.push(slot);
-        // SAFETY: as above.
-        Ok(unsafe { slot.as_ref() })
-    }
-}
-
-impl Drop for Walks {
-    fn drop(&mut self) {
-        // SAFETY: each slot came from `boxed`, and is dropped once.
-        self.0
-            .get_mut()
-            .unwrap_or_else(PoisonError::into_inner)
-            .drain(..)
-            .for_each(|slot| drop(unsafe { Box::from_raw(slot.as_ptr()) }));
-    }
-}
-
 impl Handle {
     /// Runs `work` on a walk from `root`, and notes a lack of memory as the handle's error.
     fn walk(&self, root: Node, work: impl FnOnce(&mut Scratch) -> Result<(), NoMemory>) {
         if self
             .walks
-            .with(|scratch| scratch.walk.start_among(root, self.store.may_be_loose()).and_then(|()| work(scratch)))
+            .with(|scratch| {
+                scratch.walk.start_among(root, self.registry.trees.may_be_loose()).and_then(|()| work(scratch))
+            })
             .is_err()
         {
             self.error.fault(Fault::NoMemory);
@@ -108,7 +46,7 @@ impl Handle {
         self.walk(root, |Scratch { walk, line, .. }| {
             while let Some(node) = walk.next_node()? {
                 line.clear();
-                tree::write_line(node, name_of, line);
+                write_line(node, name_of, line);
                 line.check()?;
                 // SAFETY: by the caller's promise.
                 unsafe { print(file, line.bytes()) };
@@ -131,7 +69,7 @@ impl Handle {
             }
             return ptr::null_mut();
         };
-        let made = self.store.choice_for_program([first, second], context).inspect_err(|&fault| {
+        let made = self.registry.choice([first, second], context).inspect_err(|&fault| {
             self.lack.set(Some(fault));
             self.error.fault(fault);
         });
@@ -227,7 +165,8 @@ pub unsafe extern "C-unwind" fn gp_free_tree(g: *mut Handle, root: *mut TreeNode
     let g = handle!(g);
     // SAFETY: the header asks for a live node.
     let Some(root) = (unsafe { Node::from_ptr(root) }) else { return };
-    if g.store.free_from(root).is_err() {
+    // SAFETY: the header asks the program to use none of these nodes again.
+    if unsafe { g.registry.free_from(root) }.is_err() {
         g.error.fault(Fault::NoMemory);
     }
 }

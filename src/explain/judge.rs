@@ -1,4 +1,5 @@
 //! Asks the real engine what it makes of an input. Guards allow everything, and there is no recovery.
+#![allow(unsafe_code)]
 
 use triomphe::Arc;
 
@@ -8,7 +9,7 @@ use crate::grammar::Terminal;
 use crate::parser::{CostTable, Costs, Host, Meter, Operator, Owner, Parsed, Recovery, Report, Session, Settings};
 use crate::support::memory::or_abort;
 use crate::tables::Tables;
-use crate::tree::{Node, Store, User};
+use crate::tree::{Node, Store, TreeKind};
 
 /// The engine's steps for each attempt at a parse. The first is nearly always enough, and only it is then paid for.
 const ATTEMPTS: [u64; 3] = [1 << 10, 1 << 14, 1 << 18];
@@ -37,7 +38,9 @@ impl<'a> Judge<'a> {
     pub(super) fn new(tables: &'a Arc<Tables>) -> Self {
         let codes = vec![-1; tables.grammar.anode_codes.len()];
         let session = Box::new(or_abort(Session::new(tables.clone(), codes, Arc::new(Meter::unlimited()))));
-        Judge { tables, session, owner: Silent { store: Store::new(User::Rust), steps: 0 } }
+        // SAFETY: no node of a parse is looked at once that has ended.
+        let store = unsafe { Store::for_rust() };
+        Judge { tables, session, owner: Silent { store, steps: 0 } }
     }
 
     /// How many trees the tokens have, if the budget is enough to tell.
@@ -67,7 +70,6 @@ impl<'a> Judge<'a> {
             let result = run(&mut self.session, &self.owner);
             self.session.reset();
             self.owner.store.abandon();
-            self.owner.store.clear();
             match result {
                 Ok(parsed) => return Some(if parsed.ambiguity > 0 { Trees::Several } else { Trees::One }),
                 Err(Fault::Syntax) => return Some(Trees::None),
@@ -81,6 +83,15 @@ impl<'a> Judge<'a> {
 impl Owner for Silent {
     fn store(&self) -> &Store {
         &self.store
+    }
+
+    fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
+        // SAFETY: the names are the session's, which lives as long as the store.
+        unsafe { self.store.open(names, kind) }
+    }
+
+    fn close(&self, _: Node) -> Result<(), Fault> {
+        Ok(())
     }
 
     fn terms(&self) -> (Settings, u64) {

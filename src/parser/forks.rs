@@ -1,16 +1,18 @@
-//! The parser while it has more than the array: the stacks, their step over a token, and the upkeep of their memory.
+//! The parser while it has real stacks: whether the list or the graph takes them, and the upkeep of their memory.
+#![allow(unsafe_code)]
 
-use super::cell::{Array, Token};
+use super::actions::ActionTable;
 use super::graph::Graph;
 use super::host::Env;
-use super::links::{At, Links};
-use super::list::{List, Outcome, Pass, Stack};
-use super::merge::{Entry, FEW_STACKS, Merger};
-use super::steps::Steps;
+use super::input::Token;
+use super::list::{Entry, Guards, Halt, List, Merger};
+use super::pass::{Outcome, Pass, Stack};
+use super::stack::{Array, At, Links};
 use crate::error::Fault;
-use crate::support::memory::NoMemory;
+use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
 use crate::support::text::Text;
+use crate::tree::Node;
 
 /// A collection waits for at least this many new links, or nodes that a merge function may have seen.
 const LEAST_GARBAGE: usize = threshold(1 << 14, 1);
@@ -18,9 +20,10 @@ const LEAST_GARBAGE: usize = threshold(1 << 14, 1);
 #[derive(Default)]
 pub(super) struct Forks {
     pub(super) links: Links,
+    pub(super) stacks: Vec<Stack>,
     pub(super) outcome: Outcome,
     /// How many more forks the list may make, or `None` once the graph has taken over.
-    pub(super) forks_left: Option<usize>,
+    forks_left: Option<usize>,
     /// Whether it has at any time in this parse.
     pub(super) has_used_graph: bool,
     list: List,
@@ -29,6 +32,7 @@ pub(super) struct Forks {
     /// The next collections are due at these counts of links and of tentative nodes.
     links_due: usize,
     nodes_due: usize,
+    trace: Text,
 }
 
 impl Forks {
@@ -41,84 +45,111 @@ impl Forks {
         self.merger.contexts = 0;
     }
 
-    /// Takes over from the array, and returns its top.
-    pub(super) fn begin(&mut self, env: &Env, array: &mut Array) -> Result<At, NoMemory> {
-        env.store.set_tentative(true);
-        (self.links_due, self.forks_left, self.list.has_asked) = (LEAST_GARBAGE, Some(0), false);
-        self.links.mirror(array)
+    /// Takes over from the array, with the list.
+    pub(super) fn begin(&mut self, env: &Env, array: &mut Array, ambiguity: u8) -> Result<(), NoMemory> {
+        env.store.tentative.borrow_mut().set_listing(true, env.store.count());
+        self.links_due = LEAST_GARBAGE;
+        self.use_list(env);
+        self.list.guards.known.clear();
+        self.list.guards.were_asked = false;
+        self.stacks.clear();
+        self.stacks.try_push(Stack::new(self.links.mirror(array)?, ambiguity))
     }
 
-    /// Hands the one stack that is left back to the array.
-    pub(super) fn end(&mut self, env: &Env, top: At, array: &mut Array) -> Result<(), NoMemory> {
-        let written = self.links.settle(top, array)?;
-        env.store.set_tentative(false);
-        let from = if env.settings.merging { 0 } else { written };
-        let roots = array.in_use()[from..].iter().filter_map(|cell| cell.node());
-        if collect_nodes(env, roots, array.top, &mut self.nodes_due)?.is_some() {
-            env.store.confirm();
-        }
-        Ok(())
+    pub(super) fn guards(&mut self) -> &mut Guards {
+        &mut self.list.guards
     }
 
-    /// Takes `stacks`, in the order given, over `token`, and leaves what became of them in `outcome`. Returns false if
-    /// that is too much for the list. The stacks are then unchanged, and the next call uses the graph.
+    /// Has the list take the stacks from now on, with a new allowance of forks.
+    pub(super) fn use_list(&mut self, env: &Env) {
+        self.forks_left = Some(env.settings.fork_limit());
+    }
+
+    pub(super) fn use_graph(&mut self) {
+        self.forks_left = None;
+        self.list.guards.known.clear();
+    }
+
+    /// Takes `stacks`, or else the parse's own, over `token`, last first. What becomes of them is in `outcome`. Returns
+    /// false if that is too much for the list. The stacks are then unchanged, and the next call uses the graph.
     pub(super) fn advance(
         &mut self,
         env: &Env,
-        steps: &mut Steps,
-        stacks: impl Iterator<Item = Stack> + Clone,
+        table: &mut ActionTable,
+        stacks: Option<&[Stack]>,
         token: &Token,
     ) -> Result<bool, Fault> {
         self.outcome.clear();
-        let pass = &mut Pass { env, links: &mut self.links, steps, token, outcome: &mut self.outcome };
+        let stacks = stacks.unwrap_or(&self.stacks).iter().rev().copied();
+        let pass = &mut Pass { env, links: &mut self.links, table, token, outcome: &mut self.outcome };
         let Some(forks) = &mut self.forks_left else {
             self.has_used_graph = true;
             return self.graph.advance(pass, stacks, true).map(|()| true);
         };
-        pass.steps.trim();
-        self.list
-            .doomed
-            .begin(stacks.size_hint().0 > threshold(FEW_STACKS, 1) && !env.settings.merging && !env.settings.guarded);
-        for stack in stacks {
-            if !self.list.advance(pass, stack, forks)? {
-                self.forks_left = None;
-                return Ok(false);
-            }
+        let advanced = match stacks.len() > env.settings.stack_limit.max(1) {
+            true => Err(Halt::NeedsGraph),
+            false => self.list.advance(pass, stacks, forks),
+        };
+        match advanced {
+            Ok(()) => return Ok(true),
+            Err(Halt::NeedsGraph) => self.use_graph(),
+            Err(Halt::Fault(fault)) => return Err(fault),
         }
-        Ok(true)
+        Ok(false)
     }
 
-    /// Takes a parse's stacks over `token`, last stack first, as `advance` does, and within the stack limit.
+    /// As `advance`, with the whole allowance of forks for this one token.
     pub(super) fn step(
         &mut self,
         env: &Env,
-        steps: &mut Steps,
-        stacks: &[Stack],
+        table: &mut ActionTable,
+        stacks: Option<&[Stack]>,
         token: &Token,
     ) -> Result<bool, Fault> {
-        if self.forks_left.is_some() && stacks.len() > env.settings.stack_limit.max(1) {
-            self.forks_left = None;
-            return Ok(false);
+        if self.forks_left.is_some() {
+            self.use_list(env);
         }
-        self.forks_left = self.forks_left.map(|_| env.settings.fork_limit());
-        self.advance(env, steps, stacks.iter().rev().copied(), token)
+        self.advance(env, table, stacks, token)
     }
 
-    /// Whether the list has asked a guard since `begin`.
-    pub(super) fn has_asked(&self) -> bool {
-        self.list.has_asked
+    /// Merges the parse's stacks after a token. If one is left, puts it back in the array and returns its ambiguity.
+    pub(super) fn end_token(&mut self, env: &Env, array: &mut Array) -> Result<Option<u8>, Fault> {
+        self.merger.merge(env, &mut self.links, &mut self.stacks)?;
+        self.links.trim_ids();
+        if env.settings.watched {
+            self.describe(env);
+            env.host.watch(&self.trace);
+        }
+        let Stack { top, ambiguity, .. } = self.stacks[0];
+        if (self.stacks.len() > 1 || self.links[top].has_many_paths) && !env.tables.is_accepting(self.links.state(top))
+        {
+            self.tidy(env, std::iter::empty())?;
+            return Ok(None);
+        }
+        let written = self.links.copy_to(top, array)?;
+        env.store.tentative.borrow_mut().set_listing(false, env.store.count());
+        let from = if env.settings.merging { 0 } else { written };
+        let roots = array.in_use()[from..].iter().filter_map(|cell| cell.node());
+        // SAFETY: the array is the only stack, and its cells below `written` are older than the fork.
+        if unsafe { collect_nodes(env, roots, array.top, &mut self.nodes_due) }?.is_some() {
+            env.store.tentative.borrow_mut().confirm();
+        }
+        Ok(Some(ambiguity))
     }
 
     pub(super) fn merge(&mut self, env: &Env, list: &mut Vec<impl Entry>) -> Result<(), Fault> {
         self.merger.merge(env, &mut self.links, list)
     }
 
-    /// Takes back the links and nodes that `tops` do not reach, if enough have been made to pay for it.
-    pub(super) fn tidy<'a>(&mut self, env: &Env, tops: impl Iterator<Item = &'a mut At>) -> Result<(), NoMemory> {
+    /// Takes back the links and nodes that neither the parse's stacks nor `tops` reach, if enough have been made to pay
+    /// for it.
+    pub(super) fn tidy<'a>(&'a mut self, env: &Env, tops: impl Iterator<Item = &'a mut At>) -> Result<(), Fault> {
         if self.links.len() >= self.links_due {
-            self.links.compact(tops)?;
+            self.links.compact(tops.chain(self.stacks.iter_mut().map(|stack| &mut stack.top)))?;
             let roots = self.links.nodes(env.settings.merging);
-            let work = collect_nodes(env, roots, self.links.depth() + self.links.len(), &mut self.nodes_due)?;
+            let cells = self.links.depth() + self.links.len();
+            // SAFETY: nodes are held only by links, and the base is older than the fork.
+            let work = unsafe { collect_nodes(env, roots, cells, &mut self.nodes_due) }?;
             let work = if env.settings.merging { 0 } else { work.unwrap_or(0) };
             self.links_due = LEAST_GARBAGE + 2 * (self.links.len() + work);
         }
@@ -126,8 +157,10 @@ impl Forks {
     }
 
     /// Writes each stack's symbols and states, from the top.
-    pub(super) fn describe(&self, env: &Env, stacks: &[Stack], out: &mut Text) {
-        for stack in stacks {
+    fn describe(&mut self, env: &Env) {
+        let out = &mut self.trace;
+        out.clear();
+        for stack in &self.stacks {
             out.add("  Stack:");
             for state in self.links.down_from(stack.top).map(|at| self.links.state(at)) {
                 out.add(" ").add(env.tables.grammar.name(env.tables.automaton.symbol(state)));
@@ -142,20 +175,24 @@ impl Forks {
 ///
 /// Without a merge function, only nodes made since the fork are visited, which is always worth it. With one, any node
 /// may point to any other, so the whole tree is; and if tree memory is never freed, the function may keep what it saw.
-fn collect_nodes(
+///
+/// # Safety
+/// As for [`Store::collect`](crate::tree::Store::collect).
+unsafe fn collect_nodes(
     env: &Env,
-    roots: impl Iterator<Item = crate::tree::Node>,
+    roots: impl Iterator<Item = Node>,
     cells: usize,
     due: &mut usize,
-) -> Result<Option<usize>, NoMemory> {
-    let store = env.store;
-    if env.settings.merging && store.allocator.get().free.is_none() {
-        store.confirm();
+) -> Result<Option<usize>, Fault> {
+    let tentative = &env.store.tentative;
+    if env.settings.merging && env.store.arena.allocator.get().free.is_none() {
+        tentative.borrow_mut().confirm();
     }
-    if env.settings.merging && store.tentative_count() < *due {
+    if env.settings.merging && tentative.borrow().len() < *due {
         return Ok(None);
     }
-    let work = store.collect(roots, env.settings.merging)?;
-    *due = LEAST_GARBAGE + store.tentative_count() + (work + cells) / 2;
+    // SAFETY: by the caller's promise.
+    let work = unsafe { env.store.collect(roots) }?;
+    *due = LEAST_GARBAGE + tentative.borrow().len() + (work + cells) / 2;
     Ok(Some(work))
 }

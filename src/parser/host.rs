@@ -1,14 +1,13 @@
 //! What the engine is given by whoever drives it: settings, callbacks, tables and a place for nodes.
 
-use super::cell::Token;
+use super::costs::Costs;
+use super::input::{Operator, Token};
 use super::meter::Meter;
-use super::operators::Operator;
-use super::recovery::Costs;
 use super::report::Report;
 use crate::error::Fault;
-use crate::grammar::Terminal;
+use crate::grammar::{Rule, Terminal};
 use crate::support::text::Text;
-use crate::tables::{Plan, Tables};
+use crate::tables::Tables;
 use crate::tree::{Node, Store};
 
 /// What a parser does at a syntax error.
@@ -57,8 +56,8 @@ pub(crate) struct Settings {
     /// Whether reports list the tokens that were expected and those that were dropped.
     pub(crate) detailed: bool,
     pub(crate) recovery: Recovery,
-    /// If the tokens come from a text, its address.
-    pub(crate) text: Option<usize>,
+    /// Whether the tokens come from a text, so that nodes get ranges.
+    pub(crate) is_text: bool,
     /// How many tokens in a row must fit for recovery to end.
     pub(crate) recovery_match: usize,
     /// The most stacks to keep in a list.
@@ -72,10 +71,15 @@ impl Settings {
         watched: false,
         detailed: false,
         recovery: Recovery::Skip,
-        text: None,
+        is_text: false,
         recovery_match: 5,
         stack_limit: 1024,
     };
+
+    /// Whether what the parser has learnt under these settings holds under the others.
+    pub(super) fn has_same_actions(&self, other: &Settings) -> bool {
+        self.guarded == other.guarded && self.merging == other.merging && self.stack_limit == other.stack_limit
+    }
 
     /// The most forks that the list may make on one token.
     pub(super) fn fork_limit(&self) -> usize {
@@ -101,32 +105,38 @@ pub(crate) trait Host {
 
 /// Everything that a parse uses and does not own.
 #[derive(Clone, Copy)]
-pub(crate) struct Env<'a> {
-    pub(crate) tables: &'a Tables,
-    pub(crate) store: &'a Store,
+pub(super) struct Env<'a> {
+    pub(super) tables: &'a Tables,
+    pub(super) store: &'a Store,
     /// The code of each node name.
-    pub(crate) codes: &'a [i32],
-    pub(crate) settings: &'a Settings,
-    pub(crate) host: &'a dyn Host,
-    pub(crate) meter: &'a Meter,
+    pub(super) codes: &'a [i32],
+    pub(super) settings: &'a Settings,
+    pub(super) host: &'a dyn Host,
+    pub(super) meter: &'a Meter,
 }
 
 impl Env<'_> {
-    /// Asks the rule's guard, if it has one.
+    /// The guard to ask before reducing by a rule, if any.
     #[inline(always)]
-    pub(super) fn allows(&self, plan: &Plan, next: &Token) -> bool {
-        !self.settings.guarded || plan.guard.is_none_or(|guard| self.host.allows(guard, next.before as usize))
+    pub(super) fn guard_of(&self, rule: Rule) -> Option<i32> {
+        if self.settings.guarded { self.tables.plan(rule).guard } else { None }
+    }
+
+    /// Asks a guard about a rule that ends before the token `next`.
+    #[inline(always)]
+    pub(super) fn ask(&self, guard: i32, next: &Token) -> bool {
+        self.host.allows(guard, next.previous_end as usize)
     }
 
     /// Gives a token from text the precedence that its spelling has now.
     #[inline(always)]
-    pub(super) fn ranked(&self, token: Token) -> Token {
+    pub(super) fn ranked(&self, mut token: Token) -> Token {
         let grammar = &self.tables.grammar;
         if grammar.has_dynamic
-            && self.settings.text.is_some()
-            && (token.rivals() != 0 || grammar.dynamic_level(token.terminal).is_some())
+            && self.settings.is_text
+            && (token.rivals != 0 || grammar.dynamic_level(token.terminal).is_some())
         {
-            return token.with_operator(self.host.operator(token.start as usize..token.attr));
+            token.operator = self.host.operator(token.range[0] as usize..token.range[1] as usize);
         }
         token
     }

@@ -1,7 +1,7 @@
 //! A cache whose hits cost one load and one branch that is almost always predicted.
 #![allow(unsafe_code)]
 
-use crate::support::memory::{Grow, NoMemory, SPREAD, filled};
+use crate::support::memory::{Grow, NoMemory, SPREAD, filled, held};
 use crate::support::stress::weakened;
 
 /// A key has two halves. `late` is the one that the parser learns last, and is only added to the hash of the other,
@@ -38,9 +38,6 @@ pub(super) struct Memo<T> {
 }
 
 impl<T: Copy + Default> Memo<T> {
-    /// The most memory that an entry takes, on average, once the table is large: it is then a quarter full.
-    pub(super) const ENTRY_BYTES: usize = 4 * size_of::<(u64, T)>() + 2 * size_of::<u32>();
-
     pub(super) fn new() -> Result<Self, NoMemory> {
         Self::with_slots(64)
     }
@@ -53,8 +50,8 @@ impl<T: Copy + Default> Memo<T> {
         self.used.len()
     }
 
-    pub(super) fn clear(&mut self) {
-        self.used.drain(..).for_each(|slot| self.slots[slot as usize].0 = VACANT);
+    pub(super) fn bytes(&self) -> usize {
+        held(&self.slots) + held(&self.used)
     }
 
     /// The value of `key`, if it is there and no other key took its slot.

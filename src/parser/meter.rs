@@ -27,11 +27,19 @@ impl Meter {
         self.cancelled.store(cancelled, Relaxed);
     }
 
+    pub(super) fn left(&self) -> u64 {
+        self.left.load(Relaxed)
+    }
+
+    /// Fails if the parse has been cancelled.
+    #[inline(always)]
+    pub(crate) fn check(&self) -> Result<(), Fault> {
+        if self.cancelled.load(Relaxed) { Err(Fault::Cancelled) } else { Ok(()) }
+    }
+
     #[inline(always)]
     pub(super) fn spend(&self, steps: usize) -> Result<(), Fault> {
-        if self.cancelled.load(Relaxed) {
-            return Err(Fault::Cancelled);
-        }
+        self.check()?;
         self.left.store(self.left.load(Relaxed).checked_sub(steps as u64).ok_or(Fault::OutOfSteps)?, Relaxed);
         Ok(())
     }

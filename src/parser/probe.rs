@@ -1,16 +1,15 @@
 //! Parsing on states alone, to learn what would happen: no nodes, no user code, and every guard taken to allow.
 
-use super::cell::{Cell, Token};
+use super::actions::ActionTable;
 use super::graph::Graph;
 use super::host::{Env, Settings};
-use super::links::{At, Links};
-use super::list::{Outcome, Pass, Stack};
-use super::steps::{Kind, Step, Steps};
+use super::input::Token;
+use super::pass::{Outcome, Pass, Stack};
+use super::stack::{At, Cell, Links};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{Grow, Map, NoMemory, put};
 use crate::support::stress::threshold;
-use crate::tree::stand_in;
 
 /// A reduction that has uncovered a link.
 type Landing = (At, Nonterminal);
@@ -36,31 +35,33 @@ pub(super) struct Probe {
 pub(super) struct Prober<'a> {
     pub(super) env: &'a Env<'a>,
     pub(super) links: &'a mut Links,
-    pub(super) steps: &'a mut Steps,
+    pub(super) table: &'a mut ActionTable,
     pub(super) probe: &'a mut Probe,
 }
 
 impl Prober<'_> {
     /// The tops that `tops` lead to by shifting `token`, or the first of its rivals that they can.
     pub(super) fn shift(&mut self, tops: &[Stack], token: &Token) -> Result<&[Stack], Fault> {
-        if self.shift_exactly(tops, token)?.is_empty() && token.rivals() != 0 {
+        if self.shift_exactly(tops, token)?.is_empty() && token.rivals != 0 {
             self.rival(tops, token)?;
         }
         Ok(&self.probe.outcome.shifted)
     }
 
     /// What `tops` take a token for: itself if they can shift it or none of its rivals. `None` is text to skip.
-    pub(super) fn settle(&mut self, tops: &[Stack], token: &Token) -> Result<Option<Token>, Fault> {
-        if token.rivals() == 0 || self.can_shift(tops, &token.as_a(token.terminal))? {
+    pub(super) fn interpret(&mut self, tops: &[Stack], token: &Token) -> Result<Option<Token>, Fault> {
+        if token.rivals == 0 || self.can_shift(tops, &token.as_a(token.terminal))? {
             return Ok(Some(*token));
         }
         let end = self.links.end();
-        self.rival(tops, token).inspect(|_| self.links.truncate(end))
+        let rival = self.rival(tops, token)?;
+        self.links.truncate(end);
+        Ok(rival)
     }
 
     /// Shifts the first rival of `token` that can be, and returns it; or else returns the token.
     pub(super) fn rival(&mut self, tops: &[Stack], token: &Token) -> Result<Option<Token>, Fault> {
-        for &rival in self.env.tables.rivals(token.rivals()) {
+        for &rival in self.env.tables.rivals(token.rivals) {
             let Some(rival) = rival.map(|terminal| token.as_a(terminal)) else {
                 self.probe.outcome.clear();
                 return Ok(self.probe.outcome.shifted.try_extend(tops.iter().copied()).map(|()| None)?);
@@ -82,7 +83,7 @@ impl Prober<'_> {
             tops = &alone;
         }
         let env = &Env { settings: &Settings::DEFAULT, ..*self.env };
-        let pass = &mut Pass { env, links: self.links, steps: self.steps, token, outcome: &mut self.probe.outcome };
+        let pass = &mut Pass { env, links: self.links, table: self.table, token, outcome: &mut self.probe.outcome };
         self.probe.graph.advance(pass, tops.iter().copied(), false)?;
         self.probe.work += self.probe.graph.work();
         Ok(&self.probe.outcome.shifted)
@@ -91,13 +92,12 @@ impl Prober<'_> {
     /// Takes one stack as far as it has one action and one path. Returns its top if the graph must go on from there.
     fn alone(&mut self, mut top: At, token: &Token) -> Result<Option<At>, Fault> {
         let (tables, terminal) = (self.env.tables, token.terminal);
-        let cell = |step: &Step| Cell { value: stand_in().to_bits(), word: step.state.into(), start: 0 };
-        let mut step = self.steps.at(tables, self.links.state(top).into(), terminal)?;
+        let mut actions = self.table.at(tables, self.links.state(top), terminal)?;
         let (mut lowest, mut count) = (None, 1);
         self.probe.passed.clear();
-        'reducing: while step.kind == Kind::Reduce {
-            let mut landing = (top, step.lhs());
-            for _ in 0..step.due.reduction.len {
+        'reducing: while let (None, Some(rule)) = (actions.shift(), actions.only_rule()) {
+            let mut landing = (top, tables.plan(rule).lhs);
+            for _ in 0..tables.plan(rule).len {
                 if self.links[landing.0].sibling != At::NONE {
                     break 'reducing;
                 }
@@ -113,19 +113,21 @@ impl Prober<'_> {
                 }
                 lowest = Some(landing);
             }
-            step = self.steps.after(tables, self.links[landing.0].cell.word, landing.1, terminal)?;
-            top = self.links.push(landing.0, cell(&step))?;
+            actions = self.table.after(tables, self.links.state(landing.0), landing.1, terminal)?;
+            top = self.links.push(landing.0, Cell::placeholder(actions.state.into()))?;
         }
         self.env.meter.spend(count)?;
         self.probe.work += count;
         if let Some(lowest) = lowest.filter(|_| !self.probe.passed.is_empty()) {
             self.remember(lowest)?;
         }
-        if matches!(step.kind, Kind::Shift | Kind::Accept) {
-            let top = self.links.push(top, Cell::shifted(token, step.target))?;
-            self.probe.outcome.shifted.try_push(Stack::new(top, 0))?;
+        if actions.rule_count > 0 {
+            return Ok(Some(top));
         }
-        Ok((!matches!(step.kind, Kind::Shift | Kind::Accept | Kind::Stuck)).then_some(top))
+        if let Some(target) = actions.shift() {
+            self.probe.outcome.shifted.try_push(Stack::new(self.links.shift(top, token, target)?, 0))?;
+        }
+        Ok(None)
     }
 
     fn remember(&mut self, lowest: Landing) -> Result<(), NoMemory> {
@@ -159,7 +161,7 @@ impl Prober<'_> {
         let grammar = &self.env.tables.grammar;
         found.clear();
         for terminal in grammar.all_terminals() {
-            if self.can_shift(tops, &Token { terminal, ..Token::default() })? {
+            if self.can_shift(tops, &Token::new(terminal, 0))? {
                 found.try_push(terminal)?;
             }
         }
@@ -171,6 +173,8 @@ impl Prober<'_> {
 impl Probe {
     /// Forgets the shortcuts, so that the count of steps does not depend on earlier parses.
     pub(super) fn reset(&mut self) {
-        self.shortcuts = Map::default();
+        if !self.shortcuts.is_empty() {
+            self.shortcuts = Map::default();
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! What is said about a syntax error.
 
-use super::cell::Token;
+use super::input::Token;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::{NoMemory, collected};
 use crate::support::text::{Plain, Text};
@@ -30,8 +30,7 @@ pub(crate) struct Report {
     /// What could have been shifted in place of `token`, in order of code. Only filled in for a detailed report.
     pub(crate) expected: Vec<Terminal>,
     pub(crate) edits: Vec<Edit>,
-    /// If the tokens came from a text, its address.
-    pub(crate) text: Option<usize>,
+    pub(crate) is_text: bool,
 }
 
 impl Report {
@@ -43,13 +42,8 @@ impl Report {
         Ok(Report { expected, edits, ..*self })
     }
 
-    /// The attribute of one of the report's tokens, as a leaf would have it.
-    pub(crate) fn attr(&self, token: &Token) -> usize {
-        self.text.map_or(token.attr, |text| text + token.start as usize)
-    }
-
     pub(crate) fn range(&self, token: &Token) -> Option<Bytes> {
-        self.text.map(|_| [token.start, token.attr as u32])
+        self.is_text.then_some(token.range)
     }
 
     pub(crate) fn skipped(&self) -> usize {

@@ -1,17 +1,25 @@
-//! One parse after another on a shared grammar, fed by its owner. The C parser object and the Rust one are both this.
+//! One parse after another on a shared grammar, fed by its owner. `gp_parse`, the C parser object and the Rust one all
+//! drive the engine through this.
 
 use triomphe::Arc;
 
-use super::{Engine, Env, Host, Meter, Operator, Parsed, Pushed, Settings, Source};
+use super::engine::{Engine, Parsed};
+use super::host::{Env, Host, Settings};
+use super::input::{Operator, Source, Token};
+use super::meter::Meter;
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::NoMemory;
 use crate::tables::Tables;
-use crate::tree::{Store, stand_in};
+use crate::tree::{Node, Store, TreeKind};
 
 /// What a session needs of its owner, besides callbacks.
 pub(crate) trait Owner: Host {
     fn store(&self) -> &Store;
+    /// Begins a tree in the store. `names` are the grammar's node names.
+    fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault>;
+    /// Ends the store's open tree.
+    fn close(&self, root: Node) -> Result<(), Fault>;
     /// The settings and the budget of steps for a parse that is about to begin.
     fn terms(&self) -> (Settings, u64);
 }
@@ -20,6 +28,8 @@ pub(crate) trait Owner: Host {
 enum Status {
     /// Waiting for a token.
     Open,
+    /// The same, and the engine is ready to give it straight to the recogniser.
+    Ready,
     /// No token has come since the last reset.
     Fresh,
     /// Inside a call, or left there by a callback that did not return.
@@ -48,74 +58,130 @@ pub(crate) struct Session {
     status: Status,
     engine: Engine,
     terms: Terms,
-    expected: Vec<Terminal>,
 }
 
 impl Session {
     /// `codes` has the code of each node name.
     pub(crate) fn new(tables: Arc<Tables>, codes: Vec<i32>, meter: Arc<Meter>) -> Result<Self, NoMemory> {
         let terms = Terms { tables, codes, settings: Settings::DEFAULT, meter };
-        Ok(Session { status: Status::Fresh, engine: Engine::new(terms.settings)?, terms, expected: Vec::new() })
+        Ok(Session { status: Status::Fresh, engine: Engine::new()?, terms })
     }
 
+    /// Lets `change` give the node names other codes, for the parses from now on.
+    pub(crate) fn change_codes<T>(&mut self, change: impl FnOnce(&mut Vec<i32>) -> T) -> T {
+        self.engine.builder.forget();
+        change(&mut self.terms.codes)
+    }
+
+    /// Makes ready for a new parse, whatever became of the last one.
     pub(crate) fn reset(&mut self) {
         self.status = Status::Fresh;
         self.terms.meter.set_cancelled(false);
     }
 
+    /// Numbers the contexts of merges from 1 again. Otherwise they count on from one parse to the next.
+    pub(crate) fn restart_contexts(&mut self) {
+        self.engine.forks.restart_contexts();
+    }
+
+    /// How many tokens this parse has read.
+    pub(crate) fn tokens_read(&self) -> usize {
+        self.engine.window.read()
+    }
+
+    /// Takes one token. This is entered for every token, so the usual case is kept apart, and touches nothing else.
     #[inline(always)]
     pub(crate) fn push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
-        self.enter(owner)?;
-        let result = self.engine.push(&self.terms.env(owner), Pushed(Some((terminal, attr, operator))));
-        self.status = result.map_or_else(Status::Failed, |()| Status::Open);
-        result
+        let token = Token { operator, ..Token::new(terminal, attr) };
+        if !matches!(self.status, Status::Ready) || self.terms.meter.check().is_err() {
+            return self.push_slowly(owner, token);
+        }
+        match self.engine.try_shift(token) {
+            Ok(true) => Ok(()),
+            Ok(false) => self.finish_push(owner),
+            Err(NoMemory) => Err(self.fail(Fault::NoMemory)),
+        }
+    }
+
+    #[inline(never)]
+    fn finish_push(&mut self, owner: &impl Owner) -> Result<(), Fault> {
+        self.status = Status::Busy;
+        match self.engine.recognise(&self.terms.env(owner)) {
+            Ok(true) => self.status = Status::Ready,
+            Ok(false) => return self.run_to_pause(owner, None),
+            Err(fault) => return self.conclude(Err(fault), Status::Open),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn push_slowly(&mut self, owner: &impl Owner, token: Token) -> Result<(), Fault> {
+        self.enter(owner, false)?;
+        self.run_to_pause(owner, Some(token))
+    }
+
+    fn run_to_pause(&mut self, owner: &impl Owner, mut token: Option<Token>) -> Result<(), Fault> {
+        let result = self.terms.meter.check().and_then(|()| self.engine.run(&self.terms.env(owner), &mut token));
+        self.conclude(result.map(drop), if self.engine.is_ready() { Status::Ready } else { Status::Open })
     }
 
     pub(crate) fn finish(&mut self, owner: &impl Owner) -> Result<Parsed, Fault> {
-        self.run_to_end(owner, &mut Pushed(Some((Terminal::END, 0, Operator::default()))))
+        self.run_to_end(owner, &mut Some(Token::new(Terminal::END, 0)))
     }
 
     /// Parses what `source` gives, which includes the end of input.
+    #[inline(never)]
     pub(crate) fn run_to_end(&mut self, owner: &impl Owner, source: &mut impl Source) -> Result<Parsed, Fault> {
-        self.enter(owner)?;
-        let result =
-            self.engine.run(&self.terms.env(owner), source).and_then(|parsed| parsed.ok_or(Fault::Overconstrained));
-        self.conclude(result)
+        self.enter(owner, false)?;
+        let result = self.engine.run(&self.terms.env(owner), source);
+        self.close(owner, result)
     }
 
     /// Whether a parse has begun, and is waiting for more tokens.
     pub(crate) fn has_tokens(&self) -> bool {
-        matches!(self.status, Status::Open)
+        matches!(self.status, Status::Open | Status::Ready)
     }
 
     pub(crate) fn parse_text(&mut self, owner: &impl Owner, text: &[u8]) -> Result<Parsed, Fault> {
         if self.has_tokens() {
             return Err(Fault::Started);
         }
-        self.open(owner, Some(text.as_ptr().expose_provenance()))?;
-        let result = self.engine.run_text(&self.terms.env(owner), text);
-        self.conclude(result)
+        self.enter(owner, true)?;
+        let result = run_text(&mut self.engine, &self.terms.env(owner), text);
+        self.close(owner, result)
     }
 
-    #[inline(always)]
-    fn enter(&mut self, owner: &impl Owner) -> Result<(), Fault> {
-        if !matches!(self.status, Status::Open) {
-            self.open(owner, None)?;
+    /// Begins a call, and a parse unless one is open.
+    fn enter(&mut self, owner: &impl Owner, is_text: bool) -> Result<(), Fault> {
+        self.check()?;
+        if let Status::Fresh = std::mem::replace(&mut self.status, Status::Busy) {
+            let (settings, budget) = owner.terms();
+            self.terms.settings = Settings { is_text, ..settings };
+            self.terms.meter.set_budget(budget);
+            let env = &self.terms.env(owner);
+            let kind = TreeKind { is_ranged: is_text, is_shown: settings.merging, is_loose: false };
+            let opened = owner.open(env.tables.grammar.anode_names.pool(), kind);
+            let begun = opened.and_then(|()| Ok(self.engine.begin(env)?));
+            return self.conclude(begun, Status::Busy);
         }
-        self.status = Status::Busy;
         Ok(())
     }
 
-    fn conclude(&mut self, result: Result<Parsed, Fault>) -> Result<Parsed, Fault> {
-        self.status = result.map_or_else(Status::Failed, |_| Status::Finished);
+    fn close(&mut self, owner: &impl Owner, result: Result<Option<Parsed>, Fault>) -> Result<Parsed, Fault> {
+        let parsed = result.and_then(|parsed| parsed.ok_or(Fault::Overconstrained));
+        self.conclude(parsed.and_then(|parsed| owner.close(parsed.root).map(|()| parsed)), Status::Finished)
+    }
+
+    fn conclude<T>(&mut self, result: Result<T, Fault>, success: Status) -> Result<T, Fault> {
+        self.status = result.as_ref().map_or_else(|&fault| Status::Failed(fault), |_| success);
         result
     }
 
     /// The fault that keeps the parse from going on, if there is one.
     fn check(&self) -> Result<(), Fault> {
         match self.status {
-            Status::Open | Status::Fresh => Ok(()),
+            Status::Open | Status::Ready | Status::Fresh => Ok(()),
             Status::Busy => Err(Fault::Busy),
             Status::Finished => Err(Fault::Finished),
             Status::Failed(fault) => Err(fault),
@@ -128,26 +194,29 @@ impl Session {
         self.check().map(|()| self.status = Status::Failed(fault)).err().unwrap_or(fault)
     }
 
-    #[cold]
-    fn open(&mut self, owner: &impl Owner, text: Option<usize>) -> Result<(), Fault> {
-        self.check()?;
-        let (settings, budget) = owner.terms();
-        (self.status, self.terms.settings) = (Status::Busy, Settings { text, ..settings });
-        self.terms.meter.set_budget(budget);
-        self.engine.restart_contexts();
-        self.engine.begin(&self.terms.env(owner)).inspect_err(|&fault| self.status = Status::Failed(fault))
-    }
-
     /// The codes of the tokens that can be shifted next, ascending.
     pub(crate) fn expected(&mut self, owner: &impl Owner) -> Result<impl ExactSizeIterator<Item = i32>, Fault> {
         let env = &Env { meter: &Meter::unlimited(), ..self.terms.env(owner) };
-        self.expected.clear();
-        if let Status::Fresh = self.status {
-            self.engine.rewind(stand_in())?;
-        }
-        if self.check().is_ok() {
-            self.engine.expected(env, &mut self.expected)?;
-        }
-        Ok(self.expected.iter().map(|&terminal| self.terms.tables.grammar.code(terminal)))
+        let found = match self.status {
+            Status::Fresh => {
+                self.engine.begin(env)?;
+                self.engine.expected(env)?
+            }
+            Status::Open | Status::Ready => self.engine.expected(env)?,
+            _ => &[],
+        };
+        Ok(found.iter().map(|&terminal| self.terms.tables.grammar.code(terminal)))
     }
+}
+
+#[cfg(feature = "lexer")]
+#[inline(never)]
+fn run_text(engine: &mut Engine, env: &Env, text: &[u8]) -> Result<Option<Parsed>, Fault> {
+    let source = &mut super::text::Lexing::new(env, text, &mut engine.window)?;
+    engine.run(env, source)
+}
+
+#[cfg(not(feature = "lexer"))]
+fn run_text(_: &mut Engine, _: &Env, _: &[u8]) -> Result<Option<Parsed>, Fault> {
+    Err(Fault::NoLexer)
 }

@@ -10,7 +10,7 @@ mod lr1;
 mod plans;
 
 pub(crate) use automaton::{Automaton, Item, State};
-pub(crate) use plans::{COPIED, Child, How, Plan, Plans};
+pub(crate) use plans::{How, Plan, Plans};
 
 use triomphe::Arc;
 
@@ -159,16 +159,31 @@ impl Tables {
         self.automaton.next(under, lhs).unwrap_or_default()
     }
 
-    pub(crate) fn may_follow(&self, lhs: Nonterminal, terminal: Terminal) -> bool {
-        self.lookaheads.has(lhs.index(), terminal.index())
-    }
-
     /// The rule that is reduced in `state` before whatever may follow it, if nothing else can happen there.
     pub(crate) fn only_reduction(&self, state: State) -> Option<Rule> {
         match (self.automaton.transitions(state), self.automaton.finished(state)) {
             ([], [only]) => Some(only.rule),
             _ => None,
         }
+    }
+
+    /// The code of the terminal that leads to `state`.
+    #[inline(always)]
+    pub(crate) fn code_before(&self, state: State) -> i32 {
+        self.grammar.code(self.automaton.symbol(state).terminal().unwrap_or_default())
+    }
+
+    /// Whether the end of input leads to `state`.
+    pub(crate) fn is_accepting(&self, state: State) -> bool {
+        self.automaton.symbol(state) == Terminal::END.into()
+    }
+
+    /// Whether the token that leads to `state` can be an opening bracket: in some rule, a phrase and a token follow it.
+    pub(crate) fn opens_brackets(&self, state: State) -> bool {
+        self.automaton.kernel(state).iter().any(|item| match &self.grammar.rhs(item.rule())[item.dot()..] {
+            [phrase, rest @ ..] => phrase.terminal().is_none() && rest.iter().any(|symbol| symbol.terminal().is_some()),
+            [] => false,
+        })
     }
 
     /// Whether some translation could pick the symbol that leads to `state`.

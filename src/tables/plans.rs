@@ -22,23 +22,15 @@ pub(crate) enum How {
     Append,
 }
 
-/// One child of a node.
+/// A symbol that a translation picks.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Child {
-    /// Its index in the rule, or [`Child::NIL`].
+    /// Its index in the rule.
     pub(crate) from: u32,
     /// Its index in the node.
     pub(crate) slot: u32,
-    /// Its code, if it is a terminal.
-    pub(crate) code: Option<i32>,
+    is_token: bool,
 }
-
-impl Child {
-    pub(crate) const NIL: u32 = u32::MAX;
-}
-
-/// How many children a node gets by copying alone, without a loop.
-pub(crate) const COPIED: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
@@ -57,11 +49,7 @@ pub(crate) struct Plan {
     pub(crate) operator: Option<u32>,
     /// Whether the rule's first symbol can be empty, or pass on an empty node that stands before its first token.
     pub(crate) begins_empty: bool,
-    /// All the children, in the order of the rule, which is the order in which leaves are numbered.
-    pub(crate) children: Run,
-    /// The indices in the rule of the first children, and the children for which copying those is not enough.
-    pub(crate) copied: [u8; COPIED],
-    pub(crate) uncopied: Run,
+    children: Run,
 }
 
 impl Plan {
@@ -74,13 +62,28 @@ impl Plan {
 #[derive(Debug)]
 pub(crate) struct Plans {
     pub(crate) of_rule: Vec<Plan>,
-    pub(crate) children: Vec<Child>,
+    children: Vec<Child>,
     pub(crate) has_guards: bool,
     /// Whether any translation puts each terminal into the tree.
     pub(crate) is_picked: Vec<bool>,
 }
 
 impl Plans {
+    /// The children that are not nil, in the order of the rule.
+    #[inline(always)]
+    pub(crate) fn children(&self, plan: &Plan) -> &[Child] {
+        plan.children.of(&self.children)
+    }
+
+    /// The indices in the rule of the tokens that it picks.
+    ///
+    /// This is the classic numbering of nodes: a reduction numbers a new leaf for each of these that has none, in this
+    /// order, and then its own node, if it makes one.
+    #[inline(always)]
+    pub(crate) fn leaves(&self, plan: &Plan) -> impl Iterator<Item = u32> {
+        self.children(plan).iter().filter(|child| child.is_token).map(|child| child.from)
+    }
+
     pub(super) fn new(grammar: &Grammar) -> Result<Self, NoMemory> {
         let has_guards = grammar.rules.iter().any(|rule| rule.guard.is_some());
         let mut plans = Plans {
@@ -115,23 +118,12 @@ impl Plans {
         };
 
         let from = self.children.len();
-        let mut copied = [0; COPIED];
-        for (slot, pick) in picks.iter().enumerate().filter(|_| info.anode.is_some()) {
-            self.children.try_push(Child {
-                from: pick.unwrap_or(Child::NIL),
-                slot: slot as u32,
-                code: pick.and_then(code),
-            })?;
-        }
-        self.children[from..].sort_unstable_by_key(|child| child.from);
-        let children = Run::since(from, &self.children);
-        for at in children.range() {
-            let child = self.children[at];
-            match (copied.get_mut(child.slot as usize), u8::try_from(child.from), child.code) {
-                (Some(slot), Ok(from), None) => *slot = from,
-                _ => self.children.try_push(child)?,
+        for (slot, pick) in picks.iter().enumerate() {
+            if let &Some(from) = pick {
+                self.children.try_push(Child { from, slot: slot as u32, is_token: code(from).is_some() })?;
             }
         }
+        self.children[from..].sort_unstable_by_key(|child| child.from);
         Ok(Plan {
             lhs: info.lhs,
             len: rhs.len() as u32,
@@ -151,9 +143,7 @@ impl Plans {
                 .first()
                 .and_then(|first| first.nonterminal())
                 .is_some_and(|first| leads_empty[first.index()]),
-            children,
-            copied,
-            uncopied: Run::since(children.range().end, &self.children),
+            children: Run::since(from, &self.children),
         })
     }
 }

@@ -10,7 +10,7 @@ pub(super) const WORD: usize = size_of::<usize>();
 const PAGE: usize = 64 * 64;
 
 #[derive(Default)]
-pub(super) struct Addresses {
+pub(crate) struct Addresses {
     /// Each page that has a member, with its number.
     pages: Vec<(usize, [u64; PAGE / 64])>,
     /// The index in `pages` of each page number.
@@ -20,18 +20,18 @@ pub(super) struct Addresses {
 }
 
 impl Addresses {
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         empty(&mut self.places);
         self.pages.clear();
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.pages.is_empty()
     }
 
     /// Returns whether the address is new.
     #[inline(always)]
-    pub(super) fn insert(&mut self, address: usize) -> Result<bool, NoMemory> {
+    pub(crate) fn insert(&mut self, address: usize) -> Result<bool, NoMemory> {
         let word = address / WORD;
         let bits = &mut self.page_for(word / PAGE)?[word % PAGE / 64];
         let is_new = *bits & 1 << (word % 64) == 0;
@@ -40,7 +40,7 @@ impl Addresses {
     }
 
     #[inline]
-    pub(super) fn contains(&self, address: usize) -> bool {
+    pub(crate) fn contains(&self, address: usize) -> bool {
         let word = address / WORD;
         self.place(word / PAGE).is_some_and(|place| self.pages[place].1[word % PAGE / 64] & 1 << (word % 64) != 0)
     }

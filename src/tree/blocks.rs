@@ -9,7 +9,7 @@ use std::ptr::NonNull;
 
 use super::addresses::WORD;
 use super::directory::Directory;
-use super::node::Node;
+use super::node::{Node, node_size};
 use crate::error::Fault;
 use crate::support::memory::NoMemory;
 
@@ -37,35 +37,35 @@ impl Default for Allocator {
 }
 
 impl Allocator {
-    pub(super) fn is(&self, other: &Allocator) -> bool {
+    pub(crate) fn is(&self, other: &Allocator) -> bool {
         let key = |one: &Allocator| (one.alloc as usize, one.free.map(|free| free as usize), one.arena);
         key(self) == key(other)
     }
 
     /// Whether blocks of an earlier tree must be left alone: the program may have emptied its pool since.
-    pub(super) fn is_pool(&self) -> bool {
+    pub(crate) fn is_pool(&self) -> bool {
         self.free.is_none() && !self.arena
     }
 
     /// Whether the names that `earlier` gave memory for serve the trees of this one too.
-    pub(super) fn shares_names_with(&self, earlier: &Allocator) -> bool {
+    pub(crate) fn shares_names_with(&self, earlier: &Allocator) -> bool {
         self.is(&Allocator { arena: self.arena, ..*earlier }) && !self.is_pool() && !earlier.is_pool()
     }
 
     /// The function that frees what `self` gave, now that the settings are `current`. A new `free` applies to old
     /// blocks only if `alloc` is still the same.
-    pub(super) fn freeing(&self, current: &Allocator) -> Option<FreeFn> {
+    pub(crate) fn freeing(&self, current: &Allocator) -> Option<FreeFn> {
         self.free.and(if std::ptr::fn_addr_eq(self.alloc, current.alloc) { current.free } else { self.free })
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Block {
-    pub(super) start: NonNull<u8>,
+pub(crate) struct Block {
+    start: NonNull<u8>,
     /// Its size, rounded up.
     words: u32,
     /// Whether it is a chunk. Any other block has one holder.
-    pub(super) is_chunk: bool,
+    is_chunk: bool,
     /// Whether its nodes have ranges. Trees from text share chunks only with each other.
     pub(super) is_ranged: bool,
 }
@@ -74,38 +74,39 @@ impl Block {
     /// The bytes at the start of a chunk that count its holders.
     pub(super) const HEADER: usize = size_of::<u64>();
 
-    /// A new block that is no chunk, and has no ranges.
-    pub(super) fn allocate(allocator: &Allocator, size: usize) -> Result<Block, Fault> {
-        u32::try_from(size.div_ceil(WORD)).map_err(|_| Fault::NoTreeMemory)?;
+    /// A new block, which nobody holds yet.
+    pub(crate) fn allocate(
+        allocator: &Allocator,
+        size: usize,
+        is_chunk: bool,
+        is_ranged: bool,
+    ) -> Result<Block, Fault> {
+        assert!(!is_chunk || size > Block::HEADER);
+        let words = u32::try_from(size.div_ceil(WORD)).map_err(|_| Fault::NoTreeMemory)?;
         // SAFETY: an `Allocator` holds a function that behaves as `malloc` does.
         let start = NonNull::new(unsafe { (allocator.alloc)(size) }.cast()).ok_or(Fault::NoTreeMemory)?;
-        let block = Block::at(start, size);
+        let block = Block { start, words, is_chunk, is_ranged };
         Directory::reclaim(block.span());
+        block.set_holders(0);
         Ok(block)
     }
 
-    /// The block of a node that is alone in one.
-    pub(super) fn of_node(node: Node, size: usize) -> Block {
-        Block::at(node.place(), size)
+    /// # Safety
+    /// The node must have no slots, and be alone in a block from the allocator.
+    pub(crate) unsafe fn of_node(node: Node, is_ranged: bool) -> Block {
+        Block { start: node.place(), words: (node_size(0, is_ranged) / WORD) as u32, is_chunk: false, is_ranged }
     }
 
-    fn at(start: NonNull<u8>, size: usize) -> Block {
-        Block { start, words: size.div_ceil(WORD) as u32, is_chunk: false, is_ranged: false }
+    pub(crate) fn start(self) -> *mut u8 {
+        self.start.as_ptr()
     }
 
-    /// Makes a chunk of a new block that is larger than a header. Nobody holds it yet.
-    pub(super) fn into_chunk(self) -> Block {
-        let chunk = Block { is_chunk: true, ..self };
-        chunk.set_holders(0);
-        chunk
-    }
-
-    pub(super) fn span(self) -> Range<usize> {
+    pub(crate) fn span(self) -> Range<usize> {
         self.start.addr().get()..self.start.addr().get() + self.words as usize * WORD
     }
 
     pub(super) fn holders(self) -> usize {
-        // SAFETY: the chunk is held, and `into_chunk` has written its header.
+        // SAFETY: the chunk is held, and `allocate` has written its header.
         if self.is_chunk { unsafe { self.start.cast::<usize>().read() } } else { 1 }
     }
 
@@ -119,7 +120,7 @@ impl Block {
 
 /// The blocks behind one tree.
 #[derive(Default)]
-pub(super) struct Holding {
+pub(crate) struct Holding {
     pub(super) allocator: Allocator,
     /// The first block is kept apart, so that a small tree needs no list.
     first: Option<Block>,
@@ -127,30 +128,30 @@ pub(super) struct Holding {
 }
 
 impl Holding {
-    pub(super) fn new(allocator: Allocator) -> Self {
+    pub(crate) fn new(allocator: Allocator) -> Self {
         Holding { allocator, first: None, rest: Vec::new() }
     }
 
-    pub(super) fn of(allocator: Allocator, block: Block) -> Self {
+    pub(crate) fn of(allocator: Allocator, block: Block) -> Self {
         let mut holding = Holding::new(allocator);
         holding.hold(block);
         holding
     }
 
-    pub(super) fn first(&self) -> Option<Block> {
+    pub(crate) fn first(&self) -> Option<Block> {
         self.first
     }
 
-    pub(super) fn blocks(&self) -> impl Iterator<Item = Block> {
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = Block> {
         self.first.into_iter().chain(self.rest.iter().copied())
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         usize::from(self.first.is_some()) + self.rest.len()
     }
 
     /// Makes sure that the next `hold` cannot fail.
-    pub(super) fn reserve(&mut self) -> Result<(), NoMemory> {
+    pub(crate) fn reserve(&mut self) -> Result<(), NoMemory> {
         Ok(self.rest.try_reserve(self.first.is_some().into())?)
     }
 
@@ -162,6 +163,11 @@ impl Holding {
         }
     }
 
+    pub(super) fn into_owned(self) -> OwnedBlocks {
+        assert!(self.blocks().all(|block| block.holders() == 1));
+        OwnedBlocks { first: self.first, rest: self.rest.into() }
+    }
+
     /// Lets go of blocks until it comes to one that nobody else holds, and returns that.
     pub(super) fn next_to_free(&mut self) -> Option<Block> {
         loop {
@@ -170,6 +176,26 @@ impl Holding {
                 return Some(block);
             }
             block.set_holders(block.holders() - 1);
+        }
+    }
+}
+
+/// The chunks from `malloc` of a tree that shares none. It is smaller than a [`Holding`], for the sake of small trees.
+pub(super) struct OwnedBlocks {
+    first: Option<Block>,
+    rest: Box<[Block]>,
+}
+
+// SAFETY: nothing is done with the blocks until they are dropped, and `free` serves any thread.
+unsafe impl Send for OwnedBlocks {}
+// SAFETY: as above.
+unsafe impl Sync for OwnedBlocks {}
+
+impl Drop for OwnedBlocks {
+    fn drop(&mut self) {
+        for block in self.first.iter().chain(&self.rest) {
+            // SAFETY: a store for Rust uses `malloc`, and `into_owned` has checked that the block has no other holder.
+            unsafe { free(block.start().cast()) };
         }
     }
 }

@@ -19,7 +19,7 @@ use super::addresses::Addresses;
 use crate::support::memory::NoMemory;
 
 #[derive(Default)]
-pub(super) struct Directory {
+pub(crate) struct Directory {
     /// The blocks that some store holds.
     held: Addresses,
     /// The blocks whose nodes have ranges, held or orphans.
@@ -34,11 +34,11 @@ static HAS_ORPHANS: AtomicBool = AtomicBool::new(false);
 
 impl Directory {
     /// Runs `look`, which must call no user code.
-    pub(super) fn with<T>(look: impl FnOnce(&Directory) -> T) -> T {
+    pub(crate) fn with<T>(look: impl FnOnce(&Directory) -> T) -> T {
         look(&DIRECTORY.read().unwrap_or_else(PoisonError::into_inner))
     }
 
-    pub(super) fn is_held(&self, address: usize) -> bool {
+    pub(crate) fn is_held(&self, address: usize) -> bool {
         self.held.contains(address)
     }
 
@@ -52,7 +52,7 @@ impl Directory {
         if is_ranged { ranged.insert_span(block) } else { Ok(()) }
     }
 
-    pub(super) fn unlist(block: Range<usize>) {
+    pub(crate) fn unlist(block: Range<usize>) {
         let Directory { held, ranged } = &mut *lock();
         held.remove_span(block.clone());
         ranged.remove_span(block);

@@ -34,12 +34,12 @@ impl Store {
     fn move_to(&self, root: Node, start: u32, twins: &mut Twins) -> Result<Node, Fault> {
         let Twins { todo, made, generation, children, .. } = twins;
         self.has_twins.set(true);
-        if root.slots().is_empty() {
+        if root.child_count() == 0 {
             return self.twin(root, start, &[]);
         }
         todo.clear();
         // Without a merge function there are no choices, and a twin that is a list may be appended to.
-        if std::mem::replace(generation, self.generation.get()) != self.generation.get() || !self.is_shown.get() {
+        if std::mem::replace(generation, self.generation.get()) != self.generation.get() || !self.kind().is_shown {
             empty(made);
         }
         todo.try_push((root, false))?;
@@ -60,13 +60,12 @@ impl Store {
 
     fn twin(&self, node: Node, start: u32, children: &[Node]) -> Result<Node, Fault> {
         let range = Some([start; 2]);
-        let twin = match (node.shape(), children) {
-            (Shape::Term(leaf), _) => self.leaf(Leaf { range, ..leaf }),
-            (Shape::Anode, _) => self.branch_like(node, range, children),
-            (_, &[first, second]) => self.choice([first, second], node.context()),
-            _ => return Ok(node),
-        };
-        Ok(self.numbered_as(twin?, node))
+        match (node.shape(), children) {
+            (Shape::Term(leaf), _) => self.numbered_as(node, || self.leaf(Leaf { range, ..leaf })),
+            (Shape::Anode, _) => self.numbered_as(node, || self.branch_like(node, range, children)),
+            (_, &[first, second]) => self.numbered_as(node, || self.choice([first, second], node.context())),
+            _ => Ok(node),
+        }
     }
 
     /// Where nodes are shared, a node and its twins can all be in the tree. This gives each a number of its own.
@@ -83,7 +82,8 @@ impl Store {
                 && put(&mut twins.numbers, node.number(), ())?.is_some()
             {
                 self.skip(1);
-                node.set_number(self.count());
+                // SAFETY: a node that is its own origin lies in a block of ours, and so is not read-only.
+                unsafe { node.set_number(self.count()) };
             }
         }
         Ok(())

@@ -7,8 +7,7 @@
 use std::ptr;
 
 use super::addresses::WORD;
-use super::make::head_size;
-use super::node::{Bytes, Node};
+use super::node::{Bytes, Node, head_size};
 use super::store::Store;
 use super::walk::Walk;
 use crate::error::Fault;
@@ -45,15 +44,15 @@ impl Store {
     #[inline]
     pub(crate) unsafe fn append(&self, list: Node, item: Node, range: Option<Bytes>) -> Result<Node, Fault> {
         // A loose array must be a whole block, so it has nowhere to keep a capacity.
-        if self.is_loose.get() {
-            return Ok(self.numbered_as(self.piece(range, &[list, item])?, list));
+        if self.kind().is_loose {
+            return self.numbered_as(list, || self.piece(range, &[list, item]));
         }
-        let (node, count) = (list.as_ptr(), list.slots().len());
+        let (node, count) = (list.as_ptr(), list.child_count());
         // SAFETY: by the caller's promise. The children lie right behind the node, and have no room to spare; or in an
         // array from `widen`, which has its capacity two words before it.
         unsafe {
             let children = (*node).val.anode.children;
-            let is_behind = children.addr() == node.addr() + head_size(self.is_ranged.get());
+            let is_behind = children.addr() == node.addr() + head_size(self.kind().is_ranged);
             if is_behind || children.cast::<usize>().sub(2).read() == count {
                 self.widen(list)?;
             }
@@ -61,7 +60,7 @@ impl Store {
             anode.children.add(count).write(item.as_ptr());
             anode.children.add(count + 1).write(ptr::null_mut());
             anode.children_num += 1;
-            if self.is_ranged.get() {
+            if self.kind().is_ranged {
                 list.set_range(range);
             }
         }
@@ -74,33 +73,18 @@ impl Store {
     /// As for `append`.
     #[inline(never)]
     unsafe fn widen(&self, list: Node) -> Result<(), Fault> {
-        let capacity = 2 * list.slots().len() + 2;
+        let capacity = 2 * list.child_count() + 2;
         i32::try_from(capacity).map_err(|_| Fault::NoTreeMemory)?;
-        let block = self.take((capacity + 3) * WORD)?.cast::<usize>();
+        let block = self.arena.take((capacity + 3) * WORD)?.cast::<usize>();
         // SAFETY: the block has room for two words, the capacity and a terminator, and the node is an abstract one.
         unsafe {
             block.write(capacity);
-            block.add(1).write(if self.is_ranged.get() { list.as_origin() } else { 0 });
+            block.add(1).write(if self.kind().is_ranged { list.as_origin() } else { 0 });
             let anode = &mut (*list.as_ptr()).val.anode;
             ptr::copy_nonoverlapping(anode.children, block.add(2).cast(), anode.children_num as usize + 1);
             anode.children = block.add(2).cast();
         }
         Ok(())
-    }
-
-    /// Undoes `append`: cuts a list down to `count` items, which end at the offset `end` if they are from text.
-    pub(crate) fn truncate(&self, list: Node, count: usize, end: u32) {
-        if count < list.slots().len() {
-            // SAFETY: only an abstract node of the open tree was appended to, and the slot is one of its own.
-            unsafe {
-                if let Some([start, _]) = self.ranges().extent(list) {
-                    list.set_range(Some([start, end.max(start)]));
-                }
-                let anode = &mut (*list.as_ptr()).val.anode;
-                anode.children_num = count as i32;
-                anode.children.add(count).write(ptr::null_mut());
-            }
-        }
     }
 
     /// Joins the pieces of each list under `root`. `items` is scratch space.
@@ -113,14 +97,19 @@ impl Store {
             let mut piece = list;
             items.clear();
             while let Some(before) = piece.continues() {
-                items.try_extend(piece.slots()[1..].iter().rev().flatten().copied())?;
+                items.try_extend((1..piece.child_count()).rev().filter_map(|index| piece.child(index)))?;
                 piece = before;
             }
             if piece != list {
                 items.try_extend(piece.children().rev())?;
                 items.reverse();
-                let whole = self.numbered_as(self.branch_like(piece, self.ranges().extent(list), items)?, list);
-                self.keep_array_of(list)?;
+                let whole = self.numbered_as(list, || self.branch_like(piece, self.ranges().extent(list), items))?;
+                if self.kind().is_loose {
+                    // The array that `list` is about to lose will be freed through a copy of it.
+                    let (place, _) = self.loose.take(&self.arena, None, 0)?;
+                    // SAFETY: the block is new and has the size of a node, and `list` is alive.
+                    unsafe { ptr::copy_nonoverlapping(list.as_ptr(), place.cast(), 1) };
+                }
                 // Parents point to `list`, so that must become the whole list.
                 // SAFETY: both nodes are alive, and are not the same.
                 unsafe { ptr::copy_nonoverlapping(whole.as_ptr(), list.as_ptr(), 1) };

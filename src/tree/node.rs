@@ -3,9 +3,10 @@
 use std::ffi::{CStr, c_char};
 use std::ptr::{self, NonNull};
 
+use super::addresses::WORD;
 use super::layout::{NodeType, Term, TreeNode, Val};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub(crate) struct Node(NonNull<TreeNode>);
 
@@ -29,6 +30,21 @@ pub(crate) enum Shape {
 
 /// The offsets in a text of a first byte and of the one after the last.
 pub(crate) type Bytes = [u32; 2];
+
+pub(super) const NODE: usize = size_of::<TreeNode>();
+pub(super) const RANGE: usize = size_of::<Bytes>();
+
+/// The bytes before a node's slots, if it has any.
+#[inline(always)]
+pub(super) const fn head_size(is_ranged: bool) -> usize {
+    if is_ranged { NODE + RANGE + WORD } else { NODE }
+}
+
+/// The bytes of a node with this many slots.
+#[inline(always)]
+pub(crate) const fn node_size(slots: usize, is_ranged: bool) -> usize {
+    if slots == 0 && is_ranged { NODE + RANGE } else { head_size(is_ranged) + slots * WORD }
+}
 
 /// What a leaf says of its token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +86,7 @@ impl Node {
         self.0.as_ptr()
     }
 
-    pub(super) fn place(self) -> NonNull<u8> {
+    pub(crate) fn place(self) -> NonNull<u8> {
         self.0.cast()
     }
 
@@ -80,11 +96,12 @@ impl Node {
         self.as_ptr().expose_provenance()
     }
 
-    /// The inverse of [`Node::to_bits`].
+    /// # Safety
+    /// The bits must be the address of a well-formed node, whose provenance was exposed.
     #[inline(always)]
-    pub(crate) fn from_bits(bits: usize) -> Node {
+    pub(crate) unsafe fn from_bits(bits: usize) -> Node {
         debug_assert_ne!(bits, 0);
-        // SAFETY: the bits came from a node, by the module's rule, and a node is not null.
+        // SAFETY: by the caller's promise, and a node is not null.
         Node(unsafe { NonNull::new_unchecked(ptr::with_exposed_provenance_mut(bits)) })
     }
 
@@ -95,9 +112,12 @@ impl Node {
     }
 
     /// Sets or clears the mark, and returns what it was.
-    pub(super) fn mark(self, marked: bool) -> bool {
+    ///
+    /// # Safety
+    /// The node must be in an open tree, or about to be freed. Others may be read-only, or in use on other threads.
+    pub(crate) unsafe fn mark(self, marked: bool) -> bool {
         let tag = self.tag();
-        // SAFETY: as in `tag`; nothing else uses a tree that is being collected or freed.
+        // SAFETY: as in `tag`, and by the caller's promise.
         unsafe { self.as_ptr().cast::<u32>().write(if marked { tag | MARK } else { tag & !MARK }) };
         tag & MARK != 0
     }
@@ -115,8 +135,10 @@ impl Node {
         unsafe { (*self.as_ptr()).num }
     }
 
-    pub(super) fn set_number(self, number: usize) {
-        // SAFETY: the node is alive, and is in the open tree or about to be freed.
+    /// # Safety
+    /// As for `mark`.
+    pub(crate) unsafe fn set_number(self, number: usize) {
+        // SAFETY: by the caller's promise.
         unsafe { (*self.as_ptr()).num = number }
     }
 
@@ -176,21 +198,23 @@ impl Node {
     }
 
     /// Where the children of an abstract node are.
-    pub(super) fn array(self) -> Option<NonNull<*mut TreeNode>> {
+    pub(crate) fn array(self) -> Option<NonNull<*mut TreeNode>> {
         // SAFETY: the node is alive, and the member is read under its own type.
         if self.is(NodeType::Anode) { NonNull::new(unsafe { (*self.as_ptr()).val.anode.children }) } else { None }
     }
 
     /// Leaves a node that is about to be freed without its array, and returns that.
-    pub(super) fn take_array(self) -> Option<NonNull<*mut TreeNode>> {
+    ///
+    /// # Safety
+    /// As for `mark`.
+    pub(crate) unsafe fn take_array(self) -> Option<NonNull<*mut TreeNode>> {
         // SAFETY: the node is alive, and is an abstract one if it has an array.
         self.array().inspect(|_| unsafe { (*self.as_ptr()).val.anode.children = ptr::null_mut() })
     }
 
-    /// The children, or the two sides of a choice. A program may have set some to null. The slice must be dropped
-    /// before user code runs.
+    /// The children, or the two sides of a choice. A program may have set some to null.
     #[inline]
-    pub(crate) fn slots<'tree>(self) -> &'tree [Option<Node>] {
+    fn slots(self) -> *const [Option<Node>] {
         let node = self.as_ptr();
         // SAFETY: the node is alive, and each member is read under its own type. `first` and `second` are adjacent, an
         // abstract node has `children_num` children, and `Option<Node>` has the layout of a pointer.
@@ -204,11 +228,38 @@ impl Node {
             } else {
                 return &[];
             };
-            if first.is_null() { &[] } else { std::slice::from_raw_parts(first.cast(), count) }
+            if first.is_null() { &[] } else { ptr::slice_from_raw_parts(first.cast(), count) }
         }
     }
 
-    pub(crate) fn children(self) -> impl DoubleEndedIterator<Item = Node> {
-        self.slots().iter().flatten().copied()
+    #[inline]
+    pub(crate) fn child_count(self) -> usize {
+        self.slots().len()
     }
+
+    #[inline]
+    pub(crate) fn child(self, index: usize) -> Option<Node> {
+        // SAFETY: the node is alive, and the reference ends here.
+        unsafe { &*self.slots() }.get(index).copied().flatten()
+    }
+
+    #[inline]
+    pub(crate) fn children(self) -> impl DoubleEndedIterator<Item = Node> {
+        let slots = self.slots();
+        // SAFETY: the library frees an array only with its tree, and never shortens one.
+        (0..slots.len()).filter_map(move |index| unsafe { slots.cast::<Option<Node>>().add(index).read() })
+    }
+}
+
+/// Nil nodes that are in no tree, and read-only. All zeros is nil.
+static NILS: [[usize; NODE / WORD]; 2] = [[0; NODE / WORD]; 2];
+
+/// For a value that nobody will see. It is not the nil of any tree.
+pub(crate) fn stand_in() -> Node {
+    Node(NonNull::from(&NILS[0]).cast())
+}
+
+/// The nil of all the trees that no program can write to.
+pub(super) fn shared_nil() -> Node {
+    Node(NonNull::from(&NILS[1]).cast())
 }

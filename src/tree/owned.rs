@@ -1,39 +1,46 @@
-//! A finished tree with a store of its own, which nothing writes to any more.
+//! Trees for Rust code, which can only read them. Each has memory of its own.
 
+use std::ptr;
+
+use super::addresses::WORD;
+use super::blocks::OwnedBlocks;
 use super::node::Node;
 use super::readings::Readings;
-use super::store::Store;
+use super::store::{Store, TreeKind};
 use crate::error::Fault;
 
 pub(crate) struct OwnedTree {
     root: Node,
-    store: Store,
+    _blocks: OwnedBlocks,
 }
 
-// SAFETY: the store is not used until it is dropped, and the nodes are only read.
-unsafe impl Sync for OwnedTree {}
-
 impl OwnedTree {
-    /// Takes all the trees of `store`, of which `root` must be in one.
-    pub(crate) fn take(store: &Store, root: Node) -> Self {
-        OwnedTree { root, store: store.take_all() }
-    }
-
-    /// Frees the nodes, as dropping does. If the user's `free` does not return, this can be called again.
-    pub(crate) fn clear(&mut self) {
-        self.store.clear();
+    /// Closes the open tree of a store for Rust.
+    pub(crate) fn close(store: &Store, root: Node) -> Result<Self, Fault> {
+        let memory = store.close(root)?.ok_or(Fault::NoTreeMemory)?;
+        store.arena.leave_chunk();
+        Ok(OwnedTree { root, _blocks: memory.holding.into_owned() })
     }
 
     pub(crate) fn root(&self) -> Node {
         self.root
     }
 
-    /// A copy of reading `number` of the forest under `root`, or `None` if there are not that many.
-    pub(crate) fn reading(readings: &Readings, root: Node, number: u64) -> Result<Option<Self>, Fault> {
+    /// A copy of reading `number` of this forest, or `None` if there are not that many.
+    pub(crate) fn reading(&self, readings: &Readings, number: u64) -> Result<Option<Self>, Fault> {
         if number >= readings.count() {
             return Ok(None);
         }
-        let store = Store::new(readings.user());
-        Ok(Some(OwnedTree { root: readings.copy(root, number, &store)?, store }))
+        // SAFETY: the nodes are used only through the tree that is returned.
+        let store = unsafe { Store::for_rust() };
+        // SAFETY: the names are a pool of C strings, and are copied into the tree's own memory before any is used.
+        let open = |names: &[u8], kind: TreeKind| unsafe {
+            store.open(&[], kind)?;
+            let copy = store.arena.take((names.len() + 1).next_multiple_of(WORD))?;
+            ptr::copy_nonoverlapping(names.as_ptr(), copy, names.len());
+            store.names.set(ptr::slice_from_raw_parts(copy, names.len()));
+            Ok(())
+        };
+        OwnedTree::close(&store, readings.copy(self.root, number, &store, open)?).map(Some)
     }
 }

@@ -7,25 +7,34 @@
 
 use super::directory::Directory;
 use super::layout::TreeNode;
-use super::make::head_size;
-use super::node::{Bytes, Node, Shape};
+use super::node::{Bytes, Node, Shape, head_size};
 
 /// What stands behind a node that has no range: nil, or the copy of a node that a program made.
 const NO_RANGE: Bytes = [u32::MAX, 0];
 
 /// What is known about the nodes of a tree, and so how their ranges are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Ranges {
-    /// The tree did not come from text.
-    #[default]
-    Absent,
-    /// It did, and every node is as the library made it.
-    Behind,
-    /// A C program has had it, so any node may be that program's.
-    Unknown,
+pub(crate) struct Ranges {
+    may_exist: bool,
+    /// Private, since with it ranges are read unchecked.
+    are_behind: bool,
 }
 
 impl Ranges {
+    /// The tree did not come from text.
+    pub(crate) const ABSENT: Ranges = Ranges { may_exist: false, are_behind: false };
+    /// It did, and every node is as the library made it.
+    pub(super) const BEHIND: Ranges = Ranges { may_exist: true, are_behind: true };
+    /// A C program has had it, so any node may be that program's.
+    pub(crate) const UNKNOWN: Ranges = Ranges { may_exist: true, are_behind: false };
+
+    /// # Safety
+    /// The result may only be used on nodes of a tree from text that no C program has had.
+    #[cfg(feature = "lexer")]
+    pub(crate) unsafe fn behind() -> Ranges {
+        Ranges::BEHIND
+    }
+
     /// The bytes that a node covers, if it came from text and is not nil. A choice covers what its readings do.
     pub(crate) fn of(self, mut node: Node) -> Option<Bytes> {
         // Choices nest on their first side, so the second is the quick way down.
@@ -47,10 +56,10 @@ impl Ranges {
     #[inline]
     pub(super) fn origin(self, node: Node) -> Option<Node> {
         match self {
-            Ranges::Absent => None,
+            Ranges::ABSENT => None,
             _ if node.is_nil() => None,
-            Ranges::Behind => Some(node),
-            Ranges::Unknown => Directory::with(|directory| look_up_origin(directory, node)),
+            Ranges::BEHIND => Some(node),
+            _ => Directory::with(|directory| look_up_origin(directory, node)),
         }
     }
 }
@@ -67,9 +76,10 @@ fn look_up_origin(directory: &Directory, node: Node) -> Option<Node> {
     // SAFETY: the word lies in a block of a tree from text, where it is written for every such node.
     let linked = may_read.then(|| unsafe { link.read() }).filter(|link| link & 1 == 1).map(|link| link - 1);
     // A node that leads to no origin, because a program has changed its type or its array, is its own if it is ours.
-    let own = Some(node.to_bits()).filter(|&place| directory.is_ranged(place) && directory.is_held(place));
-    let linked = linked.filter(|&place| directory.is_ranged(place)).map(Node::from_bits);
-    linked.filter(|&origin| !is_other_leaf(node, origin, directory)).or(own.map(Node::from_bits))
+    let own = Some(node).filter(|node| directory.is_ranged(node.to_bits()) && directory.is_held(node.to_bits()));
+    // SAFETY: we write such a link only with the address of a node. Only its range is read unless its block is held.
+    let linked = linked.filter(|&place| directory.is_ranged(place)).map(|place| unsafe { Node::from_bits(place) });
+    linked.filter(|&origin| !is_other_leaf(node, origin, directory)).or(own)
 }
 
 /// Whether `origin` is plainly not where a leaf came from. A leaf that a program made and assigned over one of our nodes

@@ -5,10 +5,10 @@
 //! kept with its latest context first. Its first node is opened until the OPT nodes of that context are in view, and is
 //! counted apart from the others as soon as it shares no context with them.
 
-use super::make::Label;
+use super::draft::Label;
 use super::node::{Leaf, Node, Shape};
 use super::ranges::Ranges;
-use super::store::{Store, User};
+use super::store::{Store, TreeKind};
 use super::walk::Walk;
 use crate::error::Fault;
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
@@ -22,7 +22,7 @@ struct Member {
     deeper: bool,
     /// The earliest context under it, or `usize::MAX`.
     earliest: usize,
-    node: usize,
+    node: Node,
 }
 
 /// A row's number. 0 is the empty row.
@@ -102,11 +102,6 @@ impl Readings {
         self.count_of(self.top)
     }
 
-    /// Whom the copies are for.
-    pub(super) fn user(&self) -> User {
-        if self.ranges == Ranges::Unknown { User::CCopy } else { User::Rust }
-    }
-
     fn count_of(&self, row: Row) -> u64 {
         self.counts.get(&row).map_or(1, |&(count, _)| count)
     }
@@ -117,7 +112,7 @@ impl Readings {
         let contexts = inside.map(|member| (member.latest, member.earliest)).chain(own);
         if let Some((latest, earliest)) = contexts.reduce(|all, one| (all.0.max(one.0), all.1.min(one.1))) {
             let deeper = node.context() != Some(latest);
-            put(&mut self.members, node, Member { latest, deeper, earliest, node: node.to_bits() })?;
+            put(&mut self.members, node, Member { latest, deeper, earliest, node })?;
         }
         Ok(())
     }
@@ -150,7 +145,7 @@ impl Readings {
 
     fn split(&mut self, row: Row) -> Result<Split, NoMemory> {
         let (first, mut rest) = self.rows[row - 1];
-        let node = Node::from_bits(first.node);
+        let node = first.node;
         if self.parts(rest).is_some_and(|(next, _)| next.latest < first.earliest) {
             return Ok(Split::Both([self.with([node].into_iter(), 0)?, rest]));
         }
@@ -158,13 +153,12 @@ impl Readings {
             return Ok(Split::Both([self.with(node.children(), rest)?, 0]));
         }
         let mut together = collected([node])?;
-        let goes_along =
-            |next: &Member| node.context().is_some() && Node::from_bits(next.node).context() == node.context();
+        let goes_along = |next: &Member| node.context().is_some() && next.node.context() == node.context();
         while let Some((next, tail)) = self.parts(rest).filter(|(next, _)| goes_along(next)) {
-            together.try_push(Node::from_bits(next.node))?;
+            together.try_push(next.node)?;
             rest = tail;
         }
-        let side = |side: usize| together.iter().filter_map(move |choice| choice.slots()[side]);
+        let side = |side: usize| together.iter().filter_map(move |choice| choice.child(side));
         Ok(Split::Either(node, [self.with(side(0), rest)?, self.with(side(1), rest)?]))
     }
 
@@ -191,14 +185,20 @@ impl Readings {
     }
 
     /// Copies reading `number` of `root`, which must be below the count, into an empty store.
-    pub(crate) fn copy(&self, root: Node, number: u64, store: &Store) -> Result<Node, Fault> {
+    pub(crate) fn copy(
+        &self,
+        root: Node,
+        number: u64,
+        store: &Store,
+        open: impl FnOnce(&[u8], TreeKind) -> Result<(), Fault>,
+    ) -> Result<Node, Fault> {
         let mut sides = self.decide(number)?;
         let (mut walk, mut is_ranged) = (Walk::default(), false);
         walk.start(root)?;
-        while let Some(node) = walk.next_node()?.filter(|_| !is_ranged && self.ranges != Ranges::Absent) {
+        while let Some(node) = walk.next_node()?.filter(|_| !is_ranged && self.ranges != Ranges::ABSENT) {
             is_ranged = self.ranges.extent(node).is_some();
         }
-        store.open(self.names.pool(), is_ranged, false)?;
+        open(self.names.pool(), TreeKind { is_ranged, ..TreeKind::default() })?;
         // A part without choices is copied once, however often it is shared.
         let mut copies: Map<Node, Node> = Map::default();
         let (mut todo, mut done) = (collected([(root, None)])?, Vec::new());
@@ -211,7 +211,7 @@ impl Readings {
                     let taken = sides.get_mut(&node.context().ok_or(node));
                     let side = taken
                         .and_then(|taken| if node.context().is_some() { taken.last().copied() } else { taken.pop() });
-                    todo.try_extend(node.slots()[side.unwrap_or(0)].map(|side| (side, None)))?;
+                    todo.try_extend(node.child(side.unwrap_or(0)).map(|side| (side, None)))?;
                     continue;
                 }
                 (Shape::Anode, None) => {
@@ -236,6 +236,6 @@ impl Readings {
         }
         let copy = done.pop().unwrap_or(store.nil());
         store.join_lists(copy, &mut walk, &mut done)?;
-        store.close(copy).map(|()| copy)
+        Ok(copy)
     }
 }

@@ -1,17 +1,15 @@
 //! Takes back the nodes of readings that lost, so that they cost no memory in the long run.
 //!
 //! While the parser has several stacks, the nodes that it makes are listed. A collection finds what the stacks still
-//! reach, and the rest of the list is used again for later nodes. Nothing moves, and tier 1 lists nothing.
+//! reach, and the rest of the list is used again for later nodes. Nothing moves, and the recogniser's builder lists nothing.
 
 use super::addresses::Addresses;
-use super::make::node_size;
-use super::node::Node;
+use super::node::{Node, node_size};
 use super::ranges::Ranges;
-use super::store::Store;
 use crate::support::memory::{Grow, NoMemory};
 
 #[derive(Default)]
-pub(super) struct Tentative {
+pub(crate) struct Tentative {
     listing: bool,
     /// The nodes that may yet lose, each with its number of slots.
     nodes: Vec<(Node, u32)>,
@@ -21,7 +19,7 @@ pub(super) struct Tentative {
     lost: Vec<Vec<Node>>,
     /// Scratch space.
     todo: Vec<Node>,
-    reached: Addresses,
+    pub(super) reached: Addresses,
 }
 
 impl Tentative {
@@ -31,43 +29,85 @@ impl Tentative {
         self.lost.iter_mut().for_each(Vec::clear);
     }
 
+    /// Starts or stops listing new nodes. `count` is the number of the last node so far.
+    pub(crate) fn set_listing(&mut self, listing: bool, count: usize) {
+        self.listing = listing;
+        if self.nodes.is_empty() {
+            self.last_certain = count;
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Declares that the listed nodes are there to stay.
+    pub(crate) fn confirm(&mut self) {
+        self.nodes.clear();
+    }
+
     #[inline(always)]
     pub(super) fn reuse(&mut self, slots: usize) -> Option<Node> {
         self.lost.get_mut(slots)?.pop()
     }
 
     #[inline(always)]
-    pub(super) fn note(&mut self, node: Node, slots: usize) -> Result<(), NoMemory> {
+    pub(crate) fn note(&mut self, node: Node, slots: usize) -> Result<(), NoMemory> {
         if self.listing { self.nodes.try_push((node, slots as u32)) } else { Ok(()) }
     }
 
-    /// Marks the listed nodes that `roots` reach, and leaves in `todo` all that it marked. Each node points only to older
+    /// Collects among nodes that no user code has seen, and returns how many it looked at. Each node points only to older
     /// ones, so the search can stop at those that are certain. Twins have old numbers, so it never stops at an empty node.
+    ///
+    /// # Safety
+    /// All that `roots` reach must be nil or in the open tree.
     #[inline]
-    fn mark(&mut self, roots: impl Iterator<Item = Node>, ranges: Ranges) -> Result<(), NoMemory> {
+    pub(super) unsafe fn collect_by_marking(
+        &mut self,
+        mut roots: impl Iterator<Item = Node>,
+        ranges: Ranges,
+    ) -> Result<usize, NoMemory> {
         let reach = |marked: &mut Vec<Node>, node: Node| -> Result<(), NoMemory> {
             let may_be_listed =
                 node.number() > self.last_certain || ranges.extent(node).is_some_and(|[from, to]| from == to);
             if may_be_listed && !node.is_marked() {
                 marked.try_push(node)?;
-                node.mark(true);
+                // SAFETY: by the caller's promise. Nil has the number 0, and no range.
+                unsafe { node.mark(true) };
             }
             Ok(())
         };
         self.todo.clear();
-        roots.into_iter().try_for_each(|root| reach(&mut self.todo, root))?;
+        let mut result = roots.try_for_each(|root| reach(&mut self.todo, root));
         let mut done = 0;
-        while let Some(&node) = self.todo.get(done) {
-            node.children().try_for_each(|child| reach(&mut self.todo, child))?;
+        while let (Ok(()), Some(&node)) = (result, self.todo.get(done)) {
+            result = node.children().try_for_each(|child| reach(&mut self.todo, child));
             done += 1;
         }
-        Ok(())
+        result = result.and_then(|()| self.sweep(|_, node, _| node.is_marked()));
+        for node in self.todo.drain(..) {
+            // SAFETY: as above. The marks must go even if memory has run out.
+            unsafe { node.mark(false) };
+        }
+        result.map(|()| done)
+    }
+
+    /// Collects among nodes that user code may have changed, and returns how many it looked at.
+    pub(super) fn collect_by_tracing(
+        &mut self,
+        roots: impl Iterator<Item = Node>,
+        ranges: Ranges,
+        is_ranged: bool,
+    ) -> Result<usize, NoMemory> {
+        let work = self.trace(roots, ranges)?;
+        self.sweep(|reached, node, slots| reached.meets(node.to_bits()..node.to_bits() + node_size(slots, is_ranged)))?;
+        Ok(work)
     }
 
     /// Finds all the memory that `roots` reach, and returns how many nodes that is. It assumes nothing of the nodes and
     /// writes to none, since they may be a program's own. A copy keeps alive the array and the range that it points to.
     #[inline(never)]
-    fn trace(&mut self, roots: impl Iterator<Item = Node>, ranges: Ranges) -> Result<usize, NoMemory> {
+    pub(super) fn trace(&mut self, roots: impl Iterator<Item = Node>, ranges: Ranges) -> Result<usize, NoMemory> {
         self.reached.clear();
         self.todo.clear();
         self.todo.try_extend(roots)?;
@@ -105,60 +145,5 @@ impl Tentative {
         }
         self.nodes.truncate(kept);
         Ok(())
-    }
-}
-
-impl Store {
-    /// Starts or stops listing new nodes.
-    pub(crate) fn set_tentative(&self, listing: bool) {
-        let tentative = &mut *self.tentative.borrow_mut();
-        tentative.listing = listing;
-        if tentative.nodes.is_empty() {
-            tentative.last_certain = self.count();
-        }
-    }
-
-    pub(crate) fn tentative_count(&self) -> usize {
-        self.tentative.borrow().nodes.len()
-    }
-
-    /// Declares that the listed nodes are there to stay.
-    pub(crate) fn confirm(&self) {
-        self.tentative.borrow_mut().nodes.clear();
-    }
-
-    /// Takes back the listed nodes that `roots` do not reach, and returns how many nodes it looked at. If user code may
-    /// have `touched` the nodes, any of them can point to any other, and `roots` must be all the cells of all the stacks.
-    #[inline]
-    pub(crate) fn collect(&self, roots: impl Iterator<Item = Node>, touched: bool) -> Result<usize, NoMemory> {
-        if self.tentative_count() == 0 {
-            return Ok(0);
-        }
-        self.generation.set(self.generation.get() + 1);
-        // A program may have resized the array of a loose node, so that is freed and not used again.
-        if touched && self.is_loose.get() {
-            self.confirm();
-            return self.free_unreached(roots, false);
-        }
-        let tentative = &mut *self.tentative.borrow_mut();
-        if touched {
-            let work = tentative.trace(roots, self.ranges())?;
-            let span = |node: Node, slots| node.to_bits()..node.to_bits() + node_size(slots, self.is_ranged.get());
-            return tentative.sweep(|reached, node, slots| reached.meets(span(node, slots))).map(|()| work);
-        }
-        let done = tentative.mark(roots, self.ranges()).and_then(|()| tentative.sweep(|_, node, _| node.is_marked()));
-        let work = tentative.todo.len();
-        tentative.todo.drain(..).for_each(|node| _ = node.mark(false));
-        done.map(|()| work)
-    }
-
-    /// Frees the loose nodes that `roots` do not reach, and returns how many they do.
-    pub(super) fn free_unreached(&self, roots: impl Iterator<Item = Node>, is_final: bool) -> Result<usize, NoMemory> {
-        let work = self.tentative.borrow_mut().trace(roots, Ranges::Absent)?;
-        // Unless a merge function has added nodes, all that were reached are in the list.
-        let live = if self.is_shown.get() { 0 } else { work };
-        let kept = self.loose.borrow_mut().put_garbage_last(&self.tentative.borrow().reached, live, is_final);
-        self.free_loose(kept);
-        Ok(work)
     }
 }

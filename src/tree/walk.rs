@@ -51,8 +51,13 @@ impl Walk {
     #[inline(always)]
     pub(crate) fn next(&mut self, twice: bool) -> Option<Visit> {
         let (bits, parent) = self.todo.pop()?;
-        let visit = Visit { node: Node::from_bits(bits & !1), parent, leaving: bits & 1 != 0 };
-        prefetch_around(visit.node);
+        // SAFETY: the bits were a node's, whose lowest is 0.
+        let visit = Visit { node: unsafe { Node::from_bits(bits & !1) }, parent, leaving: bits & 1 != 0 };
+        // A walk runs back along the arena on its way down a list, and forward again on its way up, in strides that the
+        // processor does not foresee. On a tree larger than the caches, these hints nearly halve its time.
+        for offset in [-2112, -2048, -1984, 2048] {
+            prefetch(visit.node.place().as_ptr().wrapping_offset(offset));
+        }
         if twice && !visit.leaving {
             self.todo.push((bits | 1, parent));
         }
@@ -76,14 +81,12 @@ impl Walk {
     }
 }
 
-/// A walk runs back along the arena on its way down a list, and forward again on its way up, in strides that the
-/// processor does not foresee. On a tree larger than the caches, this hint nearly halves its time.
+/// A hint that memory will be used soon. Any address will do.
 #[inline(always)]
-fn prefetch_around(_node: Node) {
+pub(super) fn prefetch(_address: *const u8) {
     #[cfg(target_arch = "x86_64")]
-    for offset in [-2112, -2048, -1984, 2048] {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: a prefetch does nothing with an address that is not mapped, and every x86-64 has the instruction.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(_node.as_ptr().cast::<i8>().wrapping_offset(offset)) };
+    // SAFETY: a prefetch does nothing with an address that is not mapped, and every x86-64 has the instruction.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
     }
 }

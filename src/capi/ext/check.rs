@@ -4,7 +4,8 @@ use std::ffi::c_char;
 use std::ptr;
 use std::sync::OnceLock;
 
-use super::super::handle::{Handle, handle};
+use super::super::ffi::handle;
+use super::super::handle::Handle;
 use super::put_out;
 use crate::explain::{self, Finding, Report};
 

@@ -2,17 +2,21 @@
 
 use std::ptr;
 
-use super::super::handle::{boxed, handle};
+use super::super::ffi::{boxed, handle};
+use super::super::registry::{Trees, User};
 use crate::tree::layout::TreeNode;
-use crate::tree::{Node, OwnedTree, Ranges, Readings};
+use crate::tree::{Node, Ranges, Readings};
 
 /// A tree with its memory, names included. It outlives every handle and parser, and may go to any thread.
-pub struct Tree(pub(super) OwnedTree);
+pub struct Tree {
+    pub(super) root: Node,
+    pub(super) trees: Trees,
+}
 
 /// Returns the root of a tree, or NULL for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_tree_root(tree: *const Tree) -> *mut TreeNode {
-    handle!(tree, ptr::null_mut()).0.root().as_ptr()
+    handle!(tree, ptr::null_mut()).root.as_ptr()
 }
 
 /// Frees a tree. Does nothing for NULL.
@@ -20,8 +24,8 @@ pub unsafe extern "C-unwind" fn gp_tree_root(tree: *const Tree) -> *mut TreeNode
 pub unsafe extern "C-unwind" fn gp_tree_free(tree: *mut Tree) {
     // SAFETY: the tree is NULL or came from `boxed`, and its user has given it up.
     unsafe {
-        let Some(Tree(owned)) = tree.as_mut() else { return };
-        owned.clear();
+        let Some(Tree { trees, .. }) = tree.as_mut() else { return };
+        trees.clear();
         drop(Box::from_raw(tree));
     }
 }
@@ -32,7 +36,7 @@ pub unsafe extern "C-unwind" fn gp_tree_free(tree: *mut Tree) {
 pub unsafe extern "C-unwind" fn gp_count_parses(root: *mut TreeNode) -> u64 {
     // SAFETY: the header asks for a live node.
     unsafe { Node::from_ptr(root) }
-        .and_then(|root| Readings::new(root, Ranges::Unknown).ok())
+        .and_then(|root| Readings::new(root, Ranges::UNKNOWN).ok())
         .map_or(0, |readings| readings.count())
 }
 
@@ -41,7 +45,13 @@ pub unsafe extern "C-unwind" fn gp_count_parses(root: *mut TreeNode) -> u64 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_nth_parse(root: *mut TreeNode, n: u64) -> *mut Tree {
     // SAFETY: the header asks for a live node.
-    let copy = unsafe { Node::from_ptr(root) }
-        .and_then(|root| OwnedTree::reading(&Readings::new(root, Ranges::Unknown).ok()?, root, n).ok()?);
-    copy.map_or(ptr::null_mut(), |copy| boxed(Tree(copy)))
+    unsafe { Node::from_ptr(root) }.and_then(|root| nth_parse(root, n)).map_or(ptr::null_mut(), boxed)
+}
+
+fn nth_parse(root: Node, n: u64) -> Option<Tree> {
+    let readings = Readings::new(root, Ranges::UNKNOWN).ok().filter(|readings| n < readings.count())?;
+    let trees = Trees::new(User::Copy);
+    let root = readings.copy(root, n, &trees.store, |names, kind| trees.open(names, kind)).ok()?;
+    trees.close(root).ok()?;
+    Some(Tree { root, trees })
 }

@@ -3,8 +3,9 @@
 use std::ffi::{c_char, c_int};
 use std::ptr;
 
-use super::super::handle::{Handle, handle};
-use super::super::load::bytes;
+use super::super::ffi::bytes;
+use super::super::ffi::handle;
+use super::super::handle::Handle;
 
 /// The input has a syntax error, and the recovery mode is `GP_RECOVERY_NONE`.
 #[expect(dead_code, reason = "for the header")]

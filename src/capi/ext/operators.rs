@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int, c_void};
 
 use super::super::errors::GP_WRONG_ARG;
-use super::super::handle::handle;
+use super::super::ffi::handle;
 use super::super::load::associativity;
 use super::parser::Parser;
 use super::text::bytes;

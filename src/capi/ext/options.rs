@@ -3,7 +3,8 @@
 use std::ffi::c_int;
 
 use super::super::errors::GP_WRONG_ARG;
-use super::super::handle::{Handle, handle};
+use super::super::ffi::handle;
+use super::super::handle::Handle;
 use super::super::settings::swap;
 use crate::error::Fault;
 use crate::parser::{Costs, Recovery};

@@ -7,19 +7,20 @@ use std::ptr;
 use triomphe::Arc;
 
 use super::super::errors::GP_WRONG_ARG;
-use super::super::handle::{Handle, boxed, handle};
+use super::super::ffi::{boxed, handle};
+use super::super::handle::{Handle, RuleGuardFunc};
 use super::super::parse::{Callbacks, give};
-use super::super::settings::{RuleGuardFunc, swap};
+use super::super::settings::swap;
 use super::forest::Tree;
 use super::put_codes;
 use super::reports::ErrorReport;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Costs, Host, Meter, Operator, Operators, Parsed, Report, Session, Settings};
+use crate::parser::{Choice, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Report, Session, Settings};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::Text;
 use crate::tree::layout::TreeNode;
-use crate::tree::{Node, OwnedTree};
+use crate::tree::{Node, Store, TreeKind};
 
 /// Which of two readings to keep.
 #[repr(C)]
@@ -68,7 +69,7 @@ pub struct Parser {
 
 impl Parser {
     fn new(g: &Handle, user: *mut c_void) -> Result<Self, NoMemory> {
-        let (g, codes) = g.offshoot()?;
+        let (g, codes) = g.for_parser()?;
         let meter = Arc::try_new(Meter::unlimited()).map_err(|_| NoMemory)?;
         let session = g.tables().map(|tables| Session::new(tables.clone(), codes, meter.clone())).transpose()?.into();
         let (on_report, choose, busy, reports, root, operators, offset) = Default::default();
@@ -122,17 +123,24 @@ impl Parser {
     }
 }
 
-impl crate::parser::Owner for Parser {
-    fn store(&self) -> &crate::tree::Store {
-        &self.g.store
+impl Owner for Parser {
+    #[inline(always)]
+    fn store(&self) -> &Store {
+        &self.g.registry.trees.store
+    }
+
+    fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
+        self.classic().open(names, kind)
+    }
+
+    fn close(&self, root: Node) -> Result<(), Fault> {
+        self.classic().close(root)
     }
 
     fn terms(&self) -> (Settings, u64) {
-        let classic = self.g.tables().map_or(Settings::DEFAULT, |tables| self.g.options.get().settings(tables));
-        (
-            Settings { merging: classic.merging || self.choose.get().is_some(), detailed: true, ..classic },
-            self.budget.get(),
-        )
+        let (classic, _) = self.classic().terms();
+        let merging = classic.merging || self.choose.get().is_some();
+        (Settings { merging, detailed: true, ..classic }, self.budget.get())
     }
 }
 
@@ -153,7 +161,7 @@ impl Host for Parser {
         let keep = unsafe { choose(ours.as_ptr(), theirs.as_ptr(), context, self.user) };
         let choice =
             [Choice::First, Choice::Second, Choice::Both].get(keep as usize).copied().ok_or(Fault::BadMerge)?;
-        choice.take(&self.g.store, [ours, theirs], context)
+        choice.take(self.store(), [ours, theirs], context)
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
@@ -220,16 +228,19 @@ pub unsafe extern "C-unwind" fn gp_parser_reset(parser: *mut Parser) {
     parser.reports.borrow_mut().clear();
     _ = parser.with_session(|session| {
         session.reset();
+        session.restart_contexts();
         Ok(())
     });
-    parser.root.take().inspect(|&root| parser.g.store.free(root));
-    parser.g.store.abandon();
+    if let Some(root) = parser.root.take() {
+        parser.g.registry.trees.free(root);
+    }
+    parser.g.registry.abandon();
 }
 
 /// Frees the parser, with its tree and its reports. Does nothing for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_free(parser: *mut Parser) {
-    handle!(parser).g.store.clear();
+    handle!(parser).g.registry.clear();
     // SAFETY: the parser came from `boxed`, and its user has given it up.
     drop(unsafe { Box::from_raw(parser) });
 }
@@ -261,7 +272,7 @@ pub unsafe extern "C-unwind" fn gp_parser_detach(parser: *mut Parser) -> *mut Tr
     // SAFETY: the block is new. It is made first, so that a lack of memory leaves the tree with the parser.
     let Some(place) = (unsafe { place.as_mut() }) else { return ptr::null_mut() };
     parser.root.set(None);
-    place.write(Tree(OwnedTree::take(&parser.g.store, root)))
+    place.write(Tree { root, trees: parser.g.registry.trees.take_all() })
 }
 
 /// Sets the function that hears of syntax errors, in place of the handle's. With NULL they are only kept in the list.

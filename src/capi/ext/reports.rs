@@ -5,7 +5,7 @@ use std::ptr;
 
 use triomphe::Arc;
 
-use super::super::handle::handle;
+use super::super::ffi::handle;
 use super::{put_codes, put_out};
 use crate::parser::Report;
 use crate::support::memory::NoMemory;
@@ -45,7 +45,7 @@ pub unsafe extern "C-unwind" fn gp_report_token(report: *const ErrorReport) -> c
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_report_attr(report: *const ErrorReport) -> *mut c_void {
     let report = &handle!(report, ptr::null_mut()).report;
-    ptr::with_exposed_provenance_mut(report.attr(&report.token))
+    ptr::with_exposed_provenance_mut(report.token.attr)
 }
 
 /// Gives that token's bytes as `gp_node_range` does. Returns false if it did not come from text.

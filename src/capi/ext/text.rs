@@ -3,7 +3,8 @@
 use std::ffi::{c_char, c_int, c_void};
 
 use super::super::errors::GP_WRONG_ARG;
-use super::super::handle::{Handle, handle};
+use super::super::ffi::handle;
+use super::super::handle::Handle;
 use super::super::parse::give;
 use super::parser::Parser;
 use super::put_out;
@@ -64,7 +65,7 @@ pub unsafe extern "C-unwind" fn gp_parse_text(
     // SAFETY: as above, and the header asks for that many bytes.
     unsafe {
         let Some(text) = bytes(text, length) else { return g.error.null("text") };
-        g.conclude(g.parse(Some(text), arg, |engine, env| engine.run_text(env, text)), root, ambiguity)
+        g.conclude(g.parse(arg, |session, callbacks, _| session.parse_text(callbacks, text)), root, ambiguity)
     }
 }
 
@@ -101,7 +102,7 @@ pub unsafe extern "C-unwind" fn gp_parser_parse_text(
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_node_range(node: *mut TreeNode, from: *mut usize, to: *mut usize) -> bool {
     // SAFETY: the header asks for a live node, and pointers that are NULL or can be written.
-    unsafe { put_range(Node::from_ptr(node).and_then(|node| Ranges::Unknown.of(node)), from, to) }
+    unsafe { put_range(Node::from_ptr(node).and_then(|node| Ranges::UNKNOWN.of(node)), from, to) }
 }
 
 /// Gives the line and column, both from 1, of the byte at `offset` in a text that has at least that many. Columns count

@@ -3,10 +3,11 @@
 //! An edge is evaluated after everything that it is made of, so no value is merged after it was used. Grammars have no
 //! loops, so that order exists.
 
-use super::super::cell::Cell;
-use super::super::values::Scratch;
-use super::{Graph, NONE, Pass, Task, Visit, Way};
+use super::visits::{NONE, Record, Task, Visit, Way};
 use crate::error::Fault;
+use crate::parser::build::Values;
+use crate::parser::pass::Pass;
+use crate::parser::stack::Cell;
 use crate::support::memory::Grow;
 use crate::tables::How;
 use crate::tree::Node;
@@ -20,29 +21,28 @@ pub(super) struct Forest {
     /// One reading of a rule: the way taken over each symbol, and the cells.
     trail: Vec<u32>,
     cells: Vec<Cell>,
-    scratch: Scratch,
+    values: Values,
 }
 
 fn ways_of<'a>(ways: &'a [Way], visit: &Visit) -> impl Iterator<Item = &'a Way> + use<'a> {
     std::iter::successors(ways.get(visit.way as usize), |way| ways.get(way.other as usize))
 }
 
-impl Graph {
-    pub(super) fn evaluate(&mut self, pass: &mut Pass) -> Result<(), Fault> {
-        self.forest.todo.clear();
-        self.forest.started.clear();
-        self.forest.started.try_resize(self.visits.len(), false)?;
-        for root in 0..self.edges.len() {
-            self.forest.todo.try_push((self.edges[root], false))?;
-            while let Some((index, ready)) = self.forest.todo.pop() {
+impl Forest {
+    pub(super) fn evaluate(&mut self, pass: &mut Pass, record: &mut Record) -> Result<(), Fault> {
+        self.todo.clear();
+        self.started.clear();
+        self.started.try_resize(record.visits.len(), false)?;
+        for root in 0..record.edges.len() {
+            self.todo.try_push((record.edges[root], false))?;
+            while let Some((index, ready)) = self.todo.pop() {
                 if ready {
-                    self.conclude(pass, index as usize)?;
-                } else if !std::mem::replace(&mut self.forest.started[index as usize], true) {
-                    self.forest.todo.try_push((index, true))?;
-                    for way in ways_of(&self.ways, &self.visits[index as usize]) {
-                        let new_edge = self.edges.get(way.edge.index().wrapping_sub(self.first_link));
-                        self.forest
-                            .todo
+                    self.conclude(pass, record, index as usize)?;
+                } else if !std::mem::replace(&mut self.started[index as usize], true) {
+                    self.todo.try_push((index, true))?;
+                    for way in ways_of(&record.ways, &record.visits[index as usize]) {
+                        let new_edge = record.edges.get(way.edge.index().wrapping_sub(record.first_link));
+                        self.todo
                             .try_extend([Some(&way.from), new_edge].into_iter().flatten().map(|&part| (part, false)))?;
                     }
                 }
@@ -51,32 +51,32 @@ impl Graph {
         Ok(())
     }
 
-    fn conclude(&mut self, pass: &mut Pass, index: usize) -> Result<(), Fault> {
-        let visit = self.visits[index];
-        let Some(first) = self.ways.get(visit.way as usize) else { return Ok(()) };
-        let ambiguity = visit.ambiguity.max(self.visits[first.from as usize].ambiguity);
-        self.visits[index].ambiguity = match visit.task {
+    fn conclude(&mut self, pass: &mut Pass, record: &mut Record, index: usize) -> Result<(), Fault> {
+        let visit = record.visits[index];
+        let Some(first) = record.ways.get(visit.way as usize) else { return Ok(()) };
+        let ambiguity = visit.ambiguity.max(record.visits[first.from as usize].ambiguity);
+        record.visits[index].ambiguity = match visit.task {
             Task::Pop { .. } => ambiguity.max(pass.links[first.edge].ambiguity),
             Task::Edge(_) => {
                 let mut value = None;
-                for way in ways_of(&self.ways, &visit) {
-                    self.forest.read(pass, (&self.visits, &self.ways), way.from, &mut value)?;
+                for way in ways_of(&record.ways, &visit) {
+                    self.read(pass, record, way.from, &mut value)?;
                 }
                 pass.links.set_ambiguity(visit.link, ambiguity);
-                value.inspect(|&value| pass.links.set_value(visit.link, value));
+                if let Some(value) = value {
+                    pass.links.set_value(visit.link, value);
+                }
                 ambiguity
             }
         };
         Ok(())
     }
-}
 
-impl Forest {
     /// Merges into `merged` the value of each reading of the reduction whose last visit is `last`.
     fn read(
         &mut self,
         Pass { env, links, token, .. }: &Pass,
-        (visits, ways): (&[Visit], &[Way]),
+        Record { visits, ways, .. }: &Record,
         last: u32,
         merged: &mut Option<Node>,
     ) -> Result<(), Fault> {
@@ -91,7 +91,7 @@ impl Forest {
             env.meter.spend(1)?;
             self.cells.clear();
             self.cells.try_extend(self.trail.iter().map(|&way| links[ways[way as usize].edge].cell))?;
-            let value = env.translate(plan, &self.cells, token, &mut self.scratch)?;
+            let value = self.values.translate(env, plan, &self.cells, token)?;
             *merged = Some(match *merged {
                 Some(earlier) if earlier != value => env.host.merge(earlier, value, 0)?,
                 _ => value,

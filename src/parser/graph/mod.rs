@@ -8,67 +8,30 @@
 //! visits that it has had are then taken over the new edge too, which does the work of Farshi's correction.
 
 mod forest;
+mod visits;
 
-use super::cell::Cell;
-use super::links::{At, Links};
-use super::list::{Pass, Stack};
-use super::steps::Kind;
+use super::actions::Actions;
+use super::pass::{Pass, Stack};
+use super::stack::{At, Cell, Links, Word};
 use crate::error::Fault;
 use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
 use crate::tables::{State, Tables};
-
-/// No visit, or no way.
-const NONE: u32 = u32::MAX;
-
-/// What was done at a node.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Task {
-    /// A reduction came here with `left` symbols still to pop.
-    Pop { rule: Rule, left: u32 },
-    /// Reductions ended here, and made an edge down to here from the node of this state.
-    Edge(State),
-}
-
-#[derive(Clone, Copy)]
-struct Visit {
-    node: At,
-    task: Task,
-    /// The visit before this one at the same node.
-    earlier: u32,
-    /// The first way in which it was reached.
-    way: u32,
-    /// For an edge, its link.
-    link: At,
-    ambiguity: u8,
-}
-
-/// One way to reach a visit: from another, over an edge if a symbol was popped. Together these are a shared forest with
-/// at most two children at each node. Ways after the first are kept only for a merge function.
-#[derive(Clone, Copy)]
-struct Way {
-    from: u32,
-    edge: At,
-    other: u32,
-}
+use visits::{NONE, Record, Task, Visit, Way};
 
 #[derive(Default)]
 pub(super) struct Graph {
-    visits: Vec<Visit>,
-    /// How many of them have been carried out.
+    record: Record,
+    /// How many visits have been carried out, and how many edges they have gone over.
     done: usize,
     crossed: usize,
-    ways: Vec<Way>,
     /// The nodes of this token, by the index that `slot` gives. Each comes with the number of the pass that made it.
     nodes: Vec<(u64, At)>,
     passes: u64,
     /// With dynamic operators: numbers each state together with their levels; and scratch space for that.
     ranked_states: Interner<u32>,
     ranked_state: Vec<u32>,
-    /// The first link of this token, and for each from there on that a reduction made, its visit.
-    first_link: usize,
-    edges: Vec<u32>,
     /// The nodes that shift, each with the state to shift to.
     shifts: Vec<(Stack, State)>,
     /// Whether a guard has refused a rule.
@@ -85,24 +48,27 @@ impl Graph {
         stacks: impl Iterator<Item = Stack> + Clone,
         valued: bool,
     ) -> Result<(), Fault> {
-        (self.done, self.crossed, self.first_link, self.refused) = (0, 0, pass.links.end(), false);
-        pass.steps.trim();
-        self.visits.clear();
-        self.ways.clear();
-        self.edges.clear();
+        pass.table.trim()?;
+        self.done = 0;
+        self.crossed = 0;
+        self.refused = false;
+        self.record.first_link = pass.links.end();
+        self.record.visits.clear();
+        self.record.ways.clear();
+        self.record.edges.clear();
         self.shifts.clear();
         self.passes += 1;
         self.ranked_states.clear();
         self.nodes.try_resize(pass.env.tables.automaton.len(), (0, At::NONE))?;
         let stopped = self.close(pass, stacks.clone());
-        self.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
+        self.record.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
         // Stacks that would reduce empty rules for ever, and do nothing else, are as good as stuck.
         if self.shifts.is_empty() && pass.outcome.stuck.is_empty() && !self.refused {
             pass.outcome.stuck.try_extend(stacks.map(|stack| Stack::new(stack.top, stack.ambiguity)))?;
         }
         stopped?;
         if valued {
-            self.evaluate(pass)?;
+            self.forest.evaluate(pass, &mut self.record)?;
         }
         Ok(self.shift(pass)?)
     }
@@ -115,10 +81,11 @@ impl Graph {
     /// Makes every reduction.
     fn close(&mut self, pass: &mut Pass, stacks: impl Iterator<Item = Stack>) -> Result<(), Fault> {
         for stack in stacks {
-            self.enter(pass, Stack::new(stack.top, stack.ambiguity))?;
+            let actions = pass.table.at(pass.env.tables, pass.links.state(stack.top), pass.token.terminal)?;
+            self.enter(pass, Stack::new(stack.top, stack.ambiguity), actions)?;
         }
         pass.env.meter.spend(1)?;
-        while let Some(&visit) = self.visits.get(self.done) {
+        while let Some(&visit) = self.record.visits.get(self.done) {
             let index = self.done as u32;
             self.done += 1;
             pass.env.meter.spend(1)?;
@@ -138,15 +105,17 @@ impl Graph {
     }
 
     /// Starts the actions of a node.
-    fn enter(&mut self, pass: &mut Pass, stack: Stack) -> Result<(), NoMemory> {
-        let step = &pass.steps.on(pass.env.tables, pass.links, stack.top, pass.token)?;
-        self.shifts.try_extend(step.shift().map(|target| (stack, target)))?;
-        pass.outcome.stuck.try_extend((step.kind == Kind::Stuck).then_some(stack))?;
-        let mut index = 0;
-        while let Some(rule) = pass.steps.rule(step, index) {
-            index += 1;
+    fn enter(&mut self, pass: &mut Pass, stack: Stack, actions: Actions) -> Result<(), NoMemory> {
+        let actions = pass.table.decided(pass.env.tables, actions, pass.links, stack.top, pass.token)?;
+        if let Some(target) = actions.shift() {
+            self.shifts.try_push((stack, target))?;
+        } else if actions.len() == 0 {
+            pass.outcome.stuck.try_push(stack)?;
+        }
+        for index in 0..actions.rule_count {
+            let rule = pass.table.rule(&actions, index);
             let plan = pass.env.tables.plan(rule);
-            if pass.env.allows(plan, pass.token) {
+            if pass.env.guard_of(rule).is_none_or(|guard| pass.env.ask(guard, pass.token)) {
                 self.visit(pass.links, stack.top, Task::Pop { rule, left: plan.len }, NONE)?.ambiguity =
                     stack.ambiguity;
             } else {
@@ -157,11 +126,18 @@ impl Graph {
     }
 
     fn visit(&mut self, links: &mut Links, node: At, task: Task, way: u32) -> Result<&mut Visit, NoMemory> {
-        let index = self.visits.len();
+        let index = self.record.visits.len();
         let note = u32::try_from(index).map_err(|_| NoMemory)?;
-        self.visits.try_push(Visit { node, task, earlier: links[node].note, way, link: At::NONE, ambiguity: 0 })?;
+        self.record.visits.try_push(Visit {
+            node,
+            task,
+            earlier: links[node].note,
+            way,
+            link: At::NONE,
+            ambiguity: 0,
+        })?;
         *links.note_mut(node) = note;
-        Ok(&mut self.visits[index])
+        Ok(&mut self.record.visits[index])
     }
 
     /// Notes one more way to do `task` at `node`. Returns whether it is the first.
@@ -169,18 +145,18 @@ impl Graph {
     fn arrive(&mut self, pass: &mut Pass, node: At, task: Task, from: u32, edge: At) -> Result<bool, NoMemory> {
         self.crossed += 1;
         let mut known = pass.links[node].note;
-        while let Some(visit) = self.visits.get(known as usize).filter(|visit| visit.task != task) {
+        while let Some(visit) = self.record.visits.get(known as usize).filter(|visit| visit.task != task) {
             known = visit.earlier;
         }
-        let way = u32::try_from(self.ways.len()).map_err(|_| NoMemory)?;
-        let Some(visit) = self.visits.get_mut(known as usize) else {
-            self.ways.try_push(Way { from, edge, other: NONE })?;
+        let way = u32::try_from(self.record.ways.len()).map_err(|_| NoMemory)?;
+        let Some(visit) = self.record.visits.get_mut(known as usize) else {
+            self.record.ways.try_push(Way { from, edge, other: NONE })?;
             return self.visit(pass.links, node, task, way).map(|_| true);
         };
         visit.ambiguity = visit.ambiguity.max(1);
         if pass.env.settings.merging {
-            let other = std::mem::replace(&mut self.ways[visit.way as usize].other, way);
-            self.ways.try_push(Way { from, edge, other })?;
+            let other = std::mem::replace(&mut self.record.ways[visit.way as usize].other, way);
+            self.record.ways.try_push(Way { from, edge, other })?;
         }
         Ok(false)
     }
@@ -188,7 +164,7 @@ impl Graph {
     /// Takes a visit over one edge of its node, if it has symbols left to pop.
     #[inline(always)]
     fn pop(&mut self, pass: &mut Pass, visit: u32, edge: At) -> Result<(), NoMemory> {
-        if let Task::Pop { rule, left: left @ 1.. } = self.visits[visit as usize].task {
+        if let Task::Pop { rule, left: left @ 1.. } = self.record.visits[visit as usize].task {
             self.arrive(pass, pass.links[edge].parent, Task::Pop { rule, left: left - 1 }, visit, edge)?;
         }
         Ok(())
@@ -196,26 +172,27 @@ impl Graph {
 
     /// Ends a reduction, whose last visit is `last`, with an edge.
     fn finish(&mut self, pass: &mut Pass, rule: Rule, last: u32) -> Result<(), NoMemory> {
-        let (tables, Visit { node: under, way, .. }) = (pass.env.tables, self.visits[last as usize]);
-        let step = pass.steps.after(tables, pass.links[under].cell.word, tables.plan(rule).lhs, pass.token.terminal)?;
-        if !self.arrive(pass, under, Task::Edge(step.state), last, At::NONE)? {
+        let tables = pass.env.tables;
+        let Visit { node: under, way, .. } = self.record.visits[last as usize];
+        let actions = pass.table.after(tables, pass.links.state(under), tables.plan(rule).lhs, pass.token.terminal)?;
+        if !self.arrive(pass, under, Task::Edge(actions.state), last, At::NONE)? {
             return Ok(());
         }
-        let start = self.ways.get(way as usize).map_or(pass.token.start, |way| pass.links[way.edge].cell.start);
-        let cell = Cell { value: pass.env.store.nil().to_bits(), word: step.state.into(), start };
+        let first = self.record.ways.get(way as usize).map(|way| pass.links[way.edge].cell);
+        let cell = Cell::reduced(first.as_slice(), pass.token).with_node(pass.env.store.nil(), actions.state.into());
         let (node, edge) = self.link(pass, under, cell)?;
-        let made = self.visits.len() - 1;
-        self.visits[made].link = edge;
-        self.edges.try_push(made as u32)?;
+        let made = self.record.visits.len() - 1;
+        self.record.visits[made].link = edge;
+        self.record.edges.try_push(made as u32)?;
         if node == edge {
-            return self.enter(pass, Stack::new(node, 0));
+            return self.enter(pass, Stack::new(node, 0), actions);
         }
         let mut visit = pass.links[node].note;
         while visit != NONE {
             if (visit as usize) < self.done {
                 self.pop(pass, visit, edge)?;
             }
-            visit = self.visits[visit as usize].earlier;
+            visit = self.record.visits[visit as usize].earlier;
         }
         Ok(())
     }
@@ -256,11 +233,11 @@ impl Graph {
         let before = pass.outcome.shifted.len();
         for at in 0..self.shifts.len() {
             let (from, target) = self.shifts[at];
-            let (node, edge) = self.link(pass, from.top, Cell::shifted(pass.token, target))?;
+            let (node, edge) = self.link(pass, from.top, Cell::token(pass.token, Word::shifted(pass.token, target)))?;
             pass.links.set_ambiguity(edge, from.ambiguity);
             pass.outcome.shifted.try_extend((node == edge).then_some(Stack::new(node, 0)))?;
         }
-        pass.links.seal(self.first_link);
+        pass.links.seal(self.record.first_link);
         for stack in pass.outcome.shifted[before..].iter_mut().chain(&mut pass.outcome.stuck) {
             stack.ambiguity = stack.ambiguity.max(pass.links.certain_ambiguity(stack.top));
         }

@@ -1,40 +1,132 @@
-//! Getting past a syntax error.
+//! What happens when no stack can shift a token: a rival takes its place, or the error is reported and got past.
 
 mod nearest;
-mod positions;
 mod repair;
+mod site;
 mod skip;
 
-pub(crate) use repair::{CostTable, Costs};
-pub(super) use repair::{Repair, Repaired};
-pub(super) use skip::Skip;
+pub(super) use site::Site;
 
-use super::forks::Forks;
-use super::host::Env;
-use super::input::Window;
-use super::list::Stack;
-use super::probe::{Probe, Prober};
+use super::host::{Env, Recovery};
+use super::input::{Source, Token};
+use super::meter::Meter;
+use super::probe::Prober;
 use super::report::Report;
-use super::steps::Steps;
+use crate::error::Fault;
+use crate::support::memory::Grow;
+use crate::support::stress::threshold;
+use repair::{Repair, Repaired};
+use skip::Skip;
 
-/// The parts of the engine that recovery works on.
-pub(super) struct Site<'a> {
-    pub(super) env: &'a Env<'a>,
-    pub(super) forks: &'a mut Forks,
-    pub(super) steps: &'a mut Steps,
-    pub(super) probe: &'a mut Probe,
-    pub(super) window: &'a mut Window,
-    /// The stacks as they were before the token that does not fit.
-    pub(super) stacks: &'a mut Vec<Stack>,
-    pub(super) report: &'a mut Report,
+/// This many reductions on one token are a long chain.
+const LONG_CHAIN: usize = threshold(64, 2);
+
+#[derive(Default)]
+pub(super) struct Recoverer {
+    /// Which of the two has the error at hand. Where no repair is possible, skipping takes over.
+    is_repairing: bool,
+    repair: Repair,
+    skip: Skip,
+    report: Report,
+    /// Whether this parse has thrown away a long chain of reductions, on a token that then did not fit. From then on a
+    /// probe, which has shortcuts, goes down such chains first. Otherwise each bad token would cost the stack's depth.
+    probes_first: bool,
 }
 
-impl Site<'_> {
-    fn split(&mut self) -> (Prober<'_>, &[Stack], &Window) {
-        (
-            Prober { env: self.env, links: &mut self.forks.links, steps: self.steps, probe: self.probe },
-            self.stacks,
-            self.window,
-        )
+impl Recoverer {
+    pub(super) fn reset(&mut self) {
+        self.probes_first = false;
+        self.skip.reset();
+        self.repair.reset();
+    }
+
+    /// How many frames the recogniser may pop on one token, before it leaves that to `foresees_error` and the list.
+    #[inline(always)]
+    pub(super) fn most_frames(&self) -> usize {
+        if self.probes_first { LONG_CHAIN / 8 } else { usize::MAX }
+    }
+
+    /// Whether a probe has gone first, and could not shift `token`. The stacks then count as stuck where they are.
+    pub(super) fn foresees_error(&mut self, site: &mut Site, token: &Token) -> Result<bool, Fault> {
+        if !self.probes_first {
+            return Ok(false);
+        }
+        // These steps are not counted, since they depend on when the recogniser hands over.
+        let env = &Env { meter: &Meter::unlimited(), ..*site.env };
+        let (prober, stacks, _) = site.split();
+        let fits = Prober { env, ..prober }.can_shift(stacks, &token.as_a(token.terminal))?;
+        site.forks.outcome.clear();
+        site.forks.outcome.stuck.try_extend(site.forks.stacks.iter().copied())?;
+        Ok(!fits)
+    }
+
+    /// No stack has shifted the window's next token, after so many `reductions`. Puts a rival in its place and returns
+    /// false; or else starts on the error, and `run` must follow.
+    pub(super) fn begin(&mut self, site: &mut Site, reductions: usize) -> Result<bool, Fault> {
+        let env = site.env;
+        let token = site.window.get(site.window.next);
+        // The classic recovery goes on from the stacks as far as they got. All else starts from before the token.
+        let goes_back = env.settings.recovery == Recovery::Repair || token.rivals != 0;
+        self.probes_first |= goes_back && reductions >= LONG_CHAIN;
+        let (mut prober, stacks, _) = site.split();
+        match prober.rival(stacks, &token)? {
+            Some(same) if same.terminal == token.terminal => {}
+            Some(rival) => {
+                site.window.set_next(rival);
+                return Ok(false);
+            }
+            None => {
+                site.window.skip_blank();
+                return Ok(false);
+            }
+        }
+        if site.forks.outcome.stuck.is_empty() {
+            return Err(Fault::Overconstrained);
+        }
+        self.start_report(site, token)?;
+        self.is_repairing = env.settings.recovery == Recovery::Repair;
+        match env.settings.recovery {
+            Recovery::Repair => {}
+            Recovery::Skip if goes_back => self.skip.begin(&site.forks.stacks, site.window)?,
+            Recovery::Skip => self.skip.begin(&site.forks.outcome.stuck, site.window)?,
+            Recovery::None => return env.host.report(&self.report).and(Err(Fault::Syntax)),
+        }
+        Ok(true)
+    }
+
+    fn start_report(&mut self, site: &mut Site, token: Token) -> Result<(), Fault> {
+        let report = &mut self.report;
+        let (mut prober, stacks, window) = site.split();
+        report.is_text = prober.env.settings.is_text;
+        report.token = token;
+        report.stop = token;
+        report.position = window.number(window.next);
+        report.nonterminal = self.skip.nearest.nonterminal(prober.env.tables, prober.links, stacks[0].top)?;
+        report.after = true;
+        report.edits.clear();
+        report.expected.clear();
+        if prober.env.settings.detailed {
+            prober.expected(stacks, &mut report.expected)?;
+        }
+        Ok(())
+    }
+
+    /// Goes on until the stacks and the window are past the error, and reports it. Returns false if the source paused.
+    pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<bool, Fault> {
+        if self.is_repairing {
+            match self.repair.run(site, &mut self.report, source)? {
+                Repaired::Yes => {}
+                Repaired::Paused => return Ok(false),
+                Repaired::Impossible => {
+                    self.is_repairing = false;
+                    self.skip.begin(&site.forks.stacks, site.window)?;
+                }
+            }
+        }
+        if !self.is_repairing && !self.skip.run(site, &mut self.report, source)? {
+            return Ok(false);
+        }
+        site.env.host.report(&self.report)?;
+        Ok(true)
     }
 }

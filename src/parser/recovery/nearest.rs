@@ -1,7 +1,7 @@
 //! Finds the nearest cell of a stack that has some property, without walking a deep stack again for every error.
 
-use super::super::links::{At, Links};
 use crate::grammar::{Nonterminal, Terminal};
+use crate::parser::stack::{At, Links};
 use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 use crate::support::stress::threshold;
 use crate::tables::{State, Tables};
@@ -38,19 +38,20 @@ type Key = (At, u64, Wanted);
 type Answer = Option<(At, At)>;
 
 #[derive(Default)]
-pub(in super::super) struct Nearest {
+pub(super) struct Nearest {
     known: Map<Key, Answer>,
     passed: Vec<Key>,
 }
 
 impl Nearest {
+    pub(super) fn reset(&mut self) {
+        if !self.known.is_empty() {
+            self.known = Map::default();
+        }
+    }
+
     /// The highest nonterminal on a stack.
-    pub(in super::super) fn nonterminal(
-        &mut self,
-        tables: &Tables,
-        links: &Links,
-        top: At,
-    ) -> Result<Nonterminal, NoMemory> {
+    pub(super) fn nonterminal(&mut self, tables: &Tables, links: &Links, top: At) -> Result<Nonterminal, NoMemory> {
         let symbol = |at| tables.automaton.symbol(links.state(at)).nonterminal();
         let below = self.below(tables, links, top, Wanted::Nonterminal)?;
         Ok(symbol(top).or(below.and_then(|(at, _)| symbol(at))).unwrap_or_default())

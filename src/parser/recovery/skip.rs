@@ -4,18 +4,17 @@
 //! skips the token. All the live candidates then take one token. It ends when the cheapest has shifted enough tokens
 //! in a row, or one has accepted. The cost is the number of tokens given up. Every detail here shows in the results.
 
-use super::super::cell::Cell;
-use super::super::forks::Forks;
-use super::super::host::Env;
-use super::super::input::{Source, Window};
-use super::super::links::{At, StackId};
-use super::super::list::Stack;
-use super::super::merge::Entry;
-use super::Site;
 use super::nearest::{Nearest, Wanted};
-use super::positions::Positions;
+use super::site::Site;
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
+use crate::parser::forks::Forks;
+use crate::parser::host::Env;
+use crate::parser::input::{Source, Window};
+use crate::parser::list::Entry;
+use crate::parser::pass::Stack;
+use crate::parser::report::{Edit, Report};
+use crate::parser::stack::{At, Cell, StackId};
 use crate::support::memory::{Grow, Map, NoMemory, empty, mix, put};
 
 const MOST_CANDIDATES: usize = 200;
@@ -69,7 +68,7 @@ enum Phase {
 }
 
 #[derive(Default)]
-pub(in super::super) struct Skip {
+pub(super) struct Skip {
     phase: Phase,
     live: Vec<Candidate>,
     stuck: Vec<Candidate>,
@@ -86,28 +85,20 @@ pub(in super::super) struct Skip {
     winners_blank: Option<usize>,
     /// The round in which a candidate first popped to each token and stack.
     popped: Map<(usize, StackId), usize>,
-    positions: Positions,
-    pub(in super::super) nearest: Nearest,
-}
-
-/// How recovery ended.
-pub(in super::super) struct Resumed {
-    pub(in super::super) blame: (Nonterminal, bool),
-    /// The indices in the window of the token to report as the stop, and of the next to read.
-    pub(in super::super) stop: usize,
-    pub(in super::super) next: usize,
+    pub(super) nearest: Nearest,
 }
 
 impl Skip {
     /// Forgets what it knew of the last parse.
-    pub(in super::super) fn reset(&mut self) {
-        self.nearest = Nearest::default();
-        self.positions = Positions::default();
+    pub(super) fn reset(&mut self) {
+        self.nearest.reset();
     }
 
     /// Starts from the stacks that are stuck at the window's next token.
-    pub(in super::super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
-        (self.phase, self.ended, self.rounds) = (Phase::Branch, None, 0);
+    pub(super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
+        self.phase = Phase::Branch;
+        self.ended = None;
+        self.rounds = 0;
         empty(&mut self.popped);
         self.skipped.clear();
         self.blanks.clear();
@@ -117,7 +108,7 @@ impl Skip {
             stack,
             next: window.next,
             matched: 0,
-            end: window.get(window.next).before,
+            end: window.get(window.next).previous_end,
             cost: 0,
             skipped: None,
             blank: None,
@@ -125,21 +116,20 @@ impl Skip {
         }))
     }
 
-    /// Goes on until the parse can continue from `stacks`, or returns `None` at a pause.
-    pub(in super::super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Option<Resumed>, Fault> {
+    /// Goes on until the parse can continue, and completes the report. Returns false at a pause.
+    pub(super) fn run(&mut self, site: &mut Site, report: &mut Report, source: &mut dyn Source) -> Result<bool, Fault> {
         let env = site.env;
         loop {
             match self.phase {
                 Phase::Branch => {
-                    self.positions.begin(site.window, source)?;
                     self.branch(env, site.forks, site.window)?;
                     self.stuck.clear();
                     self.shifted.clear();
                     self.phase = Phase::Advance(0);
                 }
                 Phase::Advance(index) if index < self.live.len() => {
-                    if !site.window.reach(self.live[index].next, env.tables, source)? {
-                        return Ok(None);
+                    if !site.window.reach(self.live[index].next, source)? {
+                        return Ok(false);
                     }
                     if self.advance(site, index)? {
                         self.phase = Phase::Advance(index + 1);
@@ -147,32 +137,31 @@ impl Skip {
                 }
                 Phase::Advance(_) => {
                     self.end_round(env, site.forks, site.window)?;
-                    self.phase = self.settle(env, site.window).map_or(Phase::Branch, |stop| Phase::Report { stop });
+                    self.phase =
+                        self.choose_winner(env, site.window).map_or(Phase::Branch, |stop| Phase::Report { stop });
                 }
                 Phase::Report { stop } => {
-                    if !site.window.reach(stop, env.tables, source)? {
-                        return Ok(None);
+                    if !site.window.reach(stop, source)? {
+                        return Ok(false);
                     }
-                    let Some(&Candidate { blame, next, .. }) = self.live.last() else {
-                        return Err(Fault::Overconstrained);
-                    };
-                    let known = site.window.blanks.len();
-                    for index in chain(&self.blanks, self.winners_blank) {
-                        site.window.blanks.try_push(site.window.get(index).start)?;
-                    }
-                    site.window.blanks[known..].reverse();
-                    self.positions.end(next, site.window, source)?;
-                    site.stacks.clear();
-                    site.stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
-                    return Ok(Some(Resumed { blame: blame.unwrap_or((Nonterminal::ROOT, true)), stop, next }));
+                    return self.finish(site, report, stop).map(|()| true);
                 }
             }
         }
     }
 
-    /// The indices in the window of the tokens that the best candidate skipped, last first.
-    pub(in super::super) fn skipped(&self) -> impl Iterator<Item = usize> {
-        chain(&self.skipped, self.winner)
+    /// Gives the parse the candidates that won. `stop` is the index in the window of the token to report as the stop.
+    fn finish(&mut self, Site { forks, window, .. }: &mut Site, report: &mut Report, stop: usize) -> Result<(), Fault> {
+        let &Candidate { blame, next, .. } = self.live.last().ok_or(Fault::Overconstrained)?;
+        (report.nonterminal, report.after) = blame.unwrap_or((Nonterminal::ROOT, true));
+        report.stop = window.get(stop);
+        let dropped = |at| Edit { inserted: false, token: window.get(at), position: window.number(at) };
+        report.edits.try_extend(chain(&self.skipped, self.winner).map(dropped))?;
+        report.edits.reverse();
+        window.blanks += chain(&self.blanks, self.winners_blank).count();
+        window.next = next;
+        forks.stacks.clear();
+        Ok(forks.stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?)
     }
 
     /// Replaces each stuck candidate by one that pops and one that skips.
@@ -181,9 +170,9 @@ impl Skip {
         forks.tidy(env, all.map(|candidate| &mut candidate.stack.top))?;
         self.rounds += 1;
         self.at_end = None;
-        let wary = self.live.is_empty() || self.rounds > TRUSTING_ROUNDS;
+        let avoids_repeats = self.live.is_empty() || self.rounds > TRUSTING_ROUNDS;
         thin(env, forks, &mut self.stuck)?;
-        forks.forks_left = Some(env.settings.fork_limit());
+        forks.use_list(env);
         for &stuck in &self.stuck {
             let (links, terminal) = (&mut forks.links, window.get(stuck.next).terminal);
             if let Some((top, above)) =
@@ -192,12 +181,8 @@ impl Skip {
                 let key = (stuck.next, links.id(top)?);
                 let round = self.popped.get(&key).copied().unwrap_or(self.rounds);
                 put(&mut self.popped, key, round)?;
-                if !wary || round == self.rounds {
-                    let position = |at: At| match env.settings.text {
-                        Some(_) => self.positions.of(links[at].cell.start),
-                        None => links[at].cell.start,
-                    };
-                    let tokens = position(stuck.stack.top).wrapping_sub(position(above));
+                if !avoids_repeats || round == self.rounds {
+                    let tokens = links[stuck.stack.top].cell.position.0.wrapping_sub(links[above].cell.position.0);
                     let cost = stuck.cost + u64::from(tokens) + 1;
                     self.live.try_push(Candidate { stack: Stack { top, ..stuck.stack }, matched: 0, cost, ..stuck })?;
                 }
@@ -205,7 +190,9 @@ impl Skip {
             if terminal == Terminal::END {
                 self.at_end.get_or_insert(stuck);
             } else {
-                self.skipped.try_extend(env.settings.detailed.then_some((stuck.next, stuck.skipped)))?;
+                if env.settings.detailed {
+                    self.skipped.try_push((stuck.next, stuck.skipped))?;
+                }
                 self.live.try_push(Candidate {
                     next: stuck.next + 1,
                     matched: 0,
@@ -222,20 +209,17 @@ impl Skip {
     /// Takes a live candidate over its token. Returns false if that was text to skip, so that it has yet to move.
     fn advance(&mut self, site: &mut Site, index: usize) -> Result<bool, Fault> {
         let from = self.live[index];
-        let (error, mut token) = (site.window.get(site.window.next), site.window.get(from.next));
-        if site.env.settings.text.is_none() {
-            // In the classic results, whatever is shifted during recovery counts as standing at the error.
-            token.start = error.start;
-        } else {
-            token.before = from.end;
-        }
-        let Some(token) = site.split().0.settle(&[from.stack], &token)? else {
+        let mut token = site.window.get(from.next);
+        // In the classic results, whatever is shifted during recovery counts as standing at the error.
+        token.position = site.window.get(site.window.next).position;
+        token.previous_end = from.end;
+        let Some(token) = site.split().0.interpret(&[from.stack], &token)? else {
             self.blanks.try_push((from.next, from.blank))?;
             self.live[index] = Candidate { next: from.next + 1, blank: Some(self.blanks.len() - 1), ..from };
             return Ok(false);
         };
-        let Site { env, forks, steps, .. } = site;
-        while !forks.advance(env, steps, [from.stack].into_iter(), &token)? {}
+        let Site { env, forks, table, .. } = site;
+        while !forks.advance(env, table, Some(&[from.stack]), &token)? {}
         let blamed = |stack: Stack| match from.blame {
             None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
             blame => blame,
@@ -249,7 +233,7 @@ impl Skip {
                 stack,
                 next: from.next + 1,
                 matched: from.matched + 1,
-                end: token.attr as u32,
+                end: token.range[1],
                 blame,
                 ..from
             })?;
@@ -277,7 +261,7 @@ impl Skip {
     }
 
     /// If recovery is over, keeps the candidates that go on, and returns the index of the token to report as its stop.
-    fn settle(&mut self, env: &Env, window: &Window) -> Option<usize> {
+    fn choose_winner(&mut self, env: &Env, window: &Window) -> Option<usize> {
         let enough = env.settings.recovery_match;
         let accepted =
             |candidate: &Candidate| candidate.next > 0 && window.get(candidate.next - 1).terminal == Terminal::END;
@@ -308,16 +292,16 @@ fn thin(env: &Env, forks: &mut Forks, candidates: &mut Vec<Candidate>) -> Result
     forks.merge(env, candidates)?;
     let mut in_graph = 0;
     candidates.retain(|candidate| {
-        let tangled = forks.links[candidate.stack.top].tangled;
-        in_graph += usize::from(tangled);
-        !tangled || in_graph <= MOST_IN_GRAPH
+        let is_in_graph = forks.links[candidate.stack.top].has_many_paths;
+        in_graph += usize::from(is_in_graph);
+        !is_in_graph || in_graph <= MOST_IN_GRAPH
     });
     candidates.truncate(MOST_CANDIDATES);
     Ok(())
 }
 
 /// A stack with nil in place of the start symbol, from which the end of input can be shifted.
-pub(super) fn nil_for_everything(env: &Env, forks: &mut Forks) -> Result<At, NoMemory> {
+fn nil_for_everything(env: &Env, forks: &mut Forks) -> Result<At, NoMemory> {
     let state = env.tables.automaton.next(Default::default(), env.tables.grammar.start()).unwrap_or_default();
-    forks.links.push(At::BOTTOM, Cell { value: env.store.nil().to_bits(), word: state.into(), start: 0 })
+    forks.links.push(At::BOTTOM, Cell::placeholder(state.into()).with_node(env.store.nil(), state.into()))
 }

@@ -11,8 +11,8 @@ use super::tuning::LONGEST_COMPLETION;
 use crate::error::Fault;
 use crate::grammar::{Cheapest, Grammar, NEVER, Rule, Symbol, Terminal};
 use crate::parser::host::Env;
-use crate::parser::links::{At, Links};
-use crate::parser::list::Stack;
+use crate::parser::pass::Stack;
+use crate::parser::stack::{At, Links};
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::tables::State;
 
@@ -38,7 +38,7 @@ pub(super) struct Completer {
     is_weighed: bool,
     heap: BinaryHeap<Reverse<(u64, usize)>>,
     routes: Vec<Route>,
-    settled: Map<Pending, ()>,
+    visited: Map<Pending, ()>,
     symbols: Vec<Symbol>,
 }
 
@@ -70,20 +70,22 @@ impl Completer {
     pub(super) fn complete(
         &mut self,
         env: &Env,
-        (links, tops): (&Links, &[Stack]),
-        (mut steps, longest): (usize, usize),
+        links: &Links,
+        tops: &[Stack],
+        mut steps: usize,
+        longest: usize,
         tokens: &mut Vec<Terminal>,
     ) -> Result<(), Fault> {
         self.heap.clear();
         self.routes.clear();
-        empty(&mut self.settled);
+        empty(&mut self.visited);
         for stack in tops {
-            self.enter(env, (links.state(stack.top), stack.top, 0), 0, None)?;
+            self.enter(env, links.state(stack.top), stack.top, 0, 0, None)?;
         }
         let mut last = None;
         while let Some(Reverse((weight, index))) = self.heap.pop() {
             let pending @ Pending { at, rule, left } = self.routes[index].pending;
-            if put(&mut self.settled, pending, ())?.is_some() {
+            if put(&mut self.visited, pending, ())?.is_some() {
                 continue;
             }
             env.meter.spend(1)?;
@@ -94,7 +96,7 @@ impl Completer {
             }
             if left == 0 {
                 let state = env.tables.goto(links.state(at), env.tables.plan(rule).lhs);
-                self.enter(env, (state, at, 1), weight, Some(index))?;
+                self.enter(env, state, at, 1, weight, Some(index))?;
                 continue;
             }
             for edge in links.edges(at) {
@@ -111,7 +113,9 @@ impl Completer {
     fn enter(
         &mut self,
         env: &Env,
-        (state, at, above): (State, At, u32),
+        state: State,
+        at: At,
+        above: u32,
         weight: u64,
         earlier: Option<usize>,
     ) -> Result<(), NoMemory> {

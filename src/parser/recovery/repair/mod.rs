@@ -8,27 +8,18 @@ mod completion;
 mod search;
 mod tuning;
 
-pub(crate) use tuning::{CostTable, Costs};
-
-use super::Site;
+use super::site::Site;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::cell::{Token, Word};
-use crate::parser::input::Source;
-use crate::parser::list::Stack;
-use crate::parser::report::Edit;
+use crate::parser::input::{Source, Token};
+use crate::parser::pass::Stack;
+use crate::parser::report::{Edit, Report};
 use crate::support::Run;
 use crate::support::memory::Grow;
+use search::Op;
 use tuning::{CLOSER_STEPS, HORIZON, IN_A_ROW, MOST_ATTEMPTS, MOST_CLOSERS};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Op {
-    Insert(Terminal),
-    Delete,
-    Shift,
-}
-
-pub(in crate::parser) enum Repaired {
+pub(super) enum Repaired {
     /// The stacks and the window have moved past the error, and the report has the edits.
     Yes,
     Paused,
@@ -37,7 +28,7 @@ pub(in crate::parser) enum Repaired {
 }
 
 #[derive(Default)]
-pub(in crate::parser) struct Repair {
+pub(super) struct Repair {
     /// The terminals that may be inserted, with their costs; those that the input has used most come first.
     favourites: Vec<(Terminal, u32)>,
     search: search::Search,
@@ -52,21 +43,38 @@ pub(in crate::parser) struct Repair {
     script: Vec<Op>,
     completion: Vec<Terminal>,
     running: Vec<Stack>,
-    /// In a text, the end of the last token that it has kept, and the starts of those that were text to skip.
+    /// In a text, the end of the last token that it has kept, and how many were text to skip.
     end: u32,
-    blanks: Vec<u32>,
+    blanks: usize,
+    /// Its edits, and the token from which the parse goes on.
+    edits: Vec<Edit>,
+    stop: Token,
 }
 
 impl Repair {
-    pub(in crate::parser) fn reset(&mut self) {
+    pub(super) fn reset(&mut self) {
         self.completer.reset();
         self.skipping = None;
     }
 
     /// Repairs the error at the window's next token, or goes on doing so after a pause.
-    pub(in crate::parser) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
+    pub(super) fn run(
+        &mut self,
+        site: &mut Site,
+        report: &mut Report,
+        source: &mut dyn Source,
+    ) -> Result<Repaired, Fault> {
+        let repaired = self.find(site, source)?;
+        if let Repaired::Yes = repaired {
+            std::mem::swap(&mut report.edits, &mut self.edits);
+            report.stop = self.stop;
+        }
+        Ok(repaired)
+    }
+
+    fn find(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
         if self.skipping.is_none() {
-            if !site.window.reach(site.window.next + HORIZON, site.env.tables, source)? {
+            if !site.window.reach(site.window.next + HORIZON, source)? {
                 return Ok(Repaired::Paused);
             }
             if self.by_search(site)? {
@@ -80,6 +88,7 @@ impl Repair {
     }
 
     fn by_search(&mut self, site: &mut Site) -> Result<bool, Fault> {
+        site.window.count_uses();
         let (env, window) = (site.env, &*site.window);
         let insertable = |terminal| Some((terminal, env.host.costs(terminal).insert?.max(1).into()));
         self.favourites.clear();
@@ -104,7 +113,7 @@ impl Repair {
     fn find_anchors(&mut self, site: &mut Site) -> Result<(), Fault> {
         let (mut prober, stacks, window) = site.split();
         self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
-        self.completer.complete(prober.env, (prober.links, stacks), (CLOSER_STEPS, MOST_CLOSERS), &mut self.closers)?;
+        self.completer.complete(prober.env, prober.links, stacks, CLOSER_STEPS, MOST_CLOSERS, &mut self.closers)?;
         self.anchors.clear();
         self.tops.clear();
         self.running.clear();
@@ -113,9 +122,7 @@ impl Repair {
             let from = self.tops.len();
             self.tops.try_extend(self.running.iter().copied())?;
             self.anchors.try_push(Run::since(from, &self.tops))?;
-            if terminal == Terminal::END
-                || !prober.advance(&mut self.running, &Token { terminal, ..Token::default() })?
-            {
+            if terminal == Terminal::END || !prober.advance(&mut self.running, &Token::new(terminal, 0))? {
                 break;
             }
         }
@@ -127,7 +134,7 @@ impl Repair {
         // Each attempt deletes all that was skipped, so those that guards refuse must be few.
         let mut attempts = 0;
         while let Some(next) = self.skipping.filter(|_| attempts < MOST_ATTEMPTS) {
-            if !site.window.reach(next + IN_A_ROW, site.env.tables, source)? {
+            if !site.window.reach(next + IN_A_ROW, source)? {
                 return Ok(Repaired::Paused);
             }
             let at_end = site.window.get(next).terminal == Terminal::END;
@@ -168,25 +175,27 @@ impl Repair {
     /// false, with the stacks and the window as they were, if that cannot be done.
     fn carry_out(&mut self, site: &mut Site) -> Result<bool, Fault> {
         let mut next = site.window.next;
-        self.end = site.window.get(next).before;
-        site.report.edits.clear();
-        self.blanks.clear();
+        self.end = site.window.get(next).previous_end;
+        self.edits.clear();
+        self.blanks = 0;
         self.running.clear();
-        self.running.try_extend(site.stacks.iter().copied())?;
+        self.running.try_extend(site.forks.stacks.iter().copied())?;
         for at in 0..self.script.len() {
             if !self.perform(site, self.script[at], &mut next)? {
                 return Ok(false);
             }
         }
-        site.report.stop = site.window.get(next);
+        self.stop = site.window.get(next);
         let (mut prober, _, window) = site.split();
         let token = window.get(next);
         if token.terminal == Terminal::END && !prober.can_shift(&self.running, &token)? {
             self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
             self.completer.complete(
                 prober.env,
-                (prober.links, &self.running),
-                (usize::MAX, usize::MAX),
+                prober.links,
+                &self.running,
+                usize::MAX,
+                usize::MAX,
                 &mut self.completion,
             )?;
             if self.completion.pop() != Some(Terminal::END) {
@@ -200,35 +209,39 @@ impl Repair {
         }
         let done = self.perform(site, Op::Shift, &mut next)?;
         if done {
-            std::mem::swap(site.stacks, &mut self.running);
+            std::mem::swap(&mut site.forks.stacks, &mut self.running);
             site.window.next = next;
-            site.window.blanks.try_extend(self.blanks.drain(..))?;
+            site.window.blanks += self.blanks;
         }
         Ok(done)
     }
 
     fn perform(&mut self, site: &mut Site, op: Op, next: &mut usize) -> Result<bool, Fault> {
-        let (mut token, position) = (Token { before: self.end, ..site.window.get(*next) }, site.window.position(*next));
+        let mut token = Token { previous_end: self.end, ..site.window.get(*next) };
+        let position = site.window.number(*next);
         *next += usize::from(matches!(op, Op::Delete | Op::Shift));
         match op {
             // In a text, a new token stands at the end of the one before.
             Op::Insert(terminal) => {
-                let (attr, start) = site.env.settings.text.map_or((0, token.start), |_| (self.end as usize, self.end));
-                token = Token { attr, start, terminal, marks: Word::INSERTED, ..token };
+                let Token { position, previous_end, .. } = token;
+                let range = [previous_end; 2];
+                token = Token { position, previous_end, range, is_inserted: true, ..Token::new(terminal, 0) };
             }
             Op::Delete => {}
             Op::Shift => {
-                let Some(settled) = site.split().0.settle(&self.running, &token)? else {
-                    return Ok(self.blanks.try_push(token.start).map(|()| true)?);
+                let Some(fitting) = site.split().0.interpret(&self.running, &token)? else {
+                    self.blanks += 1;
+                    return Ok(true);
                 };
-                (token, self.end) = (settled, settled.attr as u32);
+                token = fitting;
+                self.end = token.range[1];
             }
         }
         if op != Op::Shift {
-            site.report.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;
+            self.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;
         }
         if op != Op::Delete {
-            while !site.forks.step(site.env, site.steps, &self.running, &token)? {}
+            while !site.forks.step(site.env, site.table, Some(&self.running), &token)? {}
             std::mem::swap(&mut self.running, &mut site.forks.outcome.shifted);
             site.forks.merge(site.env, &mut self.running)?;
         }

@@ -4,18 +4,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Op;
 use super::tuning::{EXTRA_COST, HORIZON, IN_A_ROW, SEARCH_STEPS, TOKENS_PER_COST};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
-use crate::parser::cell::Token;
-use crate::parser::input::Window;
-use crate::parser::links::StackId;
-use crate::parser::list::Stack;
+use crate::parser::input::{Token, Window};
+use crate::parser::pass::Stack;
 use crate::parser::probe::Prober;
+use crate::parser::stack::StackId;
 use crate::support::Run;
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::support::names::Interner;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Op {
+    Insert(Terminal),
+    Delete,
+    Shift,
+}
 
 /// Where some edits and shifts lead.
 #[derive(Clone, Copy)]
@@ -27,7 +32,7 @@ struct Trial {
     /// The trial before, and what was done to it.
     from: Option<(usize, Op)>,
     /// Decides among equals: lower for tokens that the input has used more, and far higher for a lost leaf.
-    oddness: u64,
+    tie_break: u64,
 }
 
 /// What is to be done with a trial, in order at the same cost.
@@ -105,7 +110,7 @@ impl Search {
             next: window.next,
             cost: 0,
             from: None,
-            oddness: 0,
+            tie_break: 0,
         })?;
         self.schedule(0, Job::Edit)?;
         let (mut most_cost, last_step) = (u32::MAX, prober.work() + SEARCH_STEPS);
@@ -124,8 +129,8 @@ impl Search {
             }
         }
         let worth = |found: &Found| {
-            let Trial { cost, oddness, .. } = self.trials[found.trial];
-            (found.reach as i128 - i128::from(cost) * TOKENS_PER_COST as i128, Reverse((cost, oddness, found.trial)))
+            let Trial { cost, tie_break, .. } = self.trials[found.trial];
+            (found.reach as i128 - i128::from(cost) * TOKENS_PER_COST as i128, Reverse((cost, tie_break, found.trial)))
         };
         self.found.sort_unstable_by_key(worth);
         Ok(())
@@ -152,9 +157,9 @@ impl Search {
     }
 
     fn schedule(&mut self, index: usize, job: Job) -> Result<(), NoMemory> {
-        let Trial { cost, oddness, .. } = self.trials[index];
+        let Trial { cost, tie_break, .. } = self.trials[index];
         self.jobs.try_reserve(1)?;
-        self.jobs.push(Reverse((cost.saturating_add((job == Job::Edit).into()), job, oddness, index)));
+        self.jobs.push(Reverse((cost.saturating_add((job == Job::Edit).into()), job, tie_break, index)));
         Ok(())
     }
 
@@ -184,14 +189,12 @@ impl Search {
         if !self.found.is_empty() && trial.next >= window.next + IN_A_ROW {
             return Ok(());
         }
-        let oddness = |terminal| trial.oddness + u64::from(u32::MAX / window.uses(terminal).saturating_add(1));
+        let tie_break = |terminal| trial.tie_break + u64::from(u32::MAX / window.uses(terminal).saturating_add(1));
         // Inserting after a deletion is the same as inserting before it.
         for &(terminal, cost) in favourites.iter().filter(|_| !matches!(trial.from, Some((_, Op::Delete)))) {
-            if let Some(made) =
-                self.shift(prober, index, &Token { terminal, ..Token::default() }, Op::Insert(terminal))?
-            {
-                (self.trials[made].cost, self.trials[made].oddness) =
-                    (trial.cost.saturating_add(cost), oddness(terminal));
+            if let Some(made) = self.shift(prober, index, &Token::new(terminal, 0), Op::Insert(terminal))? {
+                self.trials[made].cost = trial.cost.saturating_add(cost);
+                self.trials[made].tie_break = tie_break(terminal);
                 self.schedule(made, Job::Test)?;
             }
         }
@@ -199,9 +202,10 @@ impl Search {
         if terminal != Terminal::END && trial.next + IN_A_ROW < window.next + HORIZON {
             let cost = trial.cost.saturating_add(prober.env.host.costs(terminal).delete.max(1).into());
             // Among equals, a repair that takes no leaf out of the tree comes first.
-            let oddness = oddness(terminal) + (u64::from(prober.env.tables.plans.is_picked[terminal.index()]) << 32);
+            let tie_break =
+                tie_break(terminal) + (u64::from(prober.env.tables.plans.is_picked[terminal.index()]) << 32);
             let from = Some((index, Op::Delete));
-            self.trials.try_push(Trial { next: trial.next + 1, cost, from, oddness, ..trial })?;
+            self.trials.try_push(Trial { next: trial.next + 1, cost, from, tie_break, ..trial })?;
             self.schedule(self.trials.len() - 1, Job::Test)?;
         }
         Ok(())
@@ -236,7 +240,7 @@ impl Search {
         self.running.try_extend(tops.of(&self.tops).iter().copied())?;
         self.passed.clear();
         let reach = loop {
-            if next >= window.next + HORIZON || next == window.tokens.len() {
+            if next >= window.next + HORIZON || next == window.len() {
                 break usize::MAX;
             }
             if next >= start + IN_A_ROW && next.is_multiple_of(4) {

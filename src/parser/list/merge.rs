@@ -1,19 +1,16 @@
 //! Folds each stack of a list into the first one that has the same states.
 
-use super::cell::{Cell, Word};
-use super::host::Env;
-use super::links::{At, Links};
-use super::list::Stack;
 use crate::error::Fault;
+use crate::parser::build::node_of;
+use crate::parser::host::Env;
+use crate::parser::order::FEW_STACKS;
+use crate::parser::pass::Stack;
+use crate::parser::stack::{At, Cell, Links, Word};
 use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 use crate::tree::stand_in;
 
-/// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
-/// are dropped. The difference shows in the order of merge calls.
-pub(super) const FEW_STACKS: usize = 10;
-
 /// A stack, with whatever its list keeps beside it.
-pub(super) trait Entry: Copy {
+pub(in crate::parser) trait Entry: Copy {
     fn stack(&mut self) -> &mut Stack;
 
     /// In a list of more than a few, only entries with equal keys are merged.
@@ -31,9 +28,9 @@ impl Entry for Stack {
 }
 
 #[derive(Default)]
-pub(super) struct Merger {
+pub(in crate::parser) struct Merger {
     /// The last context given to a merge function.
-    pub(super) contexts: usize,
+    pub(in crate::parser) contexts: usize,
     /// The new cells of the stack that is kept, from its top.
     cells: Vec<Cell>,
     /// An open hash table of the stacks that are kept.
@@ -45,7 +42,12 @@ pub(super) struct Merger {
 }
 
 impl Merger {
-    pub(super) fn merge<T: Entry>(&mut self, env: &Env, links: &mut Links, list: &mut Vec<T>) -> Result<(), Fault> {
+    pub(in crate::parser) fn merge<T: Entry>(
+        &mut self,
+        env: &Env,
+        links: &mut Links,
+        list: &mut Vec<T>,
+    ) -> Result<(), Fault> {
         if list.len() > FEW_STACKS {
             return self.merge_many(env, links, list);
         }
@@ -81,7 +83,9 @@ impl Merger {
             loop {
                 last = guess.unwrap_or_else(|| self.table[slot] as usize);
                 let Some(first) = list.get_mut(last) else {
-                    (self.table[slot], list[kept], last) = (kept as u32, entry, kept);
+                    self.table[slot] = kept as u32;
+                    list[kept] = entry;
+                    last = kept;
                     kept += 1;
                     break;
                 };
@@ -103,7 +107,7 @@ impl Merger {
             return Ok(false);
         }
         // Only recovery gets here with nodes of the graph. Their first paths are alike, and it makes do with one of them.
-        if links[ours].tangled || links[theirs].tangled {
+        if links[ours].has_many_paths || links[theirs].has_many_paths {
             return Ok(true);
         }
         let merging = env.settings.merging;
@@ -112,20 +116,22 @@ impl Merger {
         let (mut base, mut sharing) = (None, true);
         while ours != theirs {
             let (our, their) = (&links[ours], &links[theirs]);
-            debug_assert_eq!(our.cell.word.identity(), their.cell.word.identity());
+            debug_assert_eq!(our.cell.word().identity(), their.cell.word().identity());
             // A node that is made later has one range, so the readings under it must begin at the same place.
-            if merging && env.settings.text.is_some() && our.cell.start != their.cell.start {
+            if merging && env.settings.is_text && our.cell.range[0] != their.cell.range[0] {
                 return Ok(false);
             }
             depth += 1;
-            (ours, theirs) = (our.parent, their.parent);
+            ours = our.parent;
+            theirs = their.parent;
             if !differ(&our.cell, &their.cell) {
                 continue;
             }
             differing += 1;
-            leaves += u32::from(their.cell.word.has(Word::RAW));
-            if merging || our.cell.word.has(Word::RAW) {
-                (changing, leaves) = (depth, 0);
+            leaves += u32::from(their.cell.word().has(Word::RAW));
+            if merging || our.cell.word().has(Word::RAW) {
+                changing = depth;
+                leaves = 0;
             }
             if merging || differing < 2 && kept.ambiguity < 2 {
                 continue;
@@ -140,7 +146,8 @@ impl Merger {
                 base = self.numbered(env, links, ours, extra)?;
                 sharing = false;
                 if base.is_some() {
-                    (changing, leaves) = (depth, extra);
+                    changing = depth;
+                    leaves = extra;
                     break;
                 }
             }
@@ -149,7 +156,7 @@ impl Merger {
         if changing > 0 {
             self.contexts += usize::from(merging && differing > 1);
             let context = if differing > 1 { self.contexts } else { 0 };
-            let below = self.join(env, links, (kept.top, other), changing, context)?;
+            let below = self.join(env, links, kept.top, other, changing, context)?;
             let copy = |parent, &cell| links.push(parent, cell);
             let top = self.cells[..changing].iter().rev().try_fold(base.unwrap_or(below), copy)?;
             links.note_copy(top, kept.top);
@@ -162,21 +169,30 @@ impl Merger {
     /// Merges the values that differ in the top `depth` cells of two stacks, from the top down, into `cells`, since
     /// other stacks may share those links. Returns the link of ours below them.
     #[inline(never)]
-    fn join(&mut self, env: &Env, links: &Links, tops: (At, At), depth: usize, context: usize) -> Result<At, Fault> {
-        let (mut ours, mut theirs) = tops;
+    fn join(
+        &mut self,
+        env: &Env,
+        links: &Links,
+        mut ours: At,
+        mut theirs: At,
+        depth: usize,
+        context: usize,
+    ) -> Result<At, Fault> {
         env.meter.spend(depth)?;
-        self.cells.try_resize(depth.max(self.cells.len()), Cell::default())?;
+        self.cells.try_resize(depth.max(self.cells.len()), Cell::placeholder(Word::default()))?;
         for cell in &mut self.cells[..depth] {
             let (our, their) = (&links[ours], &links[theirs]);
-            (*cell, ours, theirs) = (our.cell, our.parent, their.parent);
+            *cell = our.cell;
+            ours = our.parent;
+            theirs = their.parent;
             if differ(&our.cell, &their.cell) {
-                let mut value = env.tree_of(&our.cell)?;
+                let mut value = node_of(env, &our.cell)?;
                 if env.settings.merging {
-                    value = env.host.merge(value, env.tree_of(&their.cell)?, context)?;
+                    value = env.host.merge(value, node_of(env, &their.cell)?, context)?;
                 } else {
-                    env.store.skip(their.cell.word.has(Word::RAW).into());
+                    env.store.skip(their.cell.word().has(Word::RAW).into());
                 }
-                (cell.value, cell.word) = (value.to_bits(), our.cell.word.without(Word::RAW));
+                *cell = cell.with_node(value, cell.word());
             }
         }
         Ok(ours)
@@ -192,18 +208,18 @@ impl Merger {
         let (mut at, mut left) = (top, count);
         self.path.clear();
         while left > 0 && !self.copies.contains_key(&(at, left)) {
-            let word = links[at].cell.word;
+            let word = links[at].cell.word();
             if word.has(Word::RAW) && env.tables.may_pick(word.state()) {
                 return Ok(None);
             }
             self.path.try_push((at, left))?;
-            (at, left) = (links[at].parent, left - u32::from(word.has(Word::RAW)));
+            at = links[at].parent;
+            left -= u32::from(word.has(Word::RAW));
         }
         let mut copy = self.copies.get(&(at, left)).copied().unwrap_or(at);
         while let Some(key) = self.path.pop() {
             let cell = links[key.0].cell;
-            let value = cell.node().unwrap_or(stand_in()).to_bits();
-            copy = links.push(copy, Cell { value, word: cell.word.without(Word::RAW), ..cell })?;
+            copy = links.push(copy, cell.with_node(cell.node().unwrap_or(stand_in()), cell.word()))?;
             links.note_copy(copy, key.0);
             put(&mut self.copies, key, copy)?;
         }
@@ -211,8 +227,8 @@ impl Merger {
     }
 }
 
-/// Tokens are compared by their attributes, and nodes by identity.
+/// Nodes are compared by identity, and tokens by their attributes. An inserted token has none, but may have a range.
 #[inline(always)]
 fn differ(ours: &Cell, theirs: &Cell) -> bool {
-    ours.value != theirs.value || ours.word.has(Word::RAW) != theirs.word.has(Word::RAW)
+    ours.value() != theirs.value() || ours.word().has(Word::INSERTED) && ours.range != theirs.range
 }

@@ -1,28 +1,11 @@
-//! Printing, through C's stdio so that it interleaves with the program's own; and what the debug levels print.
+//! What the debug levels print.
 
-use libc::FILE;
-
+use super::ffi::{print, stderr};
 use super::handle::Handle;
 use crate::grammar::Terminal;
 use crate::parser::{Parsed, Report};
 use crate::support::text::Text;
 use crate::tables::Tables;
-
-pub(super) fn stderr() -> *mut FILE {
-    unsafe extern "C" {
-        #[cfg_attr(any(target_vendor = "apple", target_os = "freebsd"), link_name = "__stderrp")]
-        static mut stderr: *mut FILE;
-    }
-    // SAFETY: the C library defines the variable, and it is only read.
-    unsafe { stderr }
-}
-
-/// # Safety
-/// `file` must be an open stream.
-pub(super) unsafe fn print(file: *mut FILE, bytes: &[u8]) {
-    // SAFETY: by the caller's promise. A failed write shows in the stream's own error flag.
-    unsafe { libc::fwrite(bytes.as_ptr().cast(), 1, bytes.len(), file) };
-}
 
 impl Handle {
     /// Prints what `write` writes, if the debug level is at least `level`.
@@ -53,15 +36,15 @@ impl Handle {
 
     pub(super) fn show_recovery(&self, report: &Report) {
         self.debug(3, |out| {
-            out.add("Recovery: an error at token ").add(&(report.token.start as usize));
-            out.add(", going on from token ").add(&(report.stop.start as usize)).add("\n");
+            out.add("Recovery: an error at token ").add(&report.position);
+            out.add(", going on from token ").add(&(report.stop.position.0 as usize)).add("\n");
         });
     }
 
     pub(super) fn show_result(&self, tables: &Tables, parsed: &Parsed, tokens: usize) {
         self.debug(1, |out| {
             let (rules, states) = (tables.grammar.rules.len() - 1, tables.automaton.len());
-            let (nodes, ambiguity) = (self.store.count(), parsed.ambiguity);
+            let (nodes, ambiguity) = (self.registry.trees.store.count(), parsed.ambiguity);
             out.add(&format_args!("Grammar: {rules} rules, {states} states\n"));
             out.add(&format_args!("Input: {tokens} tokens, ambiguity {ambiguity}\n"));
             out.add(&format_args!("Nodes: {nodes}, with those of readings that lost\n"));

@@ -1,10 +1,10 @@
 //! The classic listing of a tree, one line for each node.
 
-use super::node::{Leaf, Node, Shape};
 use crate::support::text::Text;
+use crate::tree::{Leaf, Node, Shape};
 
 /// Writes the line for `node`. `name_of` gives the name of the terminal with a code.
-pub(crate) fn write_line<'a>(node: Node, name_of: impl Fn(i32) -> &'a [u8], out: &mut Text) {
+pub(super) fn write_line<'a>(node: Node, name_of: impl Fn(i32) -> &'a [u8], out: &mut Text) {
     out.add(&format_args!("{:7}: ", node.number()));
     match node.shape() {
         Shape::Nil => out.add("EMPTY"),

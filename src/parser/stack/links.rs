@@ -1,17 +1,18 @@
 //! Stacks that share their cells. Each cell links to the one below, so a fork costs nothing at any depth.
 //!
-//! The pool begins with a mirror of the array, link for cell. Only what tier 1 has changed since the last fork is
+//! The pool begins with a mirror of the array, link for cell. Only what the builder has changed since the last fork is
 //! copied. Links do not change after the token that made them; those that no stack reaches are dropped by a copying
 //! collection. The graph uses the same links, as its edges.
 //!
 //! Whether two stacks have the same states is decided by their [`StackId`]s, which are interned, and so exact.
 
-use super::cell::{Array, Cell, Undo, Word};
+use super::cell::{Array, Cell, Word};
+use crate::parser::input::Token;
 use crate::support::index_type;
 use crate::support::memory::{Grow, Map, NoMemory, empty, mix};
 use crate::support::stress::threshold;
 use crate::tables::State;
-use crate::tree::{Node, Store};
+use crate::tree::Node;
 
 index_type!(
     /// A link in the pool, and so the stack that ends there.
@@ -19,14 +20,14 @@ index_type!(
 );
 
 impl At {
-    pub(super) const BOTTOM: At = At(0);
-    pub(super) const NONE: At = At(u32::MAX);
+    pub(in crate::parser) const BOTTOM: At = At(0);
+    pub(in crate::parser) const NONE: At = At(u32::MAX);
 }
 
 /// Equal for two stacks exactly if they have the same states, and the same levels of dynamic operators, all the way
 /// down. In the graph, that is along the first path. Ids last until the next `mirror` or `trim_ids`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct StackId(pub(super) u32);
+pub(in crate::parser) struct StackId(pub(in crate::parser) u32);
 
 impl StackId {
     const UNKNOWN: StackId = StackId(u32::MAX);
@@ -36,50 +37,53 @@ impl StackId {
 const LEAST_IDS: usize = threshold(1 << 14, 2);
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Link {
-    pub(super) cell: Cell,
+pub(in crate::parser) struct Link {
+    pub(in crate::parser) cell: Cell,
     /// Of the states from the bottom up to here. It tells most unequal stacks apart, and so spares them an id.
-    pub(super) hash: u32,
+    pub(in crate::parser) hash: u32,
     /// Worked out when it is first asked for. A link of the base has its own index.
     id: StackId,
-    pub(super) parent: At,
+    pub(in crate::parser) parent: At,
     /// The highest link of this stack that is in the base, and how many of the stack's cells are raw tokens.
     anchor: At,
     raws: u32,
     /// The next edge of the same node of the graph. The first edge stands for the node, and leads to an older one.
-    pub(super) sibling: At,
+    pub(in crate::parser) sibling: At,
     /// `NO_NOTE` between uses. In a collection, where the link has moved to; in the graph, the node's last visit.
-    pub(super) note: u32,
+    pub(in crate::parser) note: u32,
     /// In the graph, the ambiguity of every parse that uses this edge.
-    pub(super) ambiguity: u8,
+    pub(in crate::parser) ambiguity: u8,
     /// Whether there is more than one path down from here.
-    pub(super) tangled: bool,
+    pub(in crate::parser) has_many_paths: bool,
 }
 
 const NO_NOTE: u32 = u32::MAX;
 
 impl Link {
-    const BOTTOM: Link = Link {
-        cell: Cell { value: 0, word: Word(0), start: 0 },
-        hash: 0,
-        id: StackId::UNKNOWN,
-        parent: At::NONE,
-        anchor: At::BOTTOM,
-        raws: 0,
-        sibling: At::NONE,
-        note: NO_NOTE,
-        ambiguity: 0,
-        tangled: false,
-    };
+    #[inline(always)]
+    fn bottom(cell: Cell) -> Link {
+        Link {
+            cell,
+            hash: 0,
+            id: StackId::UNKNOWN,
+            parent: At::NONE,
+            anchor: At::BOTTOM,
+            raws: 0,
+            sibling: At::NONE,
+            note: NO_NOTE,
+            ambiguity: 0,
+            has_many_paths: false,
+        }
+    }
 }
 
 #[derive(Default)]
-pub(super) struct Links {
+pub(in crate::parser) struct Links {
     pool: Vec<Link>,
     /// How many links mirror the array.
     base: usize,
     /// Changes whenever the links above the base get new numbers.
-    pub(super) epoch: u64,
+    pub(in crate::parser) epoch: u64,
     /// For each stretch of the base: its first index, and the epoch in which it was copied from the array.
     births: Vec<(usize, u64)>,
     /// The id of each stack that is not part of the base, by the id below its top and the identity of its top.
@@ -100,60 +104,70 @@ impl std::ops::Index<At> for Links {
 
 impl Links {
     /// How many links there are above the base, in use or not.
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::parser) fn len(&self) -> usize {
         self.pool.len() - self.base
     }
 
-    pub(super) fn depth(&self) -> usize {
+    pub(in crate::parser) fn depth(&self) -> usize {
         self.base
     }
 
-    pub(super) fn is_base(&self, at: At) -> bool {
+    pub(in crate::parser) fn is_base(&self, at: At) -> bool {
         at.index() < self.base
     }
 
     #[inline(always)]
-    pub(super) fn state(&self, at: At) -> State {
-        self[at].cell.word.state()
+    pub(in crate::parser) fn state(&self, at: At) -> State {
+        self[at].cell.word().state()
     }
 
-    pub(super) fn word_below(&self, top: At, depth: u32) -> Word {
-        self[(0..depth).fold(top, |at, _| self[at].parent)].cell.word
+    /// The link `depth` cells under `top`. In the graph, that is along the first path.
+    #[inline(always)]
+    pub(in crate::parser) fn below(&self, top: At, depth: u32) -> At {
+        (0..depth).fold(top, |at, _| self[at].parent)
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn word_below(&self, top: At, depth: u32) -> Word {
+        self[self.below(top, depth)].cell.word()
     }
 
     /// The links of a stack, from `top` down to the bottom.
-    pub(super) fn down_from(&self, top: At) -> impl Iterator<Item = At> {
+    pub(in crate::parser) fn down_from(&self, top: At) -> impl Iterator<Item = At> {
         std::iter::successors(Some(top), |&at| (at != At::BOTTOM).then(|| self[at].parent))
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
+    pub(in crate::parser) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
         let below = &self[parent];
-        let (hash, raws) = (mix(below.hash, cell.word.identity()), below.raws + u32::from(cell.word.has(Word::RAW)));
         let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
         self.pool.try_push(Link {
-            cell,
-            hash,
+            hash: mix(below.hash, cell.word().identity()),
             parent,
             anchor: below.anchor,
-            raws,
-            tangled: below.tangled,
-            ..Link::BOTTOM
+            raws: below.raws + u32::from(cell.word().has(Word::RAW)),
+            has_many_paths: below.has_many_paths,
+            ..Link::bottom(cell)
         })?;
         Ok(At(at))
     }
 
+    #[inline(always)]
+    pub(in crate::parser) fn shift(&mut self, top: At, token: &Token, target: State) -> Result<At, NoMemory> {
+        self.push(top, Cell::token(token, Word::shifted(token, target)))
+    }
+
     /// If every raw token of `ours` is a cell of `theirs` too, and that can be told at once: how many more `theirs` has.
     #[inline(always)]
-    pub(super) fn extra_raws(&self, ours: At, theirs: At) -> Option<u32> {
+    pub(in crate::parser) fn extra_raws(&self, ours: At, theirs: At) -> Option<u32> {
         let shared = self[self[ours].anchor.min(self[theirs].anchor)].raws;
         (self[ours].raws == shared).then(|| self[theirs].raws - shared)
     }
 
     /// Drops all stacks, brings the mirror up to date, and returns its top.
-    pub(super) fn mirror(&mut self, array: &mut Array) -> Result<At, NoMemory> {
+    pub(in crate::parser) fn mirror(&mut self, array: &mut Array) -> Result<At, NoMemory> {
         let cells = &mut array.cells[..=array.top];
-        let unchanged = cells.iter().rposition(|cell| cell.word.has(Word::MIRRORED)).map_or(0, |at| at + 1);
+        let unchanged = cells.iter().rposition(|cell| cell.word().has(Word::MIRRORED)).map_or(0, |at| at + 1);
         self.pool.truncate(unchanged);
         self.epoch += 1;
         if !self.ids.is_empty() {
@@ -164,47 +178,25 @@ impl Links {
         for (at, cell) in cells.iter_mut().enumerate().skip(unchanged) {
             match at.checked_sub(1) {
                 Some(below) => _ = self.push(At(below as u32), *cell)?,
-                None => self.pool.try_push(Link { cell: *cell, ..Link::BOTTOM })?,
+                None => self.pool.try_push(Link::bottom(*cell))?,
             }
             self.pool[at].anchor = At(at as u32);
             self.pool[at].id = StackId(at as u32);
-            cell.word.0 |= Word::MIRRORED;
+            cell.mark_mirrored();
         }
         self.base = self.pool.len();
         Ok(At(array.top as u32))
     }
 
-    /// The stack as it was before the reductions in the array's undo log, if there are any. The array stays as it is,
-    /// but if the parse is to go on from that stack, lists lose the items that those reductions gave them.
-    pub(super) fn before_token(
-        &mut self,
-        store: &Store,
-        array: &mut Array,
-        go_back: bool,
-    ) -> Result<Option<At>, NoMemory> {
-        let Some(lowest) = array.undo.iter().map(|undo| undo.index as usize).min() else { return Ok(None) };
-        let Array { cells, undo, top_before, .. } = array;
-        for Undo { cell, index, items, end } in undo.iter_mut().rev() {
-            if go_back && *items > 0 {
-                cell.node().inspect(|&list| store.truncate(list, *items as usize, *end));
-            }
-            std::mem::swap(&mut cells[*index as usize], cell);
-        }
-        let top = cells[lowest..=*top_before].iter().try_fold(At(lowest as u32 - 1), |below, cell| {
-            self.push(below, Cell { word: cell.word.without(Word::MIRRORED), ..*cell })
-        });
-        undo.drain(..).for_each(|undo| cells[undo.index as usize] = undo.cell);
-        top.map(Some)
-    }
-
     /// Drops the links from index `end` on.
-    pub(super) fn truncate(&mut self, end: usize) {
+    pub(in crate::parser) fn truncate(&mut self, end: usize) {
         self.pool.truncate(end);
     }
 
     /// Makes the array the stack that ends at `top`. Returns the index of the first cell that it wrote.
-    pub(super) fn settle(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
-        let (own, shared) = (self.down_from(top).take_while(|&at| !self.is_base(at)).count(), self[top].anchor);
+    pub(in crate::parser) fn copy_to(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
+        let own = self.down_from(top).take_while(|&at| !self.is_base(at)).count();
+        let shared = self[top].anchor;
         array.top = shared.index();
         array.make_room(own)?;
         array.top += own;
@@ -214,7 +206,7 @@ impl Links {
     }
 
     /// Keeps only the links that `tops` reach, and updates `tops`.
-    pub(super) fn compact<'a>(&mut self, tops: impl Iterator<Item = &'a mut At>) -> Result<(), NoMemory> {
+    pub(in crate::parser) fn compact<'a>(&mut self, tops: impl Iterator<Item = &'a mut At>) -> Result<(), NoMemory> {
         self.spare.clear();
         for top in tops {
             *top = self.rescue(*top)?;
@@ -246,7 +238,7 @@ impl Links {
     }
 
     /// The nodes in the links above the base, and in the base too if `all`.
-    pub(super) fn nodes(&self, all: bool) -> impl Iterator<Item = Node> {
+    pub(in crate::parser) fn nodes(&self, all: bool) -> impl Iterator<Item = Node> {
         self.pool[if all { 0 } else { self.base }..].iter().filter_map(|link| link.cell.node())
     }
 }
@@ -254,7 +246,7 @@ impl Links {
 /// Telling stacks apart.
 impl Links {
     #[inline(always)]
-    pub(super) fn same_states(&mut self, ours: At, theirs: At) -> Result<bool, NoMemory> {
+    pub(in crate::parser) fn same_states(&mut self, ours: At, theirs: At) -> Result<bool, NoMemory> {
         let (our, their) = (&self[ours], &self[theirs]);
         if our.id == their.id && our.id != StackId::UNKNOWN {
             return Ok(true);
@@ -264,7 +256,7 @@ impl Links {
 
     /// The id of the stack that ends at `top`, in amortized constant time.
     #[inline(always)]
-    pub(super) fn id(&mut self, top: At) -> Result<StackId, NoMemory> {
+    pub(in crate::parser) fn id(&mut self, top: At) -> Result<StackId, NoMemory> {
         if self[top].id == StackId::UNKNOWN {
             self.intern(top)?;
         }
@@ -273,7 +265,7 @@ impl Links {
 
     /// Notes that `copy` is the stack at `original` with other values, which saves working out its id.
     #[inline(always)]
-    pub(super) fn note_copy(&mut self, copy: At, original: At) {
+    pub(in crate::parser) fn note_copy(&mut self, copy: At, original: At) {
         self.pool[copy.index()].id = self[original].id;
     }
 
@@ -288,10 +280,10 @@ impl Links {
         }
         let mut id = self[known].id;
         while let Some(at) = self.path.pop() {
-            let identity = self[at].cell.word.identity();
+            let identity = self[at].cell.word().identity();
             let next_in_base = self.pool[..self.base].get(id.0 as usize + 1);
             id = match next_in_base {
-                Some(link) if link.cell.word.identity() == identity => link.id,
+                Some(link) if link.cell.word().identity() == identity => link.id,
                 _ => {
                     let unused = u32::try_from(self.base + self.ids.len() + 1).map_err(|_| NoMemory)? - 1;
                     self.ids.try_reserve(1)?;
@@ -304,7 +296,7 @@ impl Links {
     }
 
     /// Forgets the ids, if they have come to outnumber the links. The caller must hold none.
-    pub(super) fn trim_ids(&mut self) {
+    pub(in crate::parser) fn trim_ids(&mut self) {
         if self.ids.len() > LEAST_IDS + self.len() {
             empty(&mut self.ids);
             self.pool[self.base..].iter_mut().for_each(|link| link.id = StackId::UNKNOWN);
@@ -313,7 +305,7 @@ impl Links {
 
     /// With `at`, names one stack for good: it changes whenever that index comes to mean another. So a cache can keep
     /// what it knows of the base across a return to tier 1. It does not tell apart the links that `truncate` drops.
-    pub(super) fn version(&self, at: At) -> u64 {
+    pub(in crate::parser) fn version(&self, at: At) -> u64 {
         if !self.is_base(at) {
             return self.epoch;
         }
@@ -324,43 +316,43 @@ impl Links {
 /// What the graph does to the links of the token at hand.
 impl Links {
     /// The index of the next link.
-    pub(super) fn end(&self) -> usize {
+    pub(in crate::parser) fn end(&self) -> usize {
         self.pool.len()
     }
 
     #[inline(always)]
-    pub(super) fn note_mut(&mut self, node: At) -> &mut u32 {
+    pub(in crate::parser) fn note_mut(&mut self, node: At) -> &mut u32 {
         &mut self.pool[node.index()].note
     }
 
-    pub(super) fn edges(&self, node: At) -> impl Iterator<Item = At> {
+    pub(in crate::parser) fn edges(&self, node: At) -> impl Iterator<Item = At> {
         std::iter::successors(Some(node), |&edge| Some(self[edge].sibling).filter(|&next| next != At::NONE))
     }
 
-    pub(super) fn add_sibling(&mut self, node: At, edge: At) {
+    pub(in crate::parser) fn add_sibling(&mut self, node: At, edge: At) {
         self.pool[edge.index()].sibling = std::mem::replace(&mut self.pool[node.index()].sibling, edge);
     }
 
-    pub(super) fn set_value(&mut self, edge: At, value: Node) {
-        self.pool[edge.index()].cell.value = value.to_bits();
+    pub(in crate::parser) fn set_value(&mut self, edge: At, value: Node) {
+        let cell = &mut self.pool[edge.index()].cell;
+        *cell = cell.with_node(value, cell.word());
     }
 
-    pub(super) fn set_ambiguity(&mut self, edge: At, ambiguity: u8) {
+    pub(in crate::parser) fn set_ambiguity(&mut self, edge: At, ambiguity: u8) {
         self.pool[edge.index()].ambiguity = ambiguity;
     }
 
     /// The ambiguity that every parse through a node is known to have.
-    pub(super) fn certain_ambiguity(&self, node: At) -> u8 {
+    pub(in crate::parser) fn certain_ambiguity(&self, node: At) -> u8 {
         if self[node].sibling == At::NONE { self[node].ambiguity } else { 0 }
     }
 
     /// Brings the links from index `first` on up to date with the nodes below them, which are now complete.
-    pub(super) fn seal(&mut self, first: usize) {
+    pub(in crate::parser) fn seal(&mut self, first: usize) {
         for at in first..self.pool.len() {
             let parent = self.pool[at].parent;
-            let (tangled, ambiguity) = (self[parent].tangled, self.certain_ambiguity(parent));
-            let link = &mut self.pool[at];
-            (link.tangled, link.ambiguity) = (tangled || link.sibling != At::NONE, ambiguity.max(link.ambiguity));
+            self.pool[at].has_many_paths = self[parent].has_many_paths || self.pool[at].sibling != At::NONE;
+            self.pool[at].ambiguity = self.pool[at].ambiguity.max(self.certain_ambiguity(parent));
         }
     }
 }

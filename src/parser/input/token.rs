@@ -1,0 +1,53 @@
+//! One token of the input.
+
+use super::operators::Operator;
+use crate::grammar::Terminal;
+use crate::tree::Bytes;
+
+/// How many tokens come before one. It may wrap, since recovery, its only user, takes differences.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Position(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Token {
+    pub(crate) terminal: Terminal,
+    pub(crate) operator: Operator,
+    /// What its leaf will hold: the program's own value, or the address of its text.
+    pub(crate) attr: usize,
+    pub(crate) position: Position,
+    /// Whether a repair made it up.
+    pub(crate) is_inserted: bool,
+    /// The last three fields are 0 unless the token is from a text. These are its bytes.
+    pub(crate) range: Bytes,
+    /// Where the token before it ends, and so where a rule ends that is reduced before this one.
+    pub(crate) previous_end: u32,
+    /// The number of its list of *rivals*: other terminals whose patterns match the same bytes.
+    pub(crate) rivals: u32,
+}
+
+impl Token {
+    #[inline(always)]
+    pub(crate) fn new(terminal: Terminal, attr: usize) -> Self {
+        Token { terminal, attr, ..Token::default() }
+    }
+
+    /// The same token, as this terminal and no other.
+    pub(crate) fn as_a(&self, terminal: Terminal) -> Token {
+        Token { terminal, rivals: 0, ..*self }
+    }
+
+    /// All that the parser's actions on this token depend on, as a number.
+    #[inline(always)]
+    pub(crate) fn key(&self) -> u32 {
+        self.terminal.0 | u32::from(self.operator.0) << 16
+    }
+
+    /// The bytes that a rule covers if it begins at `start` and is reduced before this token. An empty rule begins at
+    /// this token, past any blanks, but its node stands at the end of the token before.
+    #[inline(always)]
+    pub(crate) fn covered_from(&self, start: u32) -> Bytes {
+        [start.min(self.previous_end), self.previous_end]
+    }
+}
+
+const _: () = assert!(crate::limits::CODE < u16::MAX as i32, "a terminal takes half of a key");

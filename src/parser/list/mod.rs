@@ -1,0 +1,156 @@
+//! Tier 2: a list of real stacks, which share their cells.
+//!
+//! This is the plain form of the classic algorithm, and defines what the recogniser must do. It takes the tokens that
+//! the recogniser hands over, and all those of error recovery.
+
+mod duplicates;
+mod merge;
+
+pub(super) use merge::{Entry, Merger};
+
+use super::actions::{ActionTable, Actions};
+use super::build::Values;
+use super::order::{self, Stacks, TooManyForks};
+use super::pass::{Pass, Stack};
+use super::stack::{Cell, Word};
+use crate::error::Fault;
+use crate::grammar::{Nonterminal, Rule};
+use crate::support::memory::{Grow, NoMemory};
+use crate::tables::State;
+use duplicates::Duplicates;
+
+/// Why the list stopped in the middle of a token.
+pub(super) enum Halt {
+    NeedsGraph,
+    Fault(Fault),
+}
+
+impl From<TooManyForks> for Halt {
+    fn from(_: TooManyForks) -> Self {
+        Halt::NeedsGraph
+    }
+}
+
+impl From<NoMemory> for Halt {
+    fn from(_: NoMemory) -> Self {
+        Halt::Fault(Fault::NoMemory)
+    }
+}
+
+/// What the list knows of the calls of the guard function.
+#[derive(Default)]
+pub(super) struct Guards {
+    /// Answers that the recogniser got before it handed over, last first. The list comes to the same guards in the same
+    /// order, and must not ask the program twice.
+    pub(super) known: Vec<bool>,
+    /// Whether there has been a call since the list took over.
+    pub(super) were_asked: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Fork {
+    stack: Stack,
+    is_duplicate: bool,
+}
+
+#[derive(Default)]
+pub(super) struct List {
+    pub(super) guards: Guards,
+    todo: Vec<(Fork, Actions)>,
+    duplicates: Duplicates,
+    popped: Vec<Cell>,
+    values: Values,
+}
+
+impl List {
+    /// Takes `stacks` over the token, with at most `forks` forks, and adds what becomes of them to the outcome.
+    pub(super) fn advance(
+        &mut self,
+        pass: &mut Pass,
+        stacks: impl Iterator<Item = Stack>,
+        forks: &mut usize,
+    ) -> Result<(), Halt> {
+        let List { guards, todo, duplicates, popped, values } = self;
+        pass.table.trim()?;
+        duplicates.begin(pass.env, stacks.size_hint().0);
+        todo.clear();
+        for Stack { top, ambiguity, .. } in stacks {
+            if pass.links[top].has_many_paths {
+                return Err(Halt::NeedsGraph);
+            }
+            let actions = pass.table.at(pass.env.tables, pass.links.state(top), pass.token.terminal)?;
+            todo.try_push((Fork { stack: Stack::new(top, ambiguity), is_duplicate: false }, actions))?;
+            order::advance(&mut RealStacks { pass, guards, duplicates, popped, values }, todo, forks)?;
+        }
+        Ok(())
+    }
+}
+
+struct RealStacks<'a, 'b> {
+    pass: &'a mut Pass<'b>,
+    guards: &'a mut Guards,
+    duplicates: &'a mut Duplicates,
+    popped: &'a mut Vec<Cell>,
+    values: &'a mut Values,
+}
+
+impl Stacks for RealStacks<'_, '_> {
+    type Stack = Fork;
+    type Error = Halt;
+
+    fn table(&self) -> &ActionTable {
+        self.pass.table
+    }
+
+    #[inline(always)]
+    fn begin_turn(&mut self, fork: &mut Fork, mut actions: Actions, forks: &mut usize) -> Result<Actions, Halt> {
+        let before = self.pass.outcome.shifted.len();
+        if fork.is_duplicate {
+            actions = self.duplicates.run(self.pass, &mut fork.stack, actions)?;
+        } else {
+            self.duplicates.note(self.pass.links, fork.stack.top)?;
+        }
+        // Each turn that a duplicate has run through was a step, and a choice of two.
+        let Pass { env, links, table, token, outcome } = &mut *self.pass;
+        let turns = outcome.shifted.len() - before;
+        env.meter.spend(1 + turns).map_err(Halt::Fault)?;
+        *forks = forks.checked_sub(2 * turns).ok_or(Halt::NeedsGraph)?;
+        Ok(table.decided(env.tables, actions, links, fork.stack.top, token)?)
+    }
+
+    #[inline(always)]
+    fn shift(&mut self, Fork { stack, .. }: Fork, target: State) -> Result<(), Halt> {
+        let top = self.pass.links.shift(stack.top, self.pass.token, target)?;
+        Ok(self.pass.outcome.shifted.try_push(Stack { top, ..stack })?)
+    }
+
+    fn stuck(&mut self, fork: Fork) -> Result<(), Halt> {
+        Ok(self.pass.outcome.stuck.try_push(fork.stack)?)
+    }
+
+    #[inline(always)]
+    fn allows(&mut self, rule: Rule) -> Result<bool, Halt> {
+        let Some(guard) = self.pass.env.guard_of(rule) else { return Ok(true) };
+        self.guards.were_asked = true;
+        Ok(self.guards.known.pop().unwrap_or_else(|| self.pass.env.ask(guard, self.pass.token)))
+    }
+
+    #[inline(always)]
+    fn reduce(&mut self, Fork { stack, is_duplicate }: Fork, rule: Rule) -> Result<(Fork, Actions), Halt> {
+        let Pass { env, links, table, token, .. } = &mut *self.pass;
+        let plan = env.tables.plan(rule);
+        self.popped.try_resize(self.popped.len().max(plan.len as usize), Cell::placeholder(Word::default()))?;
+        let popped = &mut self.popped[..plan.len as usize];
+        let mut under = stack.top;
+        for cell in popped.iter_mut().rev() {
+            *cell = links[under].cell;
+            under = links[under].parent;
+        }
+        let actions = table.after(env.tables, links.state(under), plan.lhs, token.terminal)?;
+        let node = self.values.translate(env, plan, popped, token).map_err(Halt::Fault)?;
+        let top = links.push(under, Cell::reduced(popped, token).with_node(node, actions.state.into()))?;
+        let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
+        let is_duplicate = is_duplicate || self.duplicates.includes(links, top)?;
+        Ok((Fork { stack: Stack { top, reduced, ..stack }, is_duplicate }, actions))
+    }
+}

@@ -1,0 +1,72 @@
+//! The order in which a stack and its forks take one token.
+//!
+//! The classic interface promises this order, since it decides the numbers of nodes, the order of guard calls, and
+//! which reading the default merge keeps. It is written once, here. The list runs it on real stacks, and the recogniser
+//! runs it on outlines of stacks when it learns an edge, so the two cannot disagree.
+
+use super::actions::{ActionTable, Actions};
+use crate::grammar::Rule;
+use crate::support::memory::{Grow, NoMemory};
+use crate::tables::State;
+
+/// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
+/// are dropped. The difference shows in the order of merge calls.
+pub(super) const FEW_STACKS: usize = 10;
+
+/// The token takes more forks than are allowed, or endlessly many. Only the graph can go on.
+pub(super) struct TooManyForks;
+
+/// What the actions do to one kind of stack. A stack is a value: an action makes a new one, and leaves the old one
+/// for the next action.
+pub(super) trait Stacks {
+    type Stack: Copy;
+    type Error: From<NoMemory> + From<TooManyForks>;
+
+    fn table(&self) -> &ActionTable;
+    /// Counts one step, and returns the actions to take, which must be decided.
+    fn begin_turn(
+        &mut self,
+        stack: &mut Self::Stack,
+        actions: Actions,
+        forks: &mut usize,
+    ) -> Result<Actions, Self::Error>;
+    fn shift(&mut self, stack: Self::Stack, target: State) -> Result<(), Self::Error>;
+    fn stuck(&mut self, stack: Self::Stack) -> Result<(), Self::Error>;
+    /// Asks the rule's guard, if it has one.
+    fn allows(&mut self, rule: Rule) -> Result<bool, Self::Error>;
+    /// Returns the new stack, and its actions.
+    fn reduce(&mut self, stack: Self::Stack, rule: Rule) -> Result<(Self::Stack, Actions), Self::Error>;
+}
+
+/// Runs the stack in `todo` and its forks until each has shifted the token or cannot go on.
+///
+/// A stack shifts first, and then makes each of its reductions in rule order. The results go on last to first, depth
+/// first. Each action of a choice uses up one of `forks`.
+#[inline(always)]
+pub(super) fn advance<S: Stacks>(
+    stacks: &mut S,
+    todo: &mut Vec<(S::Stack, Actions)>,
+    forks: &mut usize,
+) -> Result<(), S::Error> {
+    while let Some((mut stack, actions)) = todo.pop() {
+        let actions = stacks.begin_turn(&mut stack, actions, forks)?;
+        if actions.is_endless {
+            return Err(TooManyForks.into());
+        }
+        match actions.len() {
+            0 => stacks.stuck(stack)?,
+            1 => {}
+            count => *forks = forks.checked_sub(count).ok_or(TooManyForks)?,
+        }
+        if let Some(target) = actions.shift() {
+            stacks.shift(stack, target)?;
+        }
+        for index in 0..actions.rule_count {
+            let rule = stacks.table().rule(&actions, index);
+            if stacks.allows(rule)? {
+                todo.try_push(stacks.reduce(stack, rule)?)?;
+            }
+        }
+    }
+    Ok(())
+}

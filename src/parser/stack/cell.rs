@@ -1,0 +1,184 @@
+//! What a stack is made of, and the array that holds the stack while there is only one.
+#![allow(unsafe_code)]
+
+use crate::parser::input::{Operator, Position, Token};
+use crate::support::memory::{Grow, NoMemory};
+use crate::tables::State;
+use crate::tree::{Bytes, Node, stand_in};
+
+/// A state in the low 19 bits, then three flags, then the level of a dynamic operator.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(in crate::parser) struct Word(pub(in crate::parser) u32);
+
+impl Word {
+    const STATE_BITS: u32 = 19;
+    /// The cell holds a token that has no leaf. Most tokens never get one, as no translation picks them.
+    pub(in crate::parser) const RAW: u32 = 1 << 19;
+    /// This cell of the array and all below it have their copies among the links. Whoever writes a new word clears
+    /// the flag without knowing of it, so the builder keeps that record at no cost.
+    pub(in crate::parser) const MIRRORED: u32 = 1 << 20;
+    /// The token was made up by a repair.
+    pub(in crate::parser) const INSERTED: u32 = 1 << 21;
+    const LEVEL_SHIFT: u32 = 22;
+
+    /// The word of the cell that shifting `token` into the state `target` pushes.
+    #[inline(always)]
+    pub(in crate::parser) fn shifted(token: &Token, target: State) -> Word {
+        let inserted = if token.is_inserted { Word::INSERTED } else { 0 };
+        Word(target.0 | Word::RAW | inserted | token.operator.level() << Word::LEVEL_SHIFT)
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn state(self) -> State {
+        State(self.0 & ((1 << Self::STATE_BITS) - 1))
+    }
+
+    /// All that decides what a stack does: the state and the level.
+    #[inline(always)]
+    pub(in crate::parser) fn identity(self) -> u32 {
+        self.0 & !(Self::RAW | Self::MIRRORED | Self::INSERTED)
+    }
+
+    pub(in crate::parser) fn level(self) -> u32 {
+        self.0 >> Self::LEVEL_SHIFT
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn has(self, flag: u32) -> bool {
+        self.0 & flag != 0
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn without(self, flag: u32) -> Word {
+        Word(self.0 & !flag)
+    }
+}
+
+const _: () = assert!(crate::limits::STATES < 1 << Word::STATE_BITS);
+const _: () = assert!(Operator::MAX_LEVEL == u32::MAX >> Word::LEVEL_SHIFT);
+
+impl From<State> for Word {
+    #[inline(always)]
+    fn from(state: State) -> Self {
+        Word(state.0)
+    }
+}
+
+/// What a cell holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::parser) enum Value {
+    Node(Node),
+    /// A raw token.
+    Token {
+        attr: usize,
+    },
+}
+
+/// One symbol on a stack.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::parser) struct Cell {
+    /// A [`Value`], whose tag is the word's `RAW` flag, so that the builder can copy either kind without a branch.
+    /// Both fields are private, since they must agree.
+    bits: usize,
+    word: Word,
+    /// That of the first token under the cell; or, for an empty symbol, that of the token after it.
+    pub(in crate::parser) position: Position,
+    /// In a text, the bytes of that same token.
+    pub(in crate::parser) range: Bytes,
+}
+
+impl Cell {
+    #[inline(always)]
+    pub(in crate::parser) fn token(token: &Token, word: Word) -> Self {
+        Cell { bits: token.attr, word: Word(word.0 | Word::RAW), position: token.position, range: token.range }
+    }
+
+    /// A cell for a parse on states alone, or one that is yet to get its value.
+    #[inline(always)]
+    pub(in crate::parser) fn placeholder(word: Word) -> Self {
+        Cell::token(&Token::default(), word).with_node(stand_in(), word)
+    }
+
+    /// Where the cell begins that replaces `right_side` before the token `next`.
+    #[inline(always)]
+    pub(in crate::parser) fn reduced(right_side: &[Cell], next: &Token) -> Self {
+        right_side.first().copied().unwrap_or_else(|| Cell::token(next, Word::default()))
+    }
+
+    /// A cell that begins where this one does.
+    #[inline(always)]
+    pub(in crate::parser) fn with_node(self, node: Node, word: Word) -> Self {
+        Cell { bits: node.to_bits(), word: word.without(Word::RAW), ..self }
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn word(&self) -> Word {
+        self.word
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn value(&self) -> Value {
+        if self.word.has(Word::RAW) {
+            return Value::Token { attr: self.bits };
+        }
+        // SAFETY: without the flag, the bits are those of a node, as `with_node` or a caller of `set` has put there.
+        Value::Node(unsafe { Node::from_bits(self.bits) })
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn node(&self) -> Option<Node> {
+        match self.value() {
+            Value::Node(node) => Some(node),
+            Value::Token { .. } => None,
+        }
+    }
+
+    /// The bits of the node, or the attribute.
+    #[inline(always)]
+    pub(in crate::parser) fn bits(&self) -> usize {
+        self.bits
+    }
+
+    /// # Safety
+    /// Unless `word` is raw, `bits` must be those of a node.
+    #[inline(always)]
+    pub(in crate::parser) unsafe fn set(&mut self, bits: usize, word: Word) {
+        self.bits = bits;
+        self.word = word;
+    }
+
+    pub(super) fn mark_mirrored(&mut self) {
+        self.word.0 |= Word::MIRRORED;
+    }
+}
+
+/// A contiguous stack, whose first cell has state 0. The cells above `top` are room to grow.
+#[derive(Default)]
+pub(in crate::parser) struct Array {
+    pub(in crate::parser) cells: Vec<Cell>,
+    pub(in crate::parser) top: usize,
+}
+
+impl Array {
+    /// Leaves only the first cell.
+    pub(in crate::parser) fn reset(&mut self) -> Result<(), NoMemory> {
+        self.top = 0;
+        self.make_room(1)?;
+        self.cells[0] = Cell::placeholder(Word::default());
+        Ok(())
+    }
+
+    /// Makes sure of `count` cells above the top.
+    #[inline]
+    pub(in crate::parser) fn make_room(&mut self, count: usize) -> Result<(), NoMemory> {
+        if self.top + count < self.cells.len() {
+            return Ok(());
+        }
+        // The vector doubles, but its pages are only touched as they are needed.
+        self.cells.try_resize(self.top + count + 1 + (self.top + 16).min(4096), Cell::placeholder(Word::default()))
+    }
+
+    pub(in crate::parser) fn in_use(&self) -> &[Cell] {
+        &self.cells[..=self.top]
+    }
+}
