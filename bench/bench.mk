@@ -2,7 +2,7 @@
 #
 #   make bench                       Criterion's benchmarks, then all the tables
 #   make race [ROWS="loose sum"]     time against Bison and Flex; ROWS keeps the rows whose names start so
-#   make race-rust                   the Rust API against gp_parse, and two threads against one
+#   make race-rust                   the Rust API against gp_parse, two threads against one, and the size of a small tree
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
 #   make check-time                  gecko check against bison -Wcounterexamples, which gets BISON_SECONDS
@@ -35,7 +35,7 @@ bench: have-bison have-flex
 	$(MAKE) damage
 	$(MAKE) check-time
 
-race: have-bison have-flex $(BENCH)/json.tree
+race: have-bison have-flex $(BENCH)/json.tree $(BENCH)/c11.guarded-tree
 race memory: %: $(BENCH)/% $(BENCH_INPUTS)
 	cd $(BENCH) && ./$@ $(ROWS)
 
@@ -73,6 +73,10 @@ $(BENCH)/json.tree: examples/json.gecko | $(BENCH)
 # Resolved, a grammar suits Bison: typedef names have their own token, and a declaration in a block needs a specifier.
 $(BENCH)/%.resolved-tree: bench/%.gecko | $(BENCH)
 	sed 's/typedef_name : IDENT/typedef_name : TYPE_NAME/; /^block_item :/s/| implicit_int # 0//' $< > $@
+
+# Guards ask whether a name is a typedef's.  `ask_symbol_table` in race.c answers.
+$(BENCH)/%.guarded-tree: bench/%.gecko | $(BENCH)
+	sed 's/^typedef_name : IDENT # 0/& ? 1/; s/^primary : IDENT # 0/& ? 2/' $< > $@
 
 $(BENCH)/%bare: $(BENCH)/%tree
 	sed -E 's/# [a-z_0-9]+( \([-0-9 ]+\))?//g' $< > $@

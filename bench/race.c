@@ -4,10 +4,12 @@
 #include <malloc.h>
 #endif
 
+#include <stddef.h>
+
 #include "json.h"
 #include "yardstick.h"
 
-enum { ROUNDS = 15, SLOW_ROW_MS = 1500, SMALL_PARSES = 1000000, JSON_BYTES = 5000000 };
+enum { ROUNDS = 15, SLOW_ROW_MS = 1500, SMALL_PARSES = 1000000, FIRST_PARSE_TOKENS = 2000, JSON_BYTES = 5000000 };
 
 int c11_resolved_bare_parse (void), c11_resolved_tree_parse (void), expression_tree_parse (void);
 int c11_loose_resolved_bare_parse (void), c11_loose_resolved_tree_parse (void);
@@ -25,6 +27,8 @@ struct job {
   int (*bison) (void);
   bool no_arena;
   enum gp_recovery_mode recovery;
+  bool (*guard) (int guard, void *arg);
+  gp_node_merge_func_t merge;
   int rounds;
   double best, total;
 };
@@ -51,10 +55,51 @@ static double bison_often (const struct job *job) {
   return now_ms () - start;
 }
 
+/* The tokens of SQLite, with typedef names as TYPE_NAME and as IDENT. */
+static const short *resolved, *plain;
+
+/* Guard 1 is on `typedef_name : IDENT`, and guard 2 on `primary : IDENT`.  The parser has read one token past the name. */
+static bool ask_symbol_table (int guard, void *arg GP_UNUSED) {
+  bool is_typedef = resolved[cursor - plain - 2] == TYPE_NAME;
+  return is_typedef == (guard == 1);
+}
+
+static void *keep_both (struct grammar *g, struct gp_tree_node *first, struct gp_tree_node *second, size_t context) {
+  return context == 0 ? gp_get_alt_node (g, first, second) : gp_get_opt_node (g, first, second, context);
+}
+
+/* The end of the top-level declaration or function that starts at `token`. */
+static const short *after_declaration (const short *token) {
+  bool is_function = false;
+  for (int depth = 0; *token >= 0; token++) {
+    if (depth == 0 && *token == '{') is_function = token[-1] == ')';
+    if (*token == '{') depth++;
+    if (*token == '}') depth--;
+    if (depth == 0 && *token == (is_function ? '}' : ';')) return token + 1;
+  }
+  die ("the tokens end inside a declaration");
+}
+
+/* Whole declarations of at least `count` tokens in all.  They come from the middle, since the start is all prototypes. */
+static const short *middle_declarations (const short *tokens, ptrdiff_t count) {
+  size_t length = 0;
+  while (tokens[length] >= 0) length++;
+  const short *start = tokens;
+  while (start < tokens + length / 2) start = after_declaration (start);
+  const short *end = start;
+  while (end - start < count) end = after_declaration (end);
+  short *piece = allocate ((end - start + 1) * sizeof *piece);
+  memcpy (piece, start, (end - start) * sizeof *piece);
+  piece[end - start] = -1;
+  return piece;
+}
+
 static struct grammar *prepare (const struct job *job) {
   struct grammar *g = load (job->description);
   gp_set_parse_arena (g, !job->no_arena);
   gp_set_recovery_mode (g, job->recovery);
+  if (job->guard != NULL) gp_set_rule_guard (g, job->guard);
+  if (job->merge != NULL) gp_set_node_merge_func (g, job->merge);
   cursor = job->tokens;
   return g;
 }
@@ -62,6 +107,15 @@ static struct grammar *prepare (const struct job *job) {
 static double gecko_load (const struct job *job) {
   double start = now_ms ();
   gp_fin (load (job->description));
+  return now_ms () - start;
+}
+
+/* All that a program does to parse one input: the load is on the clock too. */
+static double gecko_load_and_parse (const struct job *job) {
+  double start = now_ms ();
+  struct grammar *g = prepare (job);
+  parse (g, read_token);
+  gp_fin (g);
   return now_ms () - start;
 }
 
@@ -179,6 +233,9 @@ static const char *maker (const struct job *job) {
 #define NO_ARENA(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input, .no_arena = true})
 #define REPAIRING(how, text, input) \
   (&(struct job){.run = how, .description = text, .tokens = input, .recovery = GP_RECOVERY_REPAIR})
+#define GUARDED(how, text, input) \
+  (&(struct job){.run = how, .description = text, .tokens = input, .guard = ask_symbol_table})
+#define MERGING(how, text, input) (&(struct job){.run = how, .description = text, .tokens = input, .merge = keep_both})
 #define TEXT(how, input) (&(struct job){.run = how, .description = read_file ("json.tree"), .text = input})
 
 int main (int argc GP_UNUSED, char **argv) {
@@ -188,7 +245,9 @@ int main (int argc GP_UNUSED, char **argv) {
 #endif
   /* The pattern has 12 tokens and makes 10 nodes.  Each count stops just before its last operator. */
   const char *pattern = "a+a*(a+a)*a+", *expression = read_file ("expression.tree");
-  const short *resolved = c_tokens (true), *plain = c_tokens (false);
+  resolved = c_tokens (true);
+  plain = c_tokens (false);
+  const short *small_file = middle_declarations (plain, FIRST_PARSE_TOKENS);
   const short *two_million = repeated_tokens (pattern, 2000003), *million_nodes = repeated_tokens (pattern, 1200011);
   const short *five = repeated_tokens ("a+a*a", 5), *sum = repeated_tokens ("a+", 401);
 
@@ -214,10 +273,13 @@ int main (int argc GP_UNUSED, char **argv) {
     {"resolved-tree", pull_resolved, tree},
     {"ambiguous-bare", GECKO (gecko_once, read_file ("c11.bare"), plain), bare},
     {"ambiguous-tree", pull_ambiguous, tree},
+    {"guarded-tree", GUARDED (gecko_once, read_file ("c11.guarded-tree"), plain), tree},
+    {"forest", MERGING (gecko_once, pull_ambiguous->description, plain), tree},
     {"loose-bare", GECKO (gecko_once, read_file ("c11-loose.bare"), plain), loose_bare},
     {"loose-tree", pull_loose, loose_tree},
     {"sum-200", GECKO (gecko_once, AMBIGUOUS_SUM, sum), bare},
     {"load", GECKO (gecko_load, read_file ("c11.tree"), NULL), bare},
+    {"first-parse", GECKO (gecko_load_and_parse, pull_ambiguous->description, small_file), bare},
     {"expression", GECKO (gecko_once, expression, two_million), arithmetic},
     {"expression-no-arena", NO_ARENA (gecko_once, expression, two_million), arithmetic},
     {"small-parses", GECKO (gecko_often, expression, five), small},

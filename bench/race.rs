@@ -1,5 +1,5 @@
 //! Times the Rust API against `gp_parse`, and two threads on one grammar against one. Each figure is the best of several
-//! rounds, in which the contestants take turns.
+//! rounds, in which the contestants take turns. Then measures the memory of a small tree.
 
 mod classic;
 
@@ -64,6 +64,34 @@ fn keep_pages() {
     }
 }
 
+/// Prints the bytes that a tree of three nodes holds, in its struct and on the heap.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn print_tree_sizes() {
+    const TREES: usize = 10_000;
+
+    /// Nodes come straight from `malloc`, so a counting global allocator would miss them.
+    #[allow(unsafe_code, reason = "asks the C library")]
+    fn heap_bytes() -> usize {
+        // SAFETY: this only reads the allocator's counters.
+        let heap = unsafe { libc::mallinfo2() };
+        heap.uordblks + heap.hblkhd
+    }
+
+    let grammar = Grammar::new("E : 'a' '+' 'a' # plus (0 2) ;").expect("the grammar loads");
+    let tokens = b"a+a".map(|code| (i32::from(code), ()));
+    println!("\n{:20} {:>10}", "tree of three nodes", "bytes");
+    for (row, trees_per_parser) in [("one-parser", TREES), ("parser-each", 1)] {
+        let before = heap_bytes();
+        // The vector is on the heap too, which counts the structs.
+        let mut trees = Vec::with_capacity(TREES);
+        while trees.len() < TREES {
+            let mut parser = Parser::new(&grammar);
+            trees.extend((0..trees_per_parser).map(|_| parser.parse(tokens).expect("the input parses")));
+        }
+        println!("{row:20} {:10}", (heap_bytes() - before) / trees.len());
+    }
+}
+
 fn main() {
     keep_pages();
     let (resolved, plain) = sqlite_tokens();
@@ -88,4 +116,6 @@ fn main() {
             println!("{:20} {ms:10.2} {yardstick:13.2} {ratio:8.3}  {meaning}", format!("{row}-{name}"));
         }
     }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    print_tree_sizes();
 }

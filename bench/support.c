@@ -7,8 +7,6 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { IDENT = 256, TYPE_NAME = 257 }; /* the first two terminals of the C grammars */
-
 void die (const char *message) {
   fprintf (stderr, "benchmark: %s\n", message);
   exit (1);

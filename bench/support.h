@@ -12,6 +12,8 @@
 /* A sum with this grammar has a tree for every way to bracket it. */
 #define AMBIGUOUS_SUM "E : E '+' E # plus (0 2) | 'a' # 0 ;"
 
+enum { IDENT = 256, TYPE_NAME = 257 }; /* the first two terminals of the C grammars */
+
 _Noreturn void die (const char *message);
 void *allocate (size_t size);
 double now_ms (void);
