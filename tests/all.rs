@@ -28,6 +28,7 @@ mod hard_grammars;
 mod headers;
 #[cfg(feature = "lexer")]
 mod language;
+mod layers;
 mod lifetimes;
 mod lr1;
 mod operators;
