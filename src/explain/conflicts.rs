@@ -1,7 +1,7 @@
 //! Sorts the conflicts into their three kinds, and gives each its example.
 
-use super::Checker;
 use super::budget::{ALL_SEARCHES, Budget, MOST_FINDINGS};
+use super::checker::Checker;
 use super::derivation::TreePair;
 use super::guide::{Ahead, Guide};
 use super::judge::{Judge, Trees};

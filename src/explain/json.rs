@@ -3,12 +3,15 @@
 use super::report::{Example, Finding, Involved, Place, Report};
 use crate::support::escape::Json;
 
-pub(super) fn write(report: &Report) -> String {
-    let [conflicts, warnings] = [&report.conflicts, &report.warnings].map(|findings| {
-        let lines: Vec<_> = findings.iter().map(|one| format!("\n  {}", finding(one))).collect();
-        lines.join(",") + if lines.is_empty() { "" } else { "\n" }
-    });
-    format!("{{\"conflicts\": [{conflicts}], \"warnings\": [{warnings}]}}\n")
+impl Report {
+    /// All of the report, as `{"conflicts": [...], "warnings": [...]}` and a line break.
+    pub fn to_json(&self) -> String {
+        let [conflicts, warnings] = [&self.conflicts, &self.warnings].map(|findings| {
+            let lines: Vec<_> = findings.iter().map(|one| format!("\n  {}", finding(one))).collect();
+            lines.join(",") + if lines.is_empty() { "" } else { "\n" }
+        });
+        format!("{{\"conflicts\": [{conflicts}], \"warnings\": [{warnings}]}}\n")
+    }
 }
 
 fn array(values: impl Iterator<Item = String>) -> String {

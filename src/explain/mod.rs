@@ -7,6 +7,7 @@
 //! All work that is not linear in the tables is paid for from a `budget` of steps. A lack of memory aborts.
 
 mod budget;
+mod checker;
 mod conflicts;
 mod derivation;
 mod dot;
@@ -19,6 +20,8 @@ mod precedence;
 mod report;
 mod search;
 mod sites;
+#[cfg(feature = "lexer")]
+mod speller;
 mod stacks;
 mod symbols;
 mod wording;
@@ -27,21 +30,9 @@ pub use report::{Finding, FindingKind, Report};
 
 use triomphe::Arc;
 
-use crate::error::Problems;
-use crate::grammar::Grammar;
 use crate::tables::Tables;
-use budget::MOST_FINDINGS;
+use checker::Checker;
 use wording::Wording;
-
-/// The findings so far, and the means to word them.
-struct Checker<'a> {
-    tables: &'a Arc<Tables>,
-    words: Wording<'a>,
-    conflicts: Vec<Finding>,
-    warnings: Vec<Finding>,
-    /// What could not be done, each once.
-    omissions: Vec<&'static str>,
-}
 
 pub(crate) fn check(tables: &Arc<Tables>) -> Report {
     let words = Wording::new(tables);
@@ -67,28 +58,4 @@ pub(crate) fn check(tables: &Arc<Tables>) -> Report {
     }
     warnings.extend(omissions.into_iter().map(|what| Finding::new(FindingKind::Incomplete, None, what.to_owned())));
     Report { tables: tables.clone(), conflicts, warnings, states }
-}
-
-impl Checker<'_> {
-    fn omit(&mut self, what: &'static str) {
-        if !self.omissions.contains(&what) {
-            self.omissions.push(what);
-        }
-    }
-
-    /// Adds a warning, which is only worded if there is room for it.
-    fn warn(&mut self, warning: impl FnOnce(&Wording) -> Finding) {
-        if self.warnings.len() < MOST_FINDINGS {
-            self.warnings.push(warning(&self.words));
-        } else {
-            self.omit("there are more warnings than are shown");
-        }
-    }
-
-    /// The tables of a changed copy of the grammar, unless they are too large.
-    fn variant(&self, change: impl FnOnce(&mut Grammar)) -> Option<Arc<Tables>> {
-        let mut grammar = self.tables.grammar.clone();
-        change(&mut grammar);
-        Tables::of(grammar, &mut Problems::default()).ok().map(Arc::new)
-    }
 }

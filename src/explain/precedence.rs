@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Checker;
 use super::budget::{ALL_SEARCHES, Budget, MOST_SITES};
+use super::checker::Checker;
 use super::guide::Guide;
 use super::judge::{Judge, Trees};
 use super::report::{Finding, FindingKind};

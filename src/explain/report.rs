@@ -94,16 +94,6 @@ impl Report {
     pub fn warnings(&self) -> &[Finding] {
         &self.warnings
     }
-
-    /// All of the report, as `{"conflicts": [...], "warnings": [...]}` and a line break.
-    pub fn to_json(&self) -> String {
-        super::json::write(self)
-    }
-
-    /// The automaton as a graph for Graphviz. States with conflicts are red.
-    pub fn to_dot(&self) -> String {
-        super::dot::write(self)
-    }
 }
 
 impl Finding {

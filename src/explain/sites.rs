@@ -48,7 +48,7 @@ pub(super) fn contested(tables: &Tables) -> (Vec<Site>, bool) {
     (sites, is_whole)
 }
 
-/// The conflicts that precedence leaves and tokens do not settle, and whether those are all of them.
+/// The conflicts that precedence leaves and tokens do not resolve, and whether those are all of them.
 pub(super) fn conflicts(tables: &Tables, sites: impl Iterator<Item = Site>) -> (Causes, bool) {
     let (mut causes, mut budget) = (Causes::new(), Budget(MOST_SITES));
     for site in sites {

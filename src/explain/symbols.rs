@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Checker;
+use super::checker::Checker;
 use super::precedence::borrowed_level;
 use super::report::{Finding, FindingKind};
 use super::wording::{item, name};

@@ -1,10 +1,10 @@
 //! Names, rules, places and examples as a report shows them. Each has a bounded length, whatever the grammar.
 
 use super::judge::Judge;
-#[cfg(feature = "lexer")]
-use super::patterns::Speller;
 use super::report::{Example, Finding, FindingKind, Involved, Place};
 use super::sites::Action;
+#[cfg(feature = "lexer")]
+use super::speller::Speller;
 use crate::error::Span;
 use crate::grammar::{Grammar, Rule, Symbol, Terminal};
 use crate::support::memory::or_abort;
