@@ -80,7 +80,7 @@ pub(crate) struct Problem {
     /// The line and column of the span, from 1, or zeros if there is no description.
     pub(crate) place: (usize, usize),
     /// Whether it only follows from another fault, which is the one to show to people.
-    pub(crate) is_echo: bool,
+    pub(crate) is_secondary: bool,
 }
 
 /// The faults of a grammar in the order of the checks, so that the first is the one that the classic interface reports.
@@ -107,7 +107,7 @@ impl Problems {
     pub(crate) fn add(&mut self, kind: ErrorKind, span: &Span, message: Text, detail: Text) -> Result<(), Refused> {
         message.check().and(detail.check())?;
         self.list.try_reserve(1).map_err(NoMemory::from)?;
-        self.list.push(Problem { kind, message, detail, span: span.clone(), place: (0, 0), is_echo: false });
+        self.list.push(Problem { kind, message, detail, span: span.clone(), place: (0, 0), is_secondary: false });
         if self.list.len() < Self::MOST { Ok(()) } else { Err(Refused) }
     }
 
@@ -125,8 +125,8 @@ impl Problems {
 
     /// The faults to show to people.
     pub(crate) fn causes(&self) -> impl Iterator<Item = &Problem> {
-        let all_echoes = self.list.iter().all(|problem| problem.is_echo);
-        self.list.iter().filter(move |problem| all_echoes || !problem.is_echo)
+        let all_secondary = self.list.iter().all(|problem| problem.is_secondary);
+        self.list.iter().filter(move |problem| all_secondary || !problem.is_secondary)
     }
 
     /// Ends the load if any fault has been noted.

@@ -1,7 +1,7 @@
-//! Settles which terminal each mention means, with its code, precedence and pattern, and passes those to the builder.
+//! Resolves which terminal each mention means, with its code, precedence and pattern, and passes those to the builder.
 
 use super::scanner::{Word, literal_text};
-use super::{Declaration, Description, Mention, Ranking};
+use super::syntax::{Declaration, Description, Mention, Ranking};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::{Associativity, Builder, Pattern, TerminalDraft};
 use crate::support::memory::{Grow, Map, NoMemory, collected, filled, put};

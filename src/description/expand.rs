@@ -5,7 +5,7 @@
 
 use super::declare::Names;
 use super::scanner::{Quoting, Scanner, Word};
-use super::{Alternative, Construct, Description, Part};
+use super::syntax::{Alternative, Construct, Description, Part};
 use crate::error::{ErrorKind, Refused, Span};
 use crate::grammar::{Builder, Extras, RuleDraft};
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};

@@ -3,7 +3,7 @@
 //! After a syntax error it goes on from the next item, so that one run finds them all.
 
 use super::scanner::{OPEN_COMMENT, Quoting, Scanner, Word};
-use super::{Alternative, Construct, Declaration, Description, Mention, Part, Ranking, line_of};
+use super::syntax::{Alternative, Construct, Declaration, Description, Mention, Part, Ranking};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::Associativity;
 use crate::limits;
@@ -290,4 +290,9 @@ impl Reader<'_> {
         self.advance();
         Ok(true)
     }
+}
+
+/// The line of the byte at `offset`, from 1.
+fn line_of(text: &[u8], offset: usize) -> usize {
+    1 + text[..offset].iter().filter(|&&byte| byte == b'\n').count()
 }

@@ -1,16 +1,16 @@
 //! Takes terminals and then rules, by name, and checks each as it comes. Every way of loading ends here.
 
 use super::checks::Deriving;
-use super::{Anode, Associativity, Grammar, Nonterminal, Pattern, Precedence, Rank, RuleInfo, Terminal, TerminalInfo};
+use super::definition::{
+    Associativity, END_NAME, Grammar, Pattern, Precedence, ROOT_NAME, Rank, RuleInfo, TerminalInfo,
+};
+use super::indices::{Anode, Nonterminal, Terminal};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::limits;
 use crate::support::Run;
 use crate::support::digraph::Digraph;
 use crate::support::memory::{Grow, Map, collected, put};
 use crate::support::text::text;
-
-const ROOT_NAME: &[u8] = b"$S";
-pub(super) const END_NAME: &[u8] = b"$eof";
 
 pub(crate) struct TerminalDraft<'a> {
     pub(crate) name: &'a [u8],

@@ -18,7 +18,7 @@ pub(super) enum Deriving {
 
 impl Grammar {
     pub(super) fn check(&self, strict: bool, problems: &mut Problems) -> Result<(), Refused> {
-        let mut blame = |kind, nonterminal: Nonterminal, fault: &str, reason: &str, is_echo| {
+        let mut blame = |kind, nonterminal: Nonterminal, fault: &str, reason: &str, is_secondary| {
             let message = text!["nonterm `", self.name(nonterminal), "' ", fault];
             let subject =
                 self.start().nonterminal().filter(|_| nonterminal == Nonterminal::ROOT).unwrap_or(nonterminal);
@@ -28,19 +28,20 @@ impl Grammar {
                 message,
                 text!["`", self.name(subject), "` ", reason],
             )?;
-            problems.list.last_mut().into_iter().for_each(|problem| problem.is_echo = is_echo);
+            problems.list.last_mut().into_iter().for_each(|problem| problem.is_secondary = is_secondary);
             Ok::<_, Refused>(())
         };
         let (productive, reachable) = (self.deriving(Deriving::Terminals)?, self.reachable()?);
         // Leave out most of the faults that only follow from others, lest they crowd those out.
-        let (nearly, mut echoes) = (self.deriving(Deriving::Leaves)?, 0);
+        let (nearly, mut secondary_faults) = (self.deriving(Deriving::Leaves)?, 0);
         let checked = if strict { 1..self.nonterminals.len() as u32 } else { 0..1 };
         for nonterminal in checked.map(Nonterminal) {
             let only_needs_others = nearly[nonterminal.index()] && self.rules_of(nonterminal).next().is_some();
-            let is_echo =
+            let is_secondary =
                 strict && (self.is_generated(nonterminal) || !productive[nonterminal.index()] && only_needs_others);
-            echoes += usize::from(is_echo && !(productive[nonterminal.index()] && reachable[nonterminal.index()]));
-            if is_echo && echoes > 1 {
+            secondary_faults +=
+                usize::from(is_secondary && !(productive[nonterminal.index()] && reachable[nonterminal.index()]));
+            if is_secondary && secondary_faults > 1 {
                 continue;
             }
             if !productive[nonterminal.index()] {
@@ -48,10 +49,10 @@ impl Grammar {
                     None => "is not declared as a terminal, and no rule defines it",
                     Some(_) => "matches no input: each of its rules needs a symbol that matches none",
                 };
-                blame(ErrorKind::Unproductive, nonterminal, "does not derive any term string", reason, is_echo)?;
+                blame(ErrorKind::Unproductive, nonterminal, "does not derive any term string", reason, is_secondary)?;
             } else if !reachable[nonterminal.index()] {
                 let reason = "is never used: the start symbol does not lead to it";
-                blame(ErrorKind::Unreachable, nonterminal, "is not accessible from axiom", reason, is_echo)?;
+                blame(ErrorKind::Unreachable, nonterminal, "is not accessible from axiom", reason, is_secondary)?;
             }
         }
         if let Some(looping) = self.first_looping()? {

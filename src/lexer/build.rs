@@ -7,7 +7,7 @@ use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::{Hir, HirKind};
 
-use super::{Lexer, Match, STOP};
+use super::table::{Lexer, Match, STOP};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::{Grammar, Pattern, Terminal};
 use crate::limits;

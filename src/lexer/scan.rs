@@ -4,7 +4,7 @@
 //! token. So the places from which no match can be reached are remembered (Reps, "Maximal-Munch" Tokenization in Linear
 //! Time).
 
-use super::{Lexer, Match, STOP};
+use super::table::{Lexer, Match, STOP};
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::support::stress::threshold;
 

@@ -1,7 +1,7 @@
 //! Which patterns can be the longest match together, and a short text for each such set.
 
 use super::build::ranked_patterns;
-use super::{Lexer, STOP};
+use super::table::{Lexer, STOP};
 use crate::error::Problems;
 use crate::grammar::{Grammar, Pattern, Terminal};
 

@@ -1,6 +1,6 @@
 //! How lookaheads flow through the LR(0) automaton, and the LALR(1) sets that this gives on it or on a finer one.
 
-use crate::grammar::{Grammar, Symbol};
+use crate::grammar::{Grammar, Rule, Symbol, Terminal};
 use crate::support::bits::BitRows;
 use crate::support::digraph::Digraph;
 use crate::support::memory::{Grow, NoMemory};
@@ -125,6 +125,17 @@ impl<'a> Flow<'a> {
             self.add_lookahead((core, Item::end(self.grammar, one.rule)), kernel, &mut rows, row);
         }
         Ok(rows)
+    }
+
+    /// The rules that a core can reduce on `terminal`, given the lookaheads of its finished rules.
+    pub(super) fn reducible(
+        &self,
+        core: State,
+        rows: &BitRows,
+        terminal: Terminal,
+    ) -> impl Iterator<Item = Rule> + Clone {
+        let finished = self.cores.finished(core).iter().enumerate();
+        finished.filter(move |&(row, _)| rows.has(row, terminal.index())).map(|(_, one)| one.rule)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Merges split states again, wherever that changes no action that is left after precedence.
 
-use super::Split;
+use super::split::Split;
 use crate::support::digraph::Digraph;
 use crate::support::memory::{Grow, NoMemory, collected};
 

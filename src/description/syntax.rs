@@ -1,0 +1,74 @@
+//! The syntax tree of a description. Names are ranges of its text.
+
+use super::scanner::Word;
+use crate::error::Span;
+use crate::grammar::Associativity;
+
+/// A word that names a symbol, a node or a pattern.
+#[derive(Clone, Debug)]
+pub(super) struct Mention {
+    pub(super) word: Word,
+    pub(super) span: Span,
+}
+
+/// A name after `TERM` or `ANODE`, with what follows it; or a literal, which declares itself.
+#[derive(Debug)]
+pub(super) struct Declaration {
+    pub(super) name: Mention,
+    pub(super) code: Option<i32>,
+    pub(super) pattern: Option<Mention>,
+}
+
+/// A name after `LEFT`, `RIGHT`, `NONASSOC` or `%dynamic`.
+#[derive(Debug)]
+pub(super) struct Ranking {
+    pub(super) name: Mention,
+    pub(super) level: u32,
+    pub(super) associativity: Associativity,
+    /// Whether it comes after `%level`, and so is no terminal.
+    pub(super) is_level: bool,
+    /// Whether it comes after `%dynamic`.
+    pub(super) is_dynamic: bool,
+}
+
+/// What counts as one symbol in a rule.
+#[derive(Clone, Debug)]
+pub(super) enum Part {
+    Symbol(Mention),
+    /// The index of a construct.
+    Construct(usize),
+}
+
+#[derive(Debug)]
+pub(super) enum Construct {
+    Group(Vec<Alternative>),
+    Option(Part),
+    Repetition { item: Part, separator: Option<Part>, may_be_empty: bool },
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Alternative {
+    pub(super) rhs: Vec<Part>,
+    pub(super) anode: Option<Span>,
+    pub(super) picks: Vec<Option<u32>>,
+    pub(super) guard: Option<i32>,
+    /// The name after `%prec`.
+    pub(super) level: Option<Mention>,
+    pub(super) span: Span,
+}
+
+/// What a description says, in its order.
+#[derive(Debug, Default)]
+pub(super) struct Description {
+    pub(super) terminals: Vec<Declaration>,
+    pub(super) anodes: Vec<Declaration>,
+    pub(super) rankings: Vec<Ranking>,
+    pub(super) skips: Vec<Mention>,
+    /// Each alternative with its left side.
+    pub(super) rules: Vec<(Span, Alternative)>,
+    pub(super) constructs: Vec<(Span, Construct)>,
+    /// Whether `%tables` asks for LR(1), if it is there.
+    pub(super) is_lr1: Option<bool>,
+    /// Whether it uses anything that the classic language does not have.
+    pub(super) is_extended: bool,
+}
