@@ -10,7 +10,7 @@ use crate::decode::Verbatim;
 use crate::diagnostic::Diagnostic;
 use crate::escape::is_hidden;
 use crate::source::Source;
-use crate::{Status, output_failed};
+use crate::status::{Status, output_failed};
 
 pub fn command() -> Command {
     let format =

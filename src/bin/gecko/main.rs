@@ -9,6 +9,7 @@ mod escape;
 mod format;
 mod parse;
 mod source;
+mod status;
 mod syntax;
 
 use std::io::{self, Write};
@@ -16,17 +17,7 @@ use std::process::ExitCode;
 
 use clap::Command;
 
-use diagnostic::{Diagnostic, Reporter};
-
-/// How a run went, which is also its exit code. The worst outcome counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Clean = 0,
-    /// The input has errors, or the grammar has conflicts that were denied.
-    Errors = 1,
-    /// A grammar, file or flag cannot be used.
-    Unusable = 2,
-}
+use status::{Status, output_failed};
 
 fn main() -> ExitCode {
     let command = Command::new("gecko")
@@ -55,13 +46,4 @@ fn usage(message: &clap::Error) -> Status {
         return Status::Unusable;
     }
     io::stdout().write_all(text.as_bytes()).map_or_else(|error| output_failed(&error), |()| Status::Clean)
-}
-
-/// Reports that standard output took no more. A reader that has seen enough is no error.
-fn output_failed(error: &io::Error) -> Status {
-    if error.kind() == io::ErrorKind::BrokenPipe {
-        return Status::Clean;
-    }
-    Reporter::new("gecko", "").report(Diagnostic::error(format!("cannot write the output: {error}")));
-    Status::Unusable
 }

@@ -10,7 +10,8 @@ use crate::decode::Verbatim;
 use crate::diagnostic::{Diagnostic, Reporter};
 use crate::format::{FORMATS, Subject};
 use crate::source::{STANDARD_INPUT, Source};
-use crate::{Status, ambiguity, check, output_failed, syntax};
+use crate::status::{Status, output_failed};
+use crate::{ambiguity, check, syntax};
 
 const RECOVERIES: [(&str, Recovery); 3] =
     [("repair", Recovery::Repair), ("skip", Recovery::Skip), ("none", Recovery::None)];

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use gecko::NodeKind;
 
-use super::{Out, Subject, caption};
+use super::subject::{Out, Subject, caption};
 use crate::escape::{Dot, Excerpt, Visible};
 
 pub fn write(subject: &Subject, out: &mut Out) -> io::Result<()> {

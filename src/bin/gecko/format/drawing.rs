@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::subject::{Out, Subject, caption};
 use super::walk::{Sharing, Step, Visit, walk};
-use super::{Out, Subject, caption};
 use crate::escape::{Quoted, Visible};
 
 /// A deeper node shows its depth as a number, or a long chain would take quadratic space.

@@ -4,42 +4,16 @@ mod dot;
 mod drawing;
 mod json;
 mod sexp;
+mod subject;
 mod walk;
 
-use std::io::{self, BufWriter, StdoutLock};
+pub use subject::Subject;
 
-use gecko::NodeKind;
+use std::io;
 
-use crate::escape::Visible;
-use crate::syntax::is_literal;
+use subject::Out;
 
-type Node<'tree> = gecko::Node<'tree, ()>;
-type Out = BufWriter<StdoutLock<'static>>;
 type Format = fn(&Subject, &mut Out) -> io::Result<()>;
 
 pub const FORMATS: [(&str, Format); 4] =
     [("tree", drawing::write), ("sexp", sexp::write), ("json", json::write), ("dot", dot::write)];
-
-/// What to print.
-pub struct Subject<'a> {
-    pub root: Node<'a>,
-    /// Whether nodes may be shared.
-    pub is_forest: bool,
-    /// The name of the file, if there are several.
-    pub title: Option<&'a str>,
-}
-
-/// A node in a few words, for a picture. `quote` shows a token's text.
-fn caption(node: Node, quote: impl Fn(&str) -> String) -> String {
-    let (name, text) = (Visible(node.name()), node.text().unwrap_or_default());
-    match (node.kind(), node.context()) {
-        (NodeKind::Token, _) if node.is_inserted() => format!("{name} (inserted)"),
-        (NodeKind::Token, _) if is_literal(name.0) && name.0.get(1..name.0.len() - 1) == Some(text) => name.to_string(),
-        (NodeKind::Token, _) => format!("{name} {}", quote(text)),
-        (NodeKind::Branch, _) if node.is_continued() => format!("{name} (continued)"),
-        (NodeKind::Branch, _) => name.to_string(),
-        (NodeKind::Choice, Some(context)) => format!("one of (context {context})"),
-        (NodeKind::Choice, None) => "one of".to_owned(),
-        _ => "nil".to_owned(),
-    }
-}

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use gecko::NodeKind;
 
+use super::subject::{Out, Subject};
 use super::walk::{Sharing, Step, Visit, walk};
-use super::{Out, Subject};
 use crate::escape::{Quoted, Visible};
 
 pub fn write(subject: &Subject, out: &mut Out) -> io::Result<()> {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use gecko::NodeKind;
 
-use super::{Node, Subject};
+use super::subject::{Node, Subject};
 
 pub enum Step<'tree> {
     /// A node. If it is a branch or choice that is not [`Sharing::Again`], its children follow, and then a `Close`.
