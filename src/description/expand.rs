@@ -18,7 +18,7 @@ const LONGEST_NAME: usize = 120;
 type Symbol<'a> = (&'a [u8], Span);
 
 struct Expander<'a> {
-    description: &'a Description,
+    description: &'a Description<'a>,
     names: &'a Names<'a>,
     /// For each construct: its name, and for a repetition the name of its form with at least one item.
     construct_names: &'a [[Vec<u8>; 2]],
@@ -38,8 +38,10 @@ pub(super) fn expand(description: &Description, names: &Names, builder: &mut Bui
     }
     let (used, known) = Default::default();
     let mut expander = Expander { description, names, construct_names: &construct_names, used, known, builder };
-    for (lhs, alternative) in &description.rules {
-        expander.alternative((&names.text[lhs.clone()], lhs.clone()), alternative)?;
+    for (lhs, alternatives) in &description.rules {
+        for alternative in *alternatives {
+            expander.alternative((&names.text[lhs.clone()], lhs.clone()), alternative)?;
+        }
     }
     let mut done = 0;
     while let Some(&construct) = expander.used.get(done) {
@@ -81,12 +83,12 @@ impl<'a> Expander<'a> {
     }
 
     /// The alternatives of a group like `('+' | '-')`: each one symbol that it passes on, and some with precedence.
-    fn operators(&self, part: &'a Part) -> Option<&'a [Alternative]> {
+    fn operators(&self, part: &'a Part) -> Option<&'a [Alternative<'a>]> {
         let &Part::Construct(index) = part else { return None };
-        let Construct::Group(alternatives) = &self.description.constructs[index].1 else { return None };
+        let Construct::Group(alternatives) = self.description.constructs[index].1 else { return None };
         let is_plain = |one: &Alternative| {
             matches!(
-                (&one.rhs[..], &one.picks[..], &one.anode, one.guard, &one.level),
+                (one.rhs, one.picks, &one.anode, one.guard, &one.level),
                 ([Part::Symbol(_)], [Some(0)], None, None, None)
             )
         };

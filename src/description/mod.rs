@@ -9,6 +9,8 @@ mod reader;
 mod scanner;
 mod syntax;
 
+use bumpalo::Bump;
+
 use crate::error::{Problems, Refused};
 use crate::grammar::Builder;
 use crate::limits;
@@ -17,14 +19,15 @@ use scanner::Quoting;
 /// Gives `builder` the terminals and rules that `text` describes.
 pub(crate) fn read(text: &[u8], builder: &mut Builder) -> Result<(), Refused> {
     builder.problems.limit(text.len(), limits::DESCRIPTION, "bytes in the description", &(0..0))?;
+    let arena = Bump::new();
     // `'\''` is an escaped quote, unless the whole text makes sense with it read as the original did: `'\'`, then `'`.
     let classic = text
         .windows(4)
         .any(|four| four == br"'\''")
-        .then(|| reader::read(text, Quoting::Classic, &mut Problems::default()));
+        .then(|| reader::read(text, Quoting::Classic, &arena, &mut Problems::default()));
     let description = match classic {
         Some(Ok(description)) if !description.is_extended => description,
-        _ => reader::read(text, Quoting::Escaped, &mut builder.problems)?,
+        _ => reader::read(text, Quoting::Escaped, &arena, &mut builder.problems)?,
     };
     if let Some(is_lr1) = description.is_lr1 {
         builder.set_lr1(is_lr1);

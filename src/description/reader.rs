@@ -2,20 +2,40 @@
 //!
 //! After a syntax error it goes on from the next item, so that one run finds them all.
 
+use bumpalo::Bump;
+
 use super::scanner::{OPEN_COMMENT, Quoting, Scanner, Word};
 use super::syntax::{Alternative, Construct, Declaration, Description, Mention, Part, Ranking};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::Associativity;
 use crate::limits;
-use crate::support::memory::Grow;
+use crate::support::memory::{Grow, move_to_arena};
 use crate::support::text::{Plain, text};
 
-pub(super) fn read(text: &[u8], quoting: Quoting, problems: &mut Problems) -> Result<Description, Refused> {
+pub(super) fn read<'a>(
+    text: &'a [u8],
+    quoting: Quoting,
+    arena: &'a Bump,
+    problems: &mut Problems,
+) -> Result<Description<'a>, Refused> {
     let mut scanner = Scanner::new(text, quoting);
     let (word, span) = scanner.next();
-    let found = Description::default();
-    let mut reader =
-        Reader { text, scanner, word, span, last_end: 0, levels: 0, depth: 0, is_lost: false, problems, found };
+    let mut reader = Reader {
+        text,
+        scanner,
+        word,
+        span,
+        last_end: 0,
+        levels: 0,
+        depth: 0,
+        is_lost: false,
+        problems,
+        arena,
+        parts: Vec::new(),
+        picks: Vec::new(),
+        alternatives: Vec::new(),
+        found: Description::default(),
+    };
     loop {
         let start = reader.span.start;
         if reader.item().is_err() {
@@ -31,7 +51,7 @@ pub(super) fn read(text: &[u8], quoting: Quoting, problems: &mut Problems) -> Re
     }
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'p> {
     text: &'a [u8],
     scanner: Scanner<'a>,
     /// The next word, and its place.
@@ -44,11 +64,16 @@ struct Reader<'a> {
     depth: usize,
     /// Whether the last refusal was for a syntax error, after which reading can go on.
     is_lost: bool,
-    problems: &'a mut Problems,
-    found: Description,
+    problems: &'p mut Problems,
+    arena: &'a Bump,
+    /// The lists that are being read, those of the innermost group last. Each moves to the arena when it is whole.
+    parts: Vec<Part>,
+    picks: Vec<Option<u32>>,
+    alternatives: Vec<Alternative<'a>>,
+    found: Description<'a>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a, '_> {
     /// Moves past the next word, and returns it.
     fn advance(&mut self) -> Mention {
         let (word, span) = self.scanner.next();
@@ -121,10 +146,7 @@ impl Reader<'_> {
             Word::Head => {
                 let lhs = self.advance().span;
                 let alternatives = self.alternatives(lhs.clone())?;
-                Ok(self
-                    .found
-                    .rules
-                    .try_extend(alternatives.into_iter().map(|alternative| (lhs.clone(), alternative)))?)
+                Ok(self.found.rules.try_push((lhs, alternatives))?)
             }
             Word::Directive => Err(self.unexpected("`%skip`, `%level`, `%dynamic` or `%tables`")),
             Word::Regex { .. } => Err(self.unexpected("a name: a regular expression is declared as `TERM NAME /.../`")),
@@ -182,28 +204,32 @@ impl Reader<'_> {
     }
 
     /// Reads alternatives. An empty one is placed at the word before it, which for the first is `opener`.
-    fn alternatives(&mut self, opener: Span) -> Result<Vec<Alternative>, Refused> {
-        let (mut alternatives, mut opener) = (Vec::new(), Some(opener));
+    fn alternatives(&mut self, opener: Span) -> Result<&'a [Alternative<'a>], Refused> {
+        let first_alternative = self.alternatives.len();
+        let mut opener = Some(opener);
         while let Some(before) = opener {
-            let (start, mut alternative) = (self.span.start, Alternative::default());
+            let start = self.span.start;
+            let first_part = self.parts.len();
             while let Some(part) = self.part()? {
-                alternative.rhs.try_push(part)?;
+                self.parts.try_push(part)?;
             }
+            let rhs = move_to_arena(self.arena, &mut self.parts, first_part)?;
+            let mut alternative = Alternative { rhs, ..Alternative::default() };
             alternative.level = self.level()?;
             if self.take(Word::Mark(b'#')).is_some() {
                 self.translation(&mut alternative)?;
             } else if self.depth > 0 && alternative.rhs.len() == 1 {
-                alternative.picks.try_push(Some(0))?;
+                alternative.picks = &[Some(0)];
             }
             if alternative.level.is_none() {
                 alternative.level = self.level()?;
             }
             alternative.guard = self.take(Word::Mark(b'?')).map(|_| self.number()).transpose()?;
             alternative.span = if start < self.last_end { start..self.last_end } else { before };
-            alternatives.try_push(alternative)?;
+            self.alternatives.try_push(alternative)?;
             opener = self.take(Word::Mark(b'|')).map(|bar| bar.span);
         }
-        Ok(alternatives)
+        Ok(move_to_arena(self.arena, &mut self.alternatives, first_alternative)?)
     }
 
     fn level(&mut self) -> Result<Option<Mention>, Refused> {
@@ -262,29 +288,31 @@ impl Reader<'_> {
         self.expect(b']', "`]` after the separator").map(|()| Some(separator))
     }
 
-    fn construct(&mut self, start: usize, construct: Construct) -> Result<Part, Refused> {
+    fn construct(&mut self, start: usize, construct: Construct<'a>) -> Result<Part, Refused> {
         self.found.constructs.try_push((start..self.last_end, construct))?;
         Ok(Part::Construct(self.found.constructs.len() - 1))
     }
 
     /// Reads what follows `#`.
-    fn translation(&mut self, alternative: &mut Alternative) -> Result<(), Refused> {
+    fn translation(&mut self, alternative: &mut Alternative<'a>) -> Result<(), Refused> {
+        let first_pick = self.picks.len();
         alternative.anode = self.take(Word::Name).map(|name| name.span);
         if alternative.anode.is_none() {
-            self.pick(alternative)?;
+            self.pick()?;
         } else if self.take(Word::Mark(b'(')).is_some() {
-            while self.pick(alternative)? {}
+            while self.pick()? {}
             self.expect(b')', "the index of a symbol, `-` or `)`")?;
         }
+        alternative.picks = move_to_arena(self.arena, &mut self.picks, first_pick)?;
         Ok(())
     }
 
-    fn pick(&mut self, alternative: &mut Alternative) -> Result<bool, Refused> {
+    fn pick(&mut self) -> Result<bool, Refused> {
         match self.word {
             // As in the original, this is `GP_NIL_TRANSLATION_NUMBER` in a description too.
-            Word::Number(i32::MAX) => alternative.picks.try_push(None)?,
-            Word::Number(index) => alternative.picks.try_push(Some(index as u32))?,
-            Word::Mark(b'-') => alternative.picks.try_push(None)?,
+            Word::Number(i32::MAX) => self.picks.try_push(None)?,
+            Word::Number(index) => self.picks.try_push(Some(index as u32))?,
+            Word::Mark(b'-') => self.picks.try_push(None)?,
             _ => return Ok(false),
         }
         self.advance();

@@ -1,4 +1,4 @@
-//! The syntax tree of a description. Names are ranges of its text.
+//! The syntax tree of a description. Names are ranges of its text, and the lists inside rules are in an arena.
 
 use super::scanner::Word;
 use crate::error::Span;
@@ -40,17 +40,17 @@ pub(super) enum Part {
 }
 
 #[derive(Debug)]
-pub(super) enum Construct {
-    Group(Vec<Alternative>),
+pub(super) enum Construct<'a> {
+    Group(&'a [Alternative<'a>]),
     Option(Part),
     Repetition { item: Part, separator: Option<Part>, may_be_empty: bool },
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Alternative {
-    pub(super) rhs: Vec<Part>,
+pub(super) struct Alternative<'a> {
+    pub(super) rhs: &'a [Part],
     pub(super) anode: Option<Span>,
-    pub(super) picks: Vec<Option<u32>>,
+    pub(super) picks: &'a [Option<u32>],
     pub(super) guard: Option<i32>,
     /// The name after `%prec`.
     pub(super) level: Option<Mention>,
@@ -59,14 +59,14 @@ pub(super) struct Alternative {
 
 /// What a description says, in its order.
 #[derive(Debug, Default)]
-pub(super) struct Description {
+pub(super) struct Description<'a> {
     pub(super) terminals: Vec<Declaration>,
     pub(super) anodes: Vec<Declaration>,
     pub(super) rankings: Vec<Ranking>,
     pub(super) skips: Vec<Mention>,
-    /// Each alternative with its left side.
-    pub(super) rules: Vec<(Span, Alternative)>,
-    pub(super) constructs: Vec<(Span, Construct)>,
+    /// Each left side with its alternatives.
+    pub(super) rules: Vec<(Span, &'a [Alternative<'a>])>,
+    pub(super) constructs: Vec<(Span, Construct<'a>)>,
     /// Whether `%tables` asks for LR(1), if it is there.
     pub(super) is_lr1: Option<bool>,
     /// Whether it uses anything that the classic language does not have.

@@ -9,6 +9,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use bumpalo::Bump;
+
 use super::budget::{Budget, LONGEST_EXAMPLE};
 use super::derivation::{Derivation, Step};
 use super::guide::{Ahead, Guide};
@@ -106,7 +108,7 @@ struct Search<'a, 'b> {
     guide: &'a mut Guide<'b>,
     budget: &'a mut Budget,
     goal: Goal,
-    stacks: Stacks,
+    stacks: Stacks<'a>,
     nodes: Vec<Node>,
     /// By the least length of the result, then by the tokens that it lacks, and then the newest first.
     queue: BinaryHeap<(Reverse<(u64, u64)>, usize)>,
@@ -124,7 +126,9 @@ pub(super) fn find(
     mut accepts: impl FnMut(&Found, &mut Budget) -> bool,
 ) -> Option<Found> {
     for most_visits in [1, RETRIES] {
-        let (stacks, nodes, queue, visits) = Default::default();
+        let arena = Bump::new();
+        let stacks = Stacks::new(&arena);
+        let (nodes, queue, visits) = Default::default();
         let mut search = Search { guide, budget, goal, stacks, nodes, queue, visits, most_visits };
         seeds.iter().try_for_each(|&seed| search.start(seed))?;
         for _ in 0..most_visits {

@@ -1,10 +1,12 @@
 //! The stacks of a search. Only the top part of each is known, and equal ones have one number.
 
+use bumpalo::Bump;
+
 use super::budget::Budget;
 use super::guide::Guide;
 use crate::grammar::{NEVER, Rule};
-use crate::support::memory::Map;
-use crate::support::{Run, index_type};
+use crate::support::index_type;
+use crate::support::memory::{Map, or_abort};
 use crate::tables::{Item, State};
 
 index_type!(
@@ -12,24 +14,27 @@ index_type!(
     Stack
 );
 
-struct Cell {
+struct Cell<'a> {
     below: Option<Stack>,
     state: State,
     /// For each kernel item, the fewest tokens of a sentence that lie under the known cells or after its rule.
-    around: Run,
+    around: &'a [u64],
     /// The fewest tokens that the whole stack lacks to be a sentence.
     lack: u64,
     height: usize,
 }
 
-#[derive(Default)]
-pub(super) struct Stacks {
-    cells: Vec<Cell>,
+pub(super) struct Stacks<'a> {
+    arena: &'a Bump,
+    cells: Vec<Cell<'a>>,
     known: Map<(Option<Stack>, State), Stack>,
-    weights: Vec<u64>,
 }
 
-impl Stacks {
+impl<'a> Stacks<'a> {
+    pub(super) fn new(arena: &'a Bump) -> Self {
+        Stacks { arena, cells: Vec::new(), known: Map::default() }
+    }
+
     pub(super) fn push(
         &mut self,
         below: Option<Stack>,
@@ -41,8 +46,9 @@ impl Stacks {
         if let Some(&stack) = self.known.get(&(below, state)) {
             return Some(stack);
         }
-        let (automaton, from, mut lack) = (&guide.tables.automaton, self.weights.len(), NEVER);
+        let (automaton, mut lack) = (&guide.tables.automaton, NEVER);
         budget.spend(automaton.kernel(state).len())?;
+        let around = or_abort(self.arena.try_alloc_slice_fill_copy(automaton.kernel(state).len(), NEVER));
         // Rules that begin here have the same weight if they have the same left side, and those tend to be neighbours.
         let mut begun = None;
         for (index, &item) in automaton.kernel(state).iter().enumerate() {
@@ -55,11 +61,11 @@ impl Stacks {
                 (_, Some((same, least))) if same == lhs => least,
                 (Some(below), _) => begun.insert((lhs, self.around_begun(below, item, guide, budget)?)).1,
             };
-            self.weights.push(least);
+            around[index] = least;
             lack = lack.min(least.saturating_add(guide.rest(item)));
         }
         let (stack, height) = (Stack(self.cells.len() as u32), below.map_or(0, |below| self.height(below) + 1));
-        self.cells.push(Cell { below, state, around: Run::since(from, &self.weights), lack, height });
+        self.cells.push(Cell { below, state, around, lack, height });
         self.known.insert((below, state), stack);
         Some(stack)
     }
@@ -69,13 +75,13 @@ impl Stacks {
         let cell = &self.cells[stack.index()];
         let index =
             guide.tables.automaton.kernel(cell.state).binary_search_by_key(&item, |one| (one.rule(), one.dot()));
-        Some(cell.around.of(&self.weights)[index.ok()?])
+        Some(cell.around[index.ok()?])
     }
 
     /// The weight around an item whose rule begins right above a stack.
     fn around_begun(&self, stack: Stack, item: Item, guide: &mut Guide, budget: &mut Budget) -> Option<u64> {
         let cell = &self.cells[stack.index()];
-        let mut earlier = guide.tables.automaton.kernel(cell.state).iter().zip(cell.around.of(&self.weights));
+        let mut earlier = guide.tables.automaton.kernel(cell.state).iter().zip(cell.around);
         earlier.try_fold(NEVER, |least, (&from, weight)| {
             Some(least.min(weight.saturating_add(guide.carry(from, item, budget)?)))
         })

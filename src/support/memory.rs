@@ -1,5 +1,7 @@
 //! Growth that reports a lack of memory. `Vec::push` would abort the host program.
 
+use bumpalo::Bump;
+
 use super::stress::weakened;
 
 /// An allocation failed.
@@ -14,6 +16,12 @@ impl From<std::collections::TryReserveError> for NoMemory {
 
 impl From<hashbrown::TryReserveError> for NoMemory {
     fn from(_: hashbrown::TryReserveError) -> Self {
+        NoMemory
+    }
+}
+
+impl From<bumpalo::AllocErr> for NoMemory {
+    fn from(_: bumpalo::AllocErr) -> Self {
         NoMemory
     }
 }
@@ -76,6 +84,12 @@ pub(crate) fn collected<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>,
     let mut all = Vec::new();
     all.try_extend(items)?;
     Ok(all)
+}
+
+/// Moves the items from index `from` on into an arena, which will not drop them. The vector is left for the next list.
+pub(crate) fn move_to_arena<'a, T>(arena: &'a Bump, items: &mut Vec<T>, from: usize) -> Result<&'a [T], NoMemory> {
+    const { assert!(!std::mem::needs_drop::<T>()) };
+    Ok(arena.try_alloc_slice_fill_iter(items.drain(from..))?)
 }
 
 /// The bytes that a vector holds, in use or not.

@@ -1,6 +1,8 @@
 //! Merges split states again, wherever that changes no action that is left after precedence.
 
-use super::split::Split;
+use std::cell::Cell;
+
+use super::split::SplitState;
 use crate::support::digraph::Digraph;
 use crate::support::memory::{Grow, NoMemory, collected};
 
@@ -9,26 +11,24 @@ const MOST_STEPS: usize = 50_000_000;
 
 /// Sets of states, each under its first, with changes that can be taken back.
 struct Classes<'a> {
-    split: &'a Split,
+    states: &'a [SplitState<'a>],
     parents: Vec<u32>,
-    /// For each leader, the outcome of each conflict of its core. See [`Split::outcomes`].
-    outcomes: Vec<u32>,
+    /// What the last join changed: the states that got a parent, and the outcomes that were 0.
     joined: Vec<u32>,
-    filled: Vec<usize>,
+    filled: Vec<&'a Cell<u32>>,
     todo: Vec<(u32, u32)>,
     steps: usize,
 }
 
 /// For each state, the first state of its class.
-pub(super) fn leaders(split: &Split, cores: usize) -> Result<Vec<u32>, NoMemory> {
-    let count = split.states.len() as u32;
+pub(super) fn leaders(states: &[SplitState], cores: usize) -> Result<Vec<u32>, NoMemory> {
+    let count = states.len() as u32;
     let (joined, filled, todo) = Default::default();
-    let (parents, outcomes) = (collected(0..count)?, collected(split.outcomes.iter().copied())?);
-    let mut classes = Classes { split, parents, outcomes, joined, filled, todo, steps: 0 };
-    let twins =
-        Digraph::new(cores, &collected(split.states.iter().zip(0..).map(|(state, number)| (state.core.0, number)))?)?;
+    let parents = collected(0..count)?;
+    let mut classes = Classes { states, parents, joined, filled, todo, steps: 0 };
+    let twins = Digraph::new(cores, &collected(states.iter().zip(0..).map(|(state, number)| (state.core.0, number)))?)?;
     for state in 0..count {
-        for &earlier in twins.from(split.states[state as usize].core.index()).iter().take_while(|&&twin| twin < state) {
+        for &earlier in twins.from(states[state as usize].core.index()).iter().take_while(|&&twin| twin < state) {
             classes.steps += 1;
             if classes.leader(state) != state || classes.steps > MOST_STEPS {
                 break;
@@ -61,13 +61,13 @@ impl Classes<'_> {
             if one == other {
                 continue;
             }
-            let [kept, gone] = [one.min(other), one.max(other)].map(|state| &self.split.states[state as usize]);
-            for (ours, theirs) in kept.outcomes.range().zip(gone.outcomes.range()) {
-                match (self.outcomes[ours], self.outcomes[theirs]) {
+            let [kept, gone] = [one.min(other), one.max(other)].map(|state| &self.states[state as usize]);
+            for (ours, theirs) in kept.outcomes.iter().zip(gone.outcomes) {
+                match (ours.get(), theirs.get()) {
                     (_, 0) => {}
                     (0, outcome) => {
                         self.filled.try_push(ours)?;
-                        self.outcomes[ours] = outcome;
+                        ours.set(outcome);
                     }
                     (ours, theirs) if ours != theirs => return Ok(false),
                     _ => {}
@@ -75,7 +75,7 @@ impl Classes<'_> {
             }
             self.joined.try_push(one.max(other))?;
             self.parents[one.max(other) as usize] = one.min(other);
-            let [ours, theirs] = [kept, gone].map(|state| state.targets.of(&self.split.targets).iter().copied());
+            let [ours, theirs] = [kept, gone].map(|state| state.targets.iter().copied());
             self.todo.try_extend(ours.zip(theirs).filter(|(ours, theirs)| ours != theirs))?;
         }
         Ok(true)
@@ -83,6 +83,6 @@ impl Classes<'_> {
 
     fn take_back(&mut self) {
         self.joined.iter().for_each(|&state| self.parents[state as usize] = state);
-        self.filled.iter().for_each(|&at| self.outcomes[at] = 0);
+        self.filled.iter().for_each(|outcome| outcome.set(0));
     }
 }

@@ -11,6 +11,8 @@ mod flow;
 mod merge;
 mod split;
 
+use bumpalo::Bump;
+
 use super::automaton::{Automaton, Item, State};
 use super::precedence::resolve;
 use crate::error::{Problems, Refused};
@@ -29,14 +31,16 @@ pub(super) fn refine(
 ) -> Result<(Automaton, BitRows), Refused> {
     let flow = Flow::new(grammar, &sets.first, cores)?;
     let (conflicts, masks) = conflicts(&flow)?;
-    let split = split::split(&flow, &conflicts, &masks, problems)?;
+    let arena = Bump::new();
+    let split = split::split(&flow, &conflicts, &masks, &arena, problems)?;
     let leaders = merge::leaders(&split, cores.len())?;
     let kept = collected((0..leaders.len()).filter(|&state| leaders[state] as usize == state))?;
     let mut numbers = filled(leaders.len(), State(0))?;
     kept.iter().zip(0..).for_each(|(&state, number)| numbers[state] = State(number));
-    let states = kept.iter().map(|&state| &split.states[state]).map(|state| {
-        (state.core, state.targets.of(&split.targets).iter().map(|&target| numbers[leaders[target as usize] as usize]))
-    });
+    let states = kept
+        .iter()
+        .map(|&state| &split[state])
+        .map(|state| (state.core, state.targets.iter().map(|&target| numbers[leaders[target as usize] as usize])));
     let automaton = cores.copied(states, grammar.nonterminals.len())?;
 
     let (kernels, _) = flow.lookaheads(&automaton)?;
