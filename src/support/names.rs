@@ -31,6 +31,13 @@ impl<T: Copy + Default + Eq + Hash> Interner<T> {
         self.runs.clear();
     }
 
+    /// Makes room to number `count` more sequences. A table that grows must hash all its sequences again.
+    pub(crate) fn reserve(&mut self, count: usize) -> Result<(), NoMemory> {
+        self.runs.try_reserve(count)?;
+        let hash = |&number: &u32| Fixed::default().hash_one(self.runs[number as usize].of(&self.pool));
+        Ok(self.table.try_reserve(count, hash)?)
+    }
+
     /// The memory that it holds.
     pub(crate) fn bytes(&self) -> usize {
         held(&self.pool) + held(&self.runs) + self.table.allocation_size()

@@ -38,6 +38,10 @@ impl Item {
         Item(self.0 - 1)
     }
 
+    fn next_symbol(self, grammar: &Grammar) -> Option<Symbol> {
+        grammar.rhs(self.rule()).get(self.dot()).copied()
+    }
+
     fn advanced(self) -> Self {
         Item(self.0 + 1)
     }
@@ -75,35 +79,71 @@ impl Automaton {
     /// Builds the automaton. A finished rule's lookahead row is its left side, as SLR needs.
     pub(super) fn new(grammar: &Grammar, problems: &mut Problems) -> Result<Self, Refused> {
         let mut automaton = Automaton::default();
+        // Most grammars have somewhat under two states for each rule.
+        automaton.kernels.reserve(2 * grammar.rules.len())?;
         automaton.state_of(Nonterminal::ROOT.into(), &[Item::start(Rule(0))])?;
         let mut moves = Moves::new(grammar)?;
-        let (mut state, mut items) = (0, 0);
-        while state < automaton.len() {
-            moves.find(grammar, automaton.kernels.get(state))?;
-            items += moves.items.len();
+        let mut closures = Closures::default();
+        let (mut state, mut items) = (State(0), 0);
+        while state.index() < automaton.len() {
+            let kernel = automaton.kernel(state);
+            moves.start(grammar, kernel)?;
+            let mut shared = Run::default();
+            let added = if let Some(closure) = closures.find(&moves.symbols)? {
+                moves.close_like(grammar, &automaton, closure.state)?;
+                shared = automaton.states[closure.state.index()].transitions;
+                closure.added
+            } else {
+                let added = moves.close(grammar)?;
+                // Sharing reads this state's kernel again each time, which must not cost more than it saves.
+                if kernel.len() <= added {
+                    closures.insert(Closure { state, added })?;
+                }
+                added
+            };
+            items += kernel.len() + added;
             problems.limit(items, limits::ITEMS, "items in the states of its automaton", &(0..0))?;
 
             let from = automaton.finished.len();
+            moves.finished.sort_unstable();
             let finished = moves.finished.iter().map(|&rule| Finished { rule, lookahead: grammar.rule(rule).lhs.0 });
             automaton.finished.try_extend(finished)?;
-            automaton.states[state].finished = Run::since(from, &automaton.finished);
-
-            let from = automaton.transitions.len();
-            for &symbol in &moves.symbols {
-                let (kernel, last) = &mut moves.kernels[symbol.index()];
-                kernel.sort_unstable();
-                // Most states reach the same kernel on a symbol as the last state did, which saves hashing it.
-                if automaton.kernels.get(last.index()) != kernel {
-                    *last = automaton.state_of(symbol, kernel)?;
-                }
-                automaton.transitions.try_push((symbol, *last))?;
-                kernel.clear();
-            }
-            automaton.states[state].transitions = Run::since(from, &automaton.transitions);
+            automaton.states[state.index()].finished = Run::since(from, &automaton.finished);
+            automaton.states[state.index()].transitions = automaton.add_transitions(&mut moves, shared)?;
             problems.limit(automaton.len(), limits::STATES, "states in its automaton", &(0..0))?;
-            state += 1;
+            state.0 += 1;
         }
         Ok(automaton)
+    }
+
+    /// Adds the transitions of one state: those of `moves`, and on all other symbols a copy of those in `shared`. New
+    /// states are numbered in the order of the symbols.
+    fn add_transitions(&mut self, moves: &mut Moves, shared: Run) -> Result<Run, NoMemory> {
+        let from = self.transitions.len();
+        let mut shared = shared.range();
+        self.transitions.try_reserve(shared.len() + moves.symbols.len())?;
+        for &symbol in &moves.symbols {
+            if !shared.is_empty() {
+                let rest = &self.transitions[shared.clone()];
+                let before = rest.partition_point(|&(on, _)| on < symbol);
+                let is_replaced = rest.get(before).is_some_and(|&(on, _)| on == symbol);
+                self.transitions.extend_from_within(shared.start..shared.start + before);
+                shared.start += before + usize::from(is_replaced);
+            }
+            let (kernel, last) = &mut moves.kernels[symbol.index()];
+            if kernel.is_empty() {
+                continue;
+            }
+            kernel.sort_unstable();
+            // Most states reach the same kernel on a symbol as the last state did, which saves hashing it.
+            if self.kernels.get(last.index()) != kernel {
+                *last = self.state_of(symbol, kernel)?;
+            }
+            self.transitions.push((symbol, *last));
+            kernel.clear();
+        }
+        self.transitions.extend_from_within(shared);
+        Ok(Run::since(from, &self.transitions))
     }
 
     fn state_of(&mut self, symbol: Symbol, kernel: &[Item]) -> Result<State, NoMemory> {
@@ -180,12 +220,46 @@ impl Automaton {
     }
 }
 
+/// The first state that had some closure, and how many items that added to its kernel.
+#[derive(Clone, Copy)]
+struct Closure {
+    state: State,
+    added: usize,
+}
+
+/// The items that a closure adds depend only on the nonterminals after the kernel's dots, and many states have the same
+/// ones: in C, all those that expect an expression. Such states differ only on the symbols after their kernels' dots.
+#[derive(Default)]
+struct Closures {
+    keys: Interner<Symbol>,
+    list: Vec<Closure>,
+    /// The nonterminals that were last looked for.
+    key: Vec<Symbol>,
+}
+
+impl Closures {
+    /// The closure of a kernel that has these symbols after its dots, if it is known.
+    fn find(&mut self, symbols: &[Symbol]) -> Result<Option<Closure>, NoMemory> {
+        self.key.clear();
+        self.key.try_extend(symbols.iter().copied().filter(|symbol| symbol.nonterminal().is_some()))?;
+        if self.key.is_empty() {
+            return Ok(None);
+        }
+        self.key.sort_unstable();
+        Ok(self.keys.find(&self.key).map(|number| self.list[number as usize]))
+    }
+
+    /// Notes the closure that `find` has just failed to find.
+    fn insert(&mut self, closure: Closure) -> Result<(), NoMemory> {
+        self.keys.intern(&self.key)?;
+        self.list.try_push(closure)
+    }
+}
+
 /// Where the items of one state lead. The buffers serve every state in turn.
 struct Moves {
-    /// The closure of the kernel.
-    items: Vec<Item>,
-    /// The rules that are finished, and the symbols after a dot, both ascending.
     finished: Vec<Rule>,
+    /// The symbols after a dot. Closing sorts them.
     symbols: Vec<Symbol>,
     /// For each symbol, the items moved over it, and the state that it last led to.
     kernels: Vec<(Vec<Item>, State)>,
@@ -194,32 +268,57 @@ struct Moves {
 impl Moves {
     fn new(grammar: &Grammar) -> Result<Self, NoMemory> {
         let kernels = filled(grammar.symbol_bound(), (Vec::new(), State(0)))?;
-        Ok(Moves { items: Vec::new(), finished: Vec::new(), symbols: Vec::new(), kernels })
+        Ok(Moves { finished: Vec::new(), symbols: Vec::new(), kernels })
     }
 
-    fn find(&mut self, grammar: &Grammar, kernel: &[Item]) -> Result<(), NoMemory> {
-        self.items.clear();
+    /// Begins a state, with the moves of its kernel.
+    fn start(&mut self, grammar: &Grammar, kernel: &[Item]) -> Result<(), NoMemory> {
         self.finished.clear();
         self.symbols.clear();
-        self.items.try_extend(kernel.iter().copied())?;
-        let mut done = 0;
-        while let Some(&item) = self.items.get(done) {
-            done += 1;
-            let Some(&symbol) = grammar.rhs(item.rule()).get(item.dot()) else {
-                self.finished.try_push(item.rule())?;
-                continue;
-            };
-            let moved = &mut self.kernels[symbol.index()].0;
-            if moved.is_empty() {
-                self.symbols.try_push(symbol)?;
-                if let Some(nonterminal) = symbol.nonterminal() {
-                    self.items.try_extend(grammar.rules_of(nonterminal).map(Item::start))?;
-                }
-            }
-            moved.try_push(item.advanced())?;
+        kernel.iter().try_for_each(|&item| self.add(grammar, item))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, grammar: &Grammar, item: Item) -> Result<(), NoMemory> {
+        let Some(symbol) = item.next_symbol(grammar) else { return self.finished.try_push(item.rule()) };
+        let moved = &mut self.kernels[symbol.index()].0;
+        if moved.is_empty() {
+            self.symbols.try_push(symbol)?;
         }
-        self.finished.sort_unstable();
+        moved.try_push(item.advanced())
+    }
+
+    /// Adds the moves of the items that the closure adds to the kernel, and returns how many those are.
+    fn close(&mut self, grammar: &Grammar) -> Result<usize, NoMemory> {
+        let (mut done, mut added) = (0, 0);
+        while let Some(symbol) = self.symbols.get(done) {
+            done += 1;
+            let Some(nonterminal) = symbol.nonterminal() else { continue };
+            for rule in grammar.rules_of(nonterminal) {
+                self.add(grammar, Item::start(rule))?;
+                added += 1;
+            }
+        }
         self.symbols.sort_unstable();
+        Ok(added)
+    }
+
+    /// As `close`, given an earlier state with the same closure, but only for the symbols after a dot in either kernel.
+    /// On all others the two states have the same transitions. A symbol can be left with no items.
+    fn close_like(&mut self, grammar: &Grammar, automaton: &Automaton, earlier: State) -> Result<(), NoMemory> {
+        let finished = automaton.finished(earlier).iter().map(|one| one.rule);
+        self.finished.try_extend(finished.filter(|&rule| grammar.rhs(rule).is_empty()))?;
+        self.symbols.try_extend(automaton.kernel(earlier).iter().filter_map(|item| item.next_symbol(grammar)))?;
+        self.symbols.sort_unstable();
+        self.symbols.dedup();
+        // A closure's items start at the first symbol of their rules. The only kernel item that does is that of state 0.
+        let is_from_closure = |item: &Item| item.dot() == 1 && item.rule() != Rule(0);
+        for &symbol in &self.symbols {
+            if let Some(target) = automaton.next(earlier, symbol) {
+                let moved = automaton.kernel(target).iter().copied().filter(is_from_closure);
+                self.kernels[symbol.index()].0.try_extend(moved)?;
+            }
+        }
         Ok(())
     }
 }
