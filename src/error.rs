@@ -135,12 +135,15 @@ impl Problems {
     }
 
     /// Refuses a grammar that has more than `most` of `what`.
+    #[inline]
     pub(crate) fn limit(&mut self, count: usize, most: usize, what: &str, span: &Span) -> Result<(), Refused> {
-        if count <= most {
-            return Ok(());
-        }
+        if count <= most { Ok(()) } else { Err(self.too_large(most, what, span)) }
+    }
+
+    #[cold]
+    fn too_large(&mut self, most: usize, what: &str, span: &Span) -> Refused {
         let message = text!["grammar is too large: more than ", most, " ", what];
-        Err(self.fatal(ErrorKind::NoMemory, span, text![message], message))
+        self.fatal(ErrorKind::NoMemory, span, text![message], message)
     }
 }
 

@@ -47,7 +47,11 @@ impl<'a> Names<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn of(&self, mention: &Mention) -> Result<&'a [u8], NoMemory> {
+        if matches!(mention.word, Word::Name) {
+            return Ok(&self.text[mention.span.clone()]);
+        }
         Ok(if let Meaning::Name(name) = self.meaning(mention)? { name } else { &self.text[mention.span.clone()] })
     }
 
@@ -101,6 +105,7 @@ impl<'a> Coded<'a> {
     /// Gives the names that have no code one that counts up from `next`. Literals then get the free ones after those.
     fn number(&mut self, mut next: i32) -> Result<(), NoMemory> {
         let mut taken = Map::default();
+        taken.try_reserve(self.list.len())?;
         for literals in [false, true] {
             for entry in self.list.iter_mut().filter(|entry| entry.is_literal == literals) {
                 while literals && taken.contains_key(&next) {
@@ -131,6 +136,7 @@ pub(super) fn declare<'a>(
     terminals.number(FIRST_TERMINAL_CODE)?;
     anodes.number(0)?;
 
+    builder.reserve_terminals(terminals.list.len())?;
     for Entry { name, span, code, .. } in terminals.list {
         let (rank, code) = (names.ranks.get(name), code.unwrap_or_default());
         let associativity = Ok(rank.map_or(Associativity::None, |rank| rank.associativity));

@@ -25,6 +25,8 @@ struct Expander<'a> {
     /// The constructs that rules have used, and the names among them.
     used: Vec<usize>,
     known: Map<&'a [u8], ()>,
+    /// The right side of the rule at hand.
+    rhs: Vec<Symbol<'a>>,
     builder: &'a mut Builder,
 }
 
@@ -36,8 +38,9 @@ pub(super) fn expand(description: &Description, names: &Names, builder: &mut Bui
             matches!(construct, Construct::Repetition { may_be_empty: true, .. }).then_some("+").unwrap_or_default();
         construct_names.try_push([text![name].finish()?, text![name, inner].finish()?])?;
     }
-    let (used, known) = Default::default();
-    let mut expander = Expander { description, names, construct_names: &construct_names, used, known, builder };
+    builder.reserve_nonterminals(description.rules.len())?;
+    let (used, known, rhs) = Default::default();
+    let mut expander = Expander { description, names, construct_names: &construct_names, used, known, rhs, builder };
     for (lhs, alternatives) in &description.rules {
         for alternative in *alternatives {
             expander.alternative((&names.text[lhs.clone()], lhs.clone()), alternative)?;
@@ -117,17 +120,19 @@ impl<'a> Expander<'a> {
             }
         }
         // A rule takes its level from its last operator. If that is one of a group, there is a rule for each.
-        let last = alternative.rhs.iter().rposition(|part| self.is_ranked(part) || self.operators(part).is_some());
+        let has_groups = alternative.rhs.iter().any(|part| matches!(part, Part::Construct(_)));
+        let is_operator = |part| self.is_ranked(part) || self.operators(part).is_some();
+        let last = if has_groups { alternative.rhs.iter().rposition(is_operator) } else { None };
         let operators = last.and_then(|at| self.operators(&alternative.rhs[at]));
         for choice in 0..operators.map_or(1, <[_]>::len) {
-            let mut rhs = Vec::new();
             for (at, part) in alternative.rhs.iter().enumerate() {
                 let chosen = operators.filter(|_| Some(at) == last).map(|operators| &operators[choice].rhs[0]);
-                rhs.try_push(self.symbol(chosen.unwrap_or(part))?)?;
+                let symbol = self.symbol(chosen.unwrap_or(part))?;
+                self.rhs.try_push(symbol)?;
             }
             self.builder.rule(RuleDraft {
                 lhs: lhs.clone(),
-                rhs: rhs.into_iter(),
+                rhs: self.rhs.drain(..),
                 anode: alternative.anode.clone().map(|span| &self.names.text[span]),
                 picks: alternative.picks.iter().copied(),
                 guard: alternative.guard,

@@ -21,10 +21,9 @@ pub(crate) fn read(text: &[u8], builder: &mut Builder) -> Result<(), Refused> {
     builder.problems.limit(text.len(), limits::DESCRIPTION, "bytes in the description", &(0..0))?;
     let arena = Bump::new();
     // `'\''` is an escaped quote, unless the whole text makes sense with it read as the original did: `'\'`, then `'`.
-    let classic = text
-        .windows(4)
-        .any(|four| four == br"'\''")
-        .then(|| reader::read(text, Quoting::Classic, &arena, &mut Problems::default()));
+    // Few texts have a backslash, and the search for one byte is much faster.
+    let is_quoting_ambiguous = text.contains(&b'\\') && text.windows(4).any(|four| four == br"'\''");
+    let classic = is_quoting_ambiguous.then(|| reader::read(text, Quoting::Classic, &arena, &mut Problems::default()));
     let description = match classic {
         Some(Ok(description)) if !description.is_extended => description,
         _ => reader::read(text, Quoting::Escaped, &arena, &mut builder.problems)?,

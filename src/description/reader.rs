@@ -82,12 +82,18 @@ impl<'a> Reader<'a, '_> {
         Mention { word: std::mem::replace(&mut self.word, word), span: std::mem::replace(&mut self.span, span) }
     }
 
+    /// Inlined, the comparison with a constant word is one of a byte or two.
+    #[inline(always)]
     fn take(&mut self, word: Word) -> Option<Mention> {
         (self.word == word).then(|| self.advance())
     }
 
     fn take_directive(&mut self, name: &str) -> bool {
-        &self.text[self.span.clone()] == name.as_bytes() && self.take(Word::Directive).is_some()
+        let is_next = self.word == Word::Directive && &self.text[self.span.clone()] == name.as_bytes();
+        if is_next {
+            self.advance();
+        }
+        is_next
     }
 
     fn unexpected(&mut self, expected: &str) -> Refused {

@@ -83,9 +83,13 @@ impl<'a> Scanner<'a> {
                 self.take_while(is_in_name);
                 Word::Directive
             }
+            Some(&mark) if mark.is_ascii() => {
+                self.at += 1;
+                Word::Mark(mark)
+            }
             Some(&mark) => {
                 self.at += 1;
-                self.take_while(|byte| byte & 0xc0 == 0x80 && !mark.is_ascii());
+                self.take_while(|byte| byte & 0xc0 == 0x80);
                 let is_quote = |quote: &str| quote.as_bytes() == &self.text[from..self.at];
                 if ["‘", "’", "‚", "“", "”", "„", "«", "»"].into_iter().any(is_quote) {
                     Word::Malformed(TYPOGRAPHIC)
@@ -105,6 +109,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Returns false at a comment that never ends.
+    #[inline(always)]
     fn skip_blanks(&mut self) -> bool {
         loop {
             self.take_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r'));
@@ -237,7 +242,17 @@ fn escape(text: &[u8]) -> Option<(u8, usize)> {
 }
 
 fn is_in_name(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    // A table, since this runs for most bytes of a description.
+    const IS_IN_NAME: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0;
+        while byte < table.len() {
+            table[byte] = (byte as u8).is_ascii_alphanumeric() || byte as u8 == b'_';
+            byte += 1;
+        }
+        table
+    };
+    IS_IN_NAME[usize::from(byte)]
 }
 
 /// The character or escape at the start of a literal's text, and its length.

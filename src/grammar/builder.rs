@@ -9,7 +9,7 @@ use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::limits;
 use crate::support::Run;
 use crate::support::digraph::Digraph;
-use crate::support::memory::{Grow, Map, collected, put};
+use crate::support::memory::{Grow, Map, NoMemory, collected, put};
 use crate::support::text::text;
 
 pub(crate) struct TerminalDraft<'a> {
@@ -63,6 +63,17 @@ impl Builder {
             self.defined.try_push(true)?;
         }
         Ok(())
+    }
+
+    /// Makes room for so many terminals, which saves growing step by step.
+    pub(crate) fn reserve_terminals(&mut self, count: usize) -> Result<(), NoMemory> {
+        self.codes.try_reserve(count)?;
+        self.grammar.terminal_names.reserve(count)
+    }
+
+    /// The same for nonterminals. More than a grammar may have are refused later, and get no room here.
+    pub(crate) fn reserve_nonterminals(&mut self, count: usize) -> Result<(), NoMemory> {
+        self.grammar.nonterminal_names.reserve(count.min(limits::NONTERMINALS))
     }
 
     pub(crate) fn terminal(&mut self, draft: TerminalDraft) -> Result<(), Refused> {

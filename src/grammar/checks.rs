@@ -33,12 +33,14 @@ impl Grammar {
         };
         let (productive, reachable) = (self.deriving(Deriving::Terminals)?, self.reachable()?);
         // Leave out most of the faults that only follow from others, lest they crowd those out.
-        let (nearly, mut secondary_faults) = (self.deriving(Deriving::Leaves)?, 0);
+        let nearly = if productive.contains(&false) { self.deriving(Deriving::Leaves)? } else { Vec::new() };
+        let mut secondary_faults = 0;
         let checked = if strict { 1..self.nonterminals.len() as u32 } else { 0..1 };
         for nonterminal in checked.map(Nonterminal) {
-            let only_needs_others = nearly[nonterminal.index()] && self.rules_of(nonterminal).next().is_some();
-            let is_secondary =
-                strict && (self.is_generated(nonterminal) || !productive[nonterminal.index()] && only_needs_others);
+            let only_needs_others = !productive[nonterminal.index()]
+                && nearly[nonterminal.index()]
+                && self.rules_of(nonterminal).next().is_some();
+            let is_secondary = strict && (self.is_generated(nonterminal) || only_needs_others);
             secondary_faults +=
                 usize::from(is_secondary && !(productive[nonterminal.index()] && reachable[nonterminal.index()]));
             if is_secondary && secondary_faults > 1 {
