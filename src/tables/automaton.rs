@@ -238,6 +238,9 @@ struct Closures {
 }
 
 impl Closures {
+    /// Real grammars have far fewer. In an exponential automaton each state has its own, and keeping them gains nothing.
+    const MOST: usize = 4096;
+
     /// The closure of a kernel that has these symbols after its dots, if it is known.
     fn find(&mut self, symbols: &[Symbol]) -> Result<Option<Closure>, NoMemory> {
         self.key.clear();
@@ -249,8 +252,11 @@ impl Closures {
         Ok(self.keys.find(&self.key).map(|number| self.list[number as usize]))
     }
 
-    /// Notes the closure that `find` has just failed to find.
+    /// Notes the closure that `find` has just failed to find, if there is room.
     fn insert(&mut self, closure: Closure) -> Result<(), NoMemory> {
+        if self.list.len() == Self::MOST {
+            return Ok(());
+        }
         self.keys.intern(&self.key)?;
         self.list.try_push(closure)
     }
