@@ -1,16 +1,16 @@
 //! Takes terminals and then rules, by name, and checks each as it comes. Every way of loading ends here.
 
 use super::checks::Deriving;
-use super::{Anode, Associativity, Grammar, Nonterminal, Pattern, Precedence, Rank, RuleInfo, Terminal, TerminalInfo};
+use super::definition::{
+    Associativity, END_NAME, Grammar, Pattern, Precedence, ROOT_NAME, Rank, RuleInfo, TerminalInfo,
+};
+use super::indices::{Anode, Nonterminal, Terminal};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::limits;
 use crate::support::Run;
 use crate::support::digraph::Digraph;
-use crate::support::memory::{Grow, Map, collected, put};
+use crate::support::memory::{Grow, Map, NoMemory, collected, put};
 use crate::support::text::text;
-
-const ROOT_NAME: &[u8] = b"$S";
-pub(super) const END_NAME: &[u8] = b"$eof";
 
 pub(crate) struct TerminalDraft<'a> {
     pub(crate) name: &'a [u8],
@@ -63,6 +63,17 @@ impl Builder {
             self.defined.try_push(true)?;
         }
         Ok(())
+    }
+
+    /// Makes room for so many terminals, which saves growing step by step.
+    pub(crate) fn reserve_terminals(&mut self, count: usize) -> Result<(), NoMemory> {
+        self.codes.try_reserve(count)?;
+        self.grammar.terminal_names.reserve(count)
+    }
+
+    /// The same for nonterminals. More than a grammar may have are refused later, and get no room here.
+    pub(crate) fn reserve_nonterminals(&mut self, count: usize) -> Result<(), NoMemory> {
+        self.grammar.nonterminal_names.reserve(count.min(limits::NONTERMINALS))
     }
 
     pub(crate) fn terminal(&mut self, draft: TerminalDraft) -> Result<(), Refused> {
