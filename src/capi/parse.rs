@@ -26,19 +26,30 @@ struct Reader<'a> {
     codes: Codes<'a>,
     g: &'a Handle,
     tables: &'a Tables,
+    shown: usize,
 }
 
 impl Source for Reader<'_> {
     #[inline(always)]
-    fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {
+    fn next(&mut self, _: &mut Window) -> Result<Option<Token>, Fault> {
         let mut attr = ptr::null_mut();
         // SAFETY: the reader is the program's, and gets a pointer to a live variable.
         let code = unsafe { (self.read)(&mut attr) };
         let terminal = match self.codes.terminal(code) {
             Some(terminal) => terminal,
-            None => unusual(self.g, self.tables, code, window.read())?,
+            None => self.unusual(code)?,
         };
         Ok(Some(Token::new(terminal, attr.expose_provenance())))
+    }
+}
+
+impl Reader<'_> {
+    #[cold]
+    fn unusual(&mut self, code: c_int) -> Result<Terminal, Fault> {
+        let terminal = self.tables.terminal_or_end(code).ok_or(Fault::InvalidToken(code))?;
+        self.g.show_token(self.tables, terminal, self.shown);
+        self.shown += 1;
+        Ok(terminal)
     }
 }
 
@@ -50,13 +61,6 @@ fn new_session(tables: &Arc<Tables>) -> Result<Box<Session>, NoMemory> {
     let place = unsafe { Box::from_raw(place.as_ptr()) };
     let meter = Arc::try_new(Meter::unlimited()).map_err(|_| NoMemory)?;
     Ok(Box::write(place, Session::new(tables.clone(), Vec::new(), meter)?))
-}
-
-#[cold]
-fn unusual(g: &Handle, tables: &Tables, code: c_int, position: usize) -> Result<Terminal, Fault> {
-    let terminal = tables.terminal_or_end(code).ok_or(Fault::InvalidToken(code))?;
-    g.show_token(tables, terminal, position);
-    Ok(terminal)
 }
 
 /// The classic callbacks of a handle.
@@ -141,7 +145,7 @@ impl Handle {
             none => none.insert(new_session(tables)?),
         };
         if self.codes.borrow().changed {
-            session.change_codes(|codes| self.codes.borrow().resolve(&tables.grammar, codes))?;
+            self.codes.borrow().resolve(&tables.grammar, session.codes_mut())?;
             self.codes.borrow_mut().changed = false;
         }
         self.lack.set(None);
@@ -193,7 +197,7 @@ pub unsafe extern "C-unwind" fn gp_parse(
     }
     let result = g.parse(arg, |session, callbacks, tables| {
         let codes = if g.options.get().debug_level >= 3 { Codes::default() } else { tables.codes() };
-        session.run_to_end(callbacks, &mut Reader { read, codes, g, tables })
+        session.run_to_end(callbacks, &mut Reader { read, codes, g, tables, shown: 0 })
     });
     // SAFETY: as above.
     unsafe { g.conclude(result, root, ambiguity) }

@@ -16,7 +16,7 @@ use super::recovery::{Recoverer, Site};
 use super::stack::Array;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::support::memory::{Grow, NoMemory};
+use crate::support::memory::NoMemory;
 use crate::support::stress::threshold;
 use crate::tree::Node;
 
@@ -55,17 +55,14 @@ pub(super) struct Engine {
     mode: Mode,
     pub(super) window: Window,
     array: Array,
-    /// How many tokens have been given the precedence of their spelling. One that is taken again keeps what it got,
-    /// whatever guards have declared since.
-    ranked: usize,
     table: ActionTable,
     recogniser: Recogniser,
-    pub(super) builder: TreeBuilder,
+    builder: TreeBuilder,
     pub(super) forks: Forks,
     probe: Probe,
     recoverer: Recoverer,
     expected: Expected,
-    /// What the table, the recogniser and the builder were filled for.
+    /// What the table and the recogniser were filled for.
     settings: Settings,
 }
 
@@ -75,7 +72,6 @@ impl Engine {
             mode: Mode::Recognising { ambiguity: 0 },
             window: Window::default(),
             array: Array::default(),
-            ranked: 0,
             table: ActionTable::new(Settings::DEFAULT.guarded)?,
             recogniser: Recogniser::new()?,
             builder: TreeBuilder::default(),
@@ -93,13 +89,9 @@ impl Engine {
             self.recogniser.forget()?;
             self.table = ActionTable::new(env.settings.guarded)?;
         }
-        if self.settings.is_text != env.settings.is_text {
-            self.builder.forget();
-        }
         self.settings = *env.settings;
         let repairs = env.settings.recovery == Recovery::Repair;
         self.window.reset(if repairs { env.tables.grammar.terminals.len() } else { 0 })?;
-        self.ranked = 0;
         self.array.reset()?;
         self.forks.reset();
         self.probe.reset();
@@ -111,7 +103,7 @@ impl Engine {
     /// Whether the next token from the source can go straight to the recogniser.
     #[inline(always)]
     pub(super) fn is_ready(&self) -> bool {
-        matches!(self.mode, Mode::Recognising { .. }) && !self.window.has_waiting()
+        matches!(self.mode, Mode::Recognising { .. }) && self.window.len() == 0
     }
 
     /// Parses until the end of input, or until `source` pauses. After a result or a fault, only `begin` may follow.
@@ -121,7 +113,7 @@ impl Engine {
             if self.is_ready() {
                 loop {
                     let Some(token) = source.next(&mut self.window)? else { return Ok(None) };
-                    if !self.try_shift(token)? && !self.recognise(env)? {
+                    if !self.try_shift(&token, source.is_text()) && !self.recognise(env)? {
                         break;
                     }
                 }
@@ -134,17 +126,14 @@ impl Engine {
 
     /// Takes a token while the engine `is_ready`. If this returns false, `recognise` must follow. It calls no user code.
     #[inline(always)]
-    pub(super) fn try_shift(&mut self, token: Token) -> Result<bool, NoMemory> {
-        self.window.push(token)?;
-        self.window.next += 1;
-        Ok(self.recogniser.try_shift(token.key()))
+    pub(super) fn try_shift(&mut self, token: &Token, is_text: bool) -> bool {
+        self.recogniser.try_shift(token, is_text)
     }
 
-    /// Has the recogniser take the window's current token. Returns whether the mode is still the same.
+    /// Has the recogniser finish with its token. Returns whether the mode is still the same.
     #[inline(never)]
     pub(super) fn recognise(&mut self, env: &Env) -> Result<bool, Fault> {
-        let most_frames = self.recoverer.most_frames();
-        let taken = self.recogniser.take(env, &mut self.table, &self.array, &self.window, most_frames)?;
+        let taken = self.recogniser.go_on(env, &mut self.table, &self.array, self.recoverer.most_frames())?;
         if taken == Taken::Shifted && !self.recogniser.is_batch_due() {
             return Ok(true);
         }
@@ -154,36 +143,33 @@ impl Engine {
     /// Builds what is decided, and goes on as the last token requires. Returns whether the mode is still the same.
     #[inline(never)]
     fn end_batch(&mut self, env: &Env, taken: Taken) -> Result<bool, Fault> {
-        let ambiguity = self.build(env)?;
-        if taken == Taken::Shifted && !self.recogniser.is_fork_too_long() {
-            self.mode = Mode::Recognising { ambiguity };
-            return Ok(true);
+        let Mode::Recognising { ambiguity } = self.mode else { return Ok(false) };
+        let ambiguity = ambiguity.max(self.build(env)?);
+        match taken {
+            Taken::Accepted => self.mode = Mode::Accepted { ambiguity },
+            Taken::Shifted if !self.recogniser.is_fork_too_long() => {
+                self.mode = Mode::Recognising { ambiguity };
+                return Ok(true);
+            }
+            Taken::Shifted | Taken::Refused => {
+                self.fork(env, ambiguity)?;
+                self.recogniser.hand_over(taken, &mut self.window, &mut self.forks.guards().known)?;
+            }
         }
-        if taken == Taken::Accepted {
-            debug_assert!(self.window.kept().is_empty(), "all stacks merge at the end of input");
-            self.mode = Mode::Accepted { ambiguity };
-            return Ok(false);
-        }
-        self.ranked = self.ranked.max(self.window.number(self.window.next));
-        self.fork(env, ambiguity)?;
-        self.forks.guards().known.try_extend(self.recogniser.answers().rev())?;
         Ok(false)
     }
 
-    /// Gives the builder the steps that the recogniser has decided, and returns the ambiguity of the stack after them.
+    /// Gives the builder the steps that the recogniser has decided, and returns the ambiguity that they bring.
     #[allow(unsafe_code)]
     fn build(&mut self, env: &Env) -> Result<u8, Fault> {
-        let Batch { script, work, ambiguity } = self.recogniser.take_batch()?;
-        env.meter.spend(work)?;
-        // SAFETY: the recogniser began with this array, all its earlier batches have been played on it, and the window
-        // has kept the tokens since the last of them.
-        let built = unsafe { self.builder.play(env, &script, self.window.kept(), &mut self.array) }?;
-        self.window.release(built);
-        self.recogniser.end_batch(env, self.window.number(self.window.next - self.window.kept().len()));
         self.expected.forget_stacks();
-        Ok(match self.mode {
-            Mode::Recognising { ambiguity: before } => before.max(ambiguity),
-            _ => ambiguity,
+        let Engine { recogniser, builder, array, window, .. } = self;
+        recogniser.with_batch(env, |Batch { script, ambiguity }| {
+            // SAFETY: the recogniser began with this array, and all its earlier batches have been played on it.
+            window.done += unsafe { builder.play(env, &script, array, window.position(0)) }?;
+            let shifted = script.entries.iter().filter(|entry| script.paths[entry.path as usize].shifts());
+            window.count(shifted.map(|entry| Terminal(entry.terminal.into())), 1);
+            Ok(ambiguity)
         })
     }
 
@@ -205,42 +191,39 @@ impl Engine {
                     }
                     self.after_token(env, None)?;
                 }
-                _ if !self.window.reach(self.window.next, source)? => return Ok(Break(None)),
                 Mode::Recognising { .. } => {
-                    let key = self.next_token(env).key();
-                    self.window.next += 1;
-                    if !self.recogniser.try_shift(key) {
+                    self.rank_next(env);
+                    if self.window.take().is_some_and(|token| !self.try_shift(&token, env.settings.is_text)) {
                         self.recognise(env)?;
                     }
                 }
+                Mode::Forked { .. } if !self.window.reach(self.window.next, source)? => return Ok(Break(None)),
                 Mode::Forked { restart } => self.step_forked(env, restart)?,
             }
         }
         Ok(Continue(()))
     }
 
-    /// Brings the window's next token up to date, as its turn has come, and returns it.
-    fn next_token(&mut self, env: &Env) -> Token {
+    /// Gives the window's next token the precedence that it has now that its turn has come, and returns it.
+    fn rank_next(&mut self, env: &Env) -> Token {
         let mut token = self.window.get(self.window.next);
-        let number = self.window.number(self.window.next);
-        if number >= self.ranked {
-            self.ranked = number + 1;
-            token = env.ranked(token);
+        if !token.is_ranked {
+            token = Token { is_ranked: true, ..env.ranked(token) };
+            self.window.set_next(token);
         }
-        self.window.set_next(token);
         token
     }
 
     /// Has the list take over from the array, at the first token that the window has kept.
     fn fork(&mut self, env: &Env, ambiguity: u8) -> Result<(), NoMemory> {
-        self.window.rewind();
+        self.window.next = 0;
         self.mode = Mode::Forked { restart: Some(ambiguity) };
         self.forks.begin(env, &mut self.array, ambiguity)
     }
 
     /// Has the recogniser take over from the array, unless every token's stacks are to be shown.
     fn resume_recognising(&mut self, env: &Env, ambiguity: u8) -> Result<(), NoMemory> {
-        self.window.release(self.window.kept().len());
+        self.window.release();
         if env.settings.watched {
             return self.fork(env, ambiguity);
         }
@@ -251,11 +234,11 @@ impl Engine {
 
     /// Takes all the stacks over the next token.
     fn step_forked(&mut self, env: &Env, restart: Option<u8>) -> Result<(), Fault> {
-        let restart = restart.filter(|_| self.window.kept().len() <= LONGEST_REPLAY);
+        let restart = restart.filter(|_| self.window.next <= LONGEST_REPLAY);
         if restart.is_none() {
-            self.window.release(self.window.kept().len());
+            self.window.release();
         }
-        let token = self.next_token(env);
+        let token = self.rank_next(env);
         let links = self.forks.links.end();
         let (recoverer, mut site) = self.at_error(env);
         if recoverer.foresees_error(&mut site, &token)? {

@@ -27,6 +27,10 @@ impl Meter {
         self.cancelled.store(cancelled, Relaxed);
     }
 
+    pub(super) fn is_limited(&self) -> bool {
+ self.left() < u64::MAX / 2
+}
+
     pub(super) fn left(&self) -> u64 {
         self.left.load(Relaxed)
     }

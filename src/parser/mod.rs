@@ -7,7 +7,7 @@
 //! | `input/`, `meter`, `costs`, `report`, `host`, `text` | Tokens, and what the engine is given by whoever drives it |
 //! | `stack/` | Cells, the array of one stack, and the links that several share |
 //! | `memo`, `actions`, `order` | The parse table, and the order in which stacks take their actions |
-//! | `step`, `build/` | What reductions make |
+//! | `script`, `build/` | What reductions make |
 //! | `recogniser/` | Tier 1: an automaton over states alone, which logs steps for the builder |
 //! | `pass`, `list/`, `graph/`, `forks` | Tiers 2 and 3: real stacks, in a list or in a graph |
 //! | `probe`, `expected`, `recovery/` | What would happen on other tokens, and getting past an error |
@@ -34,7 +34,7 @@ mod recovery;
 mod report;
 mod session;
 mod stack;
-mod step;
+mod script;
 #[cfg(feature = "lexer")]
 mod text;
 

@@ -67,10 +67,9 @@ impl Session {
         Ok(Session { status: Status::Fresh, engine: Engine::new()?, terms })
     }
 
-    /// Lets `change` give the node names other codes, for the parses from now on.
-    pub(crate) fn change_codes<T>(&mut self, change: impl FnOnce(&mut Vec<i32>) -> T) -> T {
-        self.engine.builder.forget();
-        change(&mut self.terms.codes)
+    /// The code of each node name, for the parses from now on.
+    pub(crate) fn codes_mut(&mut self) -> &mut Vec<i32> {
+        &mut self.terms.codes
     }
 
     /// Makes ready for a new parse, whatever became of the last one.
@@ -84,9 +83,9 @@ impl Session {
         self.engine.forks.restart_contexts();
     }
 
-    /// How many tokens this parse has read.
+    /// How many tokens a parse that has ended has read.
     pub(crate) fn tokens_read(&self) -> usize {
-        self.engine.window.read()
+        self.engine.window.number(self.engine.window.len())
     }
 
     /// Takes one token. This is entered for every token, so the usual case is kept apart, and touches nothing else.
@@ -97,11 +96,7 @@ impl Session {
         if !matches!(self.status, Status::Ready) || self.terms.meter.check().is_err() {
             return self.push_slowly(owner, token);
         }
-        match self.engine.try_shift(token) {
-            Ok(true) => Ok(()),
-            Ok(false) => self.finish_push(owner),
-            Err(NoMemory) => Err(self.fail(Fault::NoMemory)),
-        }
+        if self.engine.try_shift(&token, false) { Ok(()) } else { self.finish_push(owner) }
     }
 
     #[inline(never)]
@@ -160,6 +155,7 @@ impl Session {
             self.terms.settings = Settings { is_text, ..settings };
             self.terms.meter.set_budget(budget);
             let env = &self.terms.env(owner);
+            assert_eq!(env.codes.len(), env.tables.grammar.anode_codes.len(), "the builder reads them unchecked");
             let kind = TreeKind { is_ranged: is_text, is_shown: settings.merging, is_loose: false };
             let opened = owner.open(env.tables.grammar.anode_names.pool(), kind);
             let begun = opened.and_then(|()| Ok(self.engine.begin(env)?));

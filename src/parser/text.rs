@@ -37,6 +37,11 @@ impl<'a> Lexing<'a> {
 
 impl Source for Lexing<'_> {
     #[inline(always)]
+    fn is_text(&self) -> bool {
+ true
+}
+
+    #[inline(always)]
     fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {
         while self.at < self.text.len() {
             let start = self.at;

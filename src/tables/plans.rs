@@ -32,6 +32,9 @@ pub(crate) struct Child {
     is_token: bool,
 }
 
+/// The most children of a node that the builder makes in its inner loop.
+pub(crate) const SMALL_NODE: usize = 3;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
     pub(crate) lhs: Nonterminal,
@@ -50,6 +53,8 @@ pub(crate) struct Plan {
     /// Whether the rule's first symbol can be empty, or pass on an empty node that stands before its first token.
     pub(crate) begins_empty: bool,
     children: Run,
+    /// For a small node of a rule that is not empty, the index in the rule of each child, or its length for nil.
+    pub(crate) small: Option<[u8; SMALL_NODE]>,
 }
 
 impl Plan {
@@ -124,7 +129,10 @@ impl Plans {
             }
         }
         self.children[from..].sort_unstable_by_key(|child| child.from);
+        let is_small = how == How::Node && picks.len() <= SMALL_NODE && (1..=u8::MAX.into()).contains(&rhs.len());
+        let pick_for = |slot: usize| picks.get(slot).copied().flatten().unwrap_or(rhs.len() as u32) as u8;
         Ok(Plan {
+            small: is_small.then(|| std::array::from_fn(pick_for)),
             lhs: info.lhs,
             len: rhs.len() as u32,
             guard: info.guard,

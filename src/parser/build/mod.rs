@@ -2,14 +2,14 @@
 //!
 //! | File | Takes | From |
 //! |---|---|---|
-//! | `script` | The steps of the one stack that won, in batches | The recogniser |
-//! | `values` | One reduction, of a stack that may yet lose | The list and the graph; and `script`, for unusual steps |
+//! | `tree` | The steps of the one stack that won, in batches | The recogniser |
+//! | `values` | One reduction, of a stack that may yet lose | The list and the graph; and `tree`, for unusual steps |
 //!
-//! A builder of something other than a tree goes beside `script`. It is given a [`Script`](super::step::Script) and
-//! its tokens, in `Engine::build`, and needs to know nothing of forks, guards or errors.
+//! A builder of something other than a tree goes beside `tree`. It is given a [`Script`](super::script::Script)
+//! in `Engine::build`, and needs to know nothing of forks, guards or errors.
 
-mod script;
+mod tree;
 mod values;
 
-pub(super) use script::TreeBuilder;
+pub(super) use tree::TreeBuilder;
 pub(super) use values::{Values, node_of};

@@ -6,7 +6,7 @@ use crate::tables::Verdict;
 
 /// The precedence of one token of a `%dynamic` terminal. The default is level 0, grouping to the left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Operator(pub(super) u16);
+pub struct Operator(u16);
 
 /// An operator holds an index into this in its two low bits, and its level above them.
 const ASSOCIATIVITIES: [Associativity; 3] = [Associativity::Left, Associativity::Right, Associativity::None];
@@ -20,6 +20,11 @@ impl Operator {
         let number = ASSOCIATIVITIES.iter().position(|&known| known == associativity)? as u16;
         (level <= Self::MAX_LEVEL).then_some(Operator((level as u16) << 2 | number))
     }
+
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u16 {
+ self.0
+}
 
     pub(crate) fn level(self) -> u32 {
         u32::from(self.0 >> 2)

@@ -17,6 +17,9 @@ pub(crate) struct Token {
     pub(crate) position: Position,
     /// Whether a repair made it up.
     pub(crate) is_inserted: bool,
+    /// Whether its turn has come, and it has got the precedence that its spelling had then. It keeps that if it is taken
+    /// again, whatever guards have declared since.
+    pub(crate) is_ranked: bool,
     /// The last three fields are 0 unless the token is from a text. These are its bytes.
     pub(crate) range: Bytes,
     /// Where the token before it ends, and so where a rule ends that is reduced before this one.
@@ -36,12 +39,6 @@ impl Token {
         Token { terminal, rivals: 0, ..*self }
     }
 
-    /// All that the parser's actions on this token depend on, as a number.
-    #[inline(always)]
-    pub(crate) fn key(&self) -> u32 {
-        self.terminal.0 | u32::from(self.operator.0) << 16
-    }
-
     /// The bytes that a rule covers if it begins at `start` and is reduced before this token. An empty rule begins at
     /// this token, past any blanks, but its node stands at the end of the token before.
     #[inline(always)]
@@ -49,5 +46,3 @@ impl Token {
         [start.min(self.previous_end), self.previous_end]
     }
 }
-
-const _: () = assert!(crate::limits::CODE < u16::MAX as i32, "a terminal takes half of a key");

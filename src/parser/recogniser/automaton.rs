@@ -5,14 +5,14 @@
 use super::shape::{MOST_STACKS, Shape};
 use crate::grammar::Rule;
 use crate::parser::memo::{Key, Memo};
-use crate::parser::step::{Step, StepId};
-use crate::support::memory::{Grow, Map, NoMemory, held, put};
+use crate::parser::script::{Path, Step};
+use crate::support::memory::{NoMemory, held};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
 
 const MOST_BYTES: usize = threshold(16 << 20, 6000);
-/// States and steps have numbers of 16 bits. Learning stops this far below, which is more than one edge can add.
-const MOST_IDS: usize = (1 << 16) - (1 << 13);
+/// States have numbers of 16 bits, and one edge can add two.
+const MOST_STATES: usize = StateId::MAX as usize - 2;
 
 /// A packed shape. Between tokens its header is 0; in the middle of one, it says how far that has got.
 pub(super) type StateId = u16;
@@ -35,14 +35,14 @@ pub(super) enum Input {
 
 impl Input {
     #[inline(always)]
-    fn key(self, state: StateId) -> Key {
+    fn key(self, state: u32) -> Key {
         let (early, tag) = match self {
             Input::Token(key) => (key, 0),
             Input::Frame(frame) => (frame.into(), 0),
             Input::Answer(answer) => (answer.into(), 0),
             Input::Cell { word, is_nil } => (word, 1 + u32::from(is_nil)),
         };
-        Key { late: u32::from(state) | tag << 16, early }
+        Key { late: state | tag << 16, early }
     }
 }
 
@@ -95,88 +95,72 @@ impl Edge {
         self.packed % (1 << 24)
     }
 
+    #[inline(always)]
+    pub(super) fn is_bare_pop(self) -> bool { self.packed == Edge::new(Then::Pop, START, NO_PATHS).packed }
+
     pub(super) fn rule(self) -> Rule {
         Rule(self.paths())
     }
 }
 
-/// How one stack got over an edge. An edge has a path for each stack that is left after it, in their order.
+/// What became of the stacks on an edge. An edge has a [`Path`] for each stack that is left, in their order.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Path {
-    /// Its steps, last first, are these entries of `Automaton::pool`.
-    pub(super) first: u32,
-    pub(super) count: u16,
-    /// The ambiguity that merges have given the stack.
-    pub(super) ambiguity: u8,
-    /// The rest is the same in all the paths of an edge. How many there are, or 0 if the token is not yet shifted.
-    pub(super) shifted: u8,
-    /// Four bits for each path: the stack that it comes from. With all of them in one place, following a stack back
-    /// through the log does not wait for a load at each entry.
+pub(super) struct Outcome {
+    /// Four bits for each path: the stack that it comes from, and the ambiguity that merges have given it. With all the
+    /// paths in one place, following a stack back through the log does not wait for a load at each entry.
     pub(super) origins: u32,
+    pub(super) ambiguities: u32,
+    /// How many paths there are; or 0 for the one path of an edge that does not yet shift the token.
+    pub(super) stacks: u8,
     /// The steps, in the sense of a budget, of all the stacks.
-    pub(super) work: u16,
+    pub(super) work: u8,
 }
 
-impl Path {
+impl Outcome {
     #[inline(always)]
-    pub(super) fn origin(&self, stack: usize) -> usize {
-        (self.origins >> (4 * stack)) as usize % MOST_STACKS
+    pub(super) fn origin(&self, stack: u32) -> u32 {
+        (self.origins >> (4 * stack)) % MOST_STACKS as u32
     }
 }
 
-/// The paths of an edge that leaves every stack as it is.
-pub(super) const NO_STEPS: u32 = 0;
-/// So many steps of a path are copied whether it has them or not. The pool always has this many to spare at its end.
-pub(super) const COPIED: usize = 8;
+/// In place of the paths of an edge that leaves every stack as it is. Such an edge is not logged.
+pub(super) const NO_PATHS: u32 = (1 << 24) - 1;
 
 pub(super) struct Automaton {
     edges: Memo<Edge>,
     pub(super) states: Interner<u64>,
+    /// An edge's outcome is there once for each of its paths. The two are apart since the builder only reads the paths.
     pub(super) paths: Vec<Path>,
-    pub(super) pool: Vec<StepId>,
+    pub(super) outcomes: Vec<Outcome>,
     pub(super) steps: Vec<Step>,
-    step_ids: Map<Step, StepId>,
-    /// How often it has been emptied.
-    pub(super) generation: u64,
+    /// Whether any edge leaves several stacks, or has merged some.
+    pub(super) has_forks: bool,
 }
 
 impl Automaton {
-    pub(super) fn new(generation: u64) -> Result<Self, NoMemory> {
+    pub(super) fn new() -> Result<Self, NoMemory> {
         let mut states = Interner::default();
         states.intern(&Shape::EMPTY)?;
-        let mut paths = Vec::new();
-        paths.try_resize(MOST_STACKS, Path { origins: 0x7654_3210, ..Path::default() })?;
-        let mut pool = Vec::new();
-        pool.try_resize(COPIED, 0)?;
-        Ok(Automaton {
-            edges: Memo::new()?,
-            states,
-            paths,
-            pool,
-            steps: Vec::new(),
-            step_ids: Map::default(),
-            generation,
-        })
+        Ok(Automaton { edges: Memo::new()?, states, paths: Vec::new(), outcomes: Vec::new(), steps: Vec::new(), has_forks: false })
     }
 
     pub(super) fn is_full(&self) -> bool {
-        let steps = held(&self.steps) + self.step_ids.allocation_size();
-        let bytes = self.edges.bytes() + self.states.bytes() + held(&self.paths) + held(&self.pool) + steps;
-        bytes > MOST_BYTES || self.states.len().max(self.steps.len()) > MOST_IDS
+        let paths = held(&self.paths) + held(&self.outcomes) + held(&self.steps);
+        self.edges.bytes() + self.states.bytes() + paths > MOST_BYTES || self.states.len() > MOST_STATES
     }
 
     /// The edge, if it is known and can be found at the first try.
     #[inline(always)]
-    pub(super) fn likely_edge(&self, state: StateId, input: Input) -> Option<Edge> {
+    pub(super) fn likely_edge(&self, state: u32, input: Input) -> Option<Edge> {
         self.edges.at_home(input.key(state)).copied()
     }
 
     #[inline(always)]
-    pub(super) fn edge(&self, state: StateId, input: Input) -> Option<Edge> {
+    pub(super) fn edge(&self, state: u32, input: Input) -> Option<Edge> {
         self.edges.get(input.key(state)).copied()
     }
 
-    pub(super) fn add_edge(&mut self, state: StateId, input: Input, edge: Edge) -> Result<(), NoMemory> {
+    pub(super) fn add_edge(&mut self, state: u32, input: Input, edge: Edge) -> Result<(), NoMemory> {
         self.edges.insert(input.key(state), edge)
     }
 
@@ -184,31 +168,6 @@ impl Automaton {
         StateId::try_from(self.states.intern(packed)?).map_err(|_| NoMemory)
     }
 
-    /// Adds a path with these steps, last first.
-    pub(super) fn add_path(&mut self, path: Path, steps: impl Iterator<Item = Step>) -> Result<(), NoMemory> {
-        let first = self.pool.len() - COPIED;
-        let mut count = 0;
-        for step in steps {
-            self.pool[first + count] = self.step_id(step)?;
-            self.pool.try_push(0)?;
-            count += 1;
-        }
-        self.paths.try_push(Path { first: first as u32, count: count as u16, ..path })
-    }
-
-    fn step_id(&mut self, step: Step) -> Result<StepId, NoMemory> {
-        if let Some(&id) = self.step_ids.get(&step) {
-            return Ok(id);
-        }
-        let id = StepId::try_from(self.steps.len()).map_err(|_| NoMemory)?;
-        self.steps.try_push(step)?;
-        put(&mut self.step_ids, step, id)?;
-        Ok(id)
-    }
-
-    pub(super) fn steps_of(&self, path: &Path) -> &[StepId] {
-        &self.pool[path.first as usize..][..path.count.into()]
-    }
 }
 impl Automaton {
     pub(super) fn edge_count(&self) -> usize {

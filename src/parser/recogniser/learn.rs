@@ -5,7 +5,7 @@
 //! one for each frame or answer, are learnt by running again with what was missing. So learning itself looks at no real
 //! stack and calls no user code.
 
-use super::automaton::{Automaton, Edge, Input, NO_STEPS, Path, StateId, Then};
+use super::automaton::{Automaton, Edge, Input, NO_PATHS, Outcome, StateId, Then};
 use super::shape::{MOST_STACKS, NIL, Name, Outline, Place, Shape};
 use crate::grammar::{Rule, Terminal};
 use crate::parser::actions::{ActionTable, Actions};
@@ -13,12 +13,12 @@ use crate::parser::host::Env;
 use crate::parser::input::Token;
 use crate::parser::order::{self, FEW_STACKS, Stacks, TooManyForks};
 use crate::parser::stack::Word;
-use crate::parser::step::{Change, Step};
+use crate::parser::script::{Change, Offset, Path, Step};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::{How, State};
 
 /// The most turns and nodes of one edge. Past that the list is faster, and counts would not fit their fields.
-const MOST_WORK: usize = 400;
+const MOST_WORK: usize = 120;
 /// A shape is cut once it has this many cells. See `should_cut`.
 const CUT_AT: usize = 12;
 
@@ -54,20 +54,22 @@ struct Answers {
 #[derive(Clone, Copy)]
 struct Fork {
     top: Place,
-    /// Its last change, in `Learner::events`.
-    history: Option<u16>,
+    /// Its top before the shift: how far that is above the one that it began with, and its word.
+    height: Offset,
+    word: Word,
+    /// Its last step, in `Learner::events`.
+    history: Option<u8>,
     /// The stack of the shape that it comes from.
     origin: u8,
     ambiguity: u8,
 }
 
-/// A change to one stack, the one before it on that stack, and the count of all stacks' nodes before and after it.
+/// A step of one stack, and the one before it on that stack.
 struct Event {
-    change: Change,
-    word: Word,
-    previous: Option<u16>,
-    nodes_before: u16,
-    nodes_after: u16,
+    step: Step,
+    previous: Option<u8>,
+    /// The count of all the stacks' nodes after it.
+    nodes: u8,
 }
 
 /// The last moment at which there had only ever been one stack. If a frame is needed later, the edge takes the steps up
@@ -147,7 +149,7 @@ impl Learner {
 
 /// The header of a paused state. The top bit keeps it from being 0.
 fn paused(token: &Token, answers: Answers) -> u64 {
-    1 << 63 | u64::from(answers.count) << 48 | u64::from(answers.bits) << 32 | u64::from(token.key())
+    1 << 63 | u64::from(answers.count) << 48 | u64::from(answers.bits) << 32 | u64::from(token.operator.bits()) << 16 | u64::from(token.terminal.0)
 }
 
 fn answers_in(header: u64) -> Answers {
@@ -231,23 +233,38 @@ impl Stacks for Run<'_> {
         }
         let state = self.shape.get(under).ok_or(Halt::NeedsFrame)?.word.state();
         let actions = self.table.after(tables, state, plan.lhs, self.token.terminal)?;
-        let depth_of = |index: u32| (plan.len - 1 - index) as u16;
-        for depth in tables.plans.leaves(plan).map(depth_of) {
-            let word = self.popped[usize::from(depth)].word;
+        let first = i32::from(fork.height) + 1 - plan.len as i32;
+        let offset = |index: u32| Offset::try_from(first + index as i32).map_err(|_| Halt::NeedsList);
+        let popped = |run: &Self, index: u32| run.popped[(plan.len - 1 - index) as usize];
+        for index in tables.plans.leaves(plan) {
+            let word = popped(self, index).word;
             // Only the list leaves such tokens, after a merge or a repair, so it may as well finish with them.
             if !word.has(Word::RAW) || word.has(Word::INSERTED) {
                 return Err(Halt::NeedsList);
             }
             if plan.how != How::Leaf {
-                self.record(&mut fork, Change::Leaf { depth }, word.without(Word::RAW), 1)?;
+                let change = Change::Leaf { from: offset(index)?, code: tables.code_before(word.state()) as u16 };
+                self.record(&mut fork, change, offset(index)?, word.without(Word::RAW), 1)?;
             }
         }
-        let value = match plan.how {
-            How::Nil => Some(NIL),
-            How::Pass => Some(self.popped[usize::from(depth_of(plan.pick))].value),
-            How::Leaf | How::Node | How::Append => None,
+        let (change, value) = match plan.how {
+            How::Nil if plan.len > 0 => (Change::Nil, Some(NIL)),
+            How::Nil => (Change::Reduce(rule), Some(NIL)),
+            How::Pass => (Change::Pass { from: offset(plan.pick)? }, Some(popped(self, plan.pick).value)),
+            How::Leaf => (Change::Leaf { from: offset(plan.pick)?, code: plan.code as u16 }, None),
+            How::Node | How::Append => (Change::Reduce(rule), None),
         };
-        self.record(&mut fork, Change::Reduce(rule), actions.state.into(), value.is_none().into())?;
+        // The last step made the cell on top. If that step made no node, and this one drops its value, nobody sees it.
+        if let Some(last) = fork.history.map(|index| &self.events[usize::from(index)])
+            && change == Change::Nil
+            && matches!(last.step.change, Change::Nil | Change::Pass { .. })
+        {
+            fork.history = last.previous;
+        }
+        fork.height = offset(0)?;
+        fork.word = actions.state.into();
+        let cell = fork.height;
+        self.record(&mut fork, change, cell, actions.state.into(), value.is_none().into())?;
         fork.top = self.shape.push(under, actions.state.into(), value)?;
         Ok((fork, actions))
     }
@@ -260,19 +277,22 @@ impl Run<'_> {
         todo.clear();
         for origin in (0..self.shape.tops.len()).rev() {
             let top = self.shape.tops[origin];
-            let state = self.shape.get(top).ok_or(Halt::NeedsFrame)?.word.state();
-            let actions = self.table.at(self.env.tables, state, self.token.terminal)?;
-            todo.try_push((Fork { top, history: None, origin: origin as u8, ambiguity: 0 }, actions))?;
+            let word = self.shape.get(top).ok_or(Halt::NeedsFrame)?.word;
+            let actions = self.table.at(self.env.tables, word.state(), self.token.terminal)?;
+            todo.try_push((Fork { top, height: 0, word, history: None, origin: origin as u8, ambiguity: 0 }, actions))?;
             order::advance(self, todo, &mut forks)?;
         }
         Ok(())
     }
 
-    fn record(&mut self, fork: &mut Fork, change: Change, word: Word, nodes: usize) -> Result<(), NoMemory> {
-        let previous = fork.history.replace(self.events.len() as u16);
-        let nodes_before = self.nodes as u16;
+    fn record(&mut self, fork: &mut Fork, change: Change, cell: Offset, word: Word, nodes: usize) -> Result<(), Halt> {
+        if self.work + self.nodes + nodes > MOST_WORK || self.events.len() > MOST_WORK {
+            return Err(Halt::NeedsList);
+        }
+        let previous = fork.history.replace(self.events.len() as u8);
+        let step = Step { change, cell, word, lost: self.nodes as u8 - self.nodes_after(previous) };
         self.nodes += nodes;
-        self.events.try_push(Event { change, word, previous, nodes_before, nodes_after: self.nodes as u16 })
+        Ok(self.events.try_push(Event { step, previous, nodes: self.nodes as u8 })?)
     }
 
     /// Folds each stack into the first with the same states. The default merge keeps that one's values, so the other
@@ -317,18 +337,15 @@ impl Run<'_> {
         let then = if self.token.terminal == Terminal::END { Then::Accept } else { Then::Read };
         let mut edge = Edge::new(then, automaton.state(packed)?, automaton.paths.len() as u32);
         edge.frame = frame;
-        let origins = self.shifted.iter().rev().fold(0, |origins, fork| origins << 4 | u32::from(fork.origin));
-        let path = Path { shifted: self.shifted.len() as u8, origins, work: self.work as u16, ..Path::default() };
+        let mut outcome = Outcome { stacks: self.shifted.len() as u8, work: self.work as u8, ..Outcome::default() };
+        for fork in self.shifted.iter().rev() {
+            outcome.origins = outcome.origins << 4 | u32::from(fork.origin);
+            outcome.ambiguities = outcome.ambiguities << 4 | u32::from(fork.ambiguity);
+        }
+        automaton.has_forks |= outcome.stacks > 1 || outcome.ambiguities != 0;
         for fork in self.shifted.iter() {
-            let mut steps = self.steps(fork.history);
-            let nothing =
-                Step { change: Change::Nothing, word: Word::default(), shift: None, lost_before: 0, lost_after: 0 };
-            let last = Step {
-                shift: self.shape.get(fork.top).map(|cell| cell.word),
-                lost_after: self.nodes as u16 - self.nodes_after(fork.history),
-                ..steps.next().unwrap_or(nothing)
-            };
-            automaton.add_path(Path { ambiguity: fork.ambiguity, ..path }, [last].into_iter().chain(steps))?;
+            let shift = self.shape.get(fork.top).map_or(Word::default(), |cell| cell.word);
+            self.add_path(automaton, fork, shift, self.nodes as u8, outcome)?;
         }
         Ok(Some(edge))
     }
@@ -353,11 +370,11 @@ impl Run<'_> {
 
     /// The edge that asks for the next frame.
     fn popping_edge(&mut self, automaton: &mut Automaton, mut answers: Answers) -> Result<Option<Edge>, NoMemory> {
-        let mut paths = NO_STEPS;
+        let mut paths = NO_PATHS;
         if let Some(checkpoint) = self.checkpoint.filter(|checkpoint| checkpoint.work > 0) {
             paths = automaton.paths.len() as u32;
-            let path = Path { work: checkpoint.work as u16, ..Path::default() };
-            automaton.add_path(path, self.steps(checkpoint.fork.history))?;
+            let outcome = Outcome { work: checkpoint.work as u8, ..Outcome::default() };
+            self.add_path(automaton, &checkpoint.fork, Word::default(), self.nodes_after(checkpoint.fork.history), outcome)?;
             self.shape.tops[0] = checkpoint.fork.top;
             answers = checkpoint.answers;
         }
@@ -368,19 +385,34 @@ impl Run<'_> {
         self.shape.pack(paused(self.token, answers))?.map(|packed| automaton.state(packed)).transpose()
     }
 
-    /// The steps of a stack, last first.
-    fn steps(&self, history: Option<u16>) -> impl Iterator<Item = Step> {
-        let event = |index: Option<u16>| index.map(|index| &self.events[usize::from(index)]);
-        std::iter::successors(event(history), move |later| event(later.previous)).map(|event| Step {
-            change: event.change,
-            word: event.word,
-            shift: None,
-            lost_before: event.nodes_before - self.nodes_after(event.previous),
-            lost_after: 0,
+    /// Adds the path of a fork, by the end of which all the stacks have made so many `nodes`.
+    fn add_path(&self, automaton: &mut Automaton, fork: &Fork, shift: Word, nodes: u8, outcome: Outcome) -> Result<(), NoMemory> {
+        let event = |index: Option<u8>| index.map(|index| &self.events[usize::from(index)]);
+        let mut history = fork.history;
+        let mut is_nil = false;
+        // A last step that moves no value is part of the path itself.
+        if let Some(Event { step, previous, .. }) = event(history)
+            && (step.change == Change::Nil || step.change == Change::Pass { from: step.cell })
+        {
+            history = *previous;
+            is_nil = step.change == Change::Nil;
+        }
+        let first = automaton.steps.len();
+        automaton.steps.try_extend(std::iter::successors(event(history), |later| event(later.previous)).map(|event| event.step))?;
+        automaton.steps[first..].reverse();
+        automaton.outcomes.try_push(outcome)?;
+        automaton.paths.try_push(Path {
+            first: first as u32,
+            count: (automaton.steps.len() - first) as u8,
+            top: fork.height,
+            word: fork.word,
+            is_nil,
+            lost: nodes - self.nodes_after(history),
+            shift,
         })
     }
 
-    fn nodes_after(&self, history: Option<u16>) -> u16 {
-        history.map_or(0, |index| self.events[usize::from(index)].nodes_after)
+    fn nodes_after(&self, history: Option<u8>) -> u8 {
+        history.map_or(0, |index| self.events[usize::from(index)].nodes)
     }
 }

@@ -14,17 +14,15 @@ mod learn;
 mod log;
 mod shape;
 
-pub(super) use log::Batch;
-
 use super::actions::ActionTable;
 use super::host::Env;
-use super::input::Window;
+use super::input::{Token, Window};
+use super::script::{Entry, Script};
 use super::stack::{Array, At, Links, Word};
 use crate::error::Fault;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
-use crate::tables::Tables;
-use automaton::{Automaton, Edge, Input, START, StateId, Then};
+use automaton::{Automaton, Edge, Input, NO_PATHS, START, StateId, Then};
 use learn::Learner;
 use log::Log;
 
@@ -42,40 +40,41 @@ pub(super) enum Taken {
     Refused,
 }
 
+/// The part of the log up to the last token that left one stack.
+pub(super) struct Batch<'a> {
+    pub(super) script: Script<'a>,
+    /// The ambiguity that the winner has gained.
+    pub(super) ambiguity: u8,
+}
+
 pub(super) struct Recogniser {
     automaton: Automaton,
     learner: Learner,
-    state: StateId,
+    state: u32,
     /// The first `depth` are in use. The one after them is written by every edge, so that a push needs no branch.
     frames: Vec<StateId>,
     depth: usize,
     unseen: usize,
     log: Log,
-    /// The length of the log at which a batch is due.
-    limit: usize,
-    /// What guards have said since the last batch, each with the number of its token.
-    answers: Vec<(usize, bool)>,
 }
 
 impl Recogniser {
     pub(super) fn new() -> Result<Self, NoMemory> {
         Ok(Recogniser {
-            automaton: Automaton::new(0)?,
+            automaton: Automaton::new()?,
             learner: Learner::default(),
-            state: START,
+            state: START.into(),
             frames: Vec::new(),
             depth: 0,
             unseen: 0,
             log: Log::default(),
-            limit: 0,
-            answers: Vec::new(),
         })
     }
 
     /// Drops all that it has learnt. A `restart` must follow.
     #[cold]
     pub(super) fn forget(&mut self) -> Result<(), NoMemory> {
-        self.automaton = Automaton::new(self.automaton.generation + 1)?;
+        self.automaton = Automaton::new()?;
         Ok(())
     }
 
@@ -84,55 +83,59 @@ impl Recogniser {
         if self.automaton.is_full() {
             self.forget()?;
         }
-        self.state = START;
+        self.state = START.into();
         self.depth = 0;
         self.unseen = array.top + 1;
-        self.log.entries.clear();
-        self.answers.clear();
-        self.plan_batch(env);
-        Ok(())
+        self.log.clear();
+        self.plan_batch(env)
     }
 
-    /// Shifts the token with this key, if that takes one look-up and no batch is due. Otherwise it changes nothing.
+    /// Takes a token, and returns whether that is all there is to do. If not, `go_on` must follow.
     #[inline(always)]
-    pub(super) fn try_shift(&mut self, key: u32) -> bool {
-        let entries = &mut self.log.entries;
-        if let Some(edge) = self.automaton.likely_edge(self.state, Input::Token(key))
-            && edge.then() == Then::Read
-            && entries.len() < self.limit
-            && entries.len() < entries.capacity()
-            && let Some(frame) = self.frames.get_mut(self.depth)
-        {
+    pub(super) fn try_shift(&mut self, token: &Token, is_text: bool) -> bool {
+        let has_room = self.log.len + 1 < self.log.entries.len();
+        let entry = self.log.begin(token, is_text);
+        let Some(mut edge) = self.automaton.likely_edge(self.state, Input::Token(entry.key())) else { return false };
+        let mut depth = self.depth;
+        if edge.then() != Then::Read {
+            if !edge.is_bare_pop() { return false; }
+            let Some(&frame) = self.frames.get(depth.wrapping_sub(1)) else { return false };
+            let Some(second) = self.automaton.likely_edge(edge.to.into(), Input::Frame(frame)) else { return false };
+            if second.then() != Then::Read { return false; }
+            edge = second;
+            depth -= 1;
+        }
+        if has_room && let Some(frame) = self.frames.get_mut(depth) {
+            entry.path = edge.paths();
             *frame = edge.frame;
-            self.depth += usize::from(edge.frame != START);
-            self.state = edge.to;
-            entries.push(edge.paths());
+            self.depth = depth + usize::from(edge.frame != START);
+            self.state = edge.to.into();
+            self.log.len += 1;
             return true;
         }
         false
     }
 
-    /// Takes the window's current token, along as many edges as that needs, but over no more than `most_frames`.
+    /// Takes the token at hand along as many edges as that needs, but over no more than `most_frames`.
     #[inline(always)]
-    pub(super) fn take(
+    pub(super) fn go_on(
         &mut self,
         env: &Env,
         table: &mut ActionTable,
         array: &Array,
-        window: &Window,
         mut most_frames: usize,
     ) -> Result<Taken, Fault> {
-        let token = window.current();
-        let mut input = Input::Token(token.key());
+        let mut input = Input::Token(self.log.entries[self.log.len].key());
         loop {
             let edge = match self.automaton.edge(self.state, input) {
                 Some(edge) => edge,
-                None => self.learn(env, table, input, window)?,
+                None => self.learn(env, table, input)?,
             };
-            self.state = edge.to;
+            self.state = edge.to.into();
             match edge.then() {
                 Then::Read | Then::Accept => {
-                    self.log.entries.try_push(edge.paths())?;
+                    self.log.entries[self.log.len].path = edge.paths();
+                    self.log.len += 1;
                     if self.frames.len() < self.depth + 2 {
                         self.frames.try_resize(2 * self.depth + 16, START)?;
                     }
@@ -141,14 +144,17 @@ impl Recogniser {
                     return Ok(if edge.then() == Then::Read { Taken::Shifted } else { Taken::Accepted });
                 }
                 Then::Pop if most_frames > 0 => {
-                    self.log.entries.try_push(edge.paths())?;
+                    if edge.paths() != NO_PATHS {
+                        self.log.add_unfinished(edge.paths())?;
+                    }
                     most_frames -= 1;
                     input = self.pop(env, array);
                 }
                 Then::Ask => {
                     env.meter.check()?;
-                    let answer = env.guard_of(edge.rule()).is_none_or(|guard| env.ask(guard, token));
-                    self.answers.try_push((window.number(window.next - 1), answer))?;
+                    let token = self.log.token(self.log.len);
+                    let answer = env.guard_of(edge.rule()).is_none_or(|guard| env.ask(guard, &token));
+                    self.log.answers.try_push((self.log.len, answer))?;
                     input = Input::Answer(answer);
                 }
                 Then::Pop | Then::HandOver => return Ok(Taken::Refused),
@@ -170,59 +176,62 @@ impl Recogniser {
 
     #[cold]
     #[inline(never)]
-    fn learn(&mut self, env: &Env, table: &mut ActionTable, input: Input, window: &Window) -> Result<Edge, NoMemory> {
+    fn learn(&mut self, env: &Env, table: &mut ActionTable, input: Input) -> Result<Edge, NoMemory> {
         // The log and the frames refer to the automaton, so it can only be emptied at the restart after a hand-over.
         if self.automaton.is_full() {
             return Ok(Edge::HAND_OVER);
         }
-        let edge = self.learner.edge(env, table, &mut self.automaton, self.state, input, window.current())?;
+        let edge = self.learner.edge(env, table, &mut self.automaton, self.state as StateId, input, &self.log.token(self.log.len))?;
         self.automaton.add_edge(self.state, input, edge)?;
         Ok(edge)
     }
 
     #[inline(always)]
     pub(super) fn is_batch_due(&self) -> bool {
-        self.log.entries.len() >= self.limit
+        self.log.len == self.log.entries.len()
     }
 
-    /// Takes the steps up to the last token that left one stack out of the log. They must be played on the array, and
-    /// `end_batch` must follow.
-    pub(super) fn take_batch(&mut self) -> Result<Batch<'_>, NoMemory> {
-        self.log.take_batch(&self.automaton)
-    }
-
-    /// Notes that the first `built` tokens of the input are done with.
-    pub(super) fn end_batch(&mut self, env: &Env, built: usize) {
-        self.answers.drain(..self.answers.partition_point(|&(token, _)| token < built));
-        self.plan_batch(env);
+    /// Has `build` play all that is decided on the array, and then drops that from the log.
+    pub(super) fn with_batch<T>(&mut self, env: &Env, build: impl FnOnce(Batch) -> Result<T, Fault>) -> Result<T, Fault> {
+        let (count, ambiguity) = self.log.decide(&self.automaton);
+        let script = self.log.script(&self.automaton, count);
+        let work = |entry: &Entry| usize::from(self.automaton.outcomes[entry.path as usize].work);
+        env.meter.spend(if env.meter.is_limited() { script.entries.iter().map(work).sum() } else { 0 })?;
+        let built = build(Batch { script, ambiguity })?;
+        self.log.remove(count);
+        self.plan_batch(env)?;
+        Ok(built)
     }
 
     /// Steps are counted by the batch, so batches get shorter as the budget runs out. While a fork is undecided they
     /// get longer, since each attempt looks through all of it.
-    fn plan_batch(&mut self, env: &Env) {
+    fn plan_batch(&mut self, env: &Env) -> Result<(), NoMemory> {
         let affordable = usize::try_from(env.meter.left() / 16).unwrap_or(usize::MAX);
-        self.limit = 2 * self.log.entries.len() + affordable.clamp(1, BATCH);
+        let room = if self.log.len < BATCH / 2 { BATCH - self.log.len } else { self.log.len + 1 };
+        self.log.set_room(affordable.clamp(1, room).max(self.log.len), env.settings.is_text)
     }
 
     pub(super) fn is_fork_too_long(&self) -> bool {
-        self.log.entries.len() > LONGEST_FORK
+        self.log.len > LONGEST_FORK
     }
 
-    /// What guards have said on the tokens since the last batch, in order.
-    pub(super) fn answers(&self) -> impl DoubleEndedIterator<Item = bool> {
-        self.answers.iter().map(|&(_, answer)| answer)
+    /// Gives back the tokens since the last batch, and adds what guards have said on them to `answers`, last first.
+    pub(super) fn hand_over(&self, taken: Taken, window: &mut Window, answers: &mut Vec<bool>) -> Result<(), NoMemory> {
+        if taken == Taken::Refused {
+            window.put_back(self.log.token(self.log.len))?;
+        }
+        for index in (0..self.log.len).rev() {
+            if self.automaton.paths[self.log.entries[index].path as usize].shifts() {
+                window.put_back(self.log.token(index))?;
+            }
+        }
+        answers.try_extend(self.log.answers.iter().rev().map(|&(_, answer)| answer))
     }
 
     /// Takes `tops`, the stacks before entry `from` of the log, to its end on states alone. Returns its length.
-    pub(super) fn follow(
-        &self,
-        tables: &Tables,
-        from: usize,
-        links: &mut Links,
-        tops: &mut Vec<At>,
-    ) -> Result<usize, NoMemory> {
-        self.log.follow(&self.automaton, tables, from, links, tops)?;
-        Ok(self.log.entries.len())
+    pub(super) fn follow(&self, from: usize, links: &mut Links, tops: &mut Vec<At>) -> Result<usize, NoMemory> {
+        self.log.follow(&self.automaton, from, links, tops)?;
+        Ok(self.log.len)
     }
 }
 
@@ -236,7 +245,7 @@ impl Drop for Recogniser {
                 a.edge_count(),
                 a.paths.len(),
                 a.steps.len(),
-                a.pool.len()
+                0
             );
         }
     }

@@ -88,7 +88,6 @@ impl Repair {
     }
 
     fn by_search(&mut self, site: &mut Site) -> Result<bool, Fault> {
-        site.window.count_uses();
         let (env, window) = (site.env, &*site.window);
         let insertable = |terminal| Some((terminal, env.host.costs(terminal).insert?.max(1).into()));
         self.favourites.clear();
