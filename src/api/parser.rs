@@ -181,7 +181,6 @@ impl<'a, A> Parser<'a, A> {
             tokens: tokens.into_iter(),
             input: &self.hooks.input,
             codes: grammar.0.codes(),
-            meter: &self.meter,
         };
         let result = self.session.run_to_end(&self.hooks, &mut source);
         self.conclude(result)
@@ -312,13 +311,11 @@ struct Pulled<'a, A, I> {
     tokens: I,
     input: &'a RefCell<Input<A>>,
     codes: Codes<'a>,
-    meter: &'a Meter,
 }
 
 impl<A, I: Iterator<Item = (i32, A)>> Source for Pulled<'_, A, I> {
     #[inline(always)]
     fn next(&mut self, _: &mut Window) -> Result<Option<Token>, Fault> {
-        self.meter.check()?;
         let Some((code, attr)) = self.tokens.next() else { return Ok(Some(Token::new(Terminal::END, 0))) };
         let attrs = &mut self.input.borrow_mut().attrs;
         attrs.try_push(attr)?;

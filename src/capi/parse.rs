@@ -31,6 +31,11 @@ struct Reader<'a> {
 
 impl Source for Reader<'_> {
     #[inline(always)]
+    fn is_metered(&self) -> bool {
+ false
+}
+
+    #[inline(always)]
     fn next(&mut self, _: &mut Window) -> Result<Option<Token>, Fault> {
         let mut attr = ptr::null_mut();
         // SAFETY: the reader is the program's, and gets a pointer to a live variable.

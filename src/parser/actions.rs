@@ -11,29 +11,50 @@ use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
-use crate::tables::{State, Tables, Verdict};
+use crate::tables::{Reduction, State, Tables, Verdict};
 
 /// The table starts afresh once it takes this much memory, which no real grammar's input comes near.
-const MOST_BYTES: usize = threshold(8 << 20, 0);
+const MOST_BYTES: usize = threshold(8 << 20, 7);
 
 /// A key holds a terminal under a nonterminal, and a state under the verdict on a dynamic operator, if there is one.
 const TERMINAL_BITS: u32 = 14;
 const VERDICT_SHIFT: u32 = 30;
 
-/// What a stack does before a token. With no shift and no rule it is stuck.
+/// What tier 1 makes of some actions, so that it needs one comparison.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A shift, but not of the end of input. Any rules would only lead through unit rules to a stuck stack.
+    Shift,
+    /// One rule, with no guard.
+    Reduce,
+    /// An empty rule that could be reduced for ever, or as good as. Only the graph can do that.
+    Endless,
+    /// The levels of two operators must choose between the shift and the rule. See [`ActionTable::decide`].
+    Undecided,
+    #[default]
+    Other,
+}
+
+/// What a stack does before a token. With no shift and no rule it is stuck. With its key, this takes 32 bytes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Actions {
     /// The state on top once the unit rules are done, and in which the actions are taken.
     pub(super) state: State,
     /// The state to shift to, or 0, to which no transition leads.
-    target: State,
-    /// How many rules can be reduced. If it is one, `rules` is that; and otherwise the number of their list.
-    pub(super) rule_count: u32,
-    rules: u32,
-    /// Whether an empty rule could be reduced here for ever, or as good as. Only the graph can do that.
-    pub(super) is_endless: bool,
-    /// Whether the levels of two operators must choose between the shift and the rule. See [`ActionTable::decide`].
-    is_undecided: bool,
+    pub(super) target: State,
+    /// The one rule. For several, its number is that of their list. For none, it may be the one that is due next.
+    pub(super) reduction: Reduction,
+    rules: Rules,
+    pub(super) kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Rules {
+    #[default]
+    None,
+    NoneButDue,
+    One,
+    Several,
 }
 
 impl Actions {
@@ -42,21 +63,22 @@ impl Actions {
         (self.target != State(0)).then_some(self.target)
     }
 
+    /// The rule to reduce after the shift, if nothing else can happen in its state and it has no guard.
     #[inline(always)]
-    pub(super) fn len(&self) -> usize {
-        self.rule_count as usize + usize::from(self.target != State(0))
+    pub(super) fn due(&self) -> Option<Reduction> {
+        (self.rules == Rules::NoneButDue).then_some(self.reduction)
     }
 
     /// The rule, if there is one and no other, and a plain stack can reduce it.
     #[inline(always)]
     pub(super) fn only_rule(&self) -> Option<Rule> {
-        (self.rule_count == 1 && !self.is_endless && !self.is_undecided).then_some(Rule(self.rules))
+        (self.rules == Rules::One && !matches!(self.kind, Kind::Endless | Kind::Undecided)).then_some(self.reduction.rule)
     }
 
-    /// If the actions are undecided: how far below the top the rule's own operator lies.
+    /// If the actions are undecided: how far below the top the rule's own operator lies, if it has one.
     #[inline(always)]
     pub(super) fn operator_depth(&self, tables: &Tables) -> Option<Option<u32>> {
-        self.is_undecided.then(|| tables.plan(Rule(self.rules)).operator)
+        (self.kind == Kind::Undecided).then(|| tables.plan(self.reduction.rule).operator)
     }
 }
 
@@ -76,7 +98,7 @@ impl ActionTable {
     /// Keeps the table within its budget. The caller must hold no `Actions`, since those can name a list.
     #[inline]
     pub(super) fn trim(&mut self) -> Result<(), NoMemory> {
-        if self.memo.bytes() + self.lists.bytes() > MOST_BYTES {
+        if self.lists.bytes() > MOST_BYTES / 8 {
             *self = ActionTable::new(self.guarded)?;
         }
         Ok(())
@@ -97,11 +119,17 @@ impl ActionTable {
         lhs: Nonterminal,
         terminal: Terminal,
     ) -> Result<Actions, NoMemory> {
+        self.find(tables, under, lhs, terminal).copied()
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&mut self, tables: &Tables, under: State, lhs: Nonterminal, terminal: Terminal) -> Result<&Actions, NoMemory> {
         let key = Key { late: under.0, early: lhs.0 << TERMINAL_BITS | terminal.0 };
-        match self.memo.get(key) {
-            Some(&actions) => Ok(actions),
-            None => self.learn(tables, key, None),
+        // The compiler makes one look-up of these two. The borrow checker needs both.
+        if self.memo.at_home(key).is_some() {
+            return self.memo.at_home(key).ok_or(NoMemory);
         }
+        self.search(tables, key, None)
     }
 
     /// What becomes of undecided actions in `state` before `token`, if the rule's own operator has `level`.
@@ -115,7 +143,7 @@ impl ActionTable {
     ) -> Result<Actions, NoMemory> {
         let verdict = token.operator.verdict(level);
         let key = Key { late: state.0 | (verdict as u32 + 1) << VERDICT_SHIFT, early: token.terminal.0 };
-        self.memo.get(key).copied().map_or_else(|| self.learn(tables, key, Some(verdict)), Ok)
+        self.search(tables, key, Some(verdict)).copied()
     }
 
     /// The `actions` of the stack that ends at `top`, decided if need be.
@@ -132,58 +160,84 @@ impl ActionTable {
         self.decide(tables, actions.state, token, depth.map_or(0, |depth| links.word_below(top, depth).level()))
     }
 
-    /// One of the rules, which are in order.
     #[inline(always)]
-    pub(super) fn rule(&self, actions: &Actions, index: u32) -> Rule {
-        debug_assert!(index < actions.rule_count && !actions.is_undecided);
-        if actions.rule_count == 1 {
-            Rule(actions.rules)
-        } else {
-            self.lists.get(actions.rules as usize)[index as usize]
+    pub(super) fn rule_count(&self, actions: &Actions) -> usize {
+        match actions.rules {
+            Rules::None | Rules::NoneButDue => 0,
+            Rules::One => 1,
+            Rules::Several => self.lists.get(actions.reduction.rule.index()).len(),
         }
     }
 
+    /// One of the rules, which are in order.
+    #[inline(always)]
+    pub(super) fn rule(&self, actions: &Actions, index: usize) -> Rule {
+        debug_assert!(index < self.rule_count(actions) && actions.kind != Kind::Undecided);
+        let rule = actions.reduction.rule;
+        if actions.rules == Rules::One { rule } else { self.lists.get(rule.index())[index] }
+    }
+
     #[cold]
-    fn learn(&mut self, tables: &Tables, key: Key, verdict: Option<Verdict>) -> Result<Actions, NoMemory> {
-        let under = State(key.late % (1 << VERDICT_SHIFT));
-        let lhs = Nonterminal(key.early >> TERMINAL_BITS);
-        let terminal = Terminal(key.early % (1 << TERMINAL_BITS));
+    fn search(&mut self, tables: &Tables, key: Key, verdict: Option<Verdict>) -> Result<&Actions, NoMemory> {
+        if self.memo.get(key).is_none() {
+            let under = State(key.late % (1 << VERDICT_SHIFT));
+            let lhs = Nonterminal(key.early >> TERMINAL_BITS);
+            let actions = self.work_out(tables, under, lhs, Terminal(key.early % (1 << TERMINAL_BITS)), verdict)?;
+            // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
+            if self.memo.bytes() > MOST_BYTES {
+                self.memo = Memo::new()?;
+            }
+            self.memo.insert(key, actions)?;
+        }
+        self.memo.get(key).ok_or(NoMemory)
+    }
+
+    fn work_out(&mut self, tables: &Tables, under: State, lhs: Nonterminal, terminal: Terminal, verdict: Option<Verdict>) -> Result<Actions, NoMemory> {
         let mut state = if lhs == Nonterminal::ROOT { under } else { tables.goto(under, lhs) };
-        let actions = loop {
+        let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
+        // To skip a unit rule takes the state under it, which is not known of the top of a stack.
+        let skippable = |rule: Rule| lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() && !guarded(rule);
+        let leads_nowhere = |mut rule: Rule| {
+            while skippable(rule) {
+                let (shift, mut rules) = tables.actions(tables.goto(under, tables.plan(rule).lhs), terminal);
+                match (shift, rules.next(), rules.next()) {
+                    (None, Some(only), None) => rule = only,
+                    (shift, first, _) => return shift.is_none() && first.is_none(),
+                }
+            }
+            false
+        };
+        // Tier 1 makes a reduction that is due before it knows that the token allows it.
+        if lhs != Nonterminal::ROOT && !tables.may_follow(lhs, terminal) {
+            return Ok(Actions { state, ..Actions::default() });
+        }
+        let shift = loop {
             if let Some(rule) = tables.undecided(state, terminal).filter(|_| verdict.is_none()) {
-                break Actions { state, rule_count: 1, rules: rule.0, is_undecided: true, ..Actions::default() };
+                let reduction = tables.plan(rule).reduction;
+                return Ok(Actions { state, reduction, rules: Rules::One, kind: Kind::Undecided, ..Actions::default() });
             }
             let (shift, rules) = tables.decided_actions(state, terminal, verdict);
             self.scratch.clear();
             self.scratch.try_extend(rules)?;
-            // A unit rule on top of the stack is not skipped: that takes the state under it, which only `after` knows.
-            if let (None, &[rule]) = (shift, &self.scratch[..])
-                && let plan = tables.plan(rule)
-                && lhs != Nonterminal::ROOT
-                && plan.is_transparent()
-                && !(self.guarded && plan.guard.is_some())
-            {
-                state = tables.goto(under, plan.lhs);
-                continue;
+            match (shift, &self.scratch[..]) {
+                (None, &[rule]) if skippable(rule) => state = tables.goto(under, tables.plan(rule).lhs),
+                _ => break shift,
             }
-            break Actions {
-                state,
-                target: shift.unwrap_or_default(),
-                rule_count: self.scratch.len() as u32,
-                rules: match self.scratch[..] {
-                    [] => 0,
-                    [only] => only.0,
-                    _ => self.lists.intern(&self.scratch)?,
-                },
-                is_endless: tables.is_endless(state) && self.scratch.iter().any(|&rule| tables.plan(rule).len == 0),
-                is_undecided: false,
-            };
         };
-        // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
-        if self.memo.bytes() > 2 * MOST_BYTES {
-            self.memo = Memo::new()?;
-        }
-        self.memo.insert(key, actions)?;
-        Ok(actions)
+        let rules = &self.scratch[..];
+        let kind = match (shift, rules) {
+            _ if tables.is_endless(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Endless,
+            (Some(_), _) if terminal != Terminal::END && rules.iter().all(|&rule| leads_nowhere(rule)) => Kind::Shift,
+            (None, &[rule]) if !guarded(rule) => Kind::Reduce,
+            _ => Kind::Other,
+        };
+        let is_plain = |&rule: &Rule| !guarded(rule) && tables.plan(rule).len > 0;
+        let (rules, reduction) = match (rules, shift.and_then(|target| tables.only_reduction(target)).filter(is_plain)) {
+            ([], None) => (Rules::None, Reduction::default()),
+            ([], Some(due)) => (Rules::NoneButDue, tables.plan(due).reduction),
+            (&[rule], _) => (Rules::One, tables.plan(rule).reduction),
+            _ => (Rules::Several, Reduction { rule: Rule(self.lists.intern(rules)?), ..Reduction::default() }),
+        };
+        Ok(Actions { state, target: shift.unwrap_or_default(), reduction, rules, kind })
     }
 }

@@ -2,18 +2,15 @@
 //!
 //! All its state is in the [`Engine`], and none on the call stack, so a callback that never returns leaks nothing.
 
-use std::ops::ControlFlow::{self, Break, Continue};
-
 use super::actions::ActionTable;
-use super::build::TreeBuilder;
 use super::expected::Expected;
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};
 use super::probe::Probe;
-use super::recogniser::{Batch, Recogniser, Taken};
+use super::recogniser::{Recogniser, Taken};
 use super::recovery::{Recoverer, Site};
-use super::stack::Array;
+use super::single::{Single, Stop};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::NoMemory;
@@ -34,47 +31,41 @@ pub(crate) struct Parsed {
 /// Who has the stacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
-    /// The recogniser. The array is as of the end of its last batch, where the stack had this ambiguity.
-    Recognising {
-        ambiguity: u8,
-    },
-    /// The list or the graph. If the window has kept all the tokens since they took over, the graph can start again from
-    /// the array, with this ambiguity.
-    Forked {
-        restart: Option<u8>,
-    },
+    Single,
+    /// The recogniser. The array is as it was at the fork, and the window has kept the tokens since.
+    Recognising,
+    /// The list or the graph. If the window has kept all the tokens since the fork, and no guard has been asked, the
+    /// graph can start again from the array.
+    Forked { can_restart: bool },
     Recovering,
     /// The array holds the start symbol and the end of input.
-    Accepted {
-        ambiguity: u8,
-    },
+    Accepted,
 }
 
 /// A parser for one grammar. It keeps its buffers and what it has learnt from one parse to the next.
 pub(super) struct Engine {
     mode: Mode,
     pub(super) window: Window,
-    array: Array,
-    table: ActionTable,
+    /// That of the stack in the array.
+    ambiguity: u8,
+    single: Single,
     recogniser: Recogniser,
-    builder: TreeBuilder,
     pub(super) forks: Forks,
     probe: Probe,
     recoverer: Recoverer,
     expected: Expected,
-    /// What the table and the recogniser were filled for.
+    /// What the parse table and the recogniser were filled for.
     settings: Settings,
 }
 
 impl Engine {
     pub(super) fn new() -> Result<Self, NoMemory> {
         Ok(Engine {
-            mode: Mode::Recognising { ambiguity: 0 },
+            mode: Mode::Single,
             window: Window::default(),
-            array: Array::default(),
-            table: ActionTable::new(Settings::DEFAULT.guarded)?,
+            ambiguity: 0,
+            single: Single::new()?,
             recogniser: Recogniser::new()?,
-            builder: TreeBuilder::default(),
             forks: Forks::default(),
             probe: Probe::default(),
             recoverer: Recoverer::default(),
@@ -87,23 +78,25 @@ impl Engine {
     pub(super) fn begin(&mut self, env: &Env) -> Result<(), NoMemory> {
         if !self.settings.has_same_actions(env.settings) {
             self.recogniser.forget()?;
-            self.table = ActionTable::new(env.settings.guarded)?;
+            self.single.table = ActionTable::new(env.settings.guarded)?;
+            self.settings = *env.settings;
         }
-        self.settings = *env.settings;
         let repairs = env.settings.recovery == Recovery::Repair;
         self.window.reset(if repairs { env.tables.grammar.terminals.len() } else { 0 })?;
-        self.array.reset()?;
+        self.ambiguity = 0;
+        self.single.builder.array.reset()?;
+        self.single.guards.clear();
         self.forks.reset();
         self.probe.reset();
         self.recoverer.reset();
         self.expected.reset();
-        self.resume_recognising(env, 0)
+        self.resume_single(env)
     }
 
-    /// Whether the next token from the source can go straight to the recogniser.
+    /// Whether the next token can go straight from the source to tier 1.
     #[inline(always)]
     pub(super) fn is_ready(&self) -> bool {
-        matches!(self.mode, Mode::Recognising { .. }) && self.window.len() == 0
+        self.mode == Mode::Single && self.window.len() == 0
     }
 
     /// Parses until the end of input, or until `source` pauses. After a result or a fault, only `begin` may follow.
@@ -111,100 +104,119 @@ impl Engine {
     pub(super) fn run(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Parsed>, Fault> {
         loop {
             if self.is_ready() {
-                loop {
-                    let Some(token) = source.next(&mut self.window)? else { return Ok(None) };
-                    if !self.try_shift(&token, source.is_text()) && !self.recognise(env)? {
-                        break;
-                    }
-                }
+                let Some((stop, token)) = self.single.run(env, source, &mut self.window)? else { return Ok(None) };
+                self.window.push(Token { is_ranked: true, ..token })?;
+                self.leave_single(env, stop)?;
             }
-            if let Break(parsed) = self.run_slowly(env, source)? {
-                return Ok(parsed);
+            let goes_on = match self.mode {
+                Mode::Accepted => return self.accept(env).map(Some),
+                Mode::Recognising => self.recognise(env, source)?,
+                _ => self.step_slowly(env, source)?,
+            };
+            if !goes_on {
+                return Ok(None);
             }
         }
     }
 
-    /// Takes a token while the engine `is_ready`. If this returns false, `recognise` must follow. It calls no user code.
+    /// As `run` with one token while the engine `is_ready`, as far as that is plain. If it is not, this returns the
+    /// token, and `finish_push` must follow.
     #[inline(always)]
-    pub(super) fn try_shift(&mut self, token: &Token, is_text: bool) -> bool {
-        self.recogniser.try_shift(token, is_text)
+    pub(super) fn try_push(&mut self, env: &Env, token: Token) -> Result<Option<Token>, Fault> {
+        self.single.run_until_choice(env, &mut Some(token), &mut self.window)
     }
 
-    /// Has the recogniser finish with its token. Returns whether the mode is still the same.
-    #[inline(never)]
-    pub(super) fn recognise(&mut self, env: &Env) -> Result<bool, Fault> {
-        let taken = self.recogniser.go_on(env, &mut self.table, &self.array, self.recoverer.most_frames())?;
-        if taken == Taken::Shifted && !self.recogniser.is_batch_due() {
-            return Ok(true);
-        }
-        self.end_batch(env, taken)
+    pub(super) fn finish_push(&mut self, env: &Env, token: Token) -> Result<(), Fault> {
+        let Some(stop) = self.single.finish_token(env, &token)? else {
+            self.window.done += 1;
+            return Ok(());
+        };
+        self.window.push(token)?;
+        self.leave_single(env, stop)?;
+        Ok(())
     }
 
-    /// Builds what is decided, and goes on as the last token requires. Returns whether the mode is still the same.
-    #[inline(never)]
-    fn end_batch(&mut self, env: &Env, taken: Taken) -> Result<bool, Fault> {
-        let Mode::Recognising { ambiguity } = self.mode else { return Ok(false) };
-        let ambiguity = ambiguity.max(self.build(env)?);
-        match taken {
-            Taken::Accepted => self.mode = Mode::Accepted { ambiguity },
-            Taken::Shifted if !self.recogniser.is_fork_too_long() => {
-                self.mode = Mode::Recognising { ambiguity };
-                return Ok(true);
+    /// Tier 1 has stopped at the window's next token.
+    #[inline(always)]
+    fn leave_single(&mut self, env: &Env, stop: Stop) -> Result<(), NoMemory> {
+        match stop {
+            Stop::Accepted => self.mode = Mode::Accepted,
+            Stop::Fork => {
+                self.mode = Mode::Recognising;
+                self.expected.forget_stacks();
+                self.recogniser.begin(&self.single.builder.array)?;
             }
-            Taken::Shifted | Taken::Refused => {
-                self.fork(env, ambiguity)?;
-                self.recogniser.hand_over(taken, &mut self.window, &mut self.forks.guards().known)?;
-            }
+            Stop::NeedsList => self.hand_over(env)?,
         }
-        Ok(false)
+        Ok(())
     }
 
-    /// Gives the builder the steps that the recogniser has decided, and returns the ambiguity that they bring.
-    #[allow(unsafe_code)]
-    fn build(&mut self, env: &Env) -> Result<u8, Fault> {
-        self.expected.forget_stacks();
-        let Engine { recogniser, builder, array, window, .. } = self;
-        recogniser.with_batch(env, |Batch { script, ambiguity }| {
-            // SAFETY: the recogniser began with this array, and all its earlier batches have been played on it.
-            window.done += unsafe { builder.play(env, &script, array, window.position(0)) }?;
-            let shifted = script.entries.iter().filter(|entry| script.paths[entry.path as usize].shifts());
-            window.count(shifted.map(|entry| Terminal(entry.terminal.into())), 1);
-            Ok(ambiguity)
-        })
-    }
-
-    /// Goes on until the engine `is_ready` again, or has a result, or the source pauses.
+    /// Runs the recogniser until it has a winner or hands over. Returns false if the source paused first.
     #[inline(never)]
-    fn run_slowly(&mut self, env: &Env, source: &mut dyn Source) -> Result<ControlFlow<Option<Parsed>>, Fault> {
-        while !self.is_ready() {
-            match self.mode {
-                Mode::Accepted { ambiguity } => {
-                    // Only a merge function and the graph can give a node two parents.
-                    let is_shared = env.settings.merging || self.forks.has_used_graph;
-                    let root = self.builder.finish(env, &self.array.cells[1], is_shared)?;
-                    return Ok(Break(Some(Parsed { root, ambiguity })));
-                }
-                Mode::Recovering => {
-                    let (recoverer, mut site) = self.at_error(env);
-                    if !recoverer.run(&mut site, source)? {
-                        return Ok(Break(None));
+    fn recognise(&mut self, env: &Env, source: &mut impl Source) -> Result<bool, Fault> {
+        loop {
+            let token = if self.window.next < self.window.len() {
+                self.rank_next(env)
+            } else {
+                let Some(token) = source.next(&mut self.window)? else { return Ok(false) };
+                let token = self.window.enter(Token { is_ranked: true, ..token }, self.window.next);
+                self.window.push(token)?;
+                token
+            };
+            self.window.next += 1;
+            match self.recogniser.take(env, &mut self.single, &token)? {
+                Taken::Undecided => env.meter.check()?,
+                Taken::Refused => return Ok(self.hand_over(env).map(|()| true)?),
+                Taken::Decided => {
+                    let ambiguity = self.recogniser.play(env, &mut self.single, &self.window, source.is_text())?;
+                    self.ambiguity = self.ambiguity.max(ambiguity);
+                    self.resume_single(env)?;
+                    if token.terminal == Terminal::END {
+                        self.mode = Mode::Accepted;
                     }
-                    self.after_token(env, None)?;
+                    return Ok(true);
                 }
-                Mode::Recognising { .. } => {
-                    self.rank_next(env);
-                    if self.window.take().is_some_and(|token| !self.try_shift(&token, env.settings.is_text)) {
-                        self.recognise(env)?;
-                    }
-                }
-                Mode::Forked { .. } if !self.window.reach(self.window.next, source)? => return Ok(Break(None)),
-                Mode::Forked { restart } => self.step_forked(env, restart)?,
             }
         }
-        Ok(Continue(()))
+    }
+
+    /// Takes one step in any other mode. Returns false if the source paused.
+    #[inline(never)]
+    fn step_slowly(&mut self, env: &Env, source: &mut dyn Source) -> Result<bool, Fault> {
+        match self.mode {
+            Mode::Single if self.window.len() > 0 => {
+                let token = self.rank_next(env);
+                match self.single.take_waiting(env, &token)? {
+                    Some(stop) => self.leave_single(env, stop)?,
+                    None => {
+                        self.window.next += 1;
+                        self.window.release();
+                    }
+                }
+            }
+            Mode::Forked { .. } if !self.window.reach(self.window.next, source)? => return Ok(false),
+            Mode::Forked { can_restart } => self.step_forked(env, can_restart)?,
+            Mode::Recovering => {
+                let (recoverer, mut site) = self.at_error(env);
+                if !recoverer.run(&mut site, source)? {
+                    return Ok(false);
+                }
+                self.after_token(env, false)?;
+            }
+            Mode::Single | Mode::Recognising | Mode::Accepted => {}
+        }
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn accept(&mut self, env: &Env) -> Result<Parsed, Fault> {
+        // Only a merge function and the graph can give a node two parents.
+        let root = self.single.builder.finish(env, env.settings.merging || self.forks.has_used_graph)?;
+        Ok(Parsed { root, ambiguity: self.ambiguity })
     }
 
     /// Gives the window's next token the precedence that it has now that its turn has come, and returns it.
+    #[inline(always)]
     fn rank_next(&mut self, env: &Env) -> Token {
         let mut token = self.window.get(self.window.next);
         if !token.is_ranked {
@@ -214,28 +226,34 @@ impl Engine {
         token
     }
 
-    /// Has the list take over from the array, at the first token that the window has kept.
-    fn fork(&mut self, env: &Env, ambiguity: u8) -> Result<(), NoMemory> {
-        self.window.next = 0;
-        self.mode = Mode::Forked { restart: Some(ambiguity) };
-        self.forks.begin(env, &mut self.array, ambiguity)
+    /// Goes back to before the token at which tier 1 stopped, and has the list take over from there.
+    #[inline(never)]
+    fn hand_over(&mut self, env: &Env) -> Result<(), NoMemory> {
+        self.single.builder.undo(env);
+        self.single.guards.rewind(0)?;
+        self.fork(env)
     }
 
-    /// Has the recogniser take over from the array, unless every token's stacks are to be shown.
-    fn resume_recognising(&mut self, env: &Env, ambiguity: u8) -> Result<(), NoMemory> {
+    /// Has the list take over from the array, at the first token that the window has kept.
+    fn fork(&mut self, env: &Env) -> Result<(), NoMemory> {
+        self.window.next = 0;
+        self.mode = Mode::Forked { can_restart: true };
+        self.forks.begin(env, &mut self.single.builder.array, self.ambiguity)
+    }
+
+    /// Has tier 1 take over from the array, unless every token's stacks are to be shown.
+    #[inline(always)]
+    fn resume_single(&mut self, env: &Env) -> Result<(), NoMemory> {
         self.window.release();
-        if env.settings.watched {
-            return self.fork(env, ambiguity);
-        }
-        self.mode = Mode::Recognising { ambiguity };
-        self.expected.forget_stacks();
-        self.recogniser.restart(env, &self.array)
+        self.mode = Mode::Single;
+        self.single.resume(self.recoverer.most_reductions());
+        if env.settings.watched { self.fork(env) } else { Ok(()) }
     }
 
     /// Takes all the stacks over the next token.
-    fn step_forked(&mut self, env: &Env, restart: Option<u8>) -> Result<(), Fault> {
-        let restart = restart.filter(|_| self.window.next <= LONGEST_REPLAY);
-        if restart.is_none() {
+    fn step_forked(&mut self, env: &Env, mut can_restart: bool) -> Result<(), Fault> {
+        can_restart &= self.window.next <= LONGEST_REPLAY;
+        if !can_restart {
             self.window.release();
         }
         let token = self.rank_next(env);
@@ -244,14 +262,17 @@ impl Engine {
         if recoverer.foresees_error(&mut site, &token)? {
             return self.begin_error(env, 0);
         }
-        if !self.forks.step(env, &mut self.table, None, &token)? {
-            // The graph can take over the list's stacks, but they share far less than its own would. So unless a guard
-            // would be asked twice, it starts again from the fork.
-            if let Some(ambiguity) = restart.filter(|_| !self.forks.guards().were_asked) {
-                self.fork(env, ambiguity)?;
+        self.single.guards.given.clear();
+        let is_taken = self.forks.step(env, &mut self.single, None, &token)?;
+        can_restart &= self.single.guards.given.is_empty();
+        if !is_taken {
+            // The graph can take over the list's stacks, but they share far less than its own would.
+            if can_restart {
+                self.fork(env)?;
             }
+            self.single.guards.clear();
             self.forks.use_graph();
-            self.mode = Mode::Forked { restart: None };
+            self.mode = Mode::Forked { can_restart: false };
             return Ok(());
         }
         if self.forks.outcome.shifted.is_empty() {
@@ -259,43 +280,44 @@ impl Engine {
         }
         std::mem::swap(&mut self.forks.stacks, &mut self.forks.outcome.shifted);
         self.window.next += 1;
-        self.after_token(env, restart)
+        self.after_token(env, can_restart)
     }
 
     fn at_error<'a>(&'a mut self, env: &'a Env) -> (&'a mut Recoverer, Site<'a>) {
-        let Engine { recoverer, forks, table, window, probe, .. } = self;
-        (recoverer, Site { env, forks, table, window, probe })
+        let Engine { recoverer, forks, single, window, probe, .. } = self;
+        (recoverer, Site { env, forks, single, window, probe })
     }
 
     /// No stack has shifted the next token, after this many reductions.
     fn begin_error(&mut self, env: &Env, reductions: usize) -> Result<(), Fault> {
-        self.forks.guards().known.clear();
+        self.single.guards.clear();
         let (recoverer, mut site) = self.at_error(env);
         let is_error = recoverer.begin(&mut site, reductions)?;
-        self.mode = if is_error { Mode::Recovering } else { Mode::Forked { restart: None } };
+        self.mode = if is_error { Mode::Recovering } else { Mode::Forked { can_restart: false } };
         Ok(())
     }
 
     /// Merges the stacks, and goes back to the array if one is left.
-    fn after_token(&mut self, env: &Env, restart: Option<u8>) -> Result<(), Fault> {
-        self.mode = Mode::Forked { restart };
-        let Some(ambiguity) = self.forks.end_token(env, &mut self.array)? else { return Ok(()) };
-        if env.tables.is_accepting(self.array.cells[self.array.top].word().state()) {
-            self.mode = Mode::Accepted { ambiguity };
+    fn after_token(&mut self, env: &Env, can_restart: bool) -> Result<(), Fault> {
+        self.mode = Mode::Forked { can_restart };
+        let array = &mut self.single.builder.array;
+        let Some(ambiguity) = self.forks.end_token(env, array)? else { return Ok(()) };
+        self.ambiguity = ambiguity;
+        if env.tables.is_accepting(array.cells[array.top].word().state()) {
+            self.mode = Mode::Accepted;
             return Ok(());
         }
-        Ok(self.resume_recognising(env, ambiguity)?)
+        Ok(self.resume_single(env)?)
     }
 
     /// The terminals that can be shifted next. There are none while recovery is waiting for tokens.
     pub(super) fn expected(&mut self, env: &Env) -> Result<&[Terminal], Fault> {
-        let Engine { expected, table, forks, .. } = self;
+        let Engine { expected, single: Single { builder, table, .. }, forks, .. } = self;
         match self.mode {
-            Mode::Recognising { .. } => {
-                expected.of_log(env, table, &mut forks.links, &mut self.array, &self.recogniser)
-            }
+            Mode::Single => expected.of_array(env, table, &mut forks.links, &mut builder.array, None),
+            Mode::Recognising => expected.of_array(env, table, &mut forks.links, &mut builder.array, Some(&self.recogniser)),
             Mode::Forked { .. } => expected.of_stacks(env, table, &mut forks.links, &forks.stacks),
-            Mode::Recovering | Mode::Accepted { .. } => Ok(&[]),
+            Mode::Recovering | Mode::Accepted => Ok(&[]),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Tells a program, between two tokens, which tokens can come next.
 //!
-//! Asking must change nothing, not even the count of steps. So this has a probe of its own, and does not have the
-//! recogniser's log built, which would call the program's allocator. It follows the log on states alone instead.
+//! Asking must change nothing, not even the count of steps. So this has a probe of its own, and in the middle of a fork it
+//! follows the recogniser's log on states alone.
 
 use super::actions::ActionTable;
 use super::host::Env;
@@ -28,26 +28,28 @@ impl Expected {
         self.probe.reset();
     }
 
-    /// Must be called when the log loses entries.
+    /// Must be called at each fork.
     pub(super) fn forget_stacks(&mut self) {
         self.followed = None;
     }
 
-    /// While the recogniser has the stacks. The links are then free for this.
-    pub(super) fn of_log(
+    /// While the array has the stack, or the recogniser has those of a fork from it. The links are then free for this.
+    pub(super) fn of_array(
         &mut self,
         env: &Env,
         table: &mut ActionTable,
         links: &mut Links,
         array: &mut Array,
-        recogniser: &Recogniser,
+        recogniser: Option<&Recogniser>,
     ) -> Result<&[Terminal], Fault> {
-        let followed = self.followed.take();
+        let followed = self.followed.take().filter(|_| recogniser.is_some());
         if followed.is_none() {
             self.tops.clear();
             self.tops.try_push(links.mirror(array)?)?;
         }
-        self.followed = Some(recogniser.follow(followed.unwrap_or(0), links, &mut self.tops)?);
+        if let Some(recogniser) = recogniser {
+ self.followed = Some(recogniser.follow(env.tables, followed.unwrap_or(0), links, &mut self.tops)?);
+}
         self.stacks.clear();
         self.stacks.try_extend(self.tops.iter().map(|&top| Stack::new(top, 0)))?;
         Prober { env, links, table, probe: &mut self.probe }.expected(&self.stacks, &mut self.found)?;

@@ -1,11 +1,11 @@
 //! The parser while it has real stacks: whether the list or the graph takes them, and the upkeep of their memory.
 #![allow(unsafe_code)]
 
-use super::actions::ActionTable;
+use super::single::Single;
 use super::graph::Graph;
 use super::host::Env;
 use super::input::Token;
-use super::list::{Entry, Guards, Halt, List, Merger};
+use super::list::{Entry, Halt, List, Merger};
 use super::pass::{Outcome, Pass, Stack};
 use super::stack::{Array, At, Links};
 use crate::error::Fault;
@@ -50,14 +50,8 @@ impl Forks {
         env.store.tentative.borrow_mut().set_listing(true, env.store.count());
         self.links_due = LEAST_GARBAGE;
         self.use_list(env);
-        self.list.guards.known.clear();
-        self.list.guards.were_asked = false;
         self.stacks.clear();
         self.stacks.try_push(Stack::new(self.links.mirror(array)?, ambiguity))
-    }
-
-    pub(super) fn guards(&mut self) -> &mut Guards {
-        &mut self.list.guards
     }
 
     /// Has the list take the stacks from now on, with a new allowance of forks.
@@ -67,7 +61,6 @@ impl Forks {
 
     pub(super) fn use_graph(&mut self) {
         self.forks_left = None;
-        self.list.guards.known.clear();
     }
 
     /// Takes `stacks`, or else the parse's own, over `token`, last first. What becomes of them is in `outcome`. Returns
@@ -75,13 +68,14 @@ impl Forks {
     pub(super) fn advance(
         &mut self,
         env: &Env,
-        table: &mut ActionTable,
+        single: &mut Single,
         stacks: Option<&[Stack]>,
         token: &Token,
     ) -> Result<bool, Fault> {
         self.outcome.clear();
+        let Single { table, guards, .. } = single;
         let stacks = stacks.unwrap_or(&self.stacks).iter().rev().copied();
-        let pass = &mut Pass { env, links: &mut self.links, table, token, outcome: &mut self.outcome };
+        let pass = &mut Pass { env, links: &mut self.links, table, guards, token, outcome: &mut self.outcome };
         let Some(forks) = &mut self.forks_left else {
             self.has_used_graph = true;
             return self.graph.advance(pass, stacks, true).map(|()| true);
@@ -102,14 +96,14 @@ impl Forks {
     pub(super) fn step(
         &mut self,
         env: &Env,
-        table: &mut ActionTable,
+        single: &mut Single,
         stacks: Option<&[Stack]>,
         token: &Token,
     ) -> Result<bool, Fault> {
         if self.forks_left.is_some() {
             self.use_list(env);
         }
-        self.advance(env, table, stacks, token)
+        self.advance(env, single, stacks, token)
     }
 
     /// Merges the parse's stacks after a token. If one is left, puts it back in the array and returns its ambiguity.

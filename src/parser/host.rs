@@ -122,12 +122,6 @@ impl Env<'_> {
         if self.settings.guarded { self.tables.plan(rule).guard } else { None }
     }
 
-    /// Asks a guard about a rule that ends before the token `next`.
-    #[inline(always)]
-    pub(super) fn ask(&self, guard: i32, next: &Token) -> bool {
-        self.host.allows(guard, next.previous_end as usize)
-    }
-
     /// Gives a token from text the precedence that its spelling has now.
     #[inline(always)]
     pub(super) fn ranked(&self, mut token: Token) -> Token {

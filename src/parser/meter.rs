@@ -27,14 +27,6 @@ impl Meter {
         self.cancelled.store(cancelled, Relaxed);
     }
 
-    pub(super) fn is_limited(&self) -> bool {
- self.left() < u64::MAX / 2
-}
-
-    pub(super) fn left(&self) -> u64 {
-        self.left.load(Relaxed)
-    }
-
     /// Fails if the parse has been cancelled.
     #[inline(always)]
     pub(crate) fn check(&self) -> Result<(), Fault> {

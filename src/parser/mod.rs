@@ -21,6 +21,7 @@ mod engine;
 mod expected;
 mod forks;
 mod graph;
+mod guards;
 mod host;
 mod input;
 mod list;
@@ -33,8 +34,8 @@ mod recogniser;
 mod recovery;
 mod report;
 mod session;
+mod single;
 mod stack;
-mod script;
 #[cfg(feature = "lexer")]
 mod text;
 

@@ -4,7 +4,7 @@
 //! which reading the default merge keeps. It is written once, here. The list runs it on real stacks, and the recogniser
 //! runs it on outlines of stacks when it learns an edge, so the two cannot disagree.
 
-use super::actions::{ActionTable, Actions};
+use super::actions::{ActionTable, Actions, Kind};
 use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
@@ -50,10 +50,11 @@ pub(super) fn advance<S: Stacks>(
 ) -> Result<(), S::Error> {
     while let Some((mut stack, actions)) = todo.pop() {
         let actions = stacks.begin_turn(&mut stack, actions, forks)?;
-        if actions.is_endless {
+        if actions.kind == Kind::Endless {
             return Err(TooManyForks.into());
         }
-        match actions.len() {
+        let rules = stacks.table().rule_count(&actions);
+        match rules + usize::from(actions.shift().is_some()) {
             0 => stacks.stuck(stack)?,
             1 => {}
             count => *forks = forks.checked_sub(count).ok_or(TooManyForks)?,
@@ -61,7 +62,7 @@ pub(super) fn advance<S: Stacks>(
         if let Some(target) = actions.shift() {
             stacks.shift(stack, target)?;
         }
-        for index in 0..actions.rule_count {
+        for index in 0..rules {
             let rule = stacks.table().rule(&actions, index);
             if stacks.allows(rule)? {
                 todo.try_push(stacks.reduce(stack, rule)?)?;

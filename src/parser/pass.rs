@@ -1,6 +1,7 @@
 //! What the list and the graph have in common: both take stacks made of links over one token.
 
 use super::actions::ActionTable;
+use super::guards::Guards;
 use super::host::Env;
 use super::input::Token;
 use super::stack::{At, Links};
@@ -41,6 +42,7 @@ pub(super) struct Pass<'a> {
     pub(super) env: &'a Env<'a>,
     pub(super) links: &'a mut Links,
     pub(super) table: &'a mut ActionTable,
+    pub(super) guards: &'a mut Guards,
     pub(super) token: &'a Token,
     pub(super) outcome: &'a mut Outcome,
 }

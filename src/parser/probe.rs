@@ -1,7 +1,8 @@
 //! Parsing on states alone, to learn what would happen: no nodes, no user code, and every guard taken to allow.
 
-use super::actions::ActionTable;
+use super::actions::{ActionTable, Kind};
 use super::graph::Graph;
+use super::guards::Guards;
 use super::host::{Env, Settings};
 use super::input::Token;
 use super::pass::{Outcome, Pass, Stack};
@@ -83,7 +84,7 @@ impl Prober<'_> {
             tops = &alone;
         }
         let env = &Env { settings: &Settings::DEFAULT, ..*self.env };
-        let pass = &mut Pass { env, links: self.links, table: self.table, token, outcome: &mut self.probe.outcome };
+        let pass = &mut Pass { env, links: self.links, table: self.table, guards: &mut Guards::default(), token, outcome: &mut self.probe.outcome };
         self.probe.graph.advance(pass, tops.iter().copied(), false)?;
         self.probe.work += self.probe.graph.work();
         Ok(&self.probe.outcome.shifted)
@@ -121,7 +122,7 @@ impl Prober<'_> {
         if let Some(lowest) = lowest.filter(|_| !self.probe.passed.is_empty()) {
             self.remember(lowest)?;
         }
-        if actions.rule_count > 0 {
+        if actions.kind != Kind::Shift && self.table.rule_count(&actions) > 0 {
             return Ok(Some(top));
         }
         if let Some(target) = actions.shift() {

@@ -28,7 +28,7 @@ pub(crate) trait Owner: Host {
 enum Status {
     /// Waiting for a token.
     Open,
-    /// The same, and the engine is ready to give it straight to the recogniser.
+    /// The same, and the engine is ready to give it straight to tier 1.
     Ready,
     /// No token has come since the last reset.
     Fresh,
@@ -93,21 +93,22 @@ impl Session {
     pub(crate) fn push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
         let token = Token { operator, ..Token::new(terminal, attr) };
-        if !matches!(self.status, Status::Ready) || self.terms.meter.check().is_err() {
+        if !matches!(self.status, Status::Ready) {
             return self.push_slowly(owner, token);
         }
-        if self.engine.try_shift(&token, false) { Ok(()) } else { self.finish_push(owner) }
+        self.status = Status::Busy;
+        match self.engine.try_push(&self.terms.env(owner), token) {
+            Ok(Some(token)) => self.finish_push(owner, token),
+            result => self.conclude(result.map(drop), Status::Ready),
+        }
     }
 
     #[inline(never)]
-    fn finish_push(&mut self, owner: &impl Owner) -> Result<(), Fault> {
-        self.status = Status::Busy;
-        match self.engine.recognise(&self.terms.env(owner)) {
-            Ok(true) => self.status = Status::Ready,
-            Ok(false) => return self.run_to_pause(owner, None),
-            Err(fault) => return self.conclude(Err(fault), Status::Open),
+    fn finish_push(&mut self, owner: &impl Owner, token: Token) -> Result<(), Fault> {
+        match self.engine.finish_push(&self.terms.env(owner), token) {
+            Ok(()) if !self.engine.is_ready() => self.run_to_pause(owner, None),
+            result => self.conclude(result, Status::Ready),
         }
-        Ok(())
     }
 
     #[inline(never)]

@@ -131,6 +131,10 @@ impl Tables {
         self.automaton.next(under, lhs).unwrap_or_default()
     }
 
+    pub(crate) fn may_follow(&self, lhs: Nonterminal, terminal: Terminal) -> bool {
+        self.lookaheads.has(lhs.index(), terminal.index())
+    }
+
     /// The rule that is reduced in `state` before whatever may follow it, if nothing else can happen there.
     pub(crate) fn only_reduction(&self, state: State) -> Option<Rule> {
         match (self.automaton.transitions(state), self.automaton.finished(state)) {

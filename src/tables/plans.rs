@@ -32,8 +32,61 @@ pub(crate) struct Child {
     is_token: bool,
 }
 
-/// The most children of a node that the builder makes in its inner loop.
+/// The most children of a small node.
 pub(crate) const SMALL_NODE: usize = 3;
+
+/// The kinds of reduction that the builder's inner loop tells apart. All but the last have from 1 to 255 symbols.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Make {
+    Nil,
+    Pass,
+    Leaf,
+    /// A small node, whose children are no tokens.
+    Node,
+    /// One whose only token is at `pick`.
+    NodeWithLeaf,
+    #[default]
+    Other,
+}
+
+/// The part of a plan that the inner loop needs first. The parse table has a copy, which saves waiting for a load.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reduction {
+    pub(crate) rule: Rule,
+    pub(crate) lhs: Nonterminal,
+    pub(crate) make: Make,
+    /// Both are 0 for `Make::Other`.
+    pub(crate) len: u8,
+    pub(crate) pick: u8,
+}
+
+/// How to fill the slots of a small node with no loop and no branch, either of which would be mispredicted. Each slot
+/// gets a cell's value, and then three are written over. Where there is no such child, that is the slot after the last.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Small {
+    pub(crate) from: [u8; SMALL_NODE],
+    /// For the rule's last symbol, whose value the builder keeps in a register.
+    pub(crate) last_slot: u8,
+    pub(crate) nil_slot: u8,
+    /// For the leaf; or, if there is none, for a second nil.
+    pub(crate) leaf_slot: u8,
+}
+
+impl Small {
+    /// `token` is the only pick that is one, if any.
+    fn new(picks: &[Option<u32>], len: usize, token: Option<u32>) -> Option<Small> {
+        let slots_of = |wanted: Option<u32>| (0..picks.len()).filter(move |&slot| picks[slot] == wanted);
+        let or_spare = |slot: Option<usize>| slot.unwrap_or(SMALL_NODE) as u8;
+        let mut nils = slots_of(None);
+        let small = Small {
+            from: std::array::from_fn(|slot| picks.get(slot).copied().flatten().unwrap_or(0) as u8),
+            last_slot: or_spare(slots_of(Some(len as u32 - 1)).next()),
+            nil_slot: or_spare(nils.next()),
+            leaf_slot: or_spare(if token.is_some() { slots_of(token).next() } else { nils.next() }),
+        };
+        (picks.len() <= SMALL_NODE && nils.next().is_none()).then_some(small)
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
@@ -41,8 +94,9 @@ pub(crate) struct Plan {
     pub(crate) len: u32,
     pub(crate) guard: Option<i32>,
     pub(crate) how: How,
-    /// For `Pass` and `Leaf`, the index in the rule; for `Leaf`, also the terminal's code.
+    /// For `Pass` and `Leaf`, the index in the rule.
     pub(crate) pick: u32,
+    /// The code of the first token that it picks.
     pub(crate) code: i32,
     /// For `Node`: its name, where that starts among the grammar's node names, and its number of children.
     pub(crate) anode: Anode,
@@ -53,8 +107,8 @@ pub(crate) struct Plan {
     /// Whether the rule's first symbol can be empty, or pass on an empty node that stands before its first token.
     pub(crate) begins_empty: bool,
     children: Run,
-    /// For a small node of a rule that is not empty, the index in the rule of each child, or its length for nil.
-    pub(crate) small: Option<[u8; SMALL_NODE]>,
+    pub(crate) reduction: Reduction,
+    pub(crate) small: Small,
 }
 
 impl Plan {
@@ -129,16 +183,28 @@ impl Plans {
             }
         }
         self.children[from..].sort_unstable_by_key(|child| child.from);
-        let is_small = how == How::Node && picks.len() <= SMALL_NODE && (1..=u8::MAX.into()).contains(&rhs.len());
-        let pick_for = |slot: usize| picks.get(slot).copied().flatten().unwrap_or(rhs.len() as u32) as u8;
+        let mut tokens = self.children[from..].iter().filter(|child| child.is_token).map(|child| child.from);
+        let token = tokens.next();
+        let is_short = (1..=u8::MAX.into()).contains(&rhs.len());
+        let small = (is_short && how == How::Node && tokens.next().is_none()).then(|| Small::new(picks, rhs.len(), token)).flatten();
+        let make = match how {
+            How::Nil if is_short => Make::Nil,
+            How::Pass if is_short => Make::Pass,
+            How::Leaf if is_short => Make::Leaf,
+            How::Node if small.is_some() && token.is_some() => Make::NodeWithLeaf,
+            How::Node if small.is_some() => Make::Node,
+            _ => Make::Other,
+        };
+        let [len, pick] = if make == Make::Other { [0; 2] } else { [rhs.len() as u8, token.or(first).unwrap_or(0) as u8] };
         Ok(Plan {
-            small: is_small.then(|| std::array::from_fn(pick_for)),
+            reduction: Reduction { rule, lhs: info.lhs, make, len, pick },
+            small: small.unwrap_or_default(),
             lhs: info.lhs,
             len: rhs.len() as u32,
             guard: info.guard,
             how,
             pick: first.unwrap_or(0),
-            code: first.and_then(code).unwrap_or(0),
+            code: token.and_then(code).unwrap_or(0),
             anode: info.anode.unwrap_or_default(),
             name: info.anode.map_or(0, |anode| grammar.anode_names.offset(anode.index()) as u32),
             count: picks.len() as u32,

@@ -30,6 +30,13 @@ impl Node {
     }
 }
 
+/// How far a list reached at some time.
+pub(crate) struct ListEnd {
+    list: Node,
+    count: usize,
+    range: Option<Bytes>,
+}
+
 impl Store {
     /// Makes a piece. Its first child is the list so far.
     pub(crate) fn piece(&self, range: Option<Bytes>, children: &[Node]) -> Result<Node, Fault> {
@@ -85,6 +92,29 @@ impl Store {
             anode.children = block.add(2).cast();
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn end_of(&self, list: Node) -> ListEnd {
+        ListEnd { list, count: list.child_count(), range: self.ranges().extent(list) }
+    }
+
+    /// Undoes `append`.
+    ///
+    /// # Safety
+    /// The list must be in the open tree, and nothing else must have changed it.
+    pub(crate) unsafe fn cut_back(&self, ListEnd { list, count, range }: ListEnd) {
+        if count < list.child_count() {
+            // SAFETY: only an abstract node was appended to, and the slot is one of its own.
+            unsafe {
+                if self.kind().is_ranged {
+                    list.set_range(range);
+                }
+                let anode = &mut (*list.as_ptr()).val.anode;
+                anode.children_num = count as i32;
+                anode.children.add(count).write(ptr::null_mut());
+            }
+        }
     }
 
     /// Joins the pieces of each list under `root`. `items` is scratch space.

@@ -284,7 +284,7 @@ impl Store {
     /// # Safety
     /// As for [`Draft::write`].
     #[inline(always)]
-    unsafe fn write(&self, place: *mut u8, draft: Draft, is_ranged: bool) -> Node {
+    pub(super) unsafe fn write(&self, place: *mut u8, draft: Draft, is_ranged: bool) -> Node {
         self.skip(1);
         // SAFETY: by the caller's promise.
         unsafe { draft.write(place, self.count(), is_ranged) }

@@ -1,15 +1,16 @@
-//! The builder: what reductions make. Nothing outside this folder makes a node of a token or of a rule.
+//! What reductions make. Nothing outside this folder makes a node of a token or of a rule.
 //!
-//! | File | Takes | From |
+//! | File | Builds for | Called by |
 //! |---|---|---|
-//! | `tree` | The steps of the one stack that won, in batches | The recogniser |
-//! | `values` | One reduction, of a stack that may yet lose | The list and the graph; and `tree`, for unusual steps |
+//! | `top` | The one stack that wins | `single`, and the recogniser once a fork is decided |
+//! | `values` | A stack that may yet lose | The list and the graph; and `top`, for unusual rules |
 //!
-//! A builder of something other than a tree goes beside `tree`. It is given a [`Script`](super::script::Script)
-//! in `Engine::build`, and needs to know nothing of forks, guards or errors.
+//! A builder of something other than a tree goes beside `top`, with the methods of [`Top`]. It is told the reductions
+//! and shifts of the winner, in order, and needs to know nothing of forks or guards. Until a shift, it must be able to
+//! take back the reductions since the last.
 
-mod tree;
+mod top;
 mod values;
 
-pub(super) use tree::TreeBuilder;
+pub(super) use top::{Builder, Top};
 pub(super) use values::{Values, node_of};

@@ -1,4 +1,4 @@
-//! Tier 3: a graph-structured stack (Tomita), for when the list would be too long or endless.
+//! Tier 4: a graph-structured stack (Tomita), for when the list would be too long or endless.
 //!
 //! All the stacks that come to one state on one token share a node, whose *edges* are sibling links. A token is taken
 //! in two passes. This file makes the nodes and edges, on states alone; `forest` then gives the edges their values.
@@ -109,13 +109,13 @@ impl Graph {
         let actions = pass.table.decided(pass.env.tables, actions, pass.links, stack.top, pass.token)?;
         if let Some(target) = actions.shift() {
             self.shifts.try_push((stack, target))?;
-        } else if actions.len() == 0 {
+        } else if pass.table.rule_count(&actions) == 0 {
             pass.outcome.stuck.try_push(stack)?;
         }
-        for index in 0..actions.rule_count {
+        for index in 0..pass.table.rule_count(&actions) {
             let rule = pass.table.rule(&actions, index);
             let plan = pass.env.tables.plan(rule);
-            if pass.env.guard_of(rule).is_none_or(|guard| pass.env.ask(guard, pass.token)) {
+            if pass.guards.allow(pass.env, rule, pass.token)? {
                 self.visit(pass.links, stack.top, Task::Pop { rule, left: plan.len }, NONE)?.ambiguity =
                     stack.ambiguity;
             } else {

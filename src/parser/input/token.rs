@@ -39,6 +39,12 @@ impl Token {
         Token { terminal, rivals: 0, ..*self }
     }
 
+    /// All that the parser's actions on this token depend on, as a number.
+    #[inline(always)]
+    pub(crate) fn key(&self) -> u32 {
+        self.terminal.0 | u32::from(self.operator.bits()) << 16
+    }
+
     /// The bytes that a rule covers if it begins at `start` and is reduced before this token. An empty rule begins at
     /// this token, past any blanks, but its node stands at the end of the token before.
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! Tier 2: a list of real stacks, which share their cells.
+//! Tier 3: a list of real stacks, which share their cells.
 //!
 //! This is the plain form of the classic algorithm, and defines what the recogniser must do. It takes the tokens that
 //! the recogniser hands over, and all those of error recovery.
@@ -37,16 +37,6 @@ impl From<NoMemory> for Halt {
     }
 }
 
-/// What the list knows of the calls of the guard function.
-#[derive(Default)]
-pub(super) struct Guards {
-    /// Answers that the recogniser got before it handed over, last first. The list comes to the same guards in the same
-    /// order, and must not ask the program twice.
-    pub(super) known: Vec<bool>,
-    /// Whether there has been a call since the list took over.
-    pub(super) were_asked: bool,
-}
-
 #[derive(Clone, Copy)]
 struct Fork {
     stack: Stack,
@@ -55,7 +45,6 @@ struct Fork {
 
 #[derive(Default)]
 pub(super) struct List {
-    pub(super) guards: Guards,
     todo: Vec<(Fork, Actions)>,
     duplicates: Duplicates,
     popped: Vec<Cell>,
@@ -70,7 +59,7 @@ impl List {
         stacks: impl Iterator<Item = Stack>,
         forks: &mut usize,
     ) -> Result<(), Halt> {
-        let List { guards, todo, duplicates, popped, values } = self;
+        let List { todo, duplicates, popped, values } = self;
         pass.table.trim()?;
         duplicates.begin(pass.env, stacks.size_hint().0);
         todo.clear();
@@ -80,7 +69,7 @@ impl List {
             }
             let actions = pass.table.at(pass.env.tables, pass.links.state(top), pass.token.terminal)?;
             todo.try_push((Fork { stack: Stack::new(top, ambiguity), is_duplicate: false }, actions))?;
-            order::advance(&mut RealStacks { pass, guards, duplicates, popped, values }, todo, forks)?;
+            order::advance(&mut RealStacks { pass, duplicates, popped, values }, todo, forks)?;
         }
         Ok(())
     }
@@ -88,7 +77,6 @@ impl List {
 
 struct RealStacks<'a, 'b> {
     pass: &'a mut Pass<'b>,
-    guards: &'a mut Guards,
     duplicates: &'a mut Duplicates,
     popped: &'a mut Vec<Cell>,
     values: &'a mut Values,
@@ -111,7 +99,7 @@ impl Stacks for RealStacks<'_, '_> {
             self.duplicates.note(self.pass.links, fork.stack.top)?;
         }
         // Each turn that a duplicate has run through was a step, and a choice of two.
-        let Pass { env, links, table, token, outcome } = &mut *self.pass;
+        let Pass { env, links, table, token, outcome, .. } = &mut *self.pass;
         let turns = outcome.shifted.len() - before;
         env.meter.spend(1 + turns).map_err(Halt::Fault)?;
         *forks = forks.checked_sub(2 * turns).ok_or(Halt::NeedsGraph)?;
@@ -130,9 +118,7 @@ impl Stacks for RealStacks<'_, '_> {
 
     #[inline(always)]
     fn allows(&mut self, rule: Rule) -> Result<bool, Halt> {
-        let Some(guard) = self.pass.env.guard_of(rule) else { return Ok(true) };
-        self.guards.were_asked = true;
-        Ok(self.guards.known.pop().unwrap_or_else(|| self.pass.env.ask(guard, self.pass.token)))
+        Ok(self.pass.guards.allow(self.pass.env, rule, self.pass.token)?)
     }
 
     #[inline(always)]

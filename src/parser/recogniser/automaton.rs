@@ -2,10 +2,12 @@
 //!
 //! This is a cache, and holds nothing of any one parse. It has a budget in bytes, and is emptied as a whole.
 
-use super::shape::{MOST_STACKS, Shape};
+use super::shape::Shape;
 use crate::grammar::Rule;
 use crate::parser::memo::{Key, Memo};
-use crate::parser::script::{Path, Step};
+use crate::parser::stack::Word;
+use crate::support::Run;
+use crate::tables::{Reduction, State};
 use crate::support::memory::{NoMemory, held};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
@@ -35,24 +37,24 @@ pub(super) enum Input {
 
 impl Input {
     #[inline(always)]
-    fn key(self, state: u32) -> Key {
+    fn key(self, state: StateId) -> Key {
         let (early, tag) = match self {
             Input::Token(key) => (key, 0),
             Input::Frame(frame) => (frame.into(), 0),
             Input::Answer(answer) => (answer.into(), 0),
             Input::Cell { word, is_nil } => (word, 1 + u32::from(is_nil)),
         };
-        Key { late: state | tag << 16, early }
+        Key { late: u32::from(state) | tag << 16, early }
     }
 }
 
 /// What the recogniser does after an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Then {
-    /// The token is shifted. Reads the next.
+    /// Several stacks have shifted the token. Reads the next.
     Read,
-    /// The end of input is shifted.
-    Accept,
+    /// One stack has shifted the token, and has won.
+    Play,
     /// A reduction reaches below the shape. Pops a frame, and shows it to the new state.
     Pop,
     /// Asks the guard of a rule, and shows the answer to the new state.
@@ -83,7 +85,7 @@ impl Edge {
     pub(super) fn then(self) -> Then {
         match self.packed >> 24 {
             0 => Then::Read,
-            1 => Then::Accept,
+            1 => Then::Play,
             2 => Then::Pop,
             3 => Then::Ask,
             _ => Then::HandOver,
@@ -95,73 +97,62 @@ impl Edge {
         self.packed % (1 << 24)
     }
 
-    #[inline(always)]
-    pub(super) fn is_bare_pop(self) -> bool { self.packed == Edge::new(Then::Pop, START, NO_PATHS).packed }
-
     pub(super) fn rule(self) -> Rule {
         Rule(self.paths())
     }
 }
 
-/// What became of the stacks on an edge. An edge has a [`Path`] for each stack that is left, in their order.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Outcome {
-    /// Four bits for each path: the stack that it comes from, and the ambiguity that merges have given it. With all the
-    /// paths in one place, following a stack back through the log does not wait for a load at each entry.
-    pub(super) origins: u32,
-    pub(super) ambiguities: u32,
-    /// How many paths there are; or 0 for the one path of an edge that does not yet shift the token.
+/// How one stack got over a token. An edge has a path for each stack that is left after it, in their order.
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    pub(super) steps: Run,
+    /// As in a step, for the rest of the token.
+    pub(super) lost: u16,
+    /// The word of the token's cell.
+    pub(super) shift: Word,
+    /// The stack that it comes from, and the ambiguity that merges have given it.
+    pub(super) origin: u8,
+    pub(super) ambiguity: u8,
+    /// Of the whole edge: how many paths it has, and the steps of all its stacks, in the sense of a budget.
     pub(super) stacks: u8,
-    /// The steps, in the sense of a budget, of all the stacks.
-    pub(super) work: u8,
+    pub(super) work: u16,
 }
 
-impl Outcome {
-    #[inline(always)]
-    pub(super) fn origin(&self, stack: u32) -> u32 {
-        (self.origins >> (4 * stack)) % MOST_STACKS as u32
-    }
+/// One reduction, and the state that it leads to.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) reduction: Reduction,
+    pub(super) state: State,
+    /// How many nodes the other stacks would have made before this. The classic interface promises the number of each
+    /// node, and those count.
+    pub(super) lost: u16,
 }
-
-/// In place of the paths of an edge that leaves every stack as it is. Such an edge is not logged.
-pub(super) const NO_PATHS: u32 = (1 << 24) - 1;
 
 pub(super) struct Automaton {
     edges: Memo<Edge>,
     pub(super) states: Interner<u64>,
-    /// An edge's outcome is there once for each of its paths. The two are apart since the builder only reads the paths.
     pub(super) paths: Vec<Path>,
-    pub(super) outcomes: Vec<Outcome>,
     pub(super) steps: Vec<Step>,
-    /// Whether any edge leaves several stacks, or has merged some.
-    pub(super) has_forks: bool,
+    pub(super) is_full: bool,
 }
 
 impl Automaton {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let mut states = Interner::default();
         states.intern(&Shape::EMPTY)?;
-        Ok(Automaton { edges: Memo::new()?, states, paths: Vec::new(), outcomes: Vec::new(), steps: Vec::new(), has_forks: false })
-    }
-
-    pub(super) fn is_full(&self) -> bool {
-        let paths = held(&self.paths) + held(&self.outcomes) + held(&self.steps);
-        self.edges.bytes() + self.states.bytes() + paths > MOST_BYTES || self.states.len() > MOST_STATES
-    }
-
-    /// The edge, if it is known and can be found at the first try.
-    #[inline(always)]
-    pub(super) fn likely_edge(&self, state: u32, input: Input) -> Option<Edge> {
-        self.edges.at_home(input.key(state)).copied()
+        Ok(Automaton { edges: Memo::new()?, states, paths: Vec::new(), steps: Vec::new(), is_full: false })
     }
 
     #[inline(always)]
-    pub(super) fn edge(&self, state: u32, input: Input) -> Option<Edge> {
+    pub(super) fn edge(&self, state: StateId, input: Input) -> Option<Edge> {
         self.edges.get(input.key(state)).copied()
     }
 
-    pub(super) fn add_edge(&mut self, state: u32, input: Input, edge: Edge) -> Result<(), NoMemory> {
-        self.edges.insert(input.key(state), edge)
+    pub(super) fn add_edge(&mut self, state: StateId, input: Input, edge: Edge) -> Result<(), NoMemory> {
+        self.edges.insert(input.key(state), edge)?;
+        let bytes = self.edges.bytes() + self.states.bytes() + held(&self.paths) + held(&self.steps);
+        self.is_full = bytes > MOST_BYTES || self.states.len() > MOST_STATES;
+        Ok(())
     }
 
     pub(super) fn state(&mut self, packed: &[u64]) -> Result<StateId, NoMemory> {

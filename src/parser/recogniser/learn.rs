@@ -5,20 +5,20 @@
 //! one for each frame or answer, are learnt by running again with what was missing. So learning itself looks at no real
 //! stack and calls no user code.
 
-use super::automaton::{Automaton, Edge, Input, NO_PATHS, Outcome, StateId, Then};
+use super::automaton::{Automaton, Edge, Input, Path, START, StateId, Step, Then};
 use super::shape::{MOST_STACKS, NIL, Name, Outline, Place, Shape};
-use crate::grammar::{Rule, Terminal};
+use crate::grammar::Rule;
 use crate::parser::actions::{ActionTable, Actions};
 use crate::parser::host::Env;
 use crate::parser::input::Token;
 use crate::parser::order::{self, FEW_STACKS, Stacks, TooManyForks};
 use crate::parser::stack::Word;
-use crate::parser::script::{Change, Offset, Path, Step};
+use crate::support;
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::{How, State};
 
-/// The most turns and nodes of one edge. Past that the list is faster, and counts would not fit their fields.
-const MOST_WORK: usize = 120;
+/// The most cells and nodes of one edge. Past that the list is faster, and counts would not fit their fields.
+const MOST_WORK: usize = 400;
 /// A shape is cut once it has this many cells. See `should_cut`.
 const CUT_AT: usize = 12;
 
@@ -54,11 +54,8 @@ struct Answers {
 #[derive(Clone, Copy)]
 struct Fork {
     top: Place,
-    /// Its top before the shift: how far that is above the one that it began with, and its word.
-    height: Offset,
-    word: Word,
     /// Its last step, in `Learner::events`.
-    history: Option<u8>,
+    history: Option<u16>,
     /// The stack of the shape that it comes from.
     origin: u8,
     ambiguity: u8,
@@ -67,18 +64,9 @@ struct Fork {
 /// A step of one stack, and the one before it on that stack.
 struct Event {
     step: Step,
-    previous: Option<u8>,
+    previous: Option<u16>,
     /// The count of all the stacks' nodes after it.
-    nodes: u8,
-}
-
-/// The last moment at which there had only ever been one stack. If a frame is needed later, the edge takes the steps up
-/// to here and pauses with the smaller shape, so that phrases of any shape share the edges that follow.
-#[derive(Clone, Copy)]
-struct Checkpoint {
-    fork: Fork,
-    work: usize,
-    answers: Answers,
+    nodes: usize,
 }
 
 /// Scratch space.
@@ -118,7 +106,6 @@ impl Learner {
         table.trim()?;
         shifted.clear();
         events.clear();
-        let has_forked = shape.tops.len() > 1;
         let mut run = Run {
             env,
             table,
@@ -128,15 +115,13 @@ impl Learner {
             events,
             popped,
             answers,
-            has_forked,
-            checkpoint: None,
             token_name: None,
             work: 0,
             nodes: 0,
         };
         let edge = match run.advance(todo).and_then(|()| run.merge()) {
             Ok(()) => run.shifting_edge(automaton)?,
-            Err(Halt::NeedsFrame) => run.popping_edge(automaton, answers)?,
+            Err(Halt::NeedsFrame) => run.pause(automaton, answers)?.map(|to| Edge::new(Then::Pop, to, 0)),
             Err(Halt::NeedsAnswer(rule)) if answers.count < 15 => {
                 run.pause(automaton, answers)?.map(|to| Edge::new(Then::Ask, to, rule.0))
             }
@@ -149,7 +134,7 @@ impl Learner {
 
 /// The header of a paused state. The top bit keeps it from being 0.
 fn paused(token: &Token, answers: Answers) -> u64 {
-    1 << 63 | u64::from(answers.count) << 48 | u64::from(answers.bits) << 32 | u64::from(token.operator.bits()) << 16 | u64::from(token.terminal.0)
+    1 << 63 | u64::from(answers.count) << 48 | u64::from(answers.bits) << 32 | u64::from(token.key())
 }
 
 fn answers_in(header: u64) -> Answers {
@@ -167,8 +152,6 @@ struct Run<'a> {
     popped: &'a mut Vec<Outline>,
     /// Those that are yet to be used.
     answers: Answers,
-    has_forked: bool,
-    checkpoint: Option<Checkpoint>,
     /// The token is one value, in however many stacks.
     token_name: Option<Name>,
     /// The turns and the nodes so far.
@@ -185,19 +168,12 @@ impl Stacks for Run<'_> {
     }
 
     fn begin_turn(&mut self, fork: &mut Fork, mut actions: Actions, _: &mut usize) -> Result<Actions, Halt> {
-        if !self.has_forked {
-            self.checkpoint = Some(Checkpoint { fork: *fork, work: self.work, answers: self.answers });
-        }
         self.work += 1;
-        if self.work + self.nodes > MOST_WORK {
-            return Err(Halt::NeedsList);
-        }
         if let Some(depth) = actions.operator_depth(self.env.tables) {
             let level_at = |depth| self.shape.stack(fork.top).nth(depth as usize).map(|cell| cell.word.level());
             let level = depth.map_or(Some(0), level_at).ok_or(Halt::NeedsFrame)?;
             actions = self.table.decide(self.env.tables, actions.state, self.token, level)?;
         }
-        self.has_forked |= actions.len() > 1;
         Ok(actions)
     }
 
@@ -233,38 +209,20 @@ impl Stacks for Run<'_> {
         }
         let state = self.shape.get(under).ok_or(Halt::NeedsFrame)?.word.state();
         let actions = self.table.after(tables, state, plan.lhs, self.token.terminal)?;
-        let first = i32::from(fork.height) + 1 - plan.len as i32;
-        let offset = |index: u32| Offset::try_from(first + index as i32).map_err(|_| Halt::NeedsList);
-        let popped = |run: &Self, index: u32| run.popped[(plan.len - 1 - index) as usize];
-        for index in tables.plans.leaves(plan) {
-            let word = popped(self, index).word;
-            // Only the list leaves such tokens, after a merge or a repair, so it may as well finish with them.
-            if !word.has(Word::RAW) || word.has(Word::INSERTED) {
-                return Err(Halt::NeedsList);
-            }
-            if plan.how != How::Leaf {
-                let change = Change::Leaf { from: offset(index)?, code: tables.code_before(word.state()) as u16 };
-                self.record(&mut fork, change, offset(index)?, word.without(Word::RAW), 1)?;
-            }
-        }
-        let (change, value) = match plan.how {
-            How::Nil if plan.len > 0 => (Change::Nil, Some(NIL)),
-            How::Nil => (Change::Reduce(rule), Some(NIL)),
-            How::Pass => (Change::Pass { from: offset(plan.pick)? }, Some(popped(self, plan.pick).value)),
-            How::Leaf => (Change::Leaf { from: offset(plan.pick)?, code: plan.code as u16 }, None),
-            How::Node | How::Append => (Change::Reduce(rule), None),
+        let popped = |index: u32| self.popped[(plan.len - 1 - index) as usize];
+        let leaves = tables.plans.leaves(plan).filter(|&index| popped(index).word.has(Word::RAW)).count();
+        let value = match plan.how {
+            How::Nil => Some(NIL),
+            How::Pass | How::Leaf if leaves == 0 => Some(popped(plan.pick).value),
+            _ => None,
         };
-        // The last step made the cell on top. If that step made no node, and this one drops its value, nobody sees it.
-        if let Some(last) = fork.history.map(|index| &self.events[usize::from(index)])
-            && change == Change::Nil
-            && matches!(last.step.change, Change::Nil | Change::Pass { .. })
-        {
-            fork.history = last.previous;
+        let previous = fork.history.replace(self.events.len() as u16);
+        let step = Step { reduction: plan.reduction, state: actions.state, lost: self.lost_since(previous) };
+        self.nodes += leaves + usize::from(matches!(plan.how, How::Node | How::Append));
+        if self.nodes + self.shape.len() > MOST_WORK {
+            return Err(Halt::NeedsList);
         }
-        fork.height = offset(0)?;
-        fork.word = actions.state.into();
-        let cell = fork.height;
-        self.record(&mut fork, change, cell, actions.state.into(), value.is_none().into())?;
+        self.events.try_push(Event { step, previous, nodes: self.nodes })?;
         fork.top = self.shape.push(under, actions.state.into(), value)?;
         Ok((fork, actions))
     }
@@ -279,20 +237,10 @@ impl Run<'_> {
             let top = self.shape.tops[origin];
             let word = self.shape.get(top).ok_or(Halt::NeedsFrame)?.word;
             let actions = self.table.at(self.env.tables, word.state(), self.token.terminal)?;
-            todo.try_push((Fork { top, height: 0, word, history: None, origin: origin as u8, ambiguity: 0 }, actions))?;
+            todo.try_push((Fork { top, history: None, origin: origin as u8, ambiguity: 0 }, actions))?;
             order::advance(self, todo, &mut forks)?;
         }
         Ok(())
-    }
-
-    fn record(&mut self, fork: &mut Fork, change: Change, cell: Offset, word: Word, nodes: usize) -> Result<(), Halt> {
-        if self.work + self.nodes + nodes > MOST_WORK || self.events.len() > MOST_WORK {
-            return Err(Halt::NeedsList);
-        }
-        let previous = fork.history.replace(self.events.len() as u8);
-        let step = Step { change, cell, word, lost: self.nodes as u8 - self.nodes_after(previous) };
-        self.nodes += nodes;
-        Ok(self.events.try_push(Event { step, previous, nodes: self.nodes as u8 })?)
     }
 
     /// Folds each stack into the first with the same states. The default merge keeps that one's values, so the other
@@ -326,27 +274,36 @@ impl Run<'_> {
 
     /// The edge once the token is shifted, or `None` if the new shape is too large.
     fn shifting_edge(&mut self, automaton: &mut Automaton) -> Result<Option<Edge>, NoMemory> {
+        let paths = automaton.paths.len() as u32;
+        for fork in self.shifted.iter() {
+            let event = |index: Option<u16>| index.map(|index| &self.events[usize::from(index)]);
+            let first = automaton.steps.len();
+            let events = std::iter::successors(event(fork.history), |later| event(later.previous));
+            automaton.steps.try_extend(events.map(|event| event.step))?;
+            automaton.steps[first..].reverse();
+            automaton.paths.try_push(Path {
+                steps: support::Run::since(first, &automaton.steps),
+                lost: self.lost_since(fork.history),
+                shift: self.shape.get(fork.top).map_or(Word::default(), |cell| cell.word),
+                origin: fork.origin,
+                ambiguity: fork.ambiguity,
+                stacks: self.shifted.len() as u8,
+                work: self.work as u16,
+            })?;
+        }
+        if self.shifted.len() == 1 {
+            return Ok(Some(Edge::new(Then::Play, START, paths)));
+        }
         self.shape.tops.clear();
         self.shape.tops.try_extend(self.shifted.iter().map(|fork| fork.top))?;
-        let mut frame = Default::default();
+        let mut frame = START;
         if self.should_cut() && self.shape.may_cut() {
             let Some(packed) = self.shape.cut()? else { return Ok(None) };
             frame = automaton.state(packed)?;
         }
         let Some(packed) = self.shape.pack(0)? else { return Ok(None) };
-        let then = if self.token.terminal == Terminal::END { Then::Accept } else { Then::Read };
-        let mut edge = Edge::new(then, automaton.state(packed)?, automaton.paths.len() as u32);
+        let mut edge = Edge::new(Then::Read, automaton.state(packed)?, paths);
         edge.frame = frame;
-        let mut outcome = Outcome { stacks: self.shifted.len() as u8, work: self.work as u8, ..Outcome::default() };
-        for fork in self.shifted.iter().rev() {
-            outcome.origins = outcome.origins << 4 | u32::from(fork.origin);
-            outcome.ambiguities = outcome.ambiguities << 4 | u32::from(fork.ambiguity);
-        }
-        automaton.has_forks |= outcome.stacks > 1 || outcome.ambiguities != 0;
-        for fork in self.shifted.iter() {
-            let shift = self.shape.get(fork.top).map_or(Word::default(), |cell| cell.word);
-            self.add_path(automaton, fork, shift, self.nodes as u8, outcome)?;
-        }
         Ok(Some(edge))
     }
 
@@ -368,51 +325,12 @@ impl Run<'_> {
         })
     }
 
-    /// The edge that asks for the next frame.
-    fn popping_edge(&mut self, automaton: &mut Automaton, mut answers: Answers) -> Result<Option<Edge>, NoMemory> {
-        let mut paths = NO_PATHS;
-        if let Some(checkpoint) = self.checkpoint.filter(|checkpoint| checkpoint.work > 0) {
-            paths = automaton.paths.len() as u32;
-            let outcome = Outcome { work: checkpoint.work as u8, ..Outcome::default() };
-            self.add_path(automaton, &checkpoint.fork, Word::default(), self.nodes_after(checkpoint.fork.history), outcome)?;
-            self.shape.tops[0] = checkpoint.fork.top;
-            answers = checkpoint.answers;
-        }
-        Ok(self.pause(automaton, answers)?.map(|to| Edge::new(Then::Pop, to, paths)))
-    }
-
     fn pause(&mut self, automaton: &mut Automaton, answers: Answers) -> Result<Option<StateId>, NoMemory> {
         self.shape.pack(paused(self.token, answers))?.map(|packed| automaton.state(packed)).transpose()
     }
 
-    /// Adds the path of a fork, by the end of which all the stacks have made so many `nodes`.
-    fn add_path(&self, automaton: &mut Automaton, fork: &Fork, shift: Word, nodes: u8, outcome: Outcome) -> Result<(), NoMemory> {
-        let event = |index: Option<u8>| index.map(|index| &self.events[usize::from(index)]);
-        let mut history = fork.history;
-        let mut is_nil = false;
-        // A last step that moves no value is part of the path itself.
-        if let Some(Event { step, previous, .. }) = event(history)
-            && (step.change == Change::Nil || step.change == Change::Pass { from: step.cell })
-        {
-            history = *previous;
-            is_nil = step.change == Change::Nil;
-        }
-        let first = automaton.steps.len();
-        automaton.steps.try_extend(std::iter::successors(event(history), |later| event(later.previous)).map(|event| event.step))?;
-        automaton.steps[first..].reverse();
-        automaton.outcomes.try_push(outcome)?;
-        automaton.paths.try_push(Path {
-            first: first as u32,
-            count: (automaton.steps.len() - first) as u8,
-            top: fork.height,
-            word: fork.word,
-            is_nil,
-            lost: nodes - self.nodes_after(history),
-            shift,
-        })
-    }
-
-    fn nodes_after(&self, history: Option<u8>) -> u8 {
-        history.map_or(0, |index| self.events[usize::from(index)].nodes)
+    /// How many nodes have been made since a stack's last step, and so by others.
+    fn lost_since(&self, history: Option<u16>) -> u16 {
+        (self.nodes - history.map_or(0, |index| self.events[usize::from(index)].nodes)) as u16
     }
 }

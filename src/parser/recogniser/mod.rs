@@ -1,173 +1,118 @@
-//! Tier 1: a finite automaton over the top parts of all the live stacks, built as the input asks for it.
+//! Tier 2: at a fork, looks ahead to see which stack wins, and then builds that one alone.
 //!
-//! It has no values and makes no nodes. A token is one look-up, which gives the next state and adds an entry to a log.
-//! Later, the steps of the stack that survived are taken from the log in a batch, and a builder plays them on the array.
-//! So the stack that the recogniser stands for is in three parts, from the top down: the shape that is its state, a
-//! stack of frames, and the first `unseen` cells of the array, which no step in the log touches.
+//! Most forks end within a few tokens, and the same few situations come up again and again. So the recogniser leaves the
+//! array as it is, and runs a finite automaton that it builds as the input asks for it. A state stands for the top parts
+//! of all the live stacks, without their values. A token is one look-up, which gives the next state and adds an entry to
+//! a log. When one stack is left, it is followed back through the log, and its steps are played on the array. The nodes of
+//! the other stacks are counted, and never made.
+//!
+//! So each stack is in three parts, from the top down: the shape that is the state, a stack of frames, and the first
+//! `unseen` cells of the array.
 //!
 //! The recogniser is a cache of what the list does. At any moment it may hand over, and the list then starts again from
-//! the end of the last batch, and comes to the same stacks, the same guards and the same count of steps. It does so at
-//! an error, at a merge that needs real values, and where the stacks are too many or its memory is full.
+//! the fork, and comes to the same stacks, the same guards and the same count of steps. It does so at an error, at a merge
+//! that needs real values, and where the stacks are too many or its memory is full.
 
 mod automaton;
 mod learn;
-mod log;
 mod shape;
 
-use super::actions::ActionTable;
+use super::build::Top;
 use super::host::Env;
 use super::input::{Token, Window};
-use super::script::{Entry, Script};
-use super::stack::{Array, At, Links, Word};
+use super::single::Single;
+use super::stack::{Array, At, Cell, Links, Word};
 use crate::error::Fault;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
-use automaton::{Automaton, Edge, Input, NO_PATHS, START, StateId, Then};
+use crate::tables::Tables;
+use automaton::{Automaton, Edge, Input, START, StateId, Then};
 use learn::Learner;
-use log::Log;
 
-/// A batch is due after this many entries. Its tokens and steps then still lie in the processor's first cache.
-const BATCH: usize = threshold(256, 3);
-/// The most entries to log while a fork stays undecided.
+/// The most tokens to look ahead.
 const LONGEST_FORK: usize = threshold(1 << 16, 6);
 
 /// What became of a token.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Taken {
-    Shifted,
-    Accepted,
-    /// The list must take over. Only `take_batch` and `answers` may come before the next `restart`.
+    /// Several stacks have shifted it.
+    Undecided,
+    /// One has. `play` must follow.
+    Decided,
+    /// The list must take over.
     Refused,
-}
-
-/// The part of the log up to the last token that left one stack.
-pub(super) struct Batch<'a> {
-    pub(super) script: Script<'a>,
-    /// The ambiguity that the winner has gained.
-    pub(super) ambiguity: u8,
 }
 
 pub(super) struct Recogniser {
     automaton: Automaton,
     learner: Learner,
-    state: u32,
-    /// The first `depth` are in use. The one after them is written by every edge, so that a push needs no branch.
+    state: StateId,
     frames: Vec<StateId>,
-    depth: usize,
     unseen: usize,
-    log: Log,
+    /// For each token since the fork, the first path of the edge that shifted it.
+    log: Vec<u32>,
 }
 
 impl Recogniser {
     pub(super) fn new() -> Result<Self, NoMemory> {
-        Ok(Recogniser {
-            automaton: Automaton::new()?,
-            learner: Learner::default(),
-            state: START.into(),
-            frames: Vec::new(),
-            depth: 0,
-            unseen: 0,
-            log: Log::default(),
-        })
+        let automaton = Automaton::new()?;
+        Ok(Recogniser { automaton, learner: Learner::default(), state: START, frames: Vec::new(), unseen: 0, log: Vec::new() })
     }
 
-    /// Drops all that it has learnt. A `restart` must follow.
+    /// Drops all that it has learnt. This must be between forks.
     #[cold]
     pub(super) fn forget(&mut self) -> Result<(), NoMemory> {
         self.automaton = Automaton::new()?;
         Ok(())
     }
 
-    /// Starts from the stack in the array.
-    pub(super) fn restart(&mut self, env: &Env, array: &Array) -> Result<(), NoMemory> {
-        if self.automaton.is_full() {
+    /// Starts at a fork, from the stack in the array.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, array: &Array) -> Result<(), NoMemory> {
+        if self.automaton.is_full {
             self.forget()?;
         }
-        self.state = START.into();
-        self.depth = 0;
+        self.state = START;
         self.unseen = array.top + 1;
+        self.frames.clear();
         self.log.clear();
-        self.plan_batch(env)
+        Ok(())
     }
 
-    /// Takes a token, and returns whether that is all there is to do. If not, `go_on` must follow.
+    /// Takes a token, along as many edges as that needs.
     #[inline(always)]
-    pub(super) fn try_shift(&mut self, token: &Token, is_text: bool) -> bool {
-        let has_room = self.log.len + 1 < self.log.entries.len();
-        let entry = self.log.begin(token, is_text);
-        let Some(mut edge) = self.automaton.likely_edge(self.state, Input::Token(entry.key())) else { return false };
-        let mut depth = self.depth;
-        if edge.then() != Then::Read {
-            if !edge.is_bare_pop() { return false; }
-            let Some(&frame) = self.frames.get(depth.wrapping_sub(1)) else { return false };
-            let Some(second) = self.automaton.likely_edge(edge.to.into(), Input::Frame(frame)) else { return false };
-            if second.then() != Then::Read { return false; }
-            edge = second;
-            depth -= 1;
-        }
-        if has_room && let Some(frame) = self.frames.get_mut(depth) {
-            entry.path = edge.paths();
-            *frame = edge.frame;
-            self.depth = depth + usize::from(edge.frame != START);
-            self.state = edge.to.into();
-            self.log.len += 1;
-            return true;
-        }
-        false
-    }
-
-    /// Takes the token at hand along as many edges as that needs, but over no more than `most_frames`.
-    #[inline(always)]
-    pub(super) fn go_on(
-        &mut self,
-        env: &Env,
-        table: &mut ActionTable,
-        array: &Array,
-        mut most_frames: usize,
-    ) -> Result<Taken, Fault> {
-        let mut input = Input::Token(self.log.entries[self.log.len].key());
+    pub(super) fn take(&mut self, env: &Env, single: &mut Single, token: &Token) -> Result<Taken, Fault> {
+        let mut input = Input::Token(token.key());
         loop {
             let edge = match self.automaton.edge(self.state, input) {
                 Some(edge) => edge,
-                None => self.learn(env, table, input)?,
+                None => self.learn(env, single, input, *token)?,
             };
-            self.state = edge.to.into();
-            match edge.then() {
-                Then::Read | Then::Accept => {
-                    self.log.entries[self.log.len].path = edge.paths();
-                    self.log.len += 1;
-                    if self.frames.len() < self.depth + 2 {
-                        self.frames.try_resize(2 * self.depth + 16, START)?;
+            self.state = edge.to;
+            input = match edge.then() {
+                Then::Pop => self.pop(env, &single.builder.array),
+                Then::Ask => Input::Answer(single.guards.allow(env, edge.rule(), token)?),
+                Then::Read if self.log.len() < LONGEST_FORK => {
+                    self.log.try_push(edge.paths())?;
+                    if edge.frame != START {
+                        self.frames.try_push(edge.frame)?;
                     }
-                    self.frames[self.depth] = edge.frame;
-                    self.depth += usize::from(edge.frame != START);
-                    return Ok(if edge.then() == Then::Read { Taken::Shifted } else { Taken::Accepted });
+                    return Ok(Taken::Undecided);
                 }
-                Then::Pop if most_frames > 0 => {
-                    if edge.paths() != NO_PATHS {
-                        self.log.add_unfinished(edge.paths())?;
-                    }
-                    most_frames -= 1;
-                    input = self.pop(env, array);
+                Then::Play => {
+                    self.log.try_push(edge.paths())?;
+                    return Ok(Taken::Decided);
                 }
-                Then::Ask => {
-                    env.meter.check()?;
-                    let token = self.log.token(self.log.len);
-                    let answer = env.guard_of(edge.rule()).is_none_or(|guard| env.ask(guard, &token));
-                    self.log.answers.try_push((self.log.len, answer))?;
-                    input = Input::Answer(answer);
-                }
-                Then::Pop | Then::HandOver => return Ok(Taken::Refused),
-            }
+                Then::Read | Then::HandOver => return Ok(Taken::Refused),
+            };
         }
     }
 
     /// Takes off what lies below the shape. No reduction pops the array's first cell, so there is always something.
     #[inline(always)]
     fn pop(&mut self, env: &Env, array: &Array) -> Input {
-        if self.depth > 0 {
-            self.depth -= 1;
-            return Input::Frame(self.frames[self.depth]);
+        if let Some(frame) = self.frames.pop() {
+            return Input::Frame(frame);
         }
         self.unseen -= 1;
         let cell = &array.cells[self.unseen];
@@ -176,77 +121,65 @@ impl Recogniser {
 
     #[cold]
     #[inline(never)]
-    fn learn(&mut self, env: &Env, table: &mut ActionTable, input: Input) -> Result<Edge, NoMemory> {
-        // The log and the frames refer to the automaton, so it can only be emptied at the restart after a hand-over.
-        if self.automaton.is_full() {
+    fn learn(&mut self, env: &Env, single: &mut Single, input: Input, token: Token) -> Result<Edge, NoMemory> {
+        // The log and the frames refer to the automaton, so it can only be emptied at the next fork.
+        if self.automaton.is_full {
             return Ok(Edge::HAND_OVER);
         }
-        let edge = self.learner.edge(env, table, &mut self.automaton, self.state as StateId, input, &self.log.token(self.log.len))?;
+        let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, self.state, input, &token)?;
         self.automaton.add_edge(self.state, input, edge)?;
         Ok(edge)
     }
 
+    /// Builds the stack that is left, over the window's shifted tokens. Returns the ambiguity that it has gained.
     #[inline(always)]
-    pub(super) fn is_batch_due(&self) -> bool {
-        self.log.len == self.log.entries.len()
-    }
-
-    /// Has `build` play all that is decided on the array, and then drops that from the log.
-    pub(super) fn with_batch<T>(&mut self, env: &Env, build: impl FnOnce(Batch) -> Result<T, Fault>) -> Result<T, Fault> {
-        let (count, ambiguity) = self.log.decide(&self.automaton);
-        let script = self.log.script(&self.automaton, count);
-        let work = |entry: &Entry| usize::from(self.automaton.outcomes[entry.path as usize].work);
-        env.meter.spend(if env.meter.is_limited() { script.entries.iter().map(work).sum() } else { 0 })?;
-        let built = build(Batch { script, ambiguity })?;
-        self.log.remove(count);
-        self.plan_batch(env)?;
-        Ok(built)
-    }
-
-    /// Steps are counted by the batch, so batches get shorter as the budget runs out. While a fork is undecided they
-    /// get longer, since each attempt looks through all of it.
-    fn plan_batch(&mut self, env: &Env) -> Result<(), NoMemory> {
-        let affordable = usize::try_from(env.meter.left() / 16).unwrap_or(usize::MAX);
-        let room = if self.log.len < BATCH / 2 { BATCH - self.log.len } else { self.log.len + 1 };
-        self.log.set_room(affordable.clamp(1, room).max(self.log.len), env.settings.is_text)
-    }
-
-    pub(super) fn is_fork_too_long(&self) -> bool {
-        self.log.len > LONGEST_FORK
-    }
-
-    /// Gives back the tokens since the last batch, and adds what guards have said on them to `answers`, last first.
-    pub(super) fn hand_over(&self, taken: Taken, window: &mut Window, answers: &mut Vec<bool>) -> Result<(), NoMemory> {
-        if taken == Taken::Refused {
-            window.put_back(self.log.token(self.log.len))?;
+    #[allow(unsafe_code)]
+    pub(super) fn play(&mut self, env: &Env, single: &mut Single, window: &Window, is_text: bool) -> Result<u8, Fault> {
+        let Automaton { paths, steps, .. } = &self.automaton;
+        let mut winner = 0;
+        let mut work = single.reductions();
+        let mut ambiguity = 0;
+        for entry in self.log.iter_mut().rev() {
+            *entry += winner;
+            let path = &paths[*entry as usize];
+            winner = path.origin.into();
+            work += usize::from(path.work);
+            ambiguity = ambiguity.max(path.ambiguity);
         }
-        for index in (0..self.log.len).rev() {
-            if self.automaton.paths[self.log.entries[index].path as usize].shifts() {
-                window.put_back(self.log.token(index))?;
+        env.meter.spend(work)?;
+        debug_assert_eq!(self.log.len(), window.shifted().len());
+        let mut top = Top::new(env, &mut single.builder, is_text);
+        for (&entry, token) in self.log.iter().zip(window.shifted()) {
+            let path = &paths[entry as usize];
+            for step in path.steps.of(steps) {
+                env.store.skip(step.lost.into());
+                // SAFETY: the automaton was shown this array and these tokens, and the path is what one stack did.
+                unsafe { top.reduce(env, step.reduction, token) }?;
+                top.set_state(step.state);
             }
+            env.store.skip(path.lost.into());
+            top.shift(token, path.shift)?;
         }
-        answers.try_extend(self.log.answers.iter().rev().map(|&(_, answer)| answer))
+        top.park();
+        Ok(ambiguity)
     }
 
     /// Takes `tops`, the stacks before entry `from` of the log, to its end on states alone. Returns its length.
-    pub(super) fn follow(&self, from: usize, links: &mut Links, tops: &mut Vec<At>) -> Result<usize, NoMemory> {
-        self.log.follow(&self.automaton, from, links, tops)?;
-        Ok(self.log.len)
-    }
-}
-
-impl Drop for Recogniser {
-    fn drop(&mut self) {
-        if std::env::var("STAT").is_ok() {
-            let a = &self.automaton;
-            eprintln!(
-                "states {} edges {} paths {} steps {} pool {}",
-                a.states.len(),
-                a.edge_count(),
-                a.paths.len(),
-                a.steps.len(),
-                0
-            );
+    pub(super) fn follow(&self, tables: &Tables, from: usize, links: &mut Links, tops: &mut Vec<At>) -> Result<usize, NoMemory> {
+        for &entry in &self.log[from..] {
+            let paths = &self.automaton.paths[entry as usize..];
+            let before = tops.len();
+            for path in &paths[..paths[0].stacks.into()] {
+                let mut top = tops[usize::from(path.origin)];
+                for step in path.steps.of(&self.automaton.steps) {
+                    let under = links.below(top, tables.plan(step.reduction.rule).len);
+                    top = links.push(under, Cell::placeholder(step.state.into()))?;
+                }
+                tops.try_push(links.push(top, Cell::placeholder(path.shift))?)?;
+            }
+            tops.drain(..before);
         }
+        Ok(self.log.len())
     }
 }
+impl Drop for Recogniser { fn drop(&mut self) { if std::env::var("STAT").is_ok() { let a=&self.automaton; eprintln!("states {} edges {} paths {} steps {}", a.states.len(), a.edge_count(), a.paths.len(), a.steps.len()); } } }

@@ -132,7 +132,7 @@ impl Shape {
         let under = |&top: &Place| self.cells[usize::from(top)].parent;
         let begins = |short: Place, long: Place| self.stack(long).any(|cell| self.same_states(short, cell.parent));
         let parts = || self.tops.iter().map(under);
-        self.tops.len() == 1 || !parts().any(|short| parts().any(|long| begins(short, long)))
+        !parts().any(|short| parts().any(|long| begins(short, long)))
     }
 
     /// Packs what lies under the tops as a frame, and leaves the tops standing on its ports.

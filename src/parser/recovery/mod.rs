@@ -40,10 +40,10 @@ impl Recoverer {
         self.repair.reset();
     }
 
-    /// How many frames the recogniser may pop on one token, before it leaves that to `foresees_error` and the list.
+    /// How many reductions tier 1 may make on one token, before it leaves that to `foresees_error` and the list.
     #[inline(always)]
-    pub(super) fn most_frames(&self) -> usize {
-        if self.probes_first { LONG_CHAIN / 8 } else { usize::MAX }
+    pub(super) fn most_reductions(&self) -> usize {
+        if self.probes_first { LONG_CHAIN } else { usize::MAX }
     }
 
     /// Whether a probe has gone first, and could not shift `token`. The stacks then count as stuck where they are.

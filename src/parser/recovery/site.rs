@@ -1,6 +1,6 @@
 //! The parts of the engine that recovery works on.
 
-use crate::parser::actions::ActionTable;
+use crate::parser::single::Single;
 use crate::parser::forks::Forks;
 use crate::parser::host::Env;
 use crate::parser::input::Window;
@@ -11,7 +11,7 @@ use crate::parser::probe::{Probe, Prober};
 pub(in crate::parser) struct Site<'a> {
     pub(in crate::parser) env: &'a Env<'a>,
     pub(in crate::parser) forks: &'a mut Forks,
-    pub(in crate::parser) table: &'a mut ActionTable,
+    pub(in crate::parser) single: &'a mut Single,
     pub(in crate::parser) window: &'a mut Window,
     pub(in crate::parser) probe: &'a mut Probe,
 }
@@ -19,6 +19,6 @@ pub(in crate::parser) struct Site<'a> {
 impl Site<'_> {
     pub(super) fn split(&mut self) -> (Prober<'_>, &[Stack], &Window) {
         let Forks { links, stacks, .. } = self.forks;
-        (Prober { env: self.env, links, table: self.table, probe: self.probe }, stacks, self.window)
+        (Prober { env: self.env, links, table: &mut self.single.table, probe: self.probe }, stacks, self.window)
     }
 }

@@ -218,8 +218,8 @@ impl Skip {
             self.live[index] = Candidate { next: from.next + 1, blank: Some(self.blanks.len() - 1), ..from };
             return Ok(false);
         };
-        let Site { env, forks, table, .. } = site;
-        while !forks.advance(env, table, Some(&[from.stack]), &token)? {}
+        let Site { env, forks, single, .. } = site;
+        while !forks.advance(env, single, Some(&[from.stack]), &token)? {}
         let blamed = |stack: Stack| match from.blame {
             None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
             blame => blame,

@@ -48,6 +48,12 @@ impl Word {
         self.0 & flag != 0
     }
 
+    /// Whether the cell holds a token of the input that has no leaf yet.
+    #[inline(always)]
+    pub(in crate::parser) fn is_plain_token(self) -> bool {
+        self.0 & (Word::RAW | Word::INSERTED) == Word::RAW
+    }
+
     #[inline(always)]
     pub(in crate::parser) fn without(self, flag: u32) -> Word {
         Word(self.0 & !flag)
@@ -147,8 +153,8 @@ impl Cell {
         self.word = word;
     }
 
-    pub(super) fn mark_mirrored(&mut self) {
-        self.word.0 |= Word::MIRRORED;
+    pub(in crate::parser) fn set_mirrored(&mut self, is_mirrored: bool) {
+        self.word.0 = self.word.without(Word::MIRRORED).0 | if is_mirrored { Word::MIRRORED } else { 0 };
     }
 }
 

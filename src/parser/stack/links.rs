@@ -182,7 +182,7 @@ impl Links {
             }
             self.pool[at].anchor = At(at as u32);
             self.pool[at].id = StackId(at as u32);
-            cell.mark_mirrored();
+            cell.set_mirrored(true);
         }
         self.base = self.pool.len();
         Ok(At(array.top as u32))
@@ -198,7 +198,7 @@ impl Links {
         let own = self.down_from(top).take_while(|&at| !self.is_base(at)).count();
         let shared = self[top].anchor;
         array.top = shared.index();
-        array.make_room(own)?;
+        array.make_room(own + 1)?;
         array.top += own;
         let cells = array.cells[shared.index() + 1..=array.top].iter_mut().rev();
         cells.zip(self.down_from(top)).for_each(|(cell, at)| *cell = self[at].cell);

@@ -240,7 +240,7 @@ impl Repair {
             self.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;
         }
         if op != Op::Delete {
-            while !site.forks.step(site.env, site.table, Some(&self.running), &token)? {}
+            while !site.forks.step(site.env, site.single, Some(&self.running), &token)? {}
             std::mem::swap(&mut self.running, &mut site.forks.outcome.shifted);
             site.forks.merge(site.env, &mut self.running)?;
         }

@@ -1,0 +1,292 @@
+//! Builds on the array, for the one stack that is sure to win. Nearly all nodes of real input are made here.
+//!
+//! A token may turn out to be wrong after reductions have been made for it, and recovery then needs the stack as it was.
+//! So nothing is final until the token is shifted. A reduction only reads the array: its result is the new top, and that
+//! is held in registers, where the next reduction finds it. Only the shift writes it to its cell. What must write
+//! earlier, as an empty rule must, first saves the cell for [`Builder::undo`].
+#![allow(unsafe_code)]
+
+use std::hint::select_unpredictable;
+use std::ptr;
+
+use super::values::{Values, node_of};
+use crate::error::Fault;
+use crate::parser::host::Env;
+use crate::parser::input::Token;
+use crate::parser::stack::{Array, Cell, Word};
+use crate::support::memory::{Grow, NoMemory};
+use crate::tables::{How, Make, Plan, Reduction, State};
+use crate::tree::{Label, Leaf, ListEnd, Node, Walk};
+
+/// What was overwritten on the token at hand.
+enum Saved {
+    Cell(usize, Cell),
+    List(ListEnd),
+}
+
+#[derive(Default)]
+pub(in crate::parser) struct Builder {
+    pub(in crate::parser) array: Array,
+    /// The distance in bytes from the bottom to the top, and the count of nodes, before the token at hand.
+    top_before: usize,
+    count_before: usize,
+    saved: Vec<Saved>,
+    values: Values,
+    walk: Walk,
+}
+
+impl Builder {
+    /// Takes back all that was done since the last [`Top::begin_token`]. Its nodes stay in the arena, unused.
+    pub(in crate::parser) fn undo(&mut self, env: &Env) {
+        let mut lowest = self.array.top + 1;
+        while let Some(saved) = self.saved.pop() {
+            match saved {
+                Saved::Cell(index, cell) => {
+                    self.array.cells[index] = cell;
+                    lowest = lowest.min(index);
+                }
+                // SAFETY: only `append` has changed the list since, in the open tree.
+                Saved::List(end) => unsafe { env.store.cut_back(end) },
+            }
+        }
+        self.array.top = self.top_before / size_of::<Cell>();
+        // The links may have mirrored the array in the meantime, for `expected`.
+        for index in lowest..=self.array.top {
+            self.array.cells[index].set_mirrored(false);
+        }
+        env.store.skip(self.count_before.wrapping_sub(env.store.count()));
+    }
+
+    /// Completes the tree in the cell of the start symbol. `has_shared_nodes` says whether any can have two parents.
+    pub(in crate::parser) fn finish(&mut self, env: &Env, has_shared_nodes: bool) -> Result<Node, Fault> {
+        let root = node_of(env, &self.array.cells[1])?;
+        env.store.join_lists(root, &mut self.walk, &mut self.values.children)?;
+        if has_shared_nodes {
+            env.store.number_twins(root, &mut self.walk, &mut self.values.twins)?;
+        }
+        Ok(root)
+    }
+
+    /// Writes a cell before the token is shifted.
+    #[inline(always)]
+    fn overwrite(&mut self, index: usize, cell: Cell) -> Result<(), NoMemory> {
+        self.saved.try_push(Saved::Cell(index, self.array.cells[index]))?;
+        self.array.cells[index] = cell;
+        Ok(())
+    }
+
+    /// Makes any reduction, on a stack that is all in the array. Returns its value, and leaves the top at its cell.
+    #[inline(always)]
+    fn reduce(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<Node, Fault> {
+        let first = self.array.top + 1 - plan.len as usize;
+        if plan.len == 0 {
+            self.array.make_room(2)?;
+            self.overwrite(first, Cell::reduced(&[], next))?;
+        }
+        self.array.top = first;
+        let cells = &self.array.cells[first..][..plan.len as usize];
+        // With a merge function anything may stand in the place of a list, and may be shared.
+        if plan.how != How::Append || env.settings.merging {
+            return self.values.translate(env, plan, cells, next);
+        }
+        let mut list = node_of(env, &cells[0])?;
+        let mut item = node_of(env, &cells[cells.len() - 1])?;
+        let range = env.settings.is_text.then(|| next.covered_from(cells[0].range[0]));
+        if let Some([start, _]) = range.filter(|_| plan.begins_empty) {
+            list = env.store.not_before(list, start, &mut self.values.twins)?;
+            item = env.store.not_before(item, start, &mut self.values.twins)?;
+        }
+        self.saved.try_push(Saved::List(env.store.end_of(list)))?;
+        // SAFETY: only the rules of a repetition give this cell its value, and each makes an abstract node. This is the
+        // only stack, and with no merge function no user code has seen the node.
+        unsafe { env.store.append(list, item, range) }
+    }
+}
+
+/// The top of the array, in registers. While it exists, the array is used through it alone.
+///
+/// `is_text` is a constant wherever this is inlined, so that a parse of tokens does nothing about ranges.
+pub(in crate::parser) struct Top<'a> {
+    builder: &'a mut Builder,
+    is_text: bool,
+    /// There is always a cell above this one.
+    cell: *mut Cell,
+    last: *mut Cell,
+    /// What the cell is to hold. They agree with each other as the fields of a cell do.
+    bits: usize,
+    word: Word,
+}
+
+impl<'a> Top<'a> {
+    #[inline(always)]
+    pub(in crate::parser) fn new(env: &Env, builder: &'a mut Builder, is_text: bool) -> Self {
+        debug_assert_eq!(is_text, env.settings.is_text);
+        let Array { cells, top } = &mut builder.array;
+        assert!(*top + 1 < cells.len());
+        let (bits, word) = (cells[*top].bits(), cells[*top].word());
+        let mut top = Top { cell: ptr::null_mut(), last: ptr::null_mut(), bits, word, is_text, builder };
+        top.find_cells();
+        top
+    }
+
+    /// Must be called after any other use of the array.
+    #[inline(always)]
+    fn find_cells(&mut self) {
+        let Array { cells, top } = &mut self.builder.array;
+        self.cell = cells.as_mut_ptr().wrapping_add(*top);
+        self.last = cells.as_mut_ptr().wrapping_add(cells.len() - 1);
+    }
+
+    #[inline(always)]
+    fn offset(&self) -> usize {
+        self.cell.addr() - self.builder.array.cells.as_ptr().addr()
+    }
+
+    /// Gives the array back after a shift.
+    #[inline(always)]
+    pub(in crate::parser) fn park(&mut self) {
+        self.builder.array.top = self.offset() / size_of::<Cell>();
+    }
+
+    /// Gives the array back in the middle of a token.
+    #[inline(always)]
+    pub(in crate::parser) fn park_early(&mut self) -> Result<(), NoMemory> {
+        self.park();
+        // SAFETY: `cell` is in the array.
+        let mut cell = unsafe { *self.cell };
+        if cell.bits() == self.bits && cell.word() == self.word {
+            return Ok(());
+        }
+        // SAFETY: the two agree.
+        unsafe { cell.set(self.bits, self.word) };
+        self.builder.overwrite(self.builder.array.top, cell)?;
+        self.find_cells();
+        Ok(())
+    }
+
+    /// Marks the point that `undo` goes back to.
+    #[inline(always)]
+    pub(in crate::parser) fn begin_token(&mut self, env: &Env) {
+        self.builder.top_before = self.offset();
+        self.builder.count_before = env.store.count();
+        self.builder.saved.clear();
+    }
+
+    #[inline(always)]
+    pub(in crate::parser) fn state(&self) -> State {
+        self.word.state()
+    }
+
+    /// Gives the cell of the last reduction its state.
+    #[inline(always)]
+    pub(in crate::parser) fn set_state(&mut self, state: State) {
+        self.word = state.into();
+    }
+
+    /// Replaces a rule's right side by its value, before the token `next`, and returns the state below that.
+    /// `set_state` must follow.
+    ///
+    /// # Safety
+    /// The rule must be of the environment's tables, and finished in the state on top. The stack then has its right side,
+    /// with a node in each nonterminal's cell, and a cell below it.
+    #[inline(always)]
+    pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: Reduction, next: &Token) -> Result<State, Fault> {
+        // SAFETY: by the caller's promise.
+        unsafe {
+            let plan = env.tables.plans.of_rule.get_unchecked(reduction.rule.index());
+            debug_assert!(self.offset() / size_of::<Cell>() >= plan.len as usize);
+            let first = self.cell.sub(reduction.len.into()).add(1);
+            if let Some(bits) = self.quick_value(env, reduction, plan, first, next) {
+                self.bits = bits;
+                self.cell = first;
+            } else {
+                self.park_early()?;
+                self.bits = reduce_slowly(env, self.builder, plan, *next)?.to_bits();
+                self.find_cells();
+            }
+            Ok((*self.cell.sub(1)).word().state())
+        }
+    }
+
+    /// The value of a reduction of a usual kind, if the arena has room. [`Values::translate`] says the same plainly.
+    ///
+    /// # Safety
+    /// As for `reduce`, and the right side must begin at `first`. Its last value is `self.bits`, and not in its cell.
+    #[inline(always)]
+    unsafe fn quick_value(&self, env: &Env, reduction: Reduction, plan: &Plan, first: *mut Cell, next: &Token) -> Option<usize> {
+        let nil = env.store.nil().to_bits();
+        // SAFETY: by the caller's promise, each index in the plan leads to a cell. Each node is made with room for it.
+        unsafe {
+            let picked = first.add(reduction.pick.into());
+            if matches!(reduction.make, Make::Nil | Make::Pass) {
+                let passed = select_unpredictable(picked == self.cell, self.bits, (*picked).bits());
+                return Some(select_unpredictable(reduction.make == Make::Nil, nil, passed));
+            }
+            if reduction.make == Make::Other || !env.store.has_room() {
+                return None;
+            }
+            if self.is_text && reduction.make != Make::Leaf && plan.begins_empty {
+                return None;
+            }
+            let mut leaf = nil;
+            if reduction.make != Make::Node {
+                let token = &*picked;
+                if !token.word().is_plain_token() {
+                    return None;
+                }
+                let range = self.is_text.then_some(token.range);
+                leaf = env.store.quick_leaf(Leaf { code: plan.code, attr: token.bits(), inserted: false, range }).to_bits();
+                if reduction.make == Make::Leaf {
+                    return Some(leaf);
+                }
+            }
+            let range = self.is_text.then(|| next.covered_from((*first).range[0]));
+            let label = Label { name: plan.name, code: *env.codes.get_unchecked(plan.anode.index()), range };
+            let small = &plan.small;
+            let fill = |slots: *mut usize| {
+                for (slot, &from) in small.from.iter().enumerate() {
+                    slots.add(slot).write((*first.add(from.into())).bits());
+                }
+                slots.add(small.last_slot.into()).write(self.bits);
+                slots.add(small.nil_slot.into()).write(nil);
+                slots.add(small.leaf_slot.into()).write(leaf);
+            };
+            Some(env.store.quick_branch(label, plan.count as usize, fill).to_bits())
+        }
+    }
+
+    /// Pushes the token, which makes all that was done for it final.
+    #[inline(always)]
+    pub(in crate::parser) fn shift(&mut self, token: &Token, word: Word) -> Result<(), NoMemory> {
+        debug_assert!(word.has(Word::RAW));
+        // SAFETY: there is a cell above the top. The bits and the word agree, and a raw word agrees with any.
+        unsafe {
+            (*self.cell).set(self.bits, self.word);
+            self.cell = self.cell.add(1);
+            self.bits = token.attr;
+            self.word = Word(word.0 | Word::RAW);
+            (*self.cell).set(self.bits, self.word);
+            (*self.cell).position = token.position;
+            if self.is_text {
+                (*self.cell).range = token.range;
+            }
+        }
+        if self.cell == self.last {
+            self.park();
+            widen(&mut self.builder.array)?;
+            self.find_cells();
+        }
+        Ok(())
+    }
+}
+
+/// This takes the token by value. Given its address, it would keep the token out of registers in the inner loop.
+#[inline(never)]
+fn reduce_slowly(env: &Env, builder: &mut Builder, plan: &Plan, next: Token) -> Result<Node, Fault> {
+    builder.reduce(env, plan, &next)
+}
+
+#[cold]
+fn widen(array: &mut Array) -> Result<(), NoMemory> {
+    array.make_room(1)
+}

@@ -1,0 +1,198 @@
+//! Tier 1: one stack, with one action at a time. This loop does nearly all the work on real input.
+#![allow(unsafe_code)]
+
+use super::actions::{ActionTable, Actions, Kind};
+use super::build::{Builder, Top};
+use super::guards::Guards;
+use super::host::Env;
+use super::input::{Source, Token, Window};
+use super::stack::Word;
+use crate::error::Fault;
+use crate::grammar::{Nonterminal, Rule, Terminal};
+use crate::support::memory::NoMemory;
+use crate::tables::Reduction;
+
+/// Why tier 1 has stopped in the middle of a token.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stop {
+    Accepted,
+    /// There are several actions.
+    Fork,
+    /// There is none, or the token has taken too many.
+    NeedsList,
+}
+
+/// The array with all that works on it. The other tiers use these parts too.
+pub(super) struct Single {
+    pub(super) builder: Builder,
+    pub(super) table: ActionTable,
+    pub(super) guards: Guards,
+    /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up.
+    due: Option<Reduction>,
+    /// How many reductions one token may take here, and how many of those the token at hand has left.
+    pub(super) most_reductions: usize,
+    left: usize,
+    /// The actions that `finish_token` begins with.
+    pending: Actions,
+}
+
+impl Single {
+    pub(super) fn new() -> Result<Self, NoMemory> {
+        let table = ActionTable::new(false)?;
+        Ok(Single { builder: Builder::default(), table, guards: Guards::default(), due: None, most_reductions: 0, left: 0, pending: Actions::default() })
+    }
+
+    /// Must be called when another tier has changed the array.
+    pub(super) fn resume(&mut self, most_reductions: usize) {
+        self.due = None;
+        self.most_reductions = most_reductions;
+    }
+
+    /// The reductions that were made on the token at which it has stopped. They have not been counted as steps.
+    pub(super) fn reductions(&self) -> usize {
+        self.most_reductions - self.left
+    }
+
+    /// Takes tokens until the source pauses, or until one stops it, which it returns. The window must be empty.
+    #[inline(always)]
+    pub(super) fn run(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<(Stop, Token)>, Fault> {
+        while let Some(token) = self.run_until_choice(env, source, window)? {
+            match self.finish_token(env, &token)? {
+                Some(stop) => return Ok(Some((stop, token))),
+                None => window.done += 1,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Shifts and reduces while there is one plain action. Returns the token on which there is not, if it comes before a
+    /// pause. `finish_token` must then follow.
+    #[inline(always)]
+    pub(super) fn run_until_choice(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Token>, Fault> {
+        let mut top = Top::new(env, &mut self.builder, source.is_text());
+        let mut due = self.due;
+        while let Some(token) = source.next(window)? {
+            let token = window.enter(token, 0);
+            top.begin_token(env);
+            self.guards.given.clear();
+            let mut left = self.most_reductions;
+            let actions = reduce_all(env, &mut self.table, &mut top, due, &token, &mut left)?;
+            if actions.kind != Kind::Shift {
+                self.left = left;
+                self.pending = actions;
+                top.park_early()?;
+                return Ok(Some(token));
+            }
+            due = actions.due();
+            top.shift(&token, Word::shifted(&token, actions.target))?;
+            window.done += 1;
+            if source.is_metered() {
+                env.meter.spend(self.most_reductions - left + 1)?;
+            }
+        }
+        top.park();
+        self.due = due;
+        Ok(None)
+    }
+
+    /// Takes a token that has waited in the window. Returns why it was not shifted, if it was not.
+    pub(super) fn take_waiting(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
+        let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
+        top.begin_token(env);
+        self.guards.given.clear();
+        self.left = self.most_reductions;
+        self.pending = self.table.at(env.tables, top.state(), token.terminal)?;
+        self.finish_token(env, token)
+    }
+
+    /// Goes on with a token for as long as the levels of operators, and guards, leave one action. Returns why it was not
+    /// shifted, if it was not.
+    #[inline(never)]
+    pub(super) fn finish_token(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
+        let mut actions = self.pending;
+        loop {
+            if let Some(depth) = actions.operator_depth(env.tables) {
+                let array = &self.builder.array;
+                let level = depth.map_or(0, |depth| array.cells[array.top - depth as usize].word().level());
+                actions = self.table.decide(env.tables, actions.state, token, level)?;
+            }
+            let rule = match self.choose(env, &actions, token)? {
+                Ok(rule) => rule,
+                Err(stop) => return Ok(Some(stop)),
+            };
+            let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
+            if let Some(rule) = rule {
+                let reduction = Some(env.tables.plan(rule).reduction);
+                actions = reduce_all(env, &mut self.table, &mut top, reduction, token, &mut self.left)?;
+                if actions.kind != Kind::Shift {
+                    top.park_early()?;
+                    continue;
+                }
+            }
+            top.shift(token, Word::shifted(token, actions.target))?;
+            top.park();
+            self.due = actions.due();
+            env.meter.spend(self.reductions() + 1)?;
+            return Ok((token.terminal == Terminal::END).then_some(Stop::Accepted));
+        }
+    }
+
+    /// Asks the guards of the rules, in order. If one action is left, returns its rule, or `None` for the shift.
+    #[inline(always)]
+    fn choose(&mut self, env: &Env, actions: &Actions, token: &Token) -> Result<Result<Option<Rule>, Stop>, NoMemory> {
+        if actions.kind == Kind::Shift {
+            return Ok(Ok(None));
+        }
+        if self.left == 0 || actions.kind == Kind::Endless {
+            return Ok(Err(Stop::NeedsList));
+        }
+        let asked = self.guards.given.len();
+        let mut count = usize::from(actions.shift().is_some());
+        let mut chosen = None;
+        for index in 0..self.table.rule_count(actions) {
+            let rule = self.table.rule(actions, index);
+            if self.guards.allow(env, rule, token)? {
+                count += 1;
+                chosen = Some(rule);
+            }
+        }
+        if count == 1 {
+            return Ok(Ok(chosen));
+        }
+        self.guards.rewind(asked)?;
+        Ok(Err(if count == 0 { Stop::NeedsList } else { Stop::Fork }))
+    }
+}
+
+/// Reduces for as long as that is the only action and any reductions are `left`. Returns the actions after that.
+#[inline(always)]
+fn reduce_all(
+    env: &Env,
+    table: &mut ActionTable,
+    top: &mut Top,
+    due: Option<Reduction>,
+    token: &Token,
+    left: &mut usize,
+) -> Result<Actions, Fault> {
+    let mut reduction = match due {
+        Some(due) => due,
+        None => {
+            let actions = table.find(env.tables, top.state(), Nonterminal::ROOT, token.terminal)?;
+            if actions.kind != Kind::Reduce {
+                return Ok(*actions);
+            }
+            actions.reduction
+        }
+    };
+    loop {
+        // SAFETY: the table has given this rule for the state on top, or for the state that the last shift led to.
+        let under = unsafe { top.reduce(env, reduction, token) }?;
+        let actions = table.find(env.tables, under, reduction.lhs, token.terminal)?;
+        top.set_state(actions.state);
+        *left -= 1;
+        if actions.kind != Kind::Reduce || *left == 0 {
+            return Ok(*actions);
+        }
+        reduction = actions.reduction;
+    }
+}
