@@ -11,7 +11,7 @@ use super::ffi::{boxed, handle};
 use super::handle::Handle;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Costs, Host, Meter, Owner, Parsed, Report, Session, Settings, Source, Token, Window};
+use crate::parser::{Choice, Costs, Host, Meter, Owner, Parsed, Recovery, Report, Session, Settings, Source, Token, Window};
 use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tables::{Codes, Tables};
@@ -20,7 +20,7 @@ use crate::tree::{Node, Store, TreeKind};
 
 type ReadFn = unsafe extern "C-unwind" fn(*mut *mut c_void) -> c_int;
 
-struct Reader<'a> {
+struct Reader<'a, const SKIPS: bool> {
     read: ReadFn,
     /// Empty when tokens are to be shown, so that they all count as unusual.
     codes: Codes<'a>,
@@ -29,10 +29,10 @@ struct Reader<'a> {
     shown: usize,
 }
 
-impl Source for Reader<'_> {
+impl<const SKIPS: bool> Source for Reader<'_, SKIPS> {
     #[inline(always)]
-    fn is_metered(&self) -> bool {
- false
+    fn is_classic(&self) -> bool {
+ SKIPS
 }
 
     #[inline(always)]
@@ -48,7 +48,7 @@ impl Source for Reader<'_> {
     }
 }
 
-impl Reader<'_> {
+impl<const SKIPS: bool> Reader<'_, SKIPS> {
     #[cold]
     fn unusual(&mut self, code: c_int) -> Result<Terminal, Fault> {
         let terminal = self.tables.terminal_or_end(code).ok_or(Fault::InvalidToken(code))?;
@@ -202,7 +202,10 @@ pub unsafe extern "C-unwind" fn gp_parse(
     }
     let result = g.parse(arg, |session, callbacks, tables| {
         let codes = if g.options.get().debug_level >= 3 { Codes::default() } else { tables.codes() };
-        session.run_to_end(callbacks, &mut Reader { read, codes, g, tables, shown: 0 })
+        match g.options.get().recovery {
+            Recovery::Skip => session.run_to_end(callbacks, &mut Reader::<true> { read, codes, g, tables, shown: 0 }),
+            _ => session.run_to_end(callbacks, &mut Reader::<false> { read, codes, g, tables, shown: 0 }),
+        }
     });
     // SAFETY: as above.
     unsafe { g.conclude(result, root, ambiguity) }

@@ -27,6 +27,8 @@ pub(super) enum Kind {
     Shift,
     /// One rule, with no guard.
     Reduce,
+    /// Several actions, with no guard.
+    Fork,
     /// An empty rule that could be reduced for ever, or as good as. Only the graph can do that.
     Endless,
     /// The levels of two operators must choose between the shift and the rule. See [`ActionTable::decide`].
@@ -42,7 +44,8 @@ pub(super) struct Actions {
     pub(super) state: State,
     /// The state to shift to, or 0, to which no transition leads.
     pub(super) target: State,
-    /// The one rule. For several, its number is that of their list. For none, it may be the one that is due next.
+    /// For `Kind::Reduce`, the reduction. For `Kind::Shift`, the one that is due next whatever follows, if there is one.
+    /// Wherever there are rules, it has the number of the only one, or else that of their list.
     pub(super) reduction: Reduction,
     rules: Rules,
     pub(super) kind: Kind,
@@ -52,7 +55,6 @@ pub(super) struct Actions {
 enum Rules {
     #[default]
     None,
-    NoneButDue,
     One,
     Several,
 }
@@ -61,12 +63,6 @@ impl Actions {
     #[inline(always)]
     pub(super) fn shift(&self) -> Option<State> {
         (self.target != State(0)).then_some(self.target)
-    }
-
-    /// The rule to reduce after the shift, if nothing else can happen in its state and it has no guard.
-    #[inline(always)]
-    pub(super) fn due(&self) -> Option<Reduction> {
-        (self.rules == Rules::NoneButDue).then_some(self.reduction)
     }
 
     /// The rule, if there is one and no other, and a plain stack can reduce it.
@@ -126,14 +122,13 @@ impl ActionTable {
     pub(super) fn find(&mut self, tables: &Tables, under: State, lhs: Nonterminal, terminal: Terminal) -> Result<&Actions, NoMemory> {
         let key = Key { late: under.0, early: lhs.0 << TERMINAL_BITS | terminal.0 };
         // The compiler makes one look-up of these two. The borrow checker needs both.
-        if self.memo.at_home(key).is_some() {
-            return self.memo.at_home(key).ok_or(NoMemory);
+        if self.memo.cached(key).is_some() {
+            return self.memo.cached(key).ok_or(NoMemory);
         }
         self.search(tables, key, None)
     }
 
     /// What becomes of undecided actions in `state` before `token`, if the rule's own operator has `level`.
-    #[cold]
     pub(super) fn decide(
         &mut self,
         tables: &Tables,
@@ -143,7 +138,10 @@ impl ActionTable {
     ) -> Result<Actions, NoMemory> {
         let verdict = token.operator.verdict(level);
         let key = Key { late: state.0 | (verdict as u32 + 1) << VERDICT_SHIFT, early: token.terminal.0 };
-        self.search(tables, key, Some(verdict)).copied()
+        match self.memo.cached(key) {
+            Some(&actions) => Ok(actions),
+            None => self.search(tables, key, Some(verdict)).copied(),
+        }
     }
 
     /// The `actions` of the stack that ends at `top`, decided if need be.
@@ -163,7 +161,7 @@ impl ActionTable {
     #[inline(always)]
     pub(super) fn rule_count(&self, actions: &Actions) -> usize {
         match actions.rules {
-            Rules::None | Rules::NoneButDue => 0,
+            Rules::None => 0,
             Rules::One => 1,
             Rules::Several => self.lists.get(actions.reduction.rule.index()).len(),
         }
@@ -179,17 +177,18 @@ impl ActionTable {
 
     #[cold]
     fn search(&mut self, tables: &Tables, key: Key, verdict: Option<Verdict>) -> Result<&Actions, NoMemory> {
-        if self.memo.get(key).is_none() {
-            let under = State(key.late % (1 << VERDICT_SHIFT));
-            let lhs = Nonterminal(key.early >> TERMINAL_BITS);
-            let actions = self.work_out(tables, under, lhs, Terminal(key.early % (1 << TERMINAL_BITS)), verdict)?;
-            // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
-            if self.memo.bytes() > MOST_BYTES {
-                self.memo = Memo::new()?;
-            }
-            self.memo.insert(key, actions)?;
+        if let Some(actions) = self.memo.get(key) {
+            return self.memo.cache(key, actions);
         }
-        self.memo.get(key).ok_or(NoMemory)
+        let under = State(key.late % (1 << VERDICT_SHIFT));
+        let lhs = Nonterminal(key.early >> TERMINAL_BITS);
+        let actions = self.work_out(tables, under, lhs, Terminal(key.early % (1 << TERMINAL_BITS)), verdict)?;
+        // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
+        if self.memo.bytes() > MOST_BYTES {
+            self.memo = Memo::new()?;
+        }
+        self.memo.insert(key, actions)?;
+        self.memo.cache(key, actions)
     }
 
     fn work_out(&mut self, tables: &Tables, under: State, lhs: Nonterminal, terminal: Terminal, verdict: Option<Verdict>) -> Result<Actions, NoMemory> {
@@ -229,13 +228,15 @@ impl ActionTable {
             _ if tables.is_endless(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Endless,
             (Some(_), _) if terminal != Terminal::END && rules.iter().all(|&rule| leads_nowhere(rule)) => Kind::Shift,
             (None, &[rule]) if !guarded(rule) => Kind::Reduce,
+            _ if rules.len() + usize::from(shift.is_some()) > 1 && !rules.iter().any(|&rule| guarded(rule)) => Kind::Fork,
             _ => Kind::Other,
         };
         let is_plain = |&rule: &Rule| !guarded(rule) && tables.plan(rule).len > 0;
         let (rules, reduction) = match (rules, shift.and_then(|target| tables.only_reduction(target)).filter(is_plain)) {
             ([], None) => (Rules::None, Reduction::default()),
-            ([], Some(due)) => (Rules::NoneButDue, tables.plan(due).reduction),
-            (&[rule], _) => (Rules::One, tables.plan(rule).reduction),
+            ([], Some(due)) => (Rules::None, tables.plan(due).reduction),
+            (&[rule], _) if kind == Kind::Reduce => (Rules::One, tables.plan(rule).reduction),
+            (&[rule], _) => (Rules::One, Reduction { rule, ..Reduction::default() }),
             _ => (Rules::Several, Reduction { rule: Rule(self.lists.intern(rules)?), ..Reduction::default() }),
         };
         Ok(Actions { state, target: shift.unwrap_or_default(), reduction, rules, kind })

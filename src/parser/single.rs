@@ -1,6 +1,8 @@
 //! Tier 1: one stack, with one action at a time. This loop does nearly all the work on real input.
 #![allow(unsafe_code)]
 
+use std::ptr;
+
 use super::actions::{ActionTable, Actions, Kind};
 use super::build::{Builder, Top};
 use super::guards::Guards;
@@ -10,7 +12,7 @@ use super::stack::Word;
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::NoMemory;
-use crate::tables::Reduction;
+use crate::tables::{Make, Reduction};
 
 /// Why tier 1 has stopped in the middle of a token.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,7 +30,7 @@ pub(super) struct Single {
     pub(super) table: ActionTable,
     pub(super) guards: Guards,
     /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up.
-    due: Option<Reduction>,
+    due: Reduction,
     /// How many reductions one token may take here, and how many of those the token at hand has left.
     pub(super) most_reductions: usize,
     left: usize,
@@ -39,12 +41,12 @@ pub(super) struct Single {
 impl Single {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let table = ActionTable::new(false)?;
-        Ok(Single { builder: Builder::default(), table, guards: Guards::default(), due: None, most_reductions: 0, left: 0, pending: Actions::default() })
+        Ok(Single { builder: Builder::default(), table, guards: Guards::default(), due: Reduction::default(), most_reductions: 0, left: 0, pending: Actions::default() })
     }
 
     /// Must be called when another tier has changed the array.
     pub(super) fn resume(&mut self, most_reductions: usize) {
-        self.due = None;
+        self.due = Reduction::default();
         self.most_reductions = most_reductions;
     }
 
@@ -57,6 +59,10 @@ impl Single {
     #[inline(always)]
     pub(super) fn run(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<(Stop, Token)>, Fault> {
         while let Some(token) = self.run_until_choice(env, source, window)? {
+            if self.pending.kind == Kind::Fork && self.left > 0 {
+                self.guards.given.clear();
+                return Ok(Some((Stop::Fork, token)));
+            }
             match self.finish_token(env, &token)? {
                 Some(stop) => return Ok(Some((stop, token))),
                 None => window.done += 1,
@@ -70,28 +76,30 @@ impl Single {
     #[inline(always)]
     pub(super) fn run_until_choice(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Token>, Fault> {
         let mut top = Top::new(env, &mut self.builder, source.is_text());
-        let mut due = self.due;
+        let mut due = &raw const self.due;
         while let Some(token) = source.next(window)? {
-            let token = window.enter(token, 0);
+            let token = if source.is_classic() { window.place(token) } else { window.enter(token, 0) };
+            let most = if source.is_classic() { usize::MAX } else { self.most_reductions };
+            let mut left = most;
             top.begin_token(env);
-            self.guards.given.clear();
-            let mut left = self.most_reductions;
-            let actions = reduce_all(env, &mut self.table, &mut top, due, &token, &mut left)?;
+            // SAFETY: the table has not changed since the last shift, whose entry had this reduction.
+            let actions = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, &mut left, source.is_classic()) }?;
             if actions.kind != Kind::Shift {
-                self.left = left;
-                self.pending = actions;
+                self.left = self.most_reductions - (most - left);
+                self.pending = *actions;
                 top.park_early()?;
                 return Ok(Some(token));
             }
-            due = actions.due();
+            due = &raw const actions.reduction;
             top.shift(&token, Word::shifted(&token, actions.target))?;
             window.done += 1;
-            if source.is_metered() {
-                env.meter.spend(self.most_reductions - left + 1)?;
+            if !source.is_classic() {
+                env.meter.spend(most - left + 1)?;
             }
         }
         top.park();
-        self.due = due;
+        // SAFETY: as above.
+        self.due = unsafe { *due };
         Ok(None)
     }
 
@@ -99,9 +107,9 @@ impl Single {
     pub(super) fn take_waiting(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
         let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
         top.begin_token(env);
-        self.guards.given.clear();
         self.left = self.most_reductions;
         self.pending = self.table.at(env.tables, top.state(), token.terminal)?;
+        top.park_early()?;
         self.finish_token(env, token)
     }
 
@@ -110,6 +118,7 @@ impl Single {
     #[inline(never)]
     pub(super) fn finish_token(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
         let mut actions = self.pending;
+        self.guards.given.clear();
         loop {
             if let Some(depth) = actions.operator_depth(env.tables) {
                 let array = &self.builder.array;
@@ -122,8 +131,9 @@ impl Single {
             };
             let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
             if let Some(rule) = rule {
-                let reduction = Some(env.tables.plan(rule).reduction);
-                actions = reduce_all(env, &mut self.table, &mut top, reduction, token, &mut self.left)?;
+                let reduction = &env.tables.plan(rule).reduction;
+                // SAFETY: the table has given this rule for the state on top.
+                actions = *unsafe { reduce_all(env, &mut self.table, &mut top, reduction, token, &mut self.left, false) }?;
                 if actions.kind != Kind::Shift {
                     top.park_early()?;
                     continue;
@@ -131,7 +141,7 @@ impl Single {
             }
             top.shift(token, Word::shifted(token, actions.target))?;
             top.park();
-            self.due = actions.due();
+            self.due = if actions.kind == Kind::Shift { actions.reduction } else { Reduction::default() };
             env.meter.spend(self.reductions() + 1)?;
             return Ok((token.terminal == Terminal::END).then_some(Stop::Accepted));
         }
@@ -165,34 +175,42 @@ impl Single {
 }
 
 /// Reduces for as long as that is the only action and any reductions are `left`. Returns the actions after that.
+///
+/// # Safety
+/// `first` must point to no reduction, or to one by a rule that is finished in the state on top. It may point into the
+/// table, which saves copying it for every token: it is not read after the first look-up.
 #[inline(always)]
-fn reduce_all(
+unsafe fn reduce_all<'a>(
     env: &Env,
-    table: &mut ActionTable,
+    table: &'a mut ActionTable,
     top: &mut Top,
-    due: Option<Reduction>,
+    first: *const Reduction,
     token: &Token,
     left: &mut usize,
-) -> Result<Actions, Fault> {
-    let mut reduction = match due {
-        Some(due) => due,
-        None => {
-            let actions = table.find(env.tables, top.state(), Nonterminal::ROOT, token.terminal)?;
-            if actions.kind != Kind::Reduce {
-                return Ok(*actions);
+    is_classic: bool,
+) -> Result<&'a Actions, Fault> {
+    // SAFETY: by the caller's promise; and each later reduction is the one that the table gives for the state on top. An
+    // entry is not used after the next look-up, which may move it.
+    unsafe {
+        let mut reduction = first;
+        if (*reduction).make == Make::Nothing {
+            let actions = ptr::from_ref(table.find(env.tables, top.state(), Nonterminal::ROOT, token.terminal)?);
+            if (*actions).kind != Kind::Reduce {
+                return Ok(&*actions);
             }
-            actions.reduction
+            reduction = &raw const (*actions).reduction;
         }
-    };
-    loop {
-        // SAFETY: the table has given this rule for the state on top, or for the state that the last shift led to.
-        let under = unsafe { top.reduce(env, reduction, token) }?;
-        let actions = table.find(env.tables, under, reduction.lhs, token.terminal)?;
-        top.set_state(actions.state);
-        *left -= 1;
-        if actions.kind != Kind::Reduce || *left == 0 {
-            return Ok(*actions);
+        loop {
+            let under = top.reduce(env, &*reduction, token)?;
+            let actions = ptr::from_ref(table.find(env.tables, under, (*reduction).lhs, token.terminal)?);
+            top.set_state((*actions).state);
+            if !is_classic {
+                *left -= 1;
+            }
+            if (*actions).kind != Kind::Reduce || *left == 0 {
+                return Ok(&*actions);
+            }
+            reduction = &raw const (*actions).reduction;
         }
-        reduction = actions.reduction;
     }
 }

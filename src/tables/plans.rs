@@ -35,7 +35,7 @@ pub(crate) struct Child {
 /// The most children of a small node.
 pub(crate) const SMALL_NODE: usize = 3;
 
-/// The kinds of reduction that the builder's inner loop tells apart. All but the last have from 1 to 255 symbols.
+/// The kinds of reduction that the builder's inner loop tells apart. The first five have from 1 to 128 symbols.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Make {
     Nil,
@@ -45,8 +45,10 @@ pub(crate) enum Make {
     Node,
     /// One whose only token is at `pick`.
     NodeWithLeaf,
-    #[default]
     Other,
+    /// For a place in the parse table that has no reduction.
+    #[default]
+    Nothing,
 }
 
 /// The part of a plan that the inner loop needs first. The parse table has a copy, which saves waiting for a load.
@@ -55,9 +57,9 @@ pub(crate) struct Reduction {
     pub(crate) rule: Rule,
     pub(crate) lhs: Nonterminal,
     pub(crate) make: Make,
-    /// Both are 0 for `Make::Other`.
-    pub(crate) len: u8,
-    pub(crate) pick: u8,
+    /// How far the rule's first symbol, and the one that it picks, lie above its last. Both are 0 for `Make::Other`.
+    pub(crate) first: i8,
+    pub(crate) pick: i8,
 }
 
 /// How to fill the slots of a small node with no loop and no branch, either of which would be mispredicted. Each slot
@@ -185,7 +187,7 @@ impl Plans {
         self.children[from..].sort_unstable_by_key(|child| child.from);
         let mut tokens = self.children[from..].iter().filter(|child| child.is_token).map(|child| child.from);
         let token = tokens.next();
-        let is_short = (1..=u8::MAX.into()).contains(&rhs.len());
+        let is_short = (1..=128).contains(&rhs.len());
         let small = (is_short && how == How::Node && tokens.next().is_none()).then(|| Small::new(picks, rhs.len(), token)).flatten();
         let make = match how {
             How::Nil if is_short => Make::Nil,
@@ -195,9 +197,9 @@ impl Plans {
             How::Node if small.is_some() => Make::Node,
             _ => Make::Other,
         };
-        let [len, pick] = if make == Make::Other { [0; 2] } else { [rhs.len() as u8, token.or(first).unwrap_or(0) as u8] };
+        let offset = |index: u32| if make == Make::Other { 0 } else { (index as i32 + 1 - rhs.len() as i32) as i8 };
         Ok(Plan {
-            reduction: Reduction { rule, lhs: info.lhs, make, len, pick },
+            reduction: Reduction { rule, lhs: info.lhs, make, first: offset(0), pick: offset(token.or(first).unwrap_or(0)) },
             small: small.unwrap_or_default(),
             lhs: info.lhs,
             len: rhs.len() as u32,

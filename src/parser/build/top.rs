@@ -27,7 +27,7 @@ enum Saved {
 #[derive(Default)]
 pub(in crate::parser) struct Builder {
     pub(in crate::parser) array: Array,
-    /// The distance in bytes from the bottom to the top, and the count of nodes, before the token at hand.
+    /// The top, and the count of nodes, before the token at hand.
     top_before: usize,
     count_before: usize,
     saved: Vec<Saved>,
@@ -49,7 +49,7 @@ impl Builder {
                 Saved::List(end) => unsafe { env.store.cut_back(end) },
             }
         }
-        self.array.top = self.top_before / size_of::<Cell>();
+        self.array.top = self.top_before;
         // The links may have mirrored the array in the meantime, for `expected`.
         for index in lowest..=self.array.top {
             self.array.cells[index].set_mirrored(false);
@@ -115,6 +115,9 @@ pub(in crate::parser) struct Top<'a> {
     /// What the cell is to hold. They agree with each other as the fields of a cell do.
     bits: usize,
     word: Word,
+    /// What `begin_token` has marked, or null. Few tokens need it, so the builder is only told when one leaves the loop.
+    cell_before: *mut Cell,
+    count_before: usize,
 }
 
 impl<'a> Top<'a> {
@@ -124,7 +127,7 @@ impl<'a> Top<'a> {
         let Array { cells, top } = &mut builder.array;
         assert!(*top + 1 < cells.len());
         let (bits, word) = (cells[*top].bits(), cells[*top].word());
-        let mut top = Top { cell: ptr::null_mut(), last: ptr::null_mut(), bits, word, is_text, builder };
+        let mut top = Top { cell: ptr::null_mut(), last: ptr::null_mut(), bits, word, is_text, builder, cell_before: ptr::null_mut(), count_before: 0 };
         top.find_cells();
         top
     }
@@ -138,20 +141,26 @@ impl<'a> Top<'a> {
     }
 
     #[inline(always)]
-    fn offset(&self) -> usize {
-        self.cell.addr() - self.builder.array.cells.as_ptr().addr()
+    fn index_of(&self, cell: *mut Cell) -> usize {
+        (cell.addr() - self.builder.array.cells.as_ptr().addr()) / size_of::<Cell>()
     }
 
     /// Gives the array back after a shift.
     #[inline(always)]
     pub(in crate::parser) fn park(&mut self) {
-        self.builder.array.top = self.offset() / size_of::<Cell>();
+        self.builder.array.top = self.index_of(self.cell);
     }
 
     /// Gives the array back in the middle of a token.
     #[inline(always)]
     pub(in crate::parser) fn park_early(&mut self) -> Result<(), NoMemory> {
         self.park();
+        if !self.cell_before.is_null() {
+            self.builder.top_before = self.index_of(self.cell_before);
+            self.builder.count_before = self.count_before;
+            self.builder.saved.clear();
+            self.cell_before = ptr::null_mut();
+        }
         // SAFETY: `cell` is in the array.
         let mut cell = unsafe { *self.cell };
         if cell.bits() == self.bits && cell.word() == self.word {
@@ -167,9 +176,8 @@ impl<'a> Top<'a> {
     /// Marks the point that `undo` goes back to.
     #[inline(always)]
     pub(in crate::parser) fn begin_token(&mut self, env: &Env) {
-        self.builder.top_before = self.offset();
-        self.builder.count_before = env.store.count();
-        self.builder.saved.clear();
+        self.cell_before = self.cell;
+        self.count_before = env.store.count();
     }
 
     #[inline(always)]
@@ -190,18 +198,17 @@ impl<'a> Top<'a> {
     /// The rule must be of the environment's tables, and finished in the state on top. The stack then has its right side,
     /// with a node in each nonterminal's cell, and a cell below it.
     #[inline(always)]
-    pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: Reduction, next: &Token) -> Result<State, Fault> {
+    pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<State, Fault> {
         // SAFETY: by the caller's promise.
         unsafe {
-            let plan = env.tables.plans.of_rule.get_unchecked(reduction.rule.index());
-            debug_assert!(self.offset() / size_of::<Cell>() >= plan.len as usize);
-            let first = self.cell.sub(reduction.len.into()).add(1);
-            if let Some(bits) = self.quick_value(env, reduction, plan, first, next) {
+            debug_assert!(self.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
+            let first = self.cell.offset(reduction.first.into());
+            if let Some(bits) = self.quick_value(env, reduction, first, next) {
                 self.bits = bits;
                 self.cell = first;
             } else {
                 self.park_early()?;
-                self.bits = reduce_slowly(env, self.builder, plan, *next)?.to_bits();
+                self.bits = reduce_slowly(env, self.builder, env.tables.plan(reduction.rule), *next)?.to_bits();
                 self.find_cells();
             }
             Ok((*self.cell.sub(1)).word().state())
@@ -213,18 +220,19 @@ impl<'a> Top<'a> {
     /// # Safety
     /// As for `reduce`, and the right side must begin at `first`. Its last value is `self.bits`, and not in its cell.
     #[inline(always)]
-    unsafe fn quick_value(&self, env: &Env, reduction: Reduction, plan: &Plan, first: *mut Cell, next: &Token) -> Option<usize> {
+    unsafe fn quick_value(&self, env: &Env, reduction: &Reduction, first: *mut Cell, next: &Token) -> Option<usize> {
         let nil = env.store.nil().to_bits();
         // SAFETY: by the caller's promise, each index in the plan leads to a cell. Each node is made with room for it.
         unsafe {
-            let picked = first.add(reduction.pick.into());
+            let picked = self.cell.offset(reduction.pick.into());
             if matches!(reduction.make, Make::Nil | Make::Pass) {
-                let passed = select_unpredictable(picked == self.cell, self.bits, (*picked).bits());
+                let passed = select_unpredictable(reduction.pick == 0, self.bits, (*picked).bits());
                 return Some(select_unpredictable(reduction.make == Make::Nil, nil, passed));
             }
             if reduction.make == Make::Other || !env.store.has_room() {
                 return None;
             }
+            let plan = env.tables.plans.of_rule.get_unchecked(reduction.rule.index());
             if self.is_text && reduction.make != Make::Leaf && plan.begins_empty {
                 return None;
             }

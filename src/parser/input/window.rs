@@ -13,10 +13,11 @@ pub(crate) trait Source {
         false
     }
 
-    /// Whether the parse can have a budget, or be cancelled. If not, the inner loop counts no steps.
+    /// Whether this is the reader of `gp_parse`, with recovery by skipping. Such a parse has no budget, cannot be
+    /// cancelled and makes no repairs, so the inner loop counts nothing.
     #[inline(always)]
-    fn is_metered(&self) -> bool {
-        true
+    fn is_classic(&self) -> bool {
+        false
     }
 
     /// The next token, or `None` if the parse must pause. Never called after the end of input.
@@ -87,6 +88,12 @@ impl Window {
             *uses = uses.wrapping_add(1);
         }
         Token { position: self.position(index), ..token }
+    }
+
+    /// As `enter` into an empty window, for a classic source.
+    #[inline(always)]
+    pub(in crate::parser) fn place(&self, token: Token) -> Token {
+        Token { position: Position(self.done as u32), ..token }
     }
 
     /// Adds a token that has been entered.

@@ -28,23 +28,31 @@ pub(super) enum Input {
     Token(u32),
     Frame(StateId),
     /// A cell of the array, which lies below the frames.
-    Cell {
-        word: u32,
-        is_nil: bool,
-    },
+    Cell { word: Word, is_nil: bool },
     Answer(bool),
 }
 
 impl Input {
+    /// The key of the edge from `state`. The inner loop keeps this in place of the input, which saves it a `match`.
     #[inline(always)]
-    fn key(self, state: StateId) -> Key {
+    pub(super) fn key(self, state: StateId) -> Key {
         let (early, tag) = match self {
             Input::Token(key) => (key, 0),
-            Input::Frame(frame) => (frame.into(), 0),
-            Input::Answer(answer) => (answer.into(), 0),
-            Input::Cell { word, is_nil } => (word, 1 + u32::from(is_nil)),
+            Input::Frame(frame) => (frame.into(), 1),
+            Input::Answer(answer) => (answer.into(), 2),
+            Input::Cell { word, is_nil } => (word.0, 3 + u32::from(is_nil)),
         };
         Key { late: u32::from(state) | tag << 16, early }
+    }
+
+    pub(super) fn of_key(Key { late, early }: Key) -> (StateId, Input) {
+        let input = match late >> 16 {
+            0 => Input::Token(early),
+            1 => Input::Frame(early as StateId),
+            2 => Input::Answer(early != 0),
+            tag => Input::Cell { word: Word(early), is_nil: tag == 4 },
+        };
+        (late as StateId, input)
     }
 }
 
@@ -129,7 +137,7 @@ pub(super) struct Step {
 }
 
 pub(super) struct Automaton {
-    edges: Memo<Edge>,
+    pub(super) edges: Memo<Edge>,
     pub(super) states: Interner<u64>,
     pub(super) paths: Vec<Path>,
     pub(super) steps: Vec<Step>,
@@ -143,13 +151,8 @@ impl Automaton {
         Ok(Automaton { edges: Memo::new()?, states, paths: Vec::new(), steps: Vec::new(), is_full: false })
     }
 
-    #[inline(always)]
-    pub(super) fn edge(&self, state: StateId, input: Input) -> Option<Edge> {
-        self.edges.get(input.key(state)).copied()
-    }
-
-    pub(super) fn add_edge(&mut self, state: StateId, input: Input, edge: Edge) -> Result<(), NoMemory> {
-        self.edges.insert(input.key(state), edge)?;
+    pub(super) fn add_edge(&mut self, key: Key, edge: Edge) -> Result<(), NoMemory> {
+        self.edges.insert(key, edge)?;
         let bytes = self.edges.bytes() + self.states.bytes() + held(&self.paths) + held(&self.steps);
         self.is_full = bytes > MOST_BYTES || self.states.len() > MOST_STATES;
         Ok(())

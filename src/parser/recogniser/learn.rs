@@ -97,7 +97,7 @@ impl Learner {
         match input {
             Input::Token(_) => {}
             Input::Frame(frame) => shape.add_frame(automaton.states.get(frame.into()))?,
-            Input::Cell { word, is_nil } => shape.add_cell(Word(word), is_nil)?,
+            Input::Cell { word, is_nil } => shape.add_cell(word, is_nil)?,
             Input::Answer(answer) => {
                 answers.bits |= u16::from(answer) << answers.count;
                 answers.count += 1;

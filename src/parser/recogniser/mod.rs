@@ -20,6 +20,7 @@ mod shape;
 use super::build::Top;
 use super::host::Env;
 use super::input::{Token, Window};
+use super::memo::Key;
 use super::single::Single;
 use super::stack::{Array, At, Cell, Links, Word};
 use crate::error::Fault;
@@ -82,18 +83,18 @@ impl Recogniser {
     /// Takes a token, along as many edges as that needs.
     #[inline(always)]
     pub(super) fn take(&mut self, env: &Env, single: &mut Single, token: &Token) -> Result<Taken, Fault> {
-        let mut input = Input::Token(token.key());
+        let mut key = Input::Token(token.key()).key(self.state);
         loop {
-            let edge = match self.automaton.edge(self.state, input) {
-                Some(edge) => edge,
-                None => self.learn(env, single, input, *token)?,
+            let edge = match self.automaton.edges.cached(key) {
+                Some(&edge) => edge,
+                None => self.find_edge(env, single, key, *token)?,
             };
-            self.state = edge.to;
-            input = match edge.then() {
-                Then::Pop => self.pop(env, &single.builder.array),
-                Then::Ask => Input::Answer(single.guards.allow(env, edge.rule(), token)?),
+            key = match edge.then() {
+                Then::Pop => self.pop(env, &single.builder.array, edge.to),
+                Then::Ask => Input::Answer(single.guards.allow(env, edge.rule(), token)?).key(edge.to),
                 Then::Read if self.log.len() < LONGEST_FORK => {
                     self.log.try_push(edge.paths())?;
+                    self.state = edge.to;
                     if edge.frame != START {
                         self.frames.try_push(edge.frame)?;
                     }
@@ -108,27 +109,32 @@ impl Recogniser {
         }
     }
 
-    /// Takes off what lies below the shape. No reduction pops the array's first cell, so there is always something.
+    /// Takes off what lies below the shape, and shows it to `state`. No reduction pops the array's first cell, so there is always something.
     #[inline(always)]
-    fn pop(&mut self, env: &Env, array: &Array) -> Input {
+    fn pop(&mut self, env: &Env, array: &Array, state: StateId) -> Key {
         if let Some(frame) = self.frames.pop() {
-            return Input::Frame(frame);
+            return Input::Frame(frame).key(state);
         }
         self.unseen -= 1;
         let cell = &array.cells[self.unseen];
-        Input::Cell { word: cell.word().without(Word::MIRRORED).0, is_nil: cell.node() == Some(env.store.nil()) }
+        Input::Cell { word: cell.word().without(Word::MIRRORED), is_nil: cell.bits() == env.store.nil().to_bits() }.key(state)
     }
 
     #[cold]
     #[inline(never)]
-    fn learn(&mut self, env: &Env, single: &mut Single, input: Input, token: Token) -> Result<Edge, NoMemory> {
-        // The log and the frames refer to the automaton, so it can only be emptied at the next fork.
-        if self.automaton.is_full {
-            return Ok(Edge::HAND_OVER);
-        }
-        let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, self.state, input, &token)?;
-        self.automaton.add_edge(self.state, input, edge)?;
-        Ok(edge)
+    fn find_edge(&mut self, env: &Env, single: &mut Single, key: Key, token: Token) -> Result<Edge, NoMemory> {
+        let edge = match self.automaton.edges.get(key) {
+            Some(edge) => edge,
+            // The log and the frames refer to the automaton, so it can only be emptied at the next fork.
+            None if self.automaton.is_full => return Ok(Edge::HAND_OVER),
+            None => {
+                let (state, input) = Input::of_key(key);
+                let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, state, input, &token)?;
+                self.automaton.add_edge(key, edge)?;
+                edge
+            }
+        };
+        self.automaton.edges.cache(key, edge).copied()
     }
 
     /// Builds the stack that is left, over the window's shifted tokens. Returns the ambiguity that it has gained.
@@ -151,10 +157,11 @@ impl Recogniser {
         let mut top = Top::new(env, &mut single.builder, is_text);
         for (&entry, token) in self.log.iter().zip(window.shifted()) {
             let path = &paths[entry as usize];
+            top.begin_token(env);
             for step in path.steps.of(steps) {
                 env.store.skip(step.lost.into());
                 // SAFETY: the automaton was shown this array and these tokens, and the path is what one stack did.
-                unsafe { top.reduce(env, step.reduction, token) }?;
+                unsafe { top.reduce(env, &step.reduction, token) }?;
                 top.set_state(step.state);
             }
             env.store.skip(path.lost.into());

@@ -97,7 +97,8 @@ impl Shape {
     pub(super) fn add_cell(&mut self, word: Word, is_nil: bool) -> Result<(), NoMemory> {
         let place = self.cells.len() as Place;
         self.connect(|_| place);
-        self.push(0, word, is_nil.then_some(NIL)).map(drop)
+        // The attribute of a raw token can be anything.
+        self.push(0, word, (is_nil && !word.has(Word::RAW)).then_some(NIL)).map(drop)
     }
 
     /// Puts a cell in the place of each port that is in use.
