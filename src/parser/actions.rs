@@ -6,19 +6,51 @@
 
 use super::input::Token;
 use super::memo::{Key, Memo};
-use super::stack::{At, Links};
+use super::stack::{At, Cell, Links, Word};
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
-use crate::tables::{Reduction, State, Tables, Verdict};
+use crate::tables::{Make, Plan, State, Tables, Verdict};
 
 /// The table starts afresh once it takes this much memory, which no real grammar's input comes near.
 const MOST_BYTES: usize = threshold(8 << 20, 7);
 
-/// A key holds a terminal under a nonterminal, and a state under the verdict on a dynamic operator, if there is one.
-const TERMINAL_BITS: u32 = 14;
-const VERDICT_SHIFT: u32 = 30;
+/// The key of an entry: a state, and a nonterminal above a terminal.
+#[inline(always)]
+fn key(under: Word, lhs: Nonterminal, terminal: Terminal) -> Key {
+    Key(under.plain().0, lhs.0 << 14 | terminal.0)
+}
+
+/// Each look-up needs the result of the one before, and that chain decides the parser's speed. The word is the last
+/// link in it, so it is only added. Its flags fall in bits that the cache ignores, since the factors are multiples of 4.
+#[inline(always)]
+fn hash(under: Word, lhs: Nonterminal, terminal: Terminal) -> u32 {
+    under.0.wrapping_add(lhs.0.wrapping_mul(4 * 0x9e37).wrapping_add(terminal.0.wrapping_mul(4 * 0x6a09)))
+}
+
+/// The part of a plan that tier 1 needs first. An entry has a copy, which takes a load out of that chain.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reduction {
+    pub(super) rule: Rule,
+    pub(super) lhs: Nonterminal,
+    pub(super) make: Make,
+    /// Unless it is `Make::Other`: how many cells above the top its pick lies, and how many bytes above the top the cell
+    /// under its right side does. Neither is positive.
+    pub(super) pick: i8,
+    pub(super) under: i16,
+}
+
+impl Reduction {
+    #[inline(always)]
+    pub(super) fn new(tables: &Tables, rule: Rule) -> Self {
+        let &Plan { lhs, make, len, pick, .. } = tables.plan(rule);
+        if make == Make::Other {
+            return Reduction { rule, lhs, make, ..Reduction::default() };
+        }
+        Reduction { rule, lhs, make, pick: (pick + 1).wrapping_sub(len) as i8, under: -(len as i16) * size_of::<Cell>() as i16 }
+    }
+}
 
 /// What tier 1 makes of some actions, so that it needs one comparison.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,14 +71,15 @@ pub(super) enum Kind {
 
 /// What a stack does before a token. With no shift and no rule it is stuck. With its key, this takes 32 bytes.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub(super) struct Actions {
-    /// The state on top once the unit rules are done, and in which the actions are taken.
-    pub(super) state: State,
-    /// The state to shift to, or 0, to which no transition leads.
-    pub(super) target: State,
     /// For `Kind::Reduce`, the reduction. For `Kind::Shift`, the one that is due next whatever follows, if there is one.
     /// Wherever there are rules, it has the number of the only one, or else that of their list.
     pub(super) reduction: Reduction,
+    /// The state on top once the unit rules are done, and in which the actions are taken.
+    pub(super) word: Word,
+    /// The state to shift to, as a raw token's word; or the default.
+    pub(super) target: Word,
     rules: Rules,
     pub(super) kind: Kind,
 }
@@ -61,8 +94,8 @@ enum Rules {
 
 impl Actions {
     #[inline(always)]
-    pub(super) fn shift(&self) -> Option<State> {
-        (self.target != State(0)).then_some(self.target)
+    pub(super) fn shift(&self) -> Option<Word> {
+        (self.target != Word::default()).then_some(self.target)
     }
 
     /// The rule, if there is one and no other, and a plain stack can reduce it.
@@ -100,10 +133,10 @@ impl ActionTable {
         Ok(())
     }
 
-    /// The actions with `state` on top of the stack.
+    /// The actions with `top` on top of the stack.
     #[inline(always)]
-    pub(super) fn at(&mut self, tables: &Tables, state: State, terminal: Terminal) -> Result<Actions, NoMemory> {
-        self.after(tables, state, Nonterminal::ROOT, terminal)
+    pub(super) fn at(&mut self, tables: &Tables, top: Word, terminal: Terminal) -> Result<Actions, NoMemory> {
+        self.after(tables, top, Nonterminal::ROOT, terminal)
     }
 
     /// The actions after a reduction to `lhs` has uncovered `under`.
@@ -111,7 +144,7 @@ impl ActionTable {
     pub(super) fn after(
         &mut self,
         tables: &Tables,
-        under: State,
+        under: Word,
         lhs: Nonterminal,
         terminal: Terminal,
     ) -> Result<Actions, NoMemory> {
@@ -119,29 +152,18 @@ impl ActionTable {
     }
 
     #[inline(always)]
-    pub(super) fn find(&mut self, tables: &Tables, under: State, lhs: Nonterminal, terminal: Terminal) -> Result<&Actions, NoMemory> {
-        let key = Key { late: under.0, early: lhs.0 << TERMINAL_BITS | terminal.0 };
+    pub(super) fn find(&mut self, tables: &Tables, under: Word, lhs: Nonterminal, terminal: Terminal) -> Result<&Actions, NoMemory> {
         // The compiler makes one look-up of these two. The borrow checker needs both.
-        if self.memo.cached(key).is_some() {
-            return self.memo.cached(key).ok_or(NoMemory);
+        let cached = |table: &Self| table.memo.cached(hash(under, lhs, terminal), key(under, lhs, terminal)).is_some();
+        if cached(self) {
+            return self.memo.cached(hash(under, lhs, terminal), key(under, lhs, terminal)).ok_or(NoMemory);
         }
-        self.search(tables, key, None)
+        self.search(tables, under, lhs, terminal, None)
     }
 
-    /// What becomes of undecided actions in `state` before `token`, if the rule's own operator has `level`.
-    pub(super) fn decide(
-        &mut self,
-        tables: &Tables,
-        state: State,
-        token: &Token,
-        level: u32,
-    ) -> Result<Actions, NoMemory> {
-        let verdict = token.operator.verdict(level);
-        let key = Key { late: state.0 | (verdict as u32 + 1) << VERDICT_SHIFT, early: token.terminal.0 };
-        match self.memo.cached(key) {
-            Some(&actions) => Ok(actions),
-            None => self.search(tables, key, Some(verdict)).copied(),
-        }
+    /// What becomes of undecided actions in the state of `word` before `token`, if the rule's own operator has `level`.
+    pub(super) fn decide(&mut self, tables: &Tables, word: Word, token: &Token, level: u32) -> Result<Actions, NoMemory> {
+        self.search(tables, word, Nonterminal::ROOT, token.terminal, Some(token.operator.verdict(level))).copied()
     }
 
     /// The `actions` of the stack that ends at `top`, decided if need be.
@@ -155,7 +177,7 @@ impl ActionTable {
         token: &Token,
     ) -> Result<Actions, NoMemory> {
         let Some(depth) = actions.operator_depth(tables) else { return Ok(actions) };
-        self.decide(tables, actions.state, token, depth.map_or(0, |depth| links.word_below(top, depth).level()))
+        self.decide(tables, actions.word, token, depth.map_or(0, |depth| links.word_below(top, depth).level()))
     }
 
     #[inline(always)]
@@ -176,19 +198,21 @@ impl ActionTable {
     }
 
     #[cold]
-    fn search(&mut self, tables: &Tables, key: Key, verdict: Option<Verdict>) -> Result<&Actions, NoMemory> {
+    fn search(&mut self, tables: &Tables, under: Word, lhs: Nonterminal, terminal: Terminal, verdict: Option<Verdict>) -> Result<&Actions, NoMemory> {
+        let (mut hash, mut key) = (hash(under, lhs, terminal), key(under, lhs, terminal));
+        // A verdict takes the place of the word's low flags. Such entries are rare enough to do without the cache's speed.
+        key.0 |= verdict.map_or(0, |verdict| verdict as u32 + 1);
+        hash = hash.wrapping_add(key.0 % 4 * 4 * 0xbb67);
         if let Some(actions) = self.memo.get(key) {
-            return self.memo.cache(key, actions);
+            return self.memo.cache(hash, key, actions);
         }
-        let under = State(key.late % (1 << VERDICT_SHIFT));
-        let lhs = Nonterminal(key.early >> TERMINAL_BITS);
-        let actions = self.work_out(tables, under, lhs, Terminal(key.early % (1 << TERMINAL_BITS)), verdict)?;
+        let actions = self.work_out(tables, under.state(), lhs, terminal, verdict)?;
         // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
         if self.memo.bytes() > MOST_BYTES {
             self.memo = Memo::new()?;
         }
         self.memo.insert(key, actions)?;
-        self.memo.cache(key, actions)
+        self.memo.cache(hash, key, actions)
     }
 
     fn work_out(&mut self, tables: &Tables, under: State, lhs: Nonterminal, terminal: Terminal, verdict: Option<Verdict>) -> Result<Actions, NoMemory> {
@@ -208,12 +232,12 @@ impl ActionTable {
         };
         // Tier 1 makes a reduction that is due before it knows that the token allows it.
         if lhs != Nonterminal::ROOT && !tables.may_follow(lhs, terminal) {
-            return Ok(Actions { state, ..Actions::default() });
+            return Ok(Actions { word: state.into(), ..Actions::default() });
         }
         let shift = loop {
             if let Some(rule) = tables.undecided(state, terminal).filter(|_| verdict.is_none()) {
-                let reduction = tables.plan(rule).reduction;
-                return Ok(Actions { state, reduction, rules: Rules::One, kind: Kind::Undecided, ..Actions::default() });
+                let reduction = Reduction::new(tables, rule);
+                return Ok(Actions { word: state.into(), reduction, rules: Rules::One, kind: Kind::Undecided, ..Actions::default() });
             }
             let (shift, rules) = tables.decided_actions(state, terminal, verdict);
             self.scratch.clear();
@@ -234,11 +258,11 @@ impl ActionTable {
         let is_plain = |&rule: &Rule| !guarded(rule) && tables.plan(rule).len > 0;
         let (rules, reduction) = match (rules, shift.and_then(|target| tables.only_reduction(target)).filter(is_plain)) {
             ([], None) => (Rules::None, Reduction::default()),
-            ([], Some(due)) => (Rules::None, tables.plan(due).reduction),
-            (&[rule], _) if kind == Kind::Reduce => (Rules::One, tables.plan(rule).reduction),
+            ([], Some(due)) => (Rules::None, Reduction::new(tables, due)),
+            (&[rule], _) if kind == Kind::Reduce => (Rules::One, Reduction::new(tables, rule)),
             (&[rule], _) => (Rules::One, Reduction { rule, ..Reduction::default() }),
             _ => (Rules::Several, Reduction { rule: Rule(self.lists.intern(rules)?), ..Reduction::default() }),
         };
-        Ok(Actions { state, target: shift.unwrap_or_default(), reduction, rules, kind })
+        Ok(Actions { word: state.into(), target: shift.map_or(Word::default(), |target| Word(Word::from(target).0 | Word::RAW)), reduction, rules, kind })
     }
 }

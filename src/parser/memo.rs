@@ -5,34 +5,26 @@
 #![allow(unsafe_code)]
 
 use crate::support::memory::{Map, NoMemory, filled, held, put};
-use crate::support::stress::{threshold, weakened};
+use crate::support::stress::threshold;
 
-/// The cache grows between these numbers of slots.
-const SLOTS: (usize, usize) = (threshold(64, 4), threshold(1 << 15, 16));
+/// The cache grows between these numbers of slots. A larger one was no faster on C.
+const SLOTS: (usize, usize) = (threshold(128, 2), threshold(1 << 13, 8));
 
-/// A key has two halves. `late` is the one that the parser learns last, and is only added to the hash of the other,
-/// which takes the multiplication out of the chain of loads that decides the parser's speed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Key {
-    pub(super) late: u32,
-    pub(super) early: u32,
-}
+pub(super) struct Key(pub(super) u32, pub(super) u32);
 
-impl Key {
-    /// No real key has all its bits set.
-    const VACANT: Key = Key { late: u32::MAX, early: u32::MAX };
+/// No real key has all its bits set.
+const VACANT: Key = Key(u32::MAX, u32::MAX);
 
-    /// The factor is 2^32 over the golden ratio, which spreads a key into the high bits.
-    #[inline(always)]
-    fn hash(self) -> usize {
-        let product = u64::from(self.early.wrapping_mul(0x9e37_79b9)) << 32;
-        ((weakened(product, 2) >> 48) as u32).wrapping_add(self.late) as usize
-    }
-}
+/// The value comes first, so that its address is the slot's.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Slot<T>(T, Key);
 
+/// The caller hashes each key, since it knows which part of it comes last. The two low bits of a hash are ignored.
 pub(super) struct Memo<T> {
-    /// Always `mask + 1` long.
-    slots: Vec<(Key, T)>,
+    slots: Vec<Slot<T>>,
+    /// Four times the index of the last slot.
     mask: usize,
     /// How often a slot has been filled since the cache last grew.
     misses: usize,
@@ -41,7 +33,8 @@ pub(super) struct Memo<T> {
 
 impl<T: Copy + Default> Memo<T> {
     pub(super) fn new() -> Result<Self, NoMemory> {
-        Ok(Memo { slots: filled(SLOTS.0, (Key::VACANT, T::default()))?, mask: SLOTS.0 - 1, misses: 0, all: Map::default() })
+        let slots = filled(SLOTS.0, Slot(T::default(), VACANT))?;
+        Ok(Memo { slots, mask: 4 * (SLOTS.0 - 1), misses: 0, all: Map::default() })
     }
 
     pub(super) fn len(&self) -> usize { self.all.len() }
@@ -52,13 +45,16 @@ impl<T: Copy + Default> Memo<T> {
 
     /// The value of `key`, if it is in the cache.
     #[inline(always)]
-    pub(super) fn cached(&self, key: Key) -> Option<&T> {
-        // SAFETY: the mask keeps the index within the table. Every step of a parse comes here.
-        let (found, value) = unsafe { self.slots.get_unchecked(key.hash() & self.mask) };
+    pub(super) fn cached(&self, hash: u32, key: Key) -> Option<&T> {
+        // A quarter of a slot is a scale that an address can have, so this takes no shift.
+        let offset = (hash as usize & self.mask) * (size_of::<Slot<T>>() / 4);
+        // SAFETY: the mask leaves a multiple of 4, and keeps that within the table. Every step of a parse comes here.
+        let Slot(value, found) = unsafe { &*self.slots.as_ptr().byte_add(offset) };
         (*found == key).then_some(value)
     }
 
-    /// The value of `key`, if it is known. It does not look in the cache.
+    /// The value of `key`, if it is known. This does not look in the cache.
+    #[inline(always)]
     pub(super) fn get(&self, key: Key) -> Option<T> {
         self.all.get(&key).copied()
     }
@@ -68,21 +64,18 @@ impl<T: Copy + Default> Memo<T> {
     }
 
     /// Puts a value that was not there into the cache.
-    pub(super) fn cache(&mut self, key: Key, value: T) -> Result<&T, NoMemory> {
-        static K: std::sync::LazyLock<Vec<usize>> = std::sync::LazyLock::new(|| std::env::var("M").unwrap_or("2,32768".into()).split(',').map(|x| x.parse().unwrap()).collect());
+    #[inline(always)]
+    pub(super) fn cache(&mut self, hash: u32, key: Key, value: T) -> Result<&T, NoMemory> {
+        static K: std::sync::LazyLock<Vec<usize>> = std::sync::LazyLock::new(|| std::env::var("M").unwrap_or("1,8192".into()).split(',').map(|x| x.parse().unwrap()).collect());
         // A larger cache takes time to clear, and more of the processor's own. So it must be earned by misses.
         self.misses += 1;
         if self.misses * K[0] > self.slots.len() && self.slots.len() < K[1] {
-            let mut slots = filled(4 * self.slots.len(), (Key::VACANT, T::default()))?;
-            self.mask = slots.len() - 1;
-            for &(key, value) in self.slots.iter().filter(|(key, _)| *key != Key::VACANT) {
-                slots[key.hash() & self.mask] = (key, value);
-            }
-            self.slots = slots;
+            self.slots = filled(4 * self.slots.len(), Slot(T::default(), VACANT))?;
+            self.mask = 4 * (self.slots.len() - 1);
             self.misses = 0;
         }
-        let slot = &mut self.slots[key.hash() & self.mask];
-        *slot = (key, value);
-        Ok(&slot.1)
+        let slot = &mut self.slots[(hash as usize & self.mask) / 4];
+        *slot = Slot(value, key);
+        Ok(&slot.0)
     }
 }

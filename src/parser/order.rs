@@ -5,9 +5,9 @@
 //! runs it on outlines of stacks when it learns an edge, so the two cannot disagree.
 
 use super::actions::{ActionTable, Actions, Kind};
+use super::stack::Word;
 use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
-use crate::tables::State;
 
 /// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
 /// are dropped. The difference shows in the order of merge calls.
@@ -30,7 +30,7 @@ pub(super) trait Stacks {
         actions: Actions,
         forks: &mut usize,
     ) -> Result<Actions, Self::Error>;
-    fn shift(&mut self, stack: Self::Stack, target: State) -> Result<(), Self::Error>;
+    fn shift(&mut self, stack: Self::Stack, target: Word) -> Result<(), Self::Error>;
     fn stuck(&mut self, stack: Self::Stack) -> Result<(), Self::Error>;
     /// Asks the rule's guard, if it has one.
     fn allows(&mut self, rule: Rule) -> Result<bool, Self::Error>;

@@ -93,7 +93,7 @@ impl Prober<'_> {
     /// Takes one stack as far as it has one action and one path. Returns its top if the graph must go on from there.
     fn alone(&mut self, mut top: At, token: &Token) -> Result<Option<At>, Fault> {
         let (tables, terminal) = (self.env.tables, token.terminal);
-        let mut actions = self.table.at(tables, self.links.state(top), terminal)?;
+        let mut actions = self.table.at(tables, self.links.word(top), terminal)?;
         let (mut lowest, mut count) = (None, 1);
         self.probe.passed.clear();
         'reducing: while let (None, Some(rule)) = (actions.shift(), actions.only_rule()) {
@@ -114,8 +114,8 @@ impl Prober<'_> {
                 }
                 lowest = Some(landing);
             }
-            actions = self.table.after(tables, self.links.state(landing.0), landing.1, terminal)?;
-            top = self.links.push(landing.0, Cell::placeholder(actions.state.into()))?;
+            actions = self.table.after(tables, self.links.word(landing.0), landing.1, terminal)?;
+            top = self.links.push(landing.0, Cell::placeholder(actions.word))?;
         }
         self.env.meter.spend(count)?;
         self.probe.work += count;

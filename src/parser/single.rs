@@ -3,7 +3,7 @@
 
 use std::ptr;
 
-use super::actions::{ActionTable, Actions, Kind};
+use super::actions::{ActionTable, Actions, Kind, Reduction};
 use super::build::{Builder, Top};
 use super::guards::Guards;
 use super::host::Env;
@@ -12,7 +12,7 @@ use super::stack::Word;
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::NoMemory;
-use crate::tables::{Make, Reduction};
+use crate::tables::Make;
 
 /// Why tier 1 has stopped in the middle of a token.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,7 +108,7 @@ impl Single {
         let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
         top.begin_token(env);
         self.left = self.most_reductions;
-        self.pending = self.table.at(env.tables, top.state(), token.terminal)?;
+        self.pending = self.table.at(env.tables, top.word(), token.terminal)?;
         top.park_early()?;
         self.finish_token(env, token)
     }
@@ -123,7 +123,7 @@ impl Single {
             if let Some(depth) = actions.operator_depth(env.tables) {
                 let array = &self.builder.array;
                 let level = depth.map_or(0, |depth| array.cells[array.top - depth as usize].word().level());
-                actions = self.table.decide(env.tables, actions.state, token, level)?;
+                actions = self.table.decide(env.tables, actions.word, token, level)?;
             }
             let rule = match self.choose(env, &actions, token)? {
                 Ok(rule) => rule,
@@ -131,7 +131,7 @@ impl Single {
             };
             let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
             if let Some(rule) = rule {
-                let reduction = &env.tables.plan(rule).reduction;
+                let reduction = &Reduction::new(env.tables, rule);
                 // SAFETY: the table has given this rule for the state on top.
                 actions = *unsafe { reduce_all(env, &mut self.table, &mut top, reduction, token, &mut self.left, false) }?;
                 if actions.kind != Kind::Shift {
@@ -194,7 +194,7 @@ unsafe fn reduce_all<'a>(
     unsafe {
         let mut reduction = first;
         if (*reduction).make == Make::Nothing {
-            let actions = ptr::from_ref(table.find(env.tables, top.state(), Nonterminal::ROOT, token.terminal)?);
+            let actions = ptr::from_ref(table.find(env.tables, top.word(), Nonterminal::ROOT, token.terminal)?);
             if (*actions).kind != Kind::Reduce {
                 return Ok(&*actions);
             }
@@ -203,7 +203,7 @@ unsafe fn reduce_all<'a>(
         loop {
             let under = top.reduce(env, &*reduction, token)?;
             let actions = ptr::from_ref(table.find(env.tables, under, (*reduction).lhs, token.terminal)?);
-            top.set_state((*actions).state);
+            top.set_word((*actions).word);
             if !is_classic {
                 *left -= 1;
             }

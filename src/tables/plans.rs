@@ -51,17 +51,6 @@ pub(crate) enum Make {
     Nothing,
 }
 
-/// The part of a plan that the inner loop needs first. The parse table has a copy, which saves waiting for a load.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Reduction {
-    pub(crate) rule: Rule,
-    pub(crate) lhs: Nonterminal,
-    pub(crate) make: Make,
-    /// How far the rule's first symbol, and the one that it picks, lie above its last. Both are 0 for `Make::Other`.
-    pub(crate) first: i8,
-    pub(crate) pick: i8,
-}
-
 /// How to fill the slots of a small node with no loop and no branch, either of which would be mispredicted. Each slot
 /// gets a cell's value, and then three are written over. Where there is no such child, that is the slot after the last.
 #[derive(Clone, Copy, Debug, Default)]
@@ -96,7 +85,7 @@ pub(crate) struct Plan {
     pub(crate) len: u32,
     pub(crate) guard: Option<i32>,
     pub(crate) how: How,
-    /// For `Pass` and `Leaf`, the index in the rule.
+    /// The index in the rule of the first token that it picks, or else of its first pick.
     pub(crate) pick: u32,
     /// The code of the first token that it picks.
     pub(crate) code: i32,
@@ -109,7 +98,7 @@ pub(crate) struct Plan {
     /// Whether the rule's first symbol can be empty, or pass on an empty node that stands before its first token.
     pub(crate) begins_empty: bool,
     children: Run,
-    pub(crate) reduction: Reduction,
+    pub(crate) make: Make,
     pub(crate) small: Small,
 }
 
@@ -197,15 +186,14 @@ impl Plans {
             How::Node if small.is_some() => Make::Node,
             _ => Make::Other,
         };
-        let offset = |index: u32| if make == Make::Other { 0 } else { (index as i32 + 1 - rhs.len() as i32) as i8 };
         Ok(Plan {
-            reduction: Reduction { rule, lhs: info.lhs, make, first: offset(0), pick: offset(token.or(first).unwrap_or(0)) },
+            make,
             small: small.unwrap_or_default(),
             lhs: info.lhs,
             len: rhs.len() as u32,
             guard: info.guard,
             how,
-            pick: first.unwrap_or(0),
+            pick: token.or(first).unwrap_or(0),
             code: token.and_then(code).unwrap_or(0),
             anode: info.anode.unwrap_or_default(),
             name: info.anode.map_or(0, |anode| grammar.anode_names.offset(anode.index()) as u32),

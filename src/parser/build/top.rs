@@ -11,11 +11,12 @@ use std::ptr;
 
 use super::values::{Values, node_of};
 use crate::error::Fault;
+use crate::parser::actions::Reduction;
 use crate::parser::host::Env;
 use crate::parser::input::Token;
 use crate::parser::stack::{Array, Cell, Word};
 use crate::support::memory::{Grow, NoMemory};
-use crate::tables::{How, Make, Plan, Reduction, State};
+use crate::tables::{How, Make, Plan};
 use crate::tree::{Label, Leaf, ListEnd, Node, Walk};
 
 /// What was overwritten on the token at hand.
@@ -181,37 +182,40 @@ impl<'a> Top<'a> {
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn state(&self) -> State {
-        self.word.state()
+    pub(in crate::parser) fn word(&self) -> Word {
+        self.word
     }
 
     /// Gives the cell of the last reduction its state.
     #[inline(always)]
-    pub(in crate::parser) fn set_state(&mut self, state: State) {
-        self.word = state.into();
+    pub(in crate::parser) fn set_word(&mut self, word: Word) {
+        self.word = word.without(Word::RAW);
     }
 
-    /// Replaces a rule's right side by its value, before the token `next`, and returns the state below that.
-    /// `set_state` must follow.
+    /// Replaces a rule's right side by its value, before the token `next`, and returns the word below that.
+    /// `set_word` must follow.
     ///
     /// # Safety
     /// The rule must be of the environment's tables, and finished in the state on top. The stack then has its right side,
     /// with a node in each nonterminal's cell, and a cell below it.
     #[inline(always)]
-    pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<State, Fault> {
+    pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<Word, Fault> {
         // SAFETY: by the caller's promise.
         unsafe {
             debug_assert!(self.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
-            let first = self.cell.offset(reduction.first.into());
+            let under = self.cell.byte_offset(reduction.under.into());
+            // Read before the node is written, so that the next look-up does not wait for those stores.
+            let word = (*under).word();
+            let first = under.add(1);
             if let Some(bits) = self.quick_value(env, reduction, first, next) {
                 self.bits = bits;
                 self.cell = first;
-            } else {
+                return Ok(word);
+            }
                 self.park_early()?;
                 self.bits = reduce_slowly(env, self.builder, env.tables.plan(reduction.rule), *next)?.to_bits();
                 self.find_cells();
-            }
-            Ok((*self.cell.sub(1)).word().state())
+            Ok((*self.cell.sub(1)).word())
         }
     }
 

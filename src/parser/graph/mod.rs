@@ -17,7 +17,7 @@ use crate::error::Fault;
 use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
-use crate::tables::{State, Tables};
+use crate::tables::Tables;
 use visits::{NONE, Record, Task, Visit, Way};
 
 #[derive(Default)]
@@ -33,7 +33,7 @@ pub(super) struct Graph {
     ranked_states: Interner<u32>,
     ranked_state: Vec<u32>,
     /// The nodes that shift, each with the state to shift to.
-    shifts: Vec<(Stack, State)>,
+    shifts: Vec<(Stack, Word)>,
     /// Whether a guard has refused a rule.
     refused: bool,
     forest: forest::Forest,
@@ -81,7 +81,7 @@ impl Graph {
     /// Makes every reduction.
     fn close(&mut self, pass: &mut Pass, stacks: impl Iterator<Item = Stack>) -> Result<(), Fault> {
         for stack in stacks {
-            let actions = pass.table.at(pass.env.tables, pass.links.state(stack.top), pass.token.terminal)?;
+            let actions = pass.table.at(pass.env.tables, pass.links.word(stack.top), pass.token.terminal)?;
             self.enter(pass, Stack::new(stack.top, stack.ambiguity), actions)?;
         }
         pass.env.meter.spend(1)?;
@@ -174,12 +174,12 @@ impl Graph {
     fn finish(&mut self, pass: &mut Pass, rule: Rule, last: u32) -> Result<(), NoMemory> {
         let tables = pass.env.tables;
         let Visit { node: under, way, .. } = self.record.visits[last as usize];
-        let actions = pass.table.after(tables, pass.links.state(under), tables.plan(rule).lhs, pass.token.terminal)?;
-        if !self.arrive(pass, under, Task::Edge(actions.state), last, At::NONE)? {
+        let actions = pass.table.after(tables, pass.links.word(under), tables.plan(rule).lhs, pass.token.terminal)?;
+        if !self.arrive(pass, under, Task::Edge(actions.word.state()), last, At::NONE)? {
             return Ok(());
         }
         let first = self.record.ways.get(way as usize).map(|way| pass.links[way.edge].cell);
-        let cell = Cell::reduced(first.as_slice(), pass.token).with_node(pass.env.store.nil(), actions.state.into());
+        let cell = Cell::reduced(first.as_slice(), pass.token).with_node(pass.env.store.nil(), actions.word);
         let (node, edge) = self.link(pass, under, cell)?;
         let made = self.record.visits.len() - 1;
         self.record.visits[made].link = edge;

@@ -82,7 +82,7 @@ impl Duplicates {
                 shifted.extend_from_within(from.shifted..to.shifted);
                 store.skip(to.nodes - from.nodes);
                 stack.top = last;
-                actions = table.at(tables, links.state(last), token.terminal)?;
+                actions = table.at(tables, links.word(last), token.terminal)?;
                 break;
             }
             // Where runs do meet, they pass no more places than the stacks that had their turn did.
@@ -90,8 +90,8 @@ impl Duplicates {
                 let progress = Progress { shifted: shifted.len(), nodes: store.count() };
                 put(&mut self.passed, (under, plan.lhs), (self.runs.len(), progress))?;
             }
-            actions = table.after(tables, links.state(under), plan.lhs, token.terminal)?;
-            stack.top = links.push(under, Cell::placeholder(actions.state.into()))?;
+            actions = table.after(tables, links.word(under), plan.lhs, token.terminal)?;
+            stack.top = links.push(under, Cell::placeholder(actions.word))?;
         }
         self.runs.try_push((Progress { shifted: shifted.len(), nodes: store.count() }, stack.top))?;
         Ok(actions)

@@ -16,7 +16,6 @@ use super::stack::{Cell, Word};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Rule};
 use crate::support::memory::{Grow, NoMemory};
-use crate::tables::State;
 use duplicates::Duplicates;
 
 /// Why the list stopped in the middle of a token.
@@ -67,7 +66,7 @@ impl List {
             if pass.links[top].has_many_paths {
                 return Err(Halt::NeedsGraph);
             }
-            let actions = pass.table.at(pass.env.tables, pass.links.state(top), pass.token.terminal)?;
+            let actions = pass.table.at(pass.env.tables, pass.links.word(top), pass.token.terminal)?;
             todo.try_push((Fork { stack: Stack::new(top, ambiguity), is_duplicate: false }, actions))?;
             order::advance(&mut RealStacks { pass, duplicates, popped, values }, todo, forks)?;
         }
@@ -107,7 +106,7 @@ impl Stacks for RealStacks<'_, '_> {
     }
 
     #[inline(always)]
-    fn shift(&mut self, Fork { stack, .. }: Fork, target: State) -> Result<(), Halt> {
+    fn shift(&mut self, Fork { stack, .. }: Fork, target: Word) -> Result<(), Halt> {
         let top = self.pass.links.shift(stack.top, self.pass.token, target)?;
         Ok(self.pass.outcome.shifted.try_push(Stack { top, ..stack })?)
     }
@@ -132,9 +131,9 @@ impl Stacks for RealStacks<'_, '_> {
             *cell = links[under].cell;
             under = links[under].parent;
         }
-        let actions = table.after(env.tables, links.state(under), plan.lhs, token.terminal)?;
+        let actions = table.after(env.tables, links.word(under), plan.lhs, token.terminal)?;
         let node = self.values.translate(env, plan, popped, token).map_err(Halt::Fault)?;
-        let top = links.push(under, Cell::reduced(popped, token).with_node(node, actions.state.into()))?;
+        let top = links.push(under, Cell::reduced(popped, token).with_node(node, actions.word))?;
         let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
         let is_duplicate = is_duplicate || self.duplicates.includes(links, top)?;
         Ok((Fork { stack: Stack { top, reduced, ..stack }, is_duplicate }, actions))

@@ -7,7 +7,7 @@ use crate::grammar::Rule;
 use crate::parser::memo::{Key, Memo};
 use crate::parser::stack::Word;
 use crate::support::Run;
-use crate::tables::{Reduction, State};
+use crate::parser::actions::Reduction;
 use crate::support::memory::{NoMemory, held};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
@@ -42,10 +42,10 @@ impl Input {
             Input::Answer(answer) => (answer.into(), 2),
             Input::Cell { word, is_nil } => (word.0, 3 + u32::from(is_nil)),
         };
-        Key { late: u32::from(state) | tag << 16, early }
+        Key(u32::from(state) | tag << 16, early)
     }
 
-    pub(super) fn of_key(Key { late, early }: Key) -> (StateId, Input) {
+    pub(super) fn of_key(Key(late, early): Key) -> (StateId, Input) {
         let input = match late >> 16 {
             0 => Input::Token(early),
             1 => Input::Frame(early as StateId),
@@ -54,6 +54,12 @@ impl Input {
         };
         (late as StateId, input)
     }
+}
+
+/// The state is only added, since it is the part that the look-up before has given.
+#[inline(always)]
+pub(super) fn hash(Key(state, input): Key) -> u32 {
+    (input.wrapping_mul(0x9e37_79b9) >> 14).wrapping_add(4 * state)
 }
 
 /// What the recogniser does after an edge.
@@ -130,7 +136,7 @@ pub(super) struct Path {
 #[derive(Clone, Copy)]
 pub(super) struct Step {
     pub(super) reduction: Reduction,
-    pub(super) state: State,
+    pub(super) word: Word,
     /// How many nodes the other stacks would have made before this. The classic interface promises the number of each
     /// node, and those count.
     pub(super) lost: u16,

@@ -8,14 +8,14 @@
 use super::automaton::{Automaton, Edge, Input, Path, START, StateId, Step, Then};
 use super::shape::{MOST_STACKS, NIL, Name, Outline, Place, Shape};
 use crate::grammar::Rule;
-use crate::parser::actions::{ActionTable, Actions};
+use crate::parser::actions::{ActionTable, Actions, Reduction};
 use crate::parser::host::Env;
 use crate::parser::input::Token;
 use crate::parser::order::{self, FEW_STACKS, Stacks, TooManyForks};
 use crate::parser::stack::Word;
 use crate::support;
 use crate::support::memory::{Grow, NoMemory};
-use crate::tables::{How, State};
+use crate::tables::How;
 
 /// The most cells and nodes of one edge. Past that the list is faster, and counts would not fit their fields.
 const MOST_WORK: usize = 400;
@@ -172,12 +172,12 @@ impl Stacks for Run<'_> {
         if let Some(depth) = actions.operator_depth(self.env.tables) {
             let level_at = |depth| self.shape.stack(fork.top).nth(depth as usize).map(|cell| cell.word.level());
             let level = depth.map_or(Some(0), level_at).ok_or(Halt::NeedsFrame)?;
-            actions = self.table.decide(self.env.tables, actions.state, self.token, level)?;
+            actions = self.table.decide(self.env.tables, actions.word, self.token, level)?;
         }
         Ok(actions)
     }
 
-    fn shift(&mut self, fork: Fork, target: State) -> Result<(), Halt> {
+    fn shift(&mut self, fork: Fork, target: Word) -> Result<(), Halt> {
         let top = self.shape.push(fork.top, Word::shifted(self.token, target), self.token_name)?;
         self.token_name.get_or_insert(top);
         Ok(self.shifted.try_push(Fork { top, ..fork })?)
@@ -207,8 +207,8 @@ impl Stacks for Run<'_> {
             self.popped.try_push(*cell)?;
             under = cell.parent;
         }
-        let state = self.shape.get(under).ok_or(Halt::NeedsFrame)?.word.state();
-        let actions = self.table.after(tables, state, plan.lhs, self.token.terminal)?;
+        let word = self.shape.get(under).ok_or(Halt::NeedsFrame)?.word;
+        let actions = self.table.after(tables, word, plan.lhs, self.token.terminal)?;
         let popped = |index: u32| self.popped[(plan.len - 1 - index) as usize];
         let leaves = tables.plans.leaves(plan).filter(|&index| popped(index).word.has(Word::RAW)).count();
         let value = match plan.how {
@@ -217,13 +217,13 @@ impl Stacks for Run<'_> {
             _ => None,
         };
         let previous = fork.history.replace(self.events.len() as u16);
-        let step = Step { reduction: plan.reduction, state: actions.state, lost: self.lost_since(previous) };
+        let step = Step { reduction: Reduction::new(tables, rule), word: actions.word, lost: self.lost_since(previous) };
         self.nodes += leaves + usize::from(matches!(plan.how, How::Node | How::Append));
         if self.nodes + self.shape.len() > MOST_WORK {
             return Err(Halt::NeedsList);
         }
         self.events.try_push(Event { step, previous, nodes: self.nodes })?;
-        fork.top = self.shape.push(under, actions.state.into(), value)?;
+        fork.top = self.shape.push(under, actions.word, value)?;
         Ok((fork, actions))
     }
 }
@@ -236,7 +236,7 @@ impl Run<'_> {
         for origin in (0..self.shape.tops.len()).rev() {
             let top = self.shape.tops[origin];
             let word = self.shape.get(top).ok_or(Halt::NeedsFrame)?.word;
-            let actions = self.table.at(self.env.tables, word.state(), self.token.terminal)?;
+            let actions = self.table.at(self.env.tables, word, self.token.terminal)?;
             todo.try_push((Fork { top, history: None, origin: origin as u8, ambiguity: 0 }, actions))?;
             order::advance(self, todo, &mut forks)?;
         }

@@ -27,7 +27,7 @@ use crate::error::Fault;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
 use crate::tables::Tables;
-use automaton::{Automaton, Edge, Input, START, StateId, Then};
+use automaton::{Automaton, Edge, Input, START, StateId, Then, hash};
 use learn::Learner;
 
 /// The most tokens to look ahead.
@@ -85,7 +85,7 @@ impl Recogniser {
     pub(super) fn take(&mut self, env: &Env, single: &mut Single, token: &Token) -> Result<Taken, Fault> {
         let mut key = Input::Token(token.key()).key(self.state);
         loop {
-            let edge = match self.automaton.edges.cached(key) {
+            let edge = match self.automaton.edges.cached(hash(key), key) {
                 Some(&edge) => edge,
                 None => self.find_edge(env, single, key, *token)?,
             };
@@ -134,7 +134,7 @@ impl Recogniser {
                 edge
             }
         };
-        self.automaton.edges.cache(key, edge).copied()
+        self.automaton.edges.cache(hash(key), key, edge).copied()
     }
 
     /// Builds the stack that is left, over the window's shifted tokens. Returns the ambiguity that it has gained.
@@ -162,7 +162,7 @@ impl Recogniser {
                 env.store.skip(step.lost.into());
                 // SAFETY: the automaton was shown this array and these tokens, and the path is what one stack did.
                 unsafe { top.reduce(env, &step.reduction, token) }?;
-                top.set_state(step.state);
+                top.set_word(step.word);
             }
             env.store.skip(path.lost.into());
             top.shift(token, path.shift)?;
@@ -180,7 +180,7 @@ impl Recogniser {
                 let mut top = tops[usize::from(path.origin)];
                 for step in path.steps.of(&self.automaton.steps) {
                     let under = links.below(top, tables.plan(step.reduction.rule).len);
-                    top = links.push(under, Cell::placeholder(step.state.into()))?;
+                    top = links.push(under, Cell::placeholder(step.word))?;
                 }
                 tops.try_push(links.push(top, Cell::placeholder(path.shift))?)?;
             }

@@ -6,31 +6,38 @@ use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
 use crate::tree::{Bytes, Node, stand_in};
 
-/// A state in the low 19 bits, then three flags, then the level of a dynamic operator.
+/// Two flags, a state of 19 bits, another flag, and the level of a dynamic operator. With the state in that place, a word
+/// goes into the hash of the parse table as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(in crate::parser) struct Word(pub(in crate::parser) u32);
 
 impl Word {
-    const STATE_BITS: u32 = 19;
+    const STATE: u32 = ((1 << 19) - 1) << 2;
     /// The cell holds a token that has no leaf. Most tokens never get one, as no translation picks them.
-    pub(in crate::parser) const RAW: u32 = 1 << 19;
+    pub(in crate::parser) const RAW: u32 = 1;
     /// This cell of the array and all below it have their copies among the links. Whoever writes a new word clears
     /// the flag without knowing of it, so the builder keeps that record at no cost.
-    pub(in crate::parser) const MIRRORED: u32 = 1 << 20;
+    pub(in crate::parser) const MIRRORED: u32 = 2;
     /// The token was made up by a repair.
     pub(in crate::parser) const INSERTED: u32 = 1 << 21;
     const LEVEL_SHIFT: u32 = 22;
 
-    /// The word of the cell that shifting `token` into the state `target` pushes.
+    /// The word of the cell that shifting `token` pushes, where the parse table has given `target`.
     #[inline(always)]
-    pub(in crate::parser) fn shifted(token: &Token, target: State) -> Word {
+    pub(in crate::parser) fn shifted(token: &Token, target: Word) -> Word {
         let inserted = if token.is_inserted { Word::INSERTED } else { 0 };
-        Word(target.0 | Word::RAW | inserted | token.operator.level() << Word::LEVEL_SHIFT)
+        Word(target.0 | inserted | token.operator.level() << Word::LEVEL_SHIFT)
     }
 
     #[inline(always)]
     pub(in crate::parser) fn state(self) -> State {
-        State(self.0 & ((1 << Self::STATE_BITS) - 1))
+        State((self.0 & Self::STATE) >> 2)
+    }
+
+    /// The word without its flags and its level.
+    #[inline(always)]
+    pub(in crate::parser) fn plain(self) -> Word {
+        Word(self.0 & Self::STATE)
     }
 
     /// All that decides what a stack does: the state and the level.
@@ -60,13 +67,13 @@ impl Word {
     }
 }
 
-const _: () = assert!(crate::limits::STATES < 1 << Word::STATE_BITS);
+const _: () = assert!(crate::limits::STATES <= Word::STATE as usize >> 2);
 const _: () = assert!(Operator::MAX_LEVEL == u32::MAX >> Word::LEVEL_SHIFT);
 
 impl From<State> for Word {
     #[inline(always)]
     fn from(state: State) -> Self {
-        Word(state.0)
+        Word(state.0 << 2)
     }
 }
 

@@ -121,6 +121,11 @@ impl Links {
         self[at].cell.word().state()
     }
 
+    #[inline(always)]
+    pub(in crate::parser) fn word(&self, at: At) -> Word {
+ self[at].cell.word()
+}
+
     /// The link `depth` cells under `top`. In the graph, that is along the first path.
     #[inline(always)]
     pub(in crate::parser) fn below(&self, top: At, depth: u32) -> At {
@@ -153,7 +158,7 @@ impl Links {
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn shift(&mut self, top: At, token: &Token, target: State) -> Result<At, NoMemory> {
+    pub(in crate::parser) fn shift(&mut self, top: At, token: &Token, target: Word) -> Result<At, NoMemory> {
         self.push(top, Cell::token(token, Word::shifted(token, target)))
     }
 
