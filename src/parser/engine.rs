@@ -84,7 +84,7 @@ impl Engine {
         let repairs = env.settings.recovery == Recovery::Repair;
         self.window.reset(if repairs { env.tables.grammar.terminals.len() } else { 0 })?;
         self.ambiguity = 0;
-        self.single.builder.array.reset()?;
+        self.single.builder.array.set_len(1)?;
         self.single.guards.clear();
         self.forks.reset();
         self.probe.reset();
@@ -127,6 +127,7 @@ impl Engine {
     }
 
     pub(super) fn finish_push(&mut self, env: &Env, token: Token) -> Result<(), Fault> {
+        let token = Token { position: self.window.position(0), ..token };
         let Some(stop) = self.single.finish_token(env, &token)? else {
             self.window.done += 1;
             return Ok(());
@@ -229,7 +230,7 @@ impl Engine {
     /// Goes back to before the token at which tier 1 stopped, and has the list take over from there.
     #[inline(never)]
     fn hand_over(&mut self, env: &Env) -> Result<(), NoMemory> {
-        self.single.builder.undo(env);
+        self.single.builder.undo(env)?;
         self.single.guards.rewind(0)?;
         self.fork(env)
     }
@@ -303,7 +304,7 @@ impl Engine {
         let array = &mut self.single.builder.array;
         let Some(ambiguity) = self.forks.end_token(env, array)? else { return Ok(()) };
         self.ambiguity = ambiguity;
-        if env.tables.is_accepting(array.cells[array.top].word().state()) {
+        if env.tables.is_accepting(array.top().word().state()) {
             self.mode = Mode::Accepted;
             return Ok(());
         }

@@ -123,9 +123,9 @@ impl Forks {
         let written = self.links.copy_to(top, array)?;
         env.store.tentative.borrow_mut().set_listing(false, env.store.count());
         let from = if env.settings.merging { 0 } else { written };
-        let roots = array.in_use()[from..].iter().filter_map(|cell| cell.node());
+        let roots = array[from..].iter().filter_map(|cell| cell.node());
         // SAFETY: the array is the only stack, and its cells below `written` are older than the fork.
-        if unsafe { collect_nodes(env, roots, array.top, &mut self.nodes_due) }?.is_some() {
+        if unsafe { collect_nodes(env, roots, array.len(), &mut self.nodes_due) }?.is_some() {
             env.store.tentative.borrow_mut().confirm();
         }
         Ok(Some(ambiguity))
@@ -168,7 +168,7 @@ impl Forks {
 /// Collects tentative nodes, if it is time to, and then returns how many nodes that visited.
 ///
 /// Without a merge function, only nodes made since the fork are visited, which is always worth it. With one, any node
-/// may point to any other, so the whole tree is; and if tree memory is never freed, the function may keep what it saw.
+/// may point to any other, so the whole tree is, once a third of it may be garbage; and if tree memory is never freed, the function may keep what it saw.
 ///
 /// # Safety
 /// As for [`Store::collect`](crate::tree::Store::collect).
@@ -182,7 +182,7 @@ unsafe fn collect_nodes(
     if env.settings.merging && env.store.arena.allocator.get().free.is_none() {
         tentative.borrow_mut().confirm();
     }
-    if env.settings.merging && tentative.borrow().len() < *due {
+    if env.settings.merging && tentative.borrow().len() < (*due).max(env.store.rough_size() / 3) {
         return Ok(None);
     }
     // SAFETY: by the caller's promise.

@@ -94,27 +94,30 @@ impl Session {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
         let token = Token { operator, ..Token::new(terminal, attr) };
         if !matches!(self.status, Status::Ready) {
-            return self.push_slowly(owner, token);
+            return self.push_slowly(owner, terminal, attr, operator);
         }
         self.status = Status::Busy;
         match self.engine.try_push(&self.terms.env(owner), token) {
-            Ok(Some(token)) => self.finish_push(owner, token),
-            result => self.conclude(result.map(drop), Status::Ready),
+            Ok(None) => self.status = Status::Ready,
+            Ok(Some(_)) => return self.finish_push(owner, terminal, attr, operator),
+            Err(fault) => return self.conclude(Err(fault), Status::Ready),
         }
+        Ok(())
     }
 
+    /// These two take the parts of a token, which can stay in registers.
     #[inline(never)]
-    fn finish_push(&mut self, owner: &impl Owner, token: Token) -> Result<(), Fault> {
-        match self.engine.finish_push(&self.terms.env(owner), token) {
+    fn finish_push(&mut self, owner: &impl Owner, terminal: Terminal, attr: usize, operator: Operator) -> Result<(), Fault> {
+        match self.engine.finish_push(&self.terms.env(owner), Token { operator, ..Token::new(terminal, attr) }) {
             Ok(()) if !self.engine.is_ready() => self.run_to_pause(owner, None),
             result => self.conclude(result, Status::Ready),
         }
     }
 
     #[inline(never)]
-    fn push_slowly(&mut self, owner: &impl Owner, token: Token) -> Result<(), Fault> {
+    fn push_slowly(&mut self, owner: &impl Owner, terminal: Terminal, attr: usize, operator: Operator) -> Result<(), Fault> {
         self.enter(owner, false)?;
-        self.run_to_pause(owner, Some(token))
+        self.run_to_pause(owner, Some(Token { operator, ..Token::new(terminal, attr) }))
     }
 
     fn run_to_pause(&mut self, owner: &impl Owner, mut token: Option<Token>) -> Result<(), Fault> {

@@ -31,9 +31,10 @@ pub(super) struct Single {
     pub(super) guards: Guards,
     /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up.
     due: Reduction,
-    /// How many reductions one token may take here, and how many of those the token at hand has left.
-    pub(super) most_reductions: usize,
-    left: usize,
+    /// How many reductions one token may take here.
+    most_reductions: usize,
+    /// Those made on the token at which it has stopped. They have not yet been counted as steps.
+    pub(super) reductions: usize,
     /// The actions that `finish_token` begins with.
     pending: Actions,
 }
@@ -41,7 +42,7 @@ pub(super) struct Single {
 impl Single {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let table = ActionTable::new(false)?;
-        Ok(Single { builder: Builder::default(), table, guards: Guards::default(), due: Reduction::default(), most_reductions: 0, left: 0, pending: Actions::default() })
+        Ok(Single { builder: Builder::new()?, table, guards: Guards::default(), due: Reduction::default(), most_reductions: 0, reductions: 0, pending: Actions::default() })
     }
 
     /// Must be called when another tier has changed the array.
@@ -50,16 +51,11 @@ impl Single {
         self.most_reductions = most_reductions;
     }
 
-    /// The reductions that were made on the token at which it has stopped. They have not been counted as steps.
-    pub(super) fn reductions(&self) -> usize {
-        self.most_reductions - self.left
-    }
-
     /// Takes tokens until the source pauses, or until one stops it, which it returns. The window must be empty.
     #[inline(always)]
     pub(super) fn run(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<(Stop, Token)>, Fault> {
         while let Some(token) = self.run_until_choice(env, source, window)? {
-            if self.pending.kind == Kind::Fork && self.left > 0 {
+            if self.pending.kind == Kind::Fork && self.reductions < self.most_reductions {
                 self.guards.given.clear();
                 return Ok(Some((Stop::Fork, token)));
             }
@@ -80,12 +76,12 @@ impl Single {
         while let Some(token) = source.next(window)? {
             let token = if source.is_classic() { window.place(token) } else { window.enter(token, 0) };
             let most = if source.is_classic() { usize::MAX } else { self.most_reductions };
-            let mut left = most;
+            let mut reductions = 0;
             top.begin_token(env);
             // SAFETY: the table has not changed since the last shift, whose entry had this reduction.
-            let actions = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, &mut left, source.is_classic()) }?;
+            let actions = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, &mut reductions, most) }?;
             if actions.kind != Kind::Shift {
-                self.left = self.most_reductions - (most - left);
+                self.reductions = reductions;
                 self.pending = *actions;
                 top.park_early()?;
                 return Ok(Some(token));
@@ -94,7 +90,7 @@ impl Single {
             top.shift(&token, Word::shifted(&token, actions.target))?;
             window.done += 1;
             if !source.is_classic() {
-                env.meter.spend(most - left + 1)?;
+                env.meter.spend(reductions + 1)?;
             }
         }
         top.park();
@@ -107,7 +103,7 @@ impl Single {
     pub(super) fn take_waiting(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
         let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
         top.begin_token(env);
-        self.left = self.most_reductions;
+        self.reductions = 0;
         self.pending = self.table.at(env.tables, top.word(), token.terminal)?;
         top.park_early()?;
         self.finish_token(env, token)
@@ -122,7 +118,7 @@ impl Single {
         loop {
             if let Some(depth) = actions.operator_depth(env.tables) {
                 let array = &self.builder.array;
-                let level = depth.map_or(0, |depth| array.cells[array.top - depth as usize].word().level());
+                let level = depth.map_or(0, |depth| array[array.len() - 1 - depth as usize].word().level());
                 actions = self.table.decide(env.tables, actions.word, token, level)?;
             }
             let rule = match self.choose(env, &actions, token)? {
@@ -133,7 +129,7 @@ impl Single {
             if let Some(rule) = rule {
                 let reduction = &Reduction::new(env.tables, rule);
                 // SAFETY: the table has given this rule for the state on top.
-                actions = *unsafe { reduce_all(env, &mut self.table, &mut top, reduction, token, &mut self.left, false) }?;
+                actions = *unsafe { reduce_all(env, &mut self.table, &mut top, reduction, token, &mut self.reductions, self.most_reductions) }?;
                 if actions.kind != Kind::Shift {
                     top.park_early()?;
                     continue;
@@ -142,7 +138,7 @@ impl Single {
             top.shift(token, Word::shifted(token, actions.target))?;
             top.park();
             self.due = if actions.kind == Kind::Shift { actions.reduction } else { Reduction::default() };
-            env.meter.spend(self.reductions() + 1)?;
+            env.meter.spend(self.reductions + 1)?;
             return Ok((token.terminal == Terminal::END).then_some(Stop::Accepted));
         }
     }
@@ -153,7 +149,7 @@ impl Single {
         if actions.kind == Kind::Shift {
             return Ok(Ok(None));
         }
-        if self.left == 0 || actions.kind == Kind::Endless {
+        if self.reductions >= self.most_reductions || actions.kind == Kind::Endless {
             return Ok(Err(Stop::NeedsList));
         }
         let asked = self.guards.given.len();
@@ -174,7 +170,7 @@ impl Single {
     }
 }
 
-/// Reduces for as long as that is the only action and any reductions are `left`. Returns the actions after that.
+/// Reduces for as long as that is the only action and their `count` is below `most`. Returns the actions after that.
 ///
 /// # Safety
 /// `first` must point to no reduction, or to one by a rule that is finished in the state on top. It may point into the
@@ -186,8 +182,8 @@ unsafe fn reduce_all<'a>(
     top: &mut Top,
     first: *const Reduction,
     token: &Token,
-    left: &mut usize,
-    is_classic: bool,
+    count: &mut usize,
+    most: usize,
 ) -> Result<&'a Actions, Fault> {
     // SAFETY: by the caller's promise; and each later reduction is the one that the table gives for the state on top. An
     // entry is not used after the next look-up, which may move it.
@@ -204,10 +200,8 @@ unsafe fn reduce_all<'a>(
             let under = top.reduce(env, &*reduction, token)?;
             let actions = ptr::from_ref(table.find(env.tables, under, (*reduction).lhs, token.terminal)?);
             top.set_word((*actions).word);
-            if !is_classic {
-                *left -= 1;
-            }
-            if (*actions).kind != Kind::Reduce || *left == 0 {
+            *count += 1;
+            if (*actions).kind != Kind::Reduce || *count == most {
                 return Ok(&*actions);
             }
             reduction = &raw const (*actions).reduction;

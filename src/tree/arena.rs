@@ -101,6 +101,10 @@ impl Arena {
         }
     }
 
+    pub(super) fn open_bytes(&self) -> usize {
+ self.held.borrow().open_bytes
+}
+
     /// Room for a node or an array of the open tree. `bytes` must be a whole number of words.
     #[inline(always)]
     pub(super) fn take(&self, bytes: usize) -> Result<*mut u8, Fault> {

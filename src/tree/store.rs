@@ -140,6 +140,11 @@ impl Store {
         self.kind.get()
     }
 
+    /// About how many nodes the open tree has memory for. A loose tree counts as none.
+    pub(crate) fn rough_size(&self) -> usize {
+        self.arena.open_bytes() / node_size(2, self.kind().is_ranged)
+    }
+
     /// How the ranges of the open tree are found.
     #[inline(always)]
     pub(crate) fn ranges(&self) -> Ranges {

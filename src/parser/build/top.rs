@@ -11,6 +11,7 @@ use std::ptr;
 
 use super::values::{Values, node_of};
 use crate::error::Fault;
+use crate::grammar::Rule;
 use crate::parser::actions::Reduction;
 use crate::parser::host::Env;
 use crate::parser::input::Token;
@@ -25,11 +26,10 @@ enum Saved {
     List(ListEnd),
 }
 
-#[derive(Default)]
 pub(in crate::parser) struct Builder {
     pub(in crate::parser) array: Array,
-    /// The top, and the count of nodes, before the token at hand.
-    top_before: usize,
+    /// The length of the array, and the count of nodes, before the token at hand.
+    len_before: usize,
     count_before: usize,
     saved: Vec<Saved>,
     values: Values,
@@ -37,30 +37,35 @@ pub(in crate::parser) struct Builder {
 }
 
 impl Builder {
-    /// Takes back all that was done since the last [`Top::begin_token`]. Its nodes stay in the arena, unused.
-    pub(in crate::parser) fn undo(&mut self, env: &Env) {
-        let mut lowest = self.array.top + 1;
+    pub(in crate::parser) fn new() -> Result<Self, NoMemory> {
+        let (values, walk) = Default::default();
+        Ok(Builder { array: Array::new()?, len_before: 1, count_before: 0, saved: Vec::new(), values, walk })
+    }
+
+    /// Takes back all that was done on a token that was left with [`Top::park_early`]. Its nodes stay in the arena, unused.
+    pub(in crate::parser) fn undo(&mut self, env: &Env) -> Result<(), NoMemory> {
+        let mut lowest = self.array.len();
+        self.array.set_len(self.len_before)?;
         while let Some(saved) = self.saved.pop() {
             match saved {
-                Saved::Cell(index, cell) => {
-                    self.array.cells[index] = cell;
+                Saved::Cell(index, cell) if index < self.len_before => {
+                    self.array[index] = cell;
                     lowest = lowest.min(index);
                 }
+                Saved::Cell(..) => {}
                 // SAFETY: only `append` has changed the list since, in the open tree.
                 Saved::List(end) => unsafe { env.store.cut_back(end) },
             }
         }
-        self.array.top = self.top_before;
         // The links may have mirrored the array in the meantime, for `expected`.
-        for index in lowest..=self.array.top {
-            self.array.cells[index].set_mirrored(false);
-        }
+        self.array.iter_mut().skip(lowest).for_each(|cell| cell.set_mirrored(false));
         env.store.skip(self.count_before.wrapping_sub(env.store.count()));
+        Ok(())
     }
 
     /// Completes the tree in the cell of the start symbol. `has_shared_nodes` says whether any can have two parents.
     pub(in crate::parser) fn finish(&mut self, env: &Env, has_shared_nodes: bool) -> Result<Node, Fault> {
-        let root = node_of(env, &self.array.cells[1])?;
+        let root = node_of(env, &self.array[1])?;
         env.store.join_lists(root, &mut self.walk, &mut self.values.children)?;
         if has_shared_nodes {
             env.store.number_twins(root, &mut self.walk, &mut self.values.twins)?;
@@ -68,24 +73,22 @@ impl Builder {
         Ok(root)
     }
 
-    /// Writes a cell before the token is shifted.
-    #[inline(always)]
-    fn overwrite(&mut self, index: usize, cell: Cell) -> Result<(), NoMemory> {
-        self.saved.try_push(Saved::Cell(index, self.array.cells[index]))?;
-        self.array.cells[index] = cell;
-        Ok(())
-    }
-
-    /// Makes any reduction, on a stack that is all in the array. Returns its value, and leaves the top at its cell.
+    /// Makes any reduction, on a stack that is all in the array. Returns its value, and leaves its cell on top.
     #[inline(always)]
     fn reduce(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<Node, Fault> {
-        let first = self.array.top + 1 - plan.len as usize;
+        let first = self.array.len() - plan.len as usize;
+        let node = self.value(env, plan, first, next)?;
+        self.array.set_len(first + 1)?;
         if plan.len == 0 {
-            self.array.make_room(2)?;
-            self.overwrite(first, Cell::reduced(&[], next))?;
+            let old = std::mem::replace(&mut self.array[first], Cell::reduced(&[], next));
+            self.saved.try_push(Saved::Cell(first, old))?;
         }
-        self.array.top = first;
-        let cells = &self.array.cells[first..][..plan.len as usize];
+        Ok(node)
+    }
+
+    #[inline(always)]
+    fn value(&mut self, env: &Env, plan: &Plan, first: usize, next: &Token) -> Result<Node, Fault> {
+        let cells = &self.array[first..];
         // With a merge function anything may stand in the place of a list, and may be shared.
         if plan.how != How::Append || env.settings.merging {
             return self.values.translate(env, plan, cells, next);
@@ -125,52 +128,37 @@ impl<'a> Top<'a> {
     #[inline(always)]
     pub(in crate::parser) fn new(env: &Env, builder: &'a mut Builder, is_text: bool) -> Self {
         debug_assert_eq!(is_text, env.settings.is_text);
-        let Array { cells, top } = &mut builder.array;
-        assert!(*top + 1 < cells.len());
-        let (bits, word) = (cells[*top].bits(), cells[*top].word());
-        let mut top = Top { cell: ptr::null_mut(), last: ptr::null_mut(), bits, word, is_text, builder, cell_before: ptr::null_mut(), count_before: 0 };
-        top.find_cells();
-        top
-    }
-
-    /// Must be called after any other use of the array.
-    #[inline(always)]
-    fn find_cells(&mut self) {
-        let Array { cells, top } = &mut self.builder.array;
-        self.cell = cells.as_mut_ptr().wrapping_add(*top);
-        self.last = cells.as_mut_ptr().wrapping_add(cells.len() - 1);
-    }
-
-    #[inline(always)]
-    fn index_of(&self, cell: *mut Cell) -> usize {
-        (cell.addr() - self.builder.array.cells.as_ptr().addr()) / size_of::<Cell>()
+        let (cell, last) = builder.array.pointers();
+        // SAFETY: the top is a cell of the array.
+        let (bits, word) = unsafe { ((*cell).bits(), (*cell).word()) };
+        Top { cell, last, bits, word, is_text, builder, cell_before: ptr::null_mut(), count_before: 0 }
     }
 
     /// Gives the array back after a shift.
     #[inline(always)]
     pub(in crate::parser) fn park(&mut self) {
-        self.builder.array.top = self.index_of(self.cell);
+        // SAFETY: `cell` is always in the array, and below `last`.
+        unsafe { self.builder.array.set_top(self.cell) };
     }
 
     /// Gives the array back in the middle of a token.
     #[inline(always)]
     pub(in crate::parser) fn park_early(&mut self) -> Result<(), NoMemory> {
         self.park();
+        let Builder { array, len_before, count_before, saved, .. } = self.builder;
         if !self.cell_before.is_null() {
-            self.builder.top_before = self.index_of(self.cell_before);
-            self.builder.count_before = self.count_before;
-            self.builder.saved.clear();
+            *len_before = array.index_of(self.cell_before) + 1;
+            *count_before = self.count_before;
+            saved.clear();
             self.cell_before = ptr::null_mut();
         }
-        // SAFETY: `cell` is in the array.
-        let mut cell = unsafe { *self.cell };
-        if cell.bits() == self.bits && cell.word() == self.word {
-            return Ok(());
+        // SAFETY: `cell` is in the array, and the bits and the word agree.
+        unsafe {
+            if (*self.cell).bits() != self.bits || (*self.cell).word() != self.word {
+                saved.try_push(Saved::Cell(array.index_of(self.cell), *self.cell))?;
+                (*self.cell).set(self.bits, self.word);
+            }
         }
-        // SAFETY: the two agree.
-        unsafe { cell.set(self.bits, self.word) };
-        self.builder.overwrite(self.builder.array.top, cell)?;
-        self.find_cells();
         Ok(())
     }
 
@@ -202,7 +190,7 @@ impl<'a> Top<'a> {
     pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<Word, Fault> {
         // SAFETY: by the caller's promise.
         unsafe {
-            debug_assert!(self.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
+            debug_assert!(self.builder.array.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
             let under = self.cell.byte_offset(reduction.under.into());
             // Read before the node is written, so that the next look-up does not wait for those stores.
             let word = (*under).word();
@@ -213,8 +201,8 @@ impl<'a> Top<'a> {
                 return Ok(word);
             }
                 self.park_early()?;
-                self.bits = reduce_slowly(env, self.builder, env.tables.plan(reduction.rule), *next)?.to_bits();
-                self.find_cells();
+                self.bits = reduce_slowly(Env { ..*env }, self.builder, reduction.rule, *next)?.to_bits();
+                (self.cell, self.last) = self.builder.array.pointers();
             Ok((*self.cell.sub(1)).word())
         }
     }
@@ -284,21 +272,20 @@ impl<'a> Top<'a> {
             }
         }
         if self.cell == self.last {
-            self.park();
-            widen(&mut self.builder.array)?;
-            self.find_cells();
+            (self.cell, self.last) = widen(&mut self.builder.array, self.cell)?;
         }
         Ok(())
     }
 }
 
-/// This takes the token by value. Given its address, it would keep the token out of registers in the inner loop.
+/// This takes copies. Given their addresses, it would keep the originals out of registers in the inner loop.
 #[inline(never)]
-fn reduce_slowly(env: &Env, builder: &mut Builder, plan: &Plan, next: Token) -> Result<Node, Fault> {
-    builder.reduce(env, plan, &next)
+fn reduce_slowly(env: Env, builder: &mut Builder, rule: Rule, next: Token) -> Result<Node, Fault> {
+    builder.reduce(&env, env.tables.plan(rule), &next)
 }
 
 #[cold]
-fn widen(array: &mut Array) -> Result<(), NoMemory> {
-    array.make_room(1)
+fn widen(array: &mut Array, top: *mut Cell) -> Result<(*mut Cell, *mut Cell), NoMemory> {
+    array.set_len(array.index_of(top) + 1)?;
+    Ok(array.pointers())
 }

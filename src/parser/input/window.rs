@@ -72,7 +72,7 @@ impl Window {
     }
 
     #[inline(always)]
-    fn position(&self, index: usize) -> Position {
+    pub(in crate::parser) fn position(&self, index: usize) -> Position {
         Position((self.number(index) - self.blanks) as u32)
     }
 

@@ -74,7 +74,7 @@ impl Recogniser {
             self.forget()?;
         }
         self.state = START;
-        self.unseen = array.top + 1;
+        self.unseen = array.len();
         self.frames.clear();
         self.log.clear();
         Ok(())
@@ -116,7 +116,7 @@ impl Recogniser {
             return Input::Frame(frame).key(state);
         }
         self.unseen -= 1;
-        let cell = &array.cells[self.unseen];
+        let cell = &array[self.unseen];
         Input::Cell { word: cell.word().without(Word::MIRRORED), is_nil: cell.bits() == env.store.nil().to_bits() }.key(state)
     }
 
@@ -143,7 +143,7 @@ impl Recogniser {
     pub(super) fn play(&mut self, env: &Env, single: &mut Single, window: &Window, is_text: bool) -> Result<u8, Fault> {
         let Automaton { paths, steps, .. } = &self.automaton;
         let mut winner = 0;
-        let mut work = single.reductions();
+        let mut work = single.reductions;
         let mut ambiguity = 0;
         for entry in self.log.iter_mut().rev() {
             *entry += winner;

@@ -1,8 +1,7 @@
-//! What a stack is made of, and the array that holds the stack while there is only one.
+//! What a stack is made of.
 #![allow(unsafe_code)]
 
 use crate::parser::input::{Operator, Position, Token};
-use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
 use crate::tree::{Bytes, Node, stand_in};
 
@@ -162,36 +161,5 @@ impl Cell {
 
     pub(in crate::parser) fn set_mirrored(&mut self, is_mirrored: bool) {
         self.word.0 = self.word.without(Word::MIRRORED).0 | if is_mirrored { Word::MIRRORED } else { 0 };
-    }
-}
-
-/// A contiguous stack, whose first cell has state 0. The cells above `top` are room to grow.
-#[derive(Default)]
-pub(in crate::parser) struct Array {
-    pub(in crate::parser) cells: Vec<Cell>,
-    pub(in crate::parser) top: usize,
-}
-
-impl Array {
-    /// Leaves only the first cell.
-    pub(in crate::parser) fn reset(&mut self) -> Result<(), NoMemory> {
-        self.top = 0;
-        self.make_room(1)?;
-        self.cells[0] = Cell::placeholder(Word::default());
-        Ok(())
-    }
-
-    /// Makes sure of `count` cells above the top.
-    #[inline]
-    pub(in crate::parser) fn make_room(&mut self, count: usize) -> Result<(), NoMemory> {
-        if self.top + count < self.cells.len() {
-            return Ok(());
-        }
-        // The vector doubles, but its pages are only touched as they are needed.
-        self.cells.try_resize(self.top + count + 1 + (self.top + 16).min(4096), Cell::placeholder(Word::default()))
-    }
-
-    pub(in crate::parser) fn in_use(&self) -> &[Cell] {
-        &self.cells[..=self.top]
     }
 }

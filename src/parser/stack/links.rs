@@ -6,7 +6,8 @@
 //!
 //! Whether two stacks have the same states is decided by their [`StackId`]s, which are interned, and so exact.
 
-use super::cell::{Array, Cell, Word};
+use super::array::Array;
+use super::cell::{Cell, Word};
 use crate::parser::input::Token;
 use crate::support::index_type;
 use crate::support::memory::{Grow, Map, NoMemory, empty, mix};
@@ -171,7 +172,7 @@ impl Links {
 
     /// Drops all stacks, brings the mirror up to date, and returns its top.
     pub(in crate::parser) fn mirror(&mut self, array: &mut Array) -> Result<At, NoMemory> {
-        let cells = &mut array.cells[..=array.top];
+        let cells = &mut array[..];
         let unchanged = cells.iter().rposition(|cell| cell.word().has(Word::MIRRORED)).map_or(0, |at| at + 1);
         self.pool.truncate(unchanged);
         self.epoch += 1;
@@ -190,7 +191,7 @@ impl Links {
             cell.set_mirrored(true);
         }
         self.base = self.pool.len();
-        Ok(At(array.top as u32))
+        Ok(At(self.base as u32 - 1))
     }
 
     /// Drops the links from index `end` on.
@@ -202,10 +203,8 @@ impl Links {
     pub(in crate::parser) fn copy_to(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
         let own = self.down_from(top).take_while(|&at| !self.is_base(at)).count();
         let shared = self[top].anchor;
-        array.top = shared.index();
-        array.make_room(own + 1)?;
-        array.top += own;
-        let cells = array.cells[shared.index() + 1..=array.top].iter_mut().rev();
+        array.set_len(shared.index() + 1 + own)?;
+        let cells = array[shared.index() + 1..].iter_mut().rev();
         cells.zip(self.down_from(top)).for_each(|(cell, at)| *cell = self[at].cell);
         Ok(shared.index() + 1)
     }
