@@ -93,6 +93,11 @@ enum Rules {
 }
 
 impl Actions {
+    /// With no reduction as yet.
+    pub(super) fn due() -> Self {
+ Actions { kind: Kind::Reduce, ..Actions::default() }
+}
+
     #[inline(always)]
     pub(super) fn shift(&self) -> Option<Word> {
         (self.target != Word::default()).then_some(self.target)
@@ -154,11 +159,16 @@ impl ActionTable {
     #[inline(always)]
     pub(super) fn find(&mut self, tables: &Tables, under: Word, lhs: Nonterminal, terminal: Terminal) -> Result<&Actions, NoMemory> {
         // The compiler makes one look-up of these two. The borrow checker needs both.
-        let cached = |table: &Self| table.memo.cached(hash(under, lhs, terminal), key(under, lhs, terminal)).is_some();
-        if cached(self) {
-            return self.memo.cached(hash(under, lhs, terminal), key(under, lhs, terminal)).ok_or(NoMemory);
+        if self.cached(under, lhs, terminal).is_some() {
+            return self.cached(under, lhs, terminal).ok_or(NoMemory);
         }
         self.search(tables, under, lhs, terminal, None)
+    }
+
+    /// The same, if they are at hand.
+    #[inline(always)]
+    pub(super) fn cached(&self, under: Word, lhs: Nonterminal, terminal: Terminal) -> Option<&Actions> {
+        self.memo.cached(hash(under, lhs, terminal), key(under, lhs, terminal))
     }
 
     /// What becomes of undecided actions in the state of `word` before `token`, if the rule's own operator has `level`.

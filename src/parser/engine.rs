@@ -119,22 +119,10 @@ impl Engine {
         }
     }
 
-    /// As `run` with one token while the engine `is_ready`, as far as that is plain. If it is not, this returns the
-    /// token, and `finish_push` must follow.
+    /// As `run` with one token while the engine `is_ready`, if that is plain. If not, it changes nothing.
     #[inline(always)]
-    pub(super) fn try_push(&mut self, env: &Env, token: Token) -> Result<Option<Token>, Fault> {
-        self.single.run_until_choice(env, &mut Some(token), &mut self.window)
-    }
-
-    pub(super) fn finish_push(&mut self, env: &Env, token: Token) -> Result<(), Fault> {
-        let token = Token { position: self.window.position(0), ..token };
-        let Some(stop) = self.single.finish_token(env, &token)? else {
-            self.window.done += 1;
-            return Ok(());
-        };
-        self.window.push(token)?;
-        self.leave_single(env, stop)?;
-        Ok(())
+    pub(super) fn try_push(&mut self, env: &Env, token: Token) -> bool {
+        self.single.try_push(env, token, &mut self.window)
     }
 
     /// Tier 1 has stopped at the window's next token.

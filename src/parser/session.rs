@@ -88,40 +88,24 @@ impl Session {
         self.engine.window.number(self.engine.window.len())
     }
 
-    /// Takes one token. This is entered for every token, so the usual case is kept apart, and touches nothing else.
     #[inline(always)]
     pub(crate) fn push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
+        if self.try_push(owner, code, attr, operator) { Ok(()) } else { self.push_slowly(owner, code, attr, operator) }
+    }
+
+    /// Takes a token, if that is plain and needs no user code. If not, it changes nothing.
+    #[inline(always)]
+    pub(crate) fn try_push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> bool {
+        let (Status::Ready, Some(terminal)) = (self.status, self.terms.tables.terminal(code)) else { return false };
+        self.engine.try_push(&self.terms.env(owner), Token { operator, ..Token::new(terminal, attr) })
+    }
+
+    #[inline(never)]
+    pub(crate) fn push_slowly(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
-        let token = Token { operator, ..Token::new(terminal, attr) };
-        if !matches!(self.status, Status::Ready) {
-            return self.push_slowly(owner, terminal, attr, operator);
-        }
-        self.status = Status::Busy;
-        match self.engine.try_push(&self.terms.env(owner), token) {
-            Ok(None) => self.status = Status::Ready,
-            Ok(Some(_)) => return self.finish_push(owner, terminal, attr, operator),
-            Err(fault) => return self.conclude(Err(fault), Status::Ready),
-        }
-        Ok(())
-    }
-
-    /// These two take the parts of a token, which can stay in registers.
-    #[inline(never)]
-    fn finish_push(&mut self, owner: &impl Owner, terminal: Terminal, attr: usize, operator: Operator) -> Result<(), Fault> {
-        match self.engine.finish_push(&self.terms.env(owner), Token { operator, ..Token::new(terminal, attr) }) {
-            Ok(()) if !self.engine.is_ready() => self.run_to_pause(owner, None),
-            result => self.conclude(result, Status::Ready),
-        }
-    }
-
-    #[inline(never)]
-    fn push_slowly(&mut self, owner: &impl Owner, terminal: Terminal, attr: usize, operator: Operator) -> Result<(), Fault> {
         self.enter(owner, false)?;
-        self.run_to_pause(owner, Some(Token { operator, ..Token::new(terminal, attr) }))
-    }
-
-    fn run_to_pause(&mut self, owner: &impl Owner, mut token: Option<Token>) -> Result<(), Fault> {
-        let result = self.terms.meter.check().and_then(|()| self.engine.run(&self.terms.env(owner), &mut token));
+        let token = &mut Some(Token { operator, ..Token::new(terminal, attr) });
+        let result = self.terms.meter.check().and_then(|()| self.engine.run(&self.terms.env(owner), token));
         self.conclude(result.map(drop), if self.engine.is_ready() { Status::Ready } else { Status::Open })
     }
 
@@ -152,9 +136,17 @@ impl Session {
     }
 
     /// Begins a call, and a parse unless one is open.
+    #[inline(always)]
     fn enter(&mut self, owner: &impl Owner, is_text: bool) -> Result<(), Fault> {
         self.check()?;
-        if let Status::Fresh = std::mem::replace(&mut self.status, Status::Busy) {
+        match std::mem::replace(&mut self.status, Status::Busy) {
+            Status::Fresh => self.begin(owner, is_text),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    fn begin(&mut self, owner: &impl Owner, is_text: bool) -> Result<(), Fault> {
             let (settings, budget) = owner.terms();
             self.terms.settings = Settings { is_text, ..settings };
             self.terms.meter.set_budget(budget);
@@ -163,9 +155,7 @@ impl Session {
             let kind = TreeKind { is_ranged: is_text, is_shown: settings.merging, is_loose: false };
             let opened = owner.open(env.tables.grammar.anode_names.pool(), kind);
             let begun = opened.and_then(|()| Ok(self.engine.begin(env)?));
-            return self.conclude(begun, Status::Busy);
-        }
-        Ok(())
+self.conclude(begun, Status::Busy)
     }
 
     fn close(&mut self, owner: &impl Owner, result: Result<Option<Parsed>, Fault>) -> Result<Parsed, Fault> {

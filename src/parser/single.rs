@@ -12,7 +12,11 @@ use super::stack::Word;
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::memory::NoMemory;
+use crate::support::stress::threshold;
 use crate::tables::Make;
+
+/// `try_push` leaves a token with this many steps to the general loop, which knows its limit.
+const LONGEST_PUSH: usize = threshold(32, 2);
 
 /// Why tier 1 has stopped in the middle of a token.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,8 +33,9 @@ pub(super) struct Single {
     pub(super) builder: Builder,
     pub(super) table: ActionTable,
     pub(super) guards: Guards,
-    /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up.
-    due: Reduction,
+    /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up. This is
+    /// always of `Kind::Reduce`, and has that reduction or none.
+    due: Actions,
     /// How many reductions one token may take here.
     most_reductions: usize,
     /// Those made on the token at which it has stopped. They have not yet been counted as steps.
@@ -42,12 +47,12 @@ pub(super) struct Single {
 impl Single {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let table = ActionTable::new(false)?;
-        Ok(Single { builder: Builder::new()?, table, guards: Guards::default(), due: Reduction::default(), most_reductions: 0, reductions: 0, pending: Actions::default() })
+        Ok(Single { builder: Builder::new()?, table, guards: Guards::default(), due: Actions::due(), most_reductions: 0, reductions: 0, pending: Actions::default() })
     }
 
     /// Must be called when another tier has changed the array.
     pub(super) fn resume(&mut self, most_reductions: usize) {
-        self.due = Reduction::default();
+        self.due = Actions::due();
         self.most_reductions = most_reductions;
     }
 
@@ -70,9 +75,9 @@ impl Single {
     /// Shifts and reduces while there is one plain action. Returns the token on which there is not, if it comes before a
     /// pause. `finish_token` must then follow.
     #[inline(always)]
-    pub(super) fn run_until_choice(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Token>, Fault> {
+    fn run_until_choice(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Token>, Fault> {
         let mut top = Top::new(env, &mut self.builder, source.is_text());
-        let mut due = &raw const self.due;
+        let mut due = &raw const self.due.reduction;
         while let Some(token) = source.next(window)? {
             let token = if source.is_classic() { window.place(token) } else { window.enter(token, 0) };
             let most = if source.is_classic() { usize::MAX } else { self.most_reductions };
@@ -95,8 +100,47 @@ impl Single {
         }
         top.park();
         // SAFETY: as above.
-        self.due = unsafe { *due };
+        self.due.reduction = unsafe { *due };
         Ok(None)
+    }
+
+    /// Takes one token, if that needs no call at all, and otherwise changes nothing. A program that pushes its tokens
+    /// comes in here for each, and a function that makes no calls has far less to save and to set up.
+    #[inline(always)]
+    pub(super) fn try_push(&mut self, env: &Env, token: Token, window: &mut Window) -> bool {
+        let mark = env.store.mark();
+        if self.shift_quickly(env, &window.place(token)).is_none() {
+            // SAFETY: the nodes that were made since are in no cell.
+            unsafe { env.store.go_back_to(mark) };
+            return false;
+        }
+        window.count(token.terminal);
+        window.done += 1;
+        true
+    }
+
+    #[inline(always)]
+    fn shift_quickly(&mut self, env: &Env, token: &Token) -> Option<()> {
+        let mut top = Top::new(env, &mut self.builder, false);
+        let mut actions = &self.due;
+        if actions.reduction.make == Make::Nothing {
+            actions = self.table.cached(top.word(), Nonterminal::ROOT, token.terminal)?;
+        }
+        let mut steps = 1;
+        while actions.kind == Kind::Reduce && steps < LONGEST_PUSH {
+            // SAFETY: the table has given this rule for the state on top.
+            let under = unsafe { top.reduce_quickly(env, &actions.reduction, token) }?;
+            actions = self.table.cached(under, actions.reduction.lhs, token.terminal)?;
+            top.set_word(actions.word);
+            steps += 1;
+        }
+        if actions.kind != Kind::Shift || !top.has_room() || env.meter.spend(steps).is_err() {
+            return None;
+        }
+        top.shift_in_room(token, Word::shifted(token, actions.target));
+        top.park();
+        self.due.reduction = actions.reduction;
+        Some(())
     }
 
     /// Takes a token that has waited in the window. Returns why it was not shifted, if it was not.
@@ -112,7 +156,7 @@ impl Single {
     /// Goes on with a token for as long as the levels of operators, and guards, leave one action. Returns why it was not
     /// shifted, if it was not.
     #[inline(never)]
-    pub(super) fn finish_token(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
+    fn finish_token(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
         let mut actions = self.pending;
         self.guards.given.clear();
         loop {
@@ -137,7 +181,7 @@ impl Single {
             }
             top.shift(token, Word::shifted(token, actions.target))?;
             top.park();
-            self.due = if actions.kind == Kind::Shift { actions.reduction } else { Reduction::default() };
+            self.due.reduction = if actions.kind == Kind::Shift { actions.reduction } else { Reduction::default() };
             env.meter.spend(self.reductions + 1)?;
             return Ok((token.terminal == Terminal::END).then_some(Stop::Accepted));
         }

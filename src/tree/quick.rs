@@ -8,7 +8,28 @@ use super::store::Store;
 use super::walk::prefetch;
 use crate::tables::SMALL_NODE;
 
+/// How far a store had got at some time.
+pub(crate) struct Mark {
+    next: *mut u8,
+    count: usize,
+}
+
 impl Store {
+    #[inline(always)]
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { next: self.arena.next.get(), count: self.count() }
+    }
+
+    /// Takes back the nodes that were made since the mark.
+    ///
+    /// # Safety
+    /// Only the methods of this file may have made them, and none may be used again.
+    #[inline(always)]
+    pub(crate) unsafe fn go_back_to(&self, mark: Mark) {
+        self.arena.next.set(mark.next);
+        self.count.set(mark.count);
+    }
+
     /// Whether the current chunk has room for a leaf and a small node. With the arena off, there is no chunk.
     #[inline(always)]
     pub(crate) fn has_room(&self) -> bool {

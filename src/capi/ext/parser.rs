@@ -54,7 +54,7 @@ pub struct Parser {
     on_report: Cell<ReportFunc>,
     choose: Cell<ChooseFunc>,
     budget: Cell<u64>,
-    /// `None` if there is no grammar. Reached only through `with_session`.
+    /// `None` if there is no grammar. Reached only while `busy` is not set by another.
     session: UnsafeCell<Option<Session>>,
     /// Whether a call is using the session, or was left by a callback that did not return.
     busy: Cell<bool>,
@@ -101,6 +101,12 @@ impl Parser {
         let result = unsafe { &mut *self.session.get() }.as_mut().ok_or(Fault::NoGrammar).and_then(work);
         self.busy.set(false);
         result
+    }
+
+    #[inline(never)]
+    fn push_slowly(&self, code: c_int, attr: usize) -> c_int {
+        let pushed = self.with_session(|session| session.push_slowly(self, code, attr, Operator::default()));
+        pushed.map_or_else(|fault| self.g.error.fault(fault), |()| 0)
     }
 
     /// Ends a parse, and gives its result through the pointers.
@@ -198,11 +204,14 @@ pub unsafe extern "C-unwind" fn gp_parser_new(g: *const Handle, user: *mut c_voi
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_push(parser: *mut Parser, code: c_int, attr: *mut c_void) -> c_int {
     let parser = handle!(parser, GP_WRONG_ARG);
-    let pushed = parser.with_session(
-        #[inline(always)]
-        |session| session.push(parser, code, attr.expose_provenance(), Operator::default()),
-    );
-    pushed.map_or_else(|fault| parser.g.error.fault(fault), |()| 0)
+    // SAFETY: no call is using the session, and this one runs no user code that could start another.
+    let session = (!parser.busy.get()).then(|| unsafe { &mut *parser.session.get() });
+    if let Some(Some(session)) = session
+        && session.try_push(parser, code, attr.expose_provenance(), Operator::default())
+    {
+        return 0;
+    }
+    parser.push_slowly(code, attr.expose_provenance())
 }
 
 /// Ends the input, and gives the results as `gp_parse` does. Either pointer may be NULL. Returns 0 or an error code.

@@ -115,6 +115,7 @@ impl Trees {
     }
 
     /// Begins a tree, whose abstract nodes take their names from `names`. Those must be the same until `clear`.
+    #[inline]
     pub(in crate::capi) fn open(&self, names: &[u8], mut kind: TreeKind) -> Result<(), Fault> {
         self.store.abandon();
         let allocator = self.allocator().get();

@@ -190,20 +190,31 @@ impl<'a> Top<'a> {
     pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<Word, Fault> {
         // SAFETY: by the caller's promise.
         unsafe {
-            debug_assert!(self.builder.array.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
+            if let Some(under) = self.reduce_quickly(env, reduction, next) {
+                return Ok(under);
+            }
+            self.park_early()?;
+            self.bits = reduce_slowly(Env { ..*env }, self.builder, reduction.rule, *next)?.to_bits();
+            (self.cell, self.last) = self.builder.array.pointers();
+            Ok((*self.cell.sub(1)).word())
+        }
+    }
+
+    /// The same, if that can be done with no call, and without writing to the array.
+    ///
+    /// # Safety
+    /// As for `reduce`.
+    #[inline(always)]
+    pub(in crate::parser) unsafe fn reduce_quickly(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Option<Word> {
+        debug_assert!(self.builder.array.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
+        // SAFETY: by the caller's promise.
+        unsafe {
             let under = self.cell.byte_offset(reduction.under.into());
             // Read before the node is written, so that the next look-up does not wait for those stores.
             let word = (*under).word();
-            let first = under.add(1);
-            if let Some(bits) = self.quick_value(env, reduction, first, next) {
-                self.bits = bits;
-                self.cell = first;
-                return Ok(word);
-            }
-                self.park_early()?;
-                self.bits = reduce_slowly(Env { ..*env }, self.builder, reduction.rule, *next)?.to_bits();
-                (self.cell, self.last) = self.builder.array.pointers();
-            Ok((*self.cell.sub(1)).word())
+            self.bits = self.quick_value(env, reduction, under.add(1), next)?;
+            self.cell = under.add(1);
+            Some(word)
         }
     }
 
@@ -255,9 +266,32 @@ impl<'a> Top<'a> {
         }
     }
 
+    /// Whether a shift needs no more memory.
+    #[inline(always)]
+    pub(in crate::parser) fn has_room(&self) -> bool {
+        self.cell.wrapping_add(1) < self.last
+    }
+
     /// Pushes the token, which makes all that was done for it final.
     #[inline(always)]
     pub(in crate::parser) fn shift(&mut self, token: &Token, word: Word) -> Result<(), NoMemory> {
+        self.push(token, word);
+        if self.cell == self.last {
+            (self.cell, self.last) = widen(&mut self.builder.array, self.cell)?;
+        }
+        Ok(())
+    }
+
+    /// The same where there `has_room`, with no call.
+    #[inline(always)]
+    pub(in crate::parser) fn shift_in_room(&mut self, token: &Token, word: Word) {
+        assert!(self.has_room());
+        self.push(token, word);
+    }
+
+    /// Leaves the top on `last`, if the array is full.
+    #[inline(always)]
+    fn push(&mut self, token: &Token, word: Word) {
         debug_assert!(word.has(Word::RAW));
         // SAFETY: there is a cell above the top. The bits and the word agree, and a raw word agrees with any.
         unsafe {
@@ -271,10 +305,6 @@ impl<'a> Top<'a> {
                 (*self.cell).range = token.range;
             }
         }
-        if self.cell == self.last {
-            (self.cell, self.last) = widen(&mut self.builder.array, self.cell)?;
-        }
-        Ok(())
     }
 }
 

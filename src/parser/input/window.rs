@@ -72,7 +72,7 @@ impl Window {
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn position(&self, index: usize) -> Position {
+    fn position(&self, index: usize) -> Position {
         Position((self.number(index) - self.blanks) as u32)
     }
 
@@ -84,13 +84,18 @@ impl Window {
     /// Counts a token that has just been read, and gives it the position after the window's last.
     #[inline(always)]
     pub(in crate::parser) fn enter(&mut self, token: Token, index: usize) -> Token {
-        if let Some(uses) = self.uses.get_mut(token.terminal.index()) {
-            *uses = uses.wrapping_add(1);
-        }
+        self.count(token.terminal);
         Token { position: self.position(index), ..token }
     }
 
-    /// As `enter` into an empty window, for a classic source.
+    #[inline(always)]
+    pub(in crate::parser) fn count(&mut self, terminal: Terminal) {
+        if let Some(uses) = self.uses.get_mut(terminal.index()) {
+            *uses = uses.wrapping_add(1);
+        }
+    }
+
+    /// Gives a token that is not from text its position, while the window is empty.
     #[inline(always)]
     pub(in crate::parser) fn place(&self, token: Token) -> Token {
         Token { position: Position(self.done as u32), ..token }
