@@ -176,9 +176,13 @@ impl<'a, A> Parser<'a, A> {
 
     /// Pushes each code with its attribute, and finishes.
     pub fn parse(&mut self, tokens: impl IntoIterator<Item = (i32, A)>) -> Result<Tree<A>, ParseError> {
-        let grammar = self.hooks.input.get_mut().grammar.clone();
+        let tokens = tokens.into_iter();
+        let input = self.hooks.input.get_mut();
+        // This only saves copying as the vector grows, and an endless iterator may ask for too much.
+        _ = input.attrs.try_reserve_exact(tokens.size_hint().0.min(1 << 24));
+        let grammar = input.grammar.clone();
         let mut source = Pulled {
-            tokens: tokens.into_iter(),
+            tokens,
             input: &self.hooks.input,
             codes: grammar.0.codes(),
         };

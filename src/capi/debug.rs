@@ -9,6 +9,7 @@ use crate::tables::Tables;
 
 impl Handle {
     /// Prints what `write` writes, if the debug level is at least `level`.
+    #[inline(always)]
     pub(super) fn debug(&self, level: i32, write: impl FnOnce(&mut Text)) {
         if self.options.get().debug_level >= level {
             let out = &mut *self.output.borrow_mut();

@@ -138,6 +138,7 @@ impl Host for Callbacks<'_> {
 
 impl Handle {
     /// Has `run` carry out a parse in the handle's session.
+    #[inline(always)]
     pub(super) fn parse(
         &self,
         arg: *mut c_void,
@@ -164,6 +165,7 @@ impl Handle {
     ///
     /// # Safety
     /// Each pointer must be NULL or writable.
+    #[inline(always)]
     pub(super) unsafe fn conclude(
         &self,
         result: Result<Parsed, Fault>,

@@ -35,7 +35,7 @@ pub(super) struct Reduction {
     pub(super) rule: Rule,
     pub(super) lhs: Nonterminal,
     pub(super) make: Make,
-    /// Unless it is `Make::Other`: how many cells above the top its pick lies, and how many bytes above the top the cell
+    /// Unless it is `Empty` or `Other`: how many cells above the top its pick lies, and how many bytes above the top the cell
     /// under its right side does. Neither is positive.
     pub(super) pick: i8,
     pub(super) under: i16,
@@ -45,7 +45,7 @@ impl Reduction {
     #[inline(always)]
     pub(super) fn new(tables: &Tables, rule: Rule) -> Self {
         let &Plan { lhs, make, len, pick, .. } = tables.plan(rule);
-        if make == Make::Other {
+        if make >= Make::Empty {
             return Reduction { rule, lhs, make, ..Reduction::default() };
         }
         Reduction { rule, lhs, make, pick: (pick + 1).wrapping_sub(len) as i8, under: -(len as i16) * size_of::<Cell>() as i16 }
@@ -57,6 +57,8 @@ impl Reduction {
 pub(super) enum Kind {
     /// A shift, but not of the end of input. Any rules would only lead through unit rules to a stuck stack.
     Shift,
+    /// A shift of the end of input, and no rule.
+    Accept,
     /// One rule, with no guard.
     Reduce,
     /// Several actions, with no guard.
@@ -176,16 +178,10 @@ impl ActionTable {
         self.search(tables, word, Nonterminal::ROOT, token.terminal, Some(token.operator.verdict(level))).copied()
     }
 
-    /// The `actions` of the stack that ends at `top`, decided if need be.
+    /// The actions of the stack that ends at `top`, decided if need be.
     #[inline(always)]
-    pub(super) fn decided(
-        &mut self,
-        tables: &Tables,
-        actions: Actions,
-        links: &Links,
-        top: At,
-        token: &Token,
-    ) -> Result<Actions, NoMemory> {
+    pub(super) fn on(&mut self, tables: &Tables, links: &Links, top: At, token: &Token) -> Result<Actions, NoMemory> {
+        let actions = self.at(tables, links.word(top), token.terminal)?;
         let Some(depth) = actions.operator_depth(tables) else { return Ok(actions) };
         self.decide(tables, actions.word, token, depth.map_or(0, |depth| links.word_below(top, depth).level()))
     }
@@ -260,6 +256,7 @@ impl ActionTable {
         let rules = &self.scratch[..];
         let kind = match (shift, rules) {
             _ if tables.is_endless(state) && rules.iter().any(|&rule| tables.plan(rule).len == 0) => Kind::Endless,
+            (Some(_), []) if terminal == Terminal::END => Kind::Accept,
             (Some(_), _) if terminal != Terminal::END && rules.iter().all(|&rule| leads_nowhere(rule)) => Kind::Shift,
             (None, &[rule]) if !guarded(rule) => Kind::Reduce,
             _ if rules.len() + usize::from(shift.is_some()) > 1 && !rules.iter().any(|&rule| guarded(rule)) => Kind::Fork,

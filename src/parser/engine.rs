@@ -75,6 +75,7 @@ impl Engine {
     }
 
     /// Goes back to before the first token, whatever became of the last parse.
+    #[inline(always)]
     pub(super) fn begin(&mut self, env: &Env) -> Result<(), NoMemory> {
         if !self.settings.has_same_actions(env.settings) {
             self.recogniser.forget()?;
@@ -104,8 +105,7 @@ impl Engine {
     pub(super) fn run(&mut self, env: &Env, source: &mut impl Source) -> Result<Option<Parsed>, Fault> {
         loop {
             if self.is_ready() {
-                let Some((stop, token)) = self.single.run(env, source, &mut self.window)? else { return Ok(None) };
-                self.window.push(Token { is_ranked: true, ..token })?;
+                let Some(stop) = self.single.run(env, source, &mut self.window)? else { return Ok(None) };
                 self.leave_single(env, stop)?;
             }
             let goes_on = match self.mode {
@@ -197,7 +197,7 @@ impl Engine {
         Ok(true)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn accept(&mut self, env: &Env) -> Result<Parsed, Fault> {
         // Only a merge function and the graph can give a node two parents.
         let root = self.single.builder.finish(env, env.settings.merging || self.forks.has_used_graph)?;

@@ -37,8 +37,6 @@ impl<T: Copy + Default> Memo<T> {
         Ok(Memo { slots, mask: 4 * (SLOTS.0 - 1), misses: 0, all: Map::default() })
     }
 
-    pub(super) fn len(&self) -> usize { self.all.len() }
-
     pub(super) fn bytes(&self) -> usize {
         held(&self.slots) + self.all.allocation_size()
     }
@@ -66,10 +64,9 @@ impl<T: Copy + Default> Memo<T> {
     /// Puts a value that was not there into the cache.
     #[inline(always)]
     pub(super) fn cache(&mut self, hash: u32, key: Key, value: T) -> Result<&T, NoMemory> {
-        static K: std::sync::LazyLock<Vec<usize>> = std::sync::LazyLock::new(|| std::env::var("M").unwrap_or("1,8192".into()).split(',').map(|x| x.parse().unwrap()).collect());
         // A larger cache takes time to clear, and more of the processor's own. So it must be earned by misses.
         self.misses += 1;
-        if self.misses * K[0] > self.slots.len() && self.slots.len() < K[1] {
+        if self.misses > self.slots.len() / 4 && self.slots.len() < SLOTS.1 {
             self.slots = filled(4 * self.slots.len(), Slot(T::default(), VACANT))?;
             self.mask = 4 * (self.slots.len() - 1);
             self.misses = 0;

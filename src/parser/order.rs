@@ -23,33 +23,29 @@ pub(super) trait Stacks {
     type Error: From<NoMemory> + From<TooManyForks>;
 
     fn table(&self) -> &ActionTable;
-    /// Counts one step, and returns the actions to take, which must be decided.
-    fn begin_turn(
-        &mut self,
-        stack: &mut Self::Stack,
-        actions: Actions,
-        forks: &mut usize,
-    ) -> Result<Actions, Self::Error>;
+    /// Counts one step, and returns the stack's actions, which must be decided.
+    fn begin_turn(&mut self, stack: &mut Self::Stack, forks: &mut usize) -> Result<Actions, Self::Error>;
     fn shift(&mut self, stack: Self::Stack, target: Word) -> Result<(), Self::Error>;
     fn stuck(&mut self, stack: Self::Stack) -> Result<(), Self::Error>;
     /// Asks the rule's guard, if it has one.
     fn allows(&mut self, rule: Rule) -> Result<bool, Self::Error>;
-    /// Returns the new stack, and its actions.
-    fn reduce(&mut self, stack: Self::Stack, rule: Rule) -> Result<(Self::Stack, Actions), Self::Error>;
+    fn reduce(&mut self, stack: Self::Stack, rule: Rule) -> Result<Self::Stack, Self::Error>;
 }
 
-/// Runs the stack in `todo` and its forks until each has shifted the token or cannot go on.
+/// Runs the `first` stack and its forks until each has shifted the token or cannot go on.
 ///
 /// A stack shifts first, and then makes each of its reductions in rule order. The results go on last to first, depth
-/// first. Each action of a choice uses up one of `forks`.
+/// first. Each action of a choice uses up one of `forks`. `todo` is scratch space.
 #[inline(always)]
 pub(super) fn advance<S: Stacks>(
     stacks: &mut S,
-    todo: &mut Vec<(S::Stack, Actions)>,
+    first: S::Stack, todo: &mut Vec<S::Stack>,
     forks: &mut usize,
 ) -> Result<(), S::Error> {
-    while let Some((mut stack, actions)) = todo.pop() {
-        let actions = stacks.begin_turn(&mut stack, actions, forks)?;
+    todo.clear();
+    let mut next = Some(first);
+    while let Some(mut stack) = next {
+        let actions = stacks.begin_turn(&mut stack, forks)?;
         if actions.kind == Kind::Endless {
             return Err(TooManyForks.into());
         }
@@ -68,6 +64,7 @@ pub(super) fn advance<S: Stacks>(
                 todo.try_push(stacks.reduce(stack, rule)?)?;
             }
         }
+        next = todo.pop();
     }
     Ok(())
 }

@@ -40,14 +40,12 @@ pub(super) struct Single {
     most_reductions: usize,
     /// Those made on the token at which it has stopped. They have not yet been counted as steps.
     pub(super) reductions: usize,
-    /// The actions that `finish_token` begins with.
-    pending: Actions,
 }
 
 impl Single {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let table = ActionTable::new(false)?;
-        Ok(Single { builder: Builder::new()?, table, guards: Guards::default(), due: Actions::due(), most_reductions: 0, reductions: 0, pending: Actions::default() })
+        Ok(Single { builder: Builder::new()?, table, guards: Guards::default(), due: Actions::due(), most_reductions: 0, reductions: 0, })
     }
 
     /// Must be called when another tier has changed the array.
@@ -56,26 +54,9 @@ impl Single {
         self.most_reductions = most_reductions;
     }
 
-    /// Takes tokens until the source pauses, or until one stops it, which it returns. The window must be empty.
+    /// Takes tokens until the source pauses, or until one stops it. The window must be empty, and then has that token.
     #[inline(always)]
-    pub(super) fn run(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<(Stop, Token)>, Fault> {
-        while let Some(token) = self.run_until_choice(env, source, window)? {
-            if self.pending.kind == Kind::Fork && self.reductions < self.most_reductions {
-                self.guards.given.clear();
-                return Ok(Some((Stop::Fork, token)));
-            }
-            match self.finish_token(env, &token)? {
-                Some(stop) => return Ok(Some((stop, token))),
-                None => window.done += 1,
-            }
-        }
-        Ok(None)
-    }
-
-    /// Shifts and reduces while there is one plain action. Returns the token on which there is not, if it comes before a
-    /// pause. `finish_token` must then follow.
-    #[inline(always)]
-    fn run_until_choice(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Token>, Fault> {
+    pub(super) fn run(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Stop>, Fault> {
         let mut top = Top::new(env, &mut self.builder, source.is_text());
         let mut due = &raw const self.due.reduction;
         while let Some(token) = source.next(window)? {
@@ -85,18 +66,34 @@ impl Single {
             top.begin_token(env);
             // SAFETY: the table has not changed since the last shift, whose entry had this reduction.
             let actions = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, &mut reductions, most) }?;
-            if actions.kind != Kind::Shift {
-                self.reductions = reductions;
-                self.pending = *actions;
-                top.park_early()?;
-                return Ok(Some(token));
+            if actions.kind == Kind::Shift {
+                due = &raw const actions.reduction;
+                top.shift(&token, Word::shifted(&token, actions.target))?;
+                window.done += 1;
+                if !source.is_classic() {
+                    env.meter.spend(reductions + 1)?;
+                }
+                continue;
             }
-            due = &raw const actions.reduction;
-            top.shift(&token, Word::shifted(&token, actions.target))?;
+            if actions.kind == Kind::Accept {
+                top.shift(&token, Word::shifted(&token, actions.target))?;
+                top.park();
+                window.done += 1;
+                return env.meter.spend(reductions + 1).map(|()| Some(Stop::Accepted));
+            }
+            let actions = *actions;
+            top.park_early()?;
+            self.reductions = reductions;
+            self.guards.given.clear();
+            let token = Token { is_ranked: true, ..token };
+            let stop = if actions.kind == Kind::Fork { Some(Stop::Fork) } else { self.finish_token(env, actions, &token)? };
+            if stop.is_some() {
+                window.push(token)?;
+                return Ok(stop);
+            }
             window.done += 1;
-            if !source.is_classic() {
-                env.meter.spend(reductions + 1)?;
-            }
+            top = Top::new(env, &mut self.builder, source.is_text());
+            due = &raw const self.due.reduction;
         }
         top.park();
         // SAFETY: as above.
@@ -148,17 +145,16 @@ impl Single {
         let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
         top.begin_token(env);
         self.reductions = 0;
-        self.pending = self.table.at(env.tables, top.word(), token.terminal)?;
+        self.guards.given.clear();
+        let actions = self.table.at(env.tables, top.word(), token.terminal)?;
         top.park_early()?;
-        self.finish_token(env, token)
+        self.finish_token(env, actions, token)
     }
 
     /// Goes on with a token for as long as the levels of operators, and guards, leave one action. Returns why it was not
     /// shifted, if it was not.
     #[inline(never)]
-    fn finish_token(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
-        let mut actions = self.pending;
-        self.guards.given.clear();
+    fn finish_token(&mut self, env: &Env, mut actions: Actions, token: &Token) -> Result<Option<Stop>, Fault> {
         loop {
             if let Some(depth) = actions.operator_depth(env.tables) {
                 let array = &self.builder.array;

@@ -69,6 +69,7 @@ impl Arena {
     }
 
     /// Begins a tree. None may be open.
+    #[inline(always)]
     pub(super) fn open(&self, is_ranged: bool) -> Result<(), NoMemory> {
         let allocator = self.allocator.get();
         if !allocator.is(&self.in_use.get()) || self.is_ranged.get() != is_ranged {
@@ -87,18 +88,20 @@ impl Arena {
     }
 
     /// Ends the open tree, and gives its memory to the caller.
+    #[inline(always)]
     pub(super) fn close(&self) -> Option<TreeMemory> {
         self.held.borrow_mut().open.take().map(|tree| TreeMemory { to: self.next.get(), ..tree })
     }
 
+    /// Whether no tree is open, and none is half released.
+    #[inline(always)]
+    pub(super) fn is_idle(&self) -> bool {
+        let held = self.held.borrow();
+        held.open.is_none() && held.releasing.first().is_none()
+    }
+
     pub(super) fn abandon(&self) {
-        let is_idle = {
-            let held = self.held.borrow();
-            held.open.is_none() && held.releasing.len() == 0
-        };
-        if !is_idle {
-            self.release(|| self.held.borrow_mut().open.take().map(|tree| tree.holding.into()));
-        }
+        self.release(|| self.held.borrow_mut().open.take().map(|tree| tree.holding.into()));
     }
 
     pub(super) fn open_bytes(&self) -> usize {
@@ -174,9 +177,9 @@ impl Arena {
 
     /// Releases the memory that `take` gives, and returns whether it gave any. It is only asked for it once an earlier
     /// release, which a `longjmp` cut short, is complete.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn release(&self, take: impl FnOnce() -> Option<TreeMemory>) -> bool {
-        if self.held.borrow().releasing.len() > 0 {
+        if self.held.borrow().releasing.first().is_some() {
             self.finish_releasing();
         }
         let Some(TreeMemory { holding, from, to }) = take() else { return false };

@@ -118,10 +118,12 @@ impl Store {
     }
 
     /// Joins the pieces of each list under `root`. `items` is scratch space.
+    #[inline]
     pub(crate) fn join_lists(&self, root: Node, walk: &mut Walk, items: &mut Vec<Node>) -> Result<(), Fault> {
-        if !self.has_pieces.take() {
-            return Ok(());
-        }
+        if self.has_pieces.take() { self.join_pieces(root, walk, items) } else { Ok(()) }
+    }
+
+    fn join_pieces(&self, root: Node, walk: &mut Walk, items: &mut Vec<Node>) -> Result<(), Fault> {
         walk.start(root)?;
         while let Some(list) = walk.next(false).map(|visit| visit.node) {
             let mut piece = list;

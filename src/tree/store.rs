@@ -95,40 +95,61 @@ impl Store {
     ///
     /// # Safety
     /// `names` must end with a NUL unless it is empty, and must live as long as the tree.
+    #[inline(always)]
     pub(crate) unsafe fn open(&self, names: *const [u8], kind: TreeKind) -> Result<(), Fault> {
         self.abandon();
-        self.arena.open(kind.is_ranged)?;
         self.kind.set(kind);
+        self.arena.open(kind.is_ranged)?;
+        // Asking for the expected tokens of a watched parse that has not begun starts the listing.
+        self.tentative.borrow_mut().set_listing(false, 0);
         self.names.set(names);
         self.generation.set(self.generation.get() + 1);
         self.has_pieces.set(false);
         self.has_twins.set(false);
         if self.is_for_c {
-            self.count.set(usize::MAX);
-            self.nil.set(self.make(0, |_| Draft::NIL)?);
+            let place = match kind.is_loose {
+                true => self.loose.take(&self.arena, None, 0)?.0,
+                false => self.arena.take(node_size(0, kind.is_ranged))?,
+            };
+            // SAFETY: that is room for a node without slots.
+            self.nil.set(unsafe { Draft::NIL.write(place, 0, kind.is_ranged) });
         }
         self.count.set(0);
         Ok(())
     }
 
     /// Ends the open tree, and returns its memory, unless there is nothing that could ever be freed through that.
+    #[inline(always)]
     pub(crate) fn close(&self, root: Node) -> Result<Option<TreeMemory>, Fault> {
         self.tentative.borrow_mut().clear();
         let is_pool = self.arena.in_use.get().is_pool();
         if !self.kind.get().is_loose && !is_pool {
             return Ok(self.arena.close());
         }
+        self.let_go(root, is_pool).map(|()| None)
+    }
+
+    /// Ends a tree that the program frees, or that nobody does.
+    #[inline(never)]
+    fn let_go(&self, root: Node, is_pool: bool) -> Result<(), Fault> {
         if !is_pool {
             self.free_unreached([root].into_iter(), true)?;
         }
         self.loose.forget();
         self.abandon();
-        Ok(None)
+        Ok(())
     }
 
     /// Releases the open tree, if there is one.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn abandon(&self) {
+        if !self.arena.is_idle() {
+            self.release_open();
+        }
+    }
+
+    #[inline(never)]
+    fn release_open(&self) {
         self.tentative.borrow_mut().clear();
         if self.kind.get().is_loose {
             self.loose.abandon(&self.arena);

@@ -23,6 +23,7 @@ pub(crate) struct Tentative {
 }
 
 impl Tentative {
+    #[inline(always)]
     pub(super) fn clear(&mut self) {
         self.listing = false;
         self.nodes.clear();

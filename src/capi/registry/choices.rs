@@ -24,6 +24,7 @@ pub(super) struct Merges {
 }
 
 impl Merges {
+    #[inline(always)]
     pub(super) fn clear(&self) {
         self.call.set(None);
         self.has_foreign_nodes.set(false);

@@ -39,13 +39,12 @@ impl Freeing {
     /// The program must have given up `root`, and all its own nodes that this reaches.
     pub(super) unsafe fn free_from(&self, trees: &Trees, merges: &Merges, root: Node) -> Result<(), NoMemory> {
         self.free_chain(merges);
+        if !trees.has_choices() && trees.free(root) {
+            return Ok(());
+        }
         self.0.borrow_mut().roots.clear();
         let mut found = Ok(());
         if trees.root_is_choice(root).is_some() {
-            if !trees.has_choices() {
-                trees.free(root);
-                return Ok(());
-            }
             self.0.borrow_mut().roots.try_push(root)?;
         } else if let Some(free) = trees.allocator().get().free
             && trees.may_meet_loose()?

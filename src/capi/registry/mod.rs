@@ -22,11 +22,13 @@ impl Registry {
         Registry { trees: Trees::new(user), merges: Default::default(), freeing: Default::default() }
     }
 
+    #[inline(always)]
     pub(super) fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
         self.merges.clear();
         self.trees.open(names, kind)
     }
 
+    #[inline(always)]
     pub(super) fn close(&self, root: Node) -> Result<(), Fault> {
         self.merges.clear();
         self.trees.close(root)

@@ -115,7 +115,7 @@ impl Trees {
     }
 
     /// Begins a tree, whose abstract nodes take their names from `names`. Those must be the same until `clear`.
-    #[inline]
+    #[inline(always)]
     pub(in crate::capi) fn open(&self, names: &[u8], mut kind: TreeKind) -> Result<(), Fault> {
         self.store.abandon();
         let allocator = self.allocator().get();
@@ -151,6 +151,7 @@ impl Trees {
     }
 
     /// Ends the open tree, which lives from now on under its root.
+    #[inline(always)]
     pub(in crate::capi) fn close(&self, root: Node) -> Result<(), Fault> {
         // A merge function can return a node of an earlier tree, which may then be the root of both.
         let is_shared = self.ledger.borrow().get(root).is_some();
@@ -164,6 +165,7 @@ impl Trees {
     }
 
     /// Whether `node` is the root of a live tree, and if so, whether that is a lone choice.
+    #[inline(always)]
     pub(super) fn root_is_choice(&self, node: Node) -> Option<bool> {
         self.ledger.borrow().get(node).map(|tree| tree.is_choice)
     }
@@ -172,9 +174,10 @@ impl Trees {
         self.ledger.borrow().choices > 0
     }
 
-    /// Frees the tree of which `root` is the root, if there is one.
-    pub(in crate::capi) fn free(&self, root: Node) {
-        self.store.arena.release(|| self.ledger.borrow_mut().remove(root));
+    /// Frees the tree of which `root` is the root, and returns whether there is one.
+    #[inline(always)]
+    pub(in crate::capi) fn free(&self, root: Node) -> bool {
+        self.store.arena.release(|| self.ledger.borrow_mut().remove(root))
     }
 
     /// Moves every finished tree to a new owner.
@@ -248,7 +251,7 @@ impl Trees {
         let block = Block::allocate(&allocator, size, false, is_ranged)?;
         let root = make(block);
         self.ledger.borrow_mut().insert(root, Tree { memory: Holding::of(allocator, block).into(), is_choice: true });
-        self.store.arena.list(block).inspect_err(|_| self.free(root))?;
+        self.store.arena.list(block).inspect_err(|_| _ = self.free(root))?;
         Ok(root)
     }
 

@@ -9,7 +9,7 @@
 use std::hint::select_unpredictable;
 use std::ptr;
 
-use super::values::{Values, node_of};
+use super::values::{Values, label, node_of};
 use crate::error::Fault;
 use crate::grammar::Rule;
 use crate::parser::actions::Reduction;
@@ -17,8 +17,8 @@ use crate::parser::host::Env;
 use crate::parser::input::Token;
 use crate::parser::stack::{Array, Cell, Word};
 use crate::support::memory::{Grow, NoMemory};
-use crate::tables::{How, Make, Plan};
-use crate::tree::{Label, Leaf, ListEnd, Node, Walk};
+use crate::tables::{How, Make, Plan, SMALL_NODE};
+use crate::tree::{Leaf, ListEnd, Node, Walk};
 
 /// What was overwritten on the token at hand.
 enum Saved {
@@ -64,6 +64,7 @@ impl Builder {
     }
 
     /// Completes the tree in the cell of the start symbol. `has_shared_nodes` says whether any can have two parents.
+    #[inline(always)]
     pub(in crate::parser) fn finish(&mut self, env: &Env, has_shared_nodes: bool) -> Result<Node, Fault> {
         let root = node_of(env, &self.array[1])?;
         env.store.join_lists(root, &mut self.walk, &mut self.values.children)?;
@@ -194,6 +195,9 @@ impl<'a> Top<'a> {
                 return Ok(under);
             }
             self.park_early()?;
+            if reduction.make == Make::Empty && self.has_room() && env.store.has_room() {
+                return Ok(self.push_empty(env, env.tables.plan(reduction.rule), next)?);
+            }
             self.bits = reduce_slowly(Env { ..*env }, self.builder, reduction.rule, *next)?.to_bits();
             (self.cell, self.last) = self.builder.array.pointers();
             Ok((*self.cell.sub(1)).word())
@@ -218,6 +222,27 @@ impl<'a> Top<'a> {
         }
     }
 
+    /// Pushes the cell of an empty rule on a top that is parked, and returns that one's word.
+    ///
+    /// # Safety
+    /// The plan must be for `Make::Empty`, and the array and the arena must have room.
+    #[inline(always)]
+    unsafe fn push_empty(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<Word, NoMemory> {
+        self.bits = env.store.nil().to_bits();
+        // SAFETY: by the caller's promise. All the children of such a node are nil.
+        unsafe {
+            self.cell = self.cell.add(1);
+            let old = self.cell.replace(Cell::reduced(&[], next));
+            self.builder.saved.try_push(Saved::Cell(self.builder.array.index_of(self.cell), old))?;
+            if plan.how == How::Node {
+                let fill = |slots: *mut usize| slots.cast::<[usize; SMALL_NODE]>().write([self.bits; SMALL_NODE]);
+                let label = label(env, plan, self.is_text.then_some([next.previous_end; 2]));
+                self.bits = env.store.quick_branch(label, plan.count as usize, fill).to_bits();
+            }
+        }
+        Ok(self.word)
+    }
+
     /// The value of a reduction of a usual kind, if the arena has room. [`Values::translate`] says the same plainly.
     ///
     /// # Safety
@@ -232,7 +257,7 @@ impl<'a> Top<'a> {
                 let passed = select_unpredictable(reduction.pick == 0, self.bits, (*picked).bits());
                 return Some(select_unpredictable(reduction.make == Make::Nil, nil, passed));
             }
-            if reduction.make == Make::Other || !env.store.has_room() {
+            if reduction.make >= Make::Empty || !env.store.has_room() {
                 return None;
             }
             let plan = env.tables.plans.of_rule.get_unchecked(reduction.rule.index());
@@ -252,7 +277,6 @@ impl<'a> Top<'a> {
                 }
             }
             let range = self.is_text.then(|| next.covered_from((*first).range[0]));
-            let label = Label { name: plan.name, code: *env.codes.get_unchecked(plan.anode.index()), range };
             let small = &plan.small;
             let fill = |slots: *mut usize| {
                 for (slot, &from) in small.from.iter().enumerate() {
@@ -262,7 +286,7 @@ impl<'a> Top<'a> {
                 slots.add(small.nil_slot.into()).write(nil);
                 slots.add(small.leaf_slot.into()).write(leaf);
             };
-            Some(env.store.quick_branch(label, plan.count as usize, fill).to_bits())
+            Some(env.store.quick_branch(label(env, plan, range), plan.count as usize, fill).to_bits())
         }
     }
 

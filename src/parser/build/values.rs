@@ -6,7 +6,7 @@ use crate::parser::input::Token;
 use crate::parser::stack::{Cell, Value, Word};
 use crate::support::memory::Grow;
 use crate::tables::{How, Plan};
-use crate::tree::{Label, Leaf, Node, Twins};
+use crate::tree::{Bytes, Label, Leaf, Node, Twins};
 
 /// The node of a cell. A raw token gets a new leaf each time.
 #[inline(always)]
@@ -20,6 +20,11 @@ pub(in crate::parser) fn node_of(env: &Env, cell: &Cell) -> Result<Node, Fault> 
             range: env.settings.is_text.then_some(cell.range),
         }),
     }
+}
+
+#[inline(always)]
+pub(super) fn label(env: &Env, plan: &Plan, range: Option<Bytes>) -> Label {
+ Label { name: plan.name, code: env.codes[plan.anode.index()], range }
 }
 
 /// Scratch space for making values.
@@ -60,7 +65,7 @@ impl Values {
         match plan.how {
             How::Append => env.store.piece(range, &self.children),
             _ => {
-                env.store.branch(Label { name: plan.name, code: env.codes[plan.anode.index()], range }, &self.children)
+                env.store.branch(label(env, plan, range), &self.children)
             }
         }
     }

@@ -10,7 +10,6 @@
 mod forest;
 mod visits;
 
-use super::actions::Actions;
 use super::pass::{Pass, Stack};
 use super::stack::{At, Cell, Links, Word};
 use crate::error::Fault;
@@ -81,8 +80,7 @@ impl Graph {
     /// Makes every reduction.
     fn close(&mut self, pass: &mut Pass, stacks: impl Iterator<Item = Stack>) -> Result<(), Fault> {
         for stack in stacks {
-            let actions = pass.table.at(pass.env.tables, pass.links.word(stack.top), pass.token.terminal)?;
-            self.enter(pass, Stack::new(stack.top, stack.ambiguity), actions)?;
+            self.enter(pass, Stack::new(stack.top, stack.ambiguity))?;
         }
         pass.env.meter.spend(1)?;
         while let Some(&visit) = self.record.visits.get(self.done) {
@@ -105,8 +103,8 @@ impl Graph {
     }
 
     /// Starts the actions of a node.
-    fn enter(&mut self, pass: &mut Pass, stack: Stack, actions: Actions) -> Result<(), NoMemory> {
-        let actions = pass.table.decided(pass.env.tables, actions, pass.links, stack.top, pass.token)?;
+    fn enter(&mut self, pass: &mut Pass, stack: Stack) -> Result<(), NoMemory> {
+        let actions = pass.table.on(pass.env.tables, pass.links, stack.top, pass.token)?;
         if let Some(target) = actions.shift() {
             self.shifts.try_push((stack, target))?;
         } else if pass.table.rule_count(&actions) == 0 {
@@ -185,7 +183,7 @@ impl Graph {
         self.record.visits[made].link = edge;
         self.record.edges.try_push(made as u32)?;
         if node == edge {
-            return self.enter(pass, Stack::new(node, 0), actions);
+            return self.enter(pass, Stack::new(node, 0));
         }
         let mut visit = pass.links[node].note;
         while visit != NONE {

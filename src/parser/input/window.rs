@@ -55,6 +55,7 @@ pub(crate) struct Window {
 
 impl Window {
     /// Goes back to before the first token. Uses are counted for this many terminals.
+    #[inline(always)]
     pub(in crate::parser) fn reset(&mut self, terminals: usize) -> Result<(), NoMemory> {
         self.tokens.clear();
         self.first = 0;

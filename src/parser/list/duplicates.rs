@@ -5,7 +5,6 @@
 //! operands, all but one step in n is of this kind.
 
 use crate::grammar::Nonterminal;
-use crate::parser::actions::Actions;
 use crate::parser::host::Env;
 use crate::parser::order::FEW_STACKS;
 use crate::parser::pass::{Pass, Stack};
@@ -34,6 +33,7 @@ pub(super) struct Duplicates {
 
 impl Duplicates {
     /// Starts a token. Looking for duplicates only pays among many stacks.
+    #[inline(always)]
     pub(super) fn begin(&mut self, env: &Env, stacks: usize) {
         if self.is_active {
             self.done.clear();
@@ -57,22 +57,18 @@ impl Duplicates {
         Ok(self.is_active && self.done.contains_key(&links.id(top)?))
     }
 
-    /// Takes a duplicate through a run of turns that both shift and make a node, and returns its actions at the first
+    /// Takes a duplicate through a run of turns that both shift and make a node, and returns its top at the first
     /// turn of another kind. Where it meets an earlier run, it repeats that one's results.
     #[inline(never)]
-    pub(super) fn run(
-        &mut self,
-        pass: &mut Pass,
-        stack: &mut Stack,
-        mut actions: Actions,
-    ) -> Result<Actions, NoMemory> {
+    pub(super) fn run(&mut self, pass: &mut Pass, mut stack: Stack) -> Result<At, NoMemory> {
         let Env { tables, store, .. } = *pass.env;
         let Pass { links, table, token, outcome, .. } = pass;
         let shifted = &mut outcome.shifted;
+        let mut actions = table.at(tables, links.word(stack.top), token.terminal)?;
         while let (Some(target), Some(plan)) = (actions.shift(), actions.only_rule().map(|rule| tables.plan(rule)))
             && plan.how == How::Node
         {
-            shifted.try_push(Stack { top: links.shift(stack.top, token, target)?, ..*stack })?;
+            shifted.try_push(Stack { top: links.shift(stack.top, token, target)?, ..stack })?;
             let is_raw = |at: u32| links.word_below(stack.top, plan.len - 1 - at).has(Word::RAW);
             store.skip(tables.plans.leaves(plan).filter(|&at| is_raw(at)).count() + 1);
             let under = links.below(stack.top, plan.len);
@@ -82,7 +78,6 @@ impl Duplicates {
                 shifted.extend_from_within(from.shifted..to.shifted);
                 store.skip(to.nodes - from.nodes);
                 stack.top = last;
-                actions = table.at(tables, links.word(last), token.terminal)?;
                 break;
             }
             // Where runs do meet, they pass no more places than the stacks that had their turn did.
@@ -94,6 +89,6 @@ impl Duplicates {
             stack.top = links.push(under, Cell::placeholder(actions.word))?;
         }
         self.runs.try_push((Progress { shifted: shifted.len(), nodes: store.count() }, stack.top))?;
-        Ok(actions)
+        Ok(stack.top)
     }
 }

@@ -44,7 +44,7 @@ struct Fork {
 
 #[derive(Default)]
 pub(super) struct List {
-    todo: Vec<(Fork, Actions)>,
+    todo: Vec<Fork>,
     duplicates: Duplicates,
     popped: Vec<Cell>,
     values: Values,
@@ -61,14 +61,12 @@ impl List {
         let List { todo, duplicates, popped, values } = self;
         pass.table.trim()?;
         duplicates.begin(pass.env, stacks.size_hint().0);
-        todo.clear();
         for Stack { top, ambiguity, .. } in stacks {
             if pass.links[top].has_many_paths {
                 return Err(Halt::NeedsGraph);
             }
-            let actions = pass.table.at(pass.env.tables, pass.links.word(top), pass.token.terminal)?;
-            todo.try_push((Fork { stack: Stack::new(top, ambiguity), is_duplicate: false }, actions))?;
-            order::advance(&mut RealStacks { pass, duplicates, popped, values }, todo, forks)?;
+            let first = Fork { stack: Stack::new(top, ambiguity), is_duplicate: false };
+            order::advance(&mut RealStacks { pass, duplicates, popped, values }, first, todo, forks)?;
         }
         Ok(())
     }
@@ -90,19 +88,20 @@ impl Stacks for RealStacks<'_, '_> {
     }
 
     #[inline(always)]
-    fn begin_turn(&mut self, fork: &mut Fork, mut actions: Actions, forks: &mut usize) -> Result<Actions, Halt> {
-        let before = self.pass.outcome.shifted.len();
+    fn begin_turn(&mut self, fork: &mut Fork, forks: &mut usize) -> Result<Actions, Halt> {
         if fork.is_duplicate {
-            actions = self.duplicates.run(self.pass, &mut fork.stack, actions)?;
+            // Each turn that it runs through is a step, and a choice of two.
+            let before = self.pass.outcome.shifted.len();
+            fork.stack.top = self.duplicates.run(self.pass, fork.stack)?;
+            let turns = self.pass.outcome.shifted.len() - before;
+            self.pass.env.meter.spend(turns).map_err(Halt::Fault)?;
+            *forks = forks.checked_sub(2 * turns).ok_or(Halt::NeedsGraph)?;
         } else {
             self.duplicates.note(self.pass.links, fork.stack.top)?;
         }
-        // Each turn that a duplicate has run through was a step, and a choice of two.
-        let Pass { env, links, table, token, outcome, .. } = &mut *self.pass;
-        let turns = outcome.shifted.len() - before;
-        env.meter.spend(1 + turns).map_err(Halt::Fault)?;
-        *forks = forks.checked_sub(2 * turns).ok_or(Halt::NeedsGraph)?;
-        Ok(table.decided(env.tables, actions, links, fork.stack.top, token)?)
+        let Pass { env, links, table, token, .. } = &mut *self.pass;
+        env.meter.spend(1).map_err(Halt::Fault)?;
+        Ok(table.on(env.tables, links, fork.stack.top, token)?)
     }
 
     #[inline(always)]
@@ -121,21 +120,23 @@ impl Stacks for RealStacks<'_, '_> {
     }
 
     #[inline(always)]
-    fn reduce(&mut self, Fork { stack, is_duplicate }: Fork, rule: Rule) -> Result<(Fork, Actions), Halt> {
+    fn reduce(&mut self, Fork { stack, is_duplicate }: Fork, rule: Rule) -> Result<Fork, Halt> {
         let Pass { env, links, table, token, .. } = &mut *self.pass;
         let plan = env.tables.plan(rule);
-        self.popped.try_resize(self.popped.len().max(plan.len as usize), Cell::placeholder(Word::default()))?;
+        if self.popped.len() < plan.len as usize {
+            self.popped.try_resize(plan.len as usize, Cell::placeholder(Word::default()))?;
+        }
         let popped = &mut self.popped[..plan.len as usize];
         let mut under = stack.top;
         for cell in popped.iter_mut().rev() {
             *cell = links[under].cell;
             under = links[under].parent;
         }
-        let actions = table.after(env.tables, links.word(under), plan.lhs, token.terminal)?;
+        let word = table.find(env.tables, links.word(under), plan.lhs, token.terminal)?.word;
         let node = self.values.translate(env, plan, popped, token).map_err(Halt::Fault)?;
-        let top = links.push(under, Cell::reduced(popped, token).with_node(node, actions.word))?;
+        let top = links.push(under, Cell::reduced(popped, token).with_node(node, word))?;
         let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
         let is_duplicate = is_duplicate || self.duplicates.includes(links, top)?;
-        Ok((Fork { stack: Stack { top, reduced, ..stack }, is_duplicate }, actions))
+        Ok(Fork { stack: Stack { top, reduced, ..stack }, is_duplicate })
     }
 }

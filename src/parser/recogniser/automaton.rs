@@ -169,8 +169,3 @@ impl Automaton {
     }
 
 }
-impl Automaton {
-    pub(super) fn edge_count(&self) -> usize {
-        self.edges.len()
-    }
-}

@@ -15,12 +15,13 @@ use crate::parser::order::{self, FEW_STACKS, Stacks, TooManyForks};
 use crate::parser::stack::Word;
 use crate::support;
 use crate::support::memory::{Grow, NoMemory};
+use crate::support::stress::threshold;
 use crate::tables::How;
 
 /// The most cells and nodes of one edge. Past that the list is faster, and counts would not fit their fields.
 const MOST_WORK: usize = 400;
-/// A shape is cut once it has this many cells. See `should_cut`.
-const CUT_AT: usize = 12;
+/// A shape is cut once a stack has this many cells under its token. See `should_cut`.
+const CUT_AT: usize = threshold(6, 2);
 
 const _: () = assert!(MOST_STACKS <= FEW_STACKS, "the list treats more stacks in another way");
 
@@ -73,7 +74,7 @@ struct Event {
 #[derive(Default)]
 pub(super) struct Learner {
     shape: Shape,
-    todo: Vec<(Fork, Actions)>,
+    todo: Vec<Fork>,
     shifted: Vec<Fork>,
     events: Vec<Event>,
     popped: Vec<Outline>,
@@ -167,8 +168,10 @@ impl Stacks for Run<'_> {
         self.table
     }
 
-    fn begin_turn(&mut self, fork: &mut Fork, mut actions: Actions, _: &mut usize) -> Result<Actions, Halt> {
+    fn begin_turn(&mut self, fork: &mut Fork, _: &mut usize) -> Result<Actions, Halt> {
         self.work += 1;
+        let word = self.shape.get(fork.top).ok_or(Halt::NeedsFrame)?.word;
+        let mut actions = self.table.at(self.env.tables, word, self.token.terminal)?;
         if let Some(depth) = actions.operator_depth(self.env.tables) {
             let level_at = |depth| self.shape.stack(fork.top).nth(depth as usize).map(|cell| cell.word.level());
             let level = depth.map_or(Some(0), level_at).ok_or(Halt::NeedsFrame)?;
@@ -197,7 +200,7 @@ impl Stacks for Run<'_> {
         Ok(answer)
     }
 
-    fn reduce(&mut self, mut fork: Fork, rule: Rule) -> Result<(Fork, Actions), Halt> {
+    fn reduce(&mut self, mut fork: Fork, rule: Rule) -> Result<Fork, Halt> {
         let tables = self.env.tables;
         let plan = tables.plan(rule);
         let mut under = fork.top;
@@ -224,21 +227,17 @@ impl Stacks for Run<'_> {
         }
         self.events.try_push(Event { step, previous, nodes: self.nodes })?;
         fork.top = self.shape.push(under, actions.word, value)?;
-        Ok((fork, actions))
+        Ok(fork)
     }
 }
 
 impl Run<'_> {
     /// Takes all the stacks over the token, last first, as `Forks::step` does.
-    fn advance(&mut self, todo: &mut Vec<(Fork, Actions)>) -> Result<(), Halt> {
+    fn advance(&mut self, todo: &mut Vec<Fork>) -> Result<(), Halt> {
         let mut forks = self.env.settings.fork_limit();
-        todo.clear();
         for origin in (0..self.shape.tops.len()).rev() {
-            let top = self.shape.tops[origin];
-            let word = self.shape.get(top).ok_or(Halt::NeedsFrame)?.word;
-            let actions = self.table.at(self.env.tables, word, self.token.terminal)?;
-            todo.try_push((Fork { top, history: None, origin: origin as u8, ambiguity: 0 }, actions))?;
-            order::advance(self, todo, &mut forks)?;
+            let first = Fork { top: self.shape.tops[origin], history: None, origin: origin as u8, ambiguity: 0 };
+            order::advance(self, first, todo, &mut forks)?;
         }
         Ok(())
     }
@@ -313,15 +312,9 @@ impl Run<'_> {
     /// again in each of its surroundings. So the cut is where that gains most, at an opening bracket; and wherever a
     /// shape grows large.
     fn should_cut(&self) -> bool {
-        static K: std::sync::LazyLock<Vec<usize>> = std::sync::LazyLock::new(|| {
-            std::env::var("K").unwrap_or("12,1,12".into()).split(',').map(|x| x.parse().unwrap()).collect()
-        });
-        let _ = CUT_AT;
         self.shape.tops.iter().any(|&top| {
             let mut cells = self.shape.stack(top);
-            let opens = cells.next().is_some_and(|cell| self.env.tables.opens_brackets(cell.word.state()));
-            let n = cells.count();
-            opens && n >= K[1] || n >= if self.shape.tops.len() > 1 { K[2] } else { K[0] }
+            cells.next().is_some_and(|cell| self.env.tables.opens_brackets(cell.word.state())) || cells.count() >= CUT_AT
         })
     }
 

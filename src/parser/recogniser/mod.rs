@@ -189,4 +189,3 @@ impl Recogniser {
         Ok(self.log.len())
     }
 }
-impl Drop for Recogniser { fn drop(&mut self) { if std::env::var("STAT").is_ok() { let a=&self.automaton; eprintln!("states {} edges {} paths {} steps {}", a.states.len(), a.edge_count(), a.paths.len(), a.steps.len()); } } }
