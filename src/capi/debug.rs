@@ -29,6 +29,7 @@ impl Handle {
         });
     }
 
+    #[inline(always)]
     pub(super) fn show_token(&self, tables: &Tables, terminal: Terminal, position: usize) {
         self.debug(3, |out| {
             _ = out.add("Token ").add(&position).add(": ").add(tables.grammar.name(terminal)).add("\n")
@@ -42,6 +43,7 @@ impl Handle {
         });
     }
 
+    #[inline(always)]
     pub(super) fn show_result(&self, tables: &Tables, parsed: &Parsed, tokens: usize) {
         self.debug(1, |out| {
             let (rules, states) = (tables.grammar.rules.len() - 1, tables.automaton.len());

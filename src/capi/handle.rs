@@ -155,7 +155,7 @@ impl Handle {
         let mut copy = Handle::new(User::Parser);
         let mut codes = Vec::new();
         copy.options.set(self.options.get());
-        copy.registry.trees.allocator().set(self.registry.trees.allocator().get());
+        copy.registry.trees.allocator_setting().set(self.registry.trees.allocator());
         *copy.tables.get_mut() = self.usable_tables().cloned();
         // SAFETY: these are only written by calls that may not run beside this one. A `borrow` would write a flag.
         let unguarded = unsafe { (self.codes.try_borrow_unguarded(), self.costs.try_borrow_unguarded()) };

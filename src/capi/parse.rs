@@ -80,10 +80,12 @@ impl Owner for Callbacks<'_> {
         &self.g.registry.trees.store
     }
 
+    #[inline(always)]
     fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
         self.g.registry.open(names, kind)
     }
 
+    #[inline(always)]
     fn close(&self, root: Node) -> Result<(), Fault> {
         self.g.registry.close(root)
     }

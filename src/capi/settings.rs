@@ -38,16 +38,16 @@ pub unsafe extern "C-unwind" fn gp_set_parse_alloc(g: *mut Handle, func: ParseAl
     let g = handle!(g, None);
     let Some(func) = func else {
         g.error.null("parse_alloc func");
-        return Some(g.registry.trees.allocator().get().alloc);
+        return Some(g.registry.trees.allocator().alloc);
     };
-    Some(swap(g.registry.trees.allocator(), |all: &mut Allocator| &mut all.alloc, func))
+    Some(swap(g.registry.trees.allocator_setting(), |all: &mut Allocator| &mut all.alloc, func))
 }
 
 /// Sets the function that frees tree memory. The default is `free`. With NULL nothing is freed, and trees outlive
 /// `gp_fin`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_parse_free(g: *mut Handle, func: ParseFreeFunc) -> ParseFreeFunc {
-    swap(handle!(g, None).registry.trees.allocator(), |all| &mut all.free, func)
+    swap(handle!(g, None).registry.trees.allocator_setting(), |all| &mut all.free, func)
 }
 
 /// Chooses between chunks of many nodes, the default, and a block for each node. With the arena off, a tree from
@@ -55,7 +55,7 @@ pub unsafe extern "C-unwind" fn gp_set_parse_free(g: *mut Handle, func: ParseFre
 /// that a load and `gp_fin` leave alone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_set_parse_arena(g: *mut Handle, on: bool) -> bool {
-    swap(handle!(g, false).registry.trees.allocator(), |all| &mut all.arena, on)
+    swap(handle!(g, false).registry.trees.allocator_setting(), |all| &mut all.arena, on)
 }
 
 /// Sets the function that hears of syntax errors. The default prints a line to `stderr`, and NULL reports nothing.

@@ -35,7 +35,7 @@ pub(super) struct Reduction {
     pub(super) rule: Rule,
     pub(super) lhs: Nonterminal,
     pub(super) make: Make,
-    /// Unless it is `Empty` or `Other`: how many cells above the top its pick lies, and how many bytes above the top the cell
+    /// Unless it is `Make::Other`: how many cells above the top its pick lies, and how many bytes above the top the cell
     /// under its right side does. Neither is positive.
     pub(super) pick: i8,
     pub(super) under: i16,
@@ -45,7 +45,7 @@ impl Reduction {
     #[inline(always)]
     pub(super) fn new(tables: &Tables, rule: Rule) -> Self {
         let &Plan { lhs, make, len, pick, .. } = tables.plan(rule);
-        if make >= Make::Empty {
+        if make == Make::Other {
             return Reduction { rule, lhs, make, ..Reduction::default() };
         }
         Reduction { rule, lhs, make, pick: (pick + 1).wrapping_sub(len) as i8, under: -(len as i16) * size_of::<Cell>() as i16 }

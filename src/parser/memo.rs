@@ -16,9 +16,9 @@ pub(super) struct Key(pub(super) u32, pub(super) u32);
 /// No real key has all its bits set.
 const VACANT: Key = Key(u32::MAX, u32::MAX);
 
-/// The value comes first, so that its address is the slot's.
+/// The value comes first, so that its address is the slot's. No slot lies across two lines of the processor's cache.
 #[derive(Clone, Copy)]
-#[repr(C)]
+#[repr(C, align(32))]
 struct Slot<T>(T, Key);
 
 /// The caller hashes each key, since it knows which part of it comes last. The two low bits of a hash are ignored.

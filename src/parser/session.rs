@@ -151,7 +151,8 @@ impl Session {
             self.terms.settings = Settings { is_text, ..settings };
             self.terms.meter.set_budget(budget);
             let env = &self.terms.env(owner);
-            let kind = TreeKind { is_ranged: is_text, is_shown: settings.merging, is_loose: false };
+            assert_eq!(env.codes.len(), env.tables.grammar.anode_codes.len(), "the builder reads them unchecked");
+let kind = TreeKind { is_ranged: is_text, is_shown: settings.merging, is_loose: false };
             let opened = owner.open(env.tables.grammar.anode_names.pool(), kind);
             let begun = opened.and_then(|()| Ok(self.engine.begin(env)?));
 self.conclude(begun, Status::Busy)

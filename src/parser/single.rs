@@ -57,6 +57,27 @@ impl Single {
     /// Takes tokens until the source pauses, or until one stops it. The window must be empty, and then has that token.
     #[inline(always)]
     pub(super) fn run(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Stop>, Fault> {
+        while let Some((token, actions)) = self.run_plainly(env, source, window)? {
+            if actions.kind == Kind::Accept {
+                window.done += 1;
+                return env.meter.spend(self.reductions + 1).map(|()| Some(Stop::Accepted));
+            }
+            let token = Token { is_ranked: true, ..token };
+            self.guards.given.clear();
+            let stop = if actions.kind == Kind::Fork { Some(Stop::Fork) } else { self.finish_token(env, actions, &token)? };
+            if stop.is_some() {
+                window.push(token)?;
+                return Ok(stop);
+            }
+            window.done += 1;
+        }
+        Ok(None)
+    }
+
+    /// Takes tokens for as long as each has one action at a time, with no guard. Returns the one that has not, with the
+    /// actions that it has come to, unless the source pauses first.
+    #[inline(always)]
+    fn run_plainly(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<(Token, Actions)>, Fault> {
         let mut top = Top::new(env, &mut self.builder, source.is_text());
         let mut due = &raw const self.due.reduction;
         while let Some(token) = source.next(window)? {
@@ -66,34 +87,18 @@ impl Single {
             top.begin_token(env);
             // SAFETY: the table has not changed since the last shift, whose entry had this reduction.
             let actions = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, &mut reductions, most) }?;
-            if actions.kind == Kind::Shift {
-                due = &raw const actions.reduction;
-                top.shift(&token, Word::shifted(&token, actions.target))?;
-                window.done += 1;
-                if !source.is_classic() {
-                    env.meter.spend(reductions + 1)?;
-                }
-                continue;
+            if actions.kind != Kind::Shift {
+                let actions = *actions;
+                self.reductions = if source.is_classic() { 0 } else { reductions };
+                top.park_early()?;
+                return Ok(Some((token, actions)));
             }
-            if actions.kind == Kind::Accept {
-                top.shift(&token, Word::shifted(&token, actions.target))?;
-                top.park();
-                window.done += 1;
-                return env.meter.spend(reductions + 1).map(|()| Some(Stop::Accepted));
-            }
-            let actions = *actions;
-            top.park_early()?;
-            self.reductions = reductions;
-            self.guards.given.clear();
-            let token = Token { is_ranked: true, ..token };
-            let stop = if actions.kind == Kind::Fork { Some(Stop::Fork) } else { self.finish_token(env, actions, &token)? };
-            if stop.is_some() {
-                window.push(token)?;
-                return Ok(stop);
-            }
+            due = &raw const actions.reduction;
+            top.shift(&token, Word::shifted(&token, actions.target))?;
             window.done += 1;
-            top = Top::new(env, &mut self.builder, source.is_text());
-            due = &raw const self.due.reduction;
+            if !source.is_classic() {
+                env.meter.spend(reductions + 1)?;
+            }
         }
         top.park();
         // SAFETY: as above.
@@ -241,7 +246,7 @@ unsafe fn reduce_all<'a>(
             let actions = ptr::from_ref(table.find(env.tables, under, (*reduction).lhs, token.terminal)?);
             top.set_word((*actions).word);
             *count += 1;
-            if (*actions).kind != Kind::Reduce || *count == most {
+            if (*actions).kind != Kind::Reduce || most != usize::MAX && *count == most {
                 return Ok(&*actions);
             }
             reduction = &raw const (*actions).reduction;

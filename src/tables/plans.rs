@@ -36,7 +36,7 @@ pub(crate) struct Child {
 pub(crate) const SMALL_NODE: usize = 3;
 
 /// The kinds of reduction that the builder's inner loop tells apart. The first five have from 1 to 128 symbols.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Make {
     Nil,
     Pass,
@@ -45,8 +45,6 @@ pub(crate) enum Make {
     Node,
     /// One whose only token is at `pick`.
     NodeWithLeaf,
-    /// An empty rule that makes nil, or a small node.
-    Empty,
     Other,
     /// For a place in the parse table that has no reduction.
     #[default]
@@ -186,7 +184,6 @@ impl Plans {
             How::Leaf if is_short => Make::Leaf,
             How::Node if small.is_some() && token.is_some() => Make::NodeWithLeaf,
             How::Node if small.is_some() => Make::Node,
-            _ if rhs.is_empty() && picks.len() <= SMALL_NODE => Make::Empty,
             _ => Make::Other,
         };
         Ok(Plan {

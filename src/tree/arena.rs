@@ -69,7 +69,6 @@ impl Arena {
     }
 
     /// Begins a tree. None may be open.
-    #[inline(always)]
     pub(super) fn open(&self, is_ranged: bool) -> Result<(), NoMemory> {
         let allocator = self.allocator.get();
         if !allocator.is(&self.in_use.get()) || self.is_ranged.get() != is_ranged {
@@ -88,16 +87,23 @@ impl Arena {
     }
 
     /// Ends the open tree, and gives its memory to the caller.
-    #[inline(always)]
     pub(super) fn close(&self) -> Option<TreeMemory> {
         self.held.borrow_mut().open.take().map(|tree| TreeMemory { to: self.next.get(), ..tree })
     }
 
-    /// Whether no tree is open, and none is half released.
+    /// Whether the open tree lies in the current chunk alone, and its memory may be used again.
     #[inline(always)]
-    pub(super) fn is_idle(&self) -> bool {
+    pub(crate) fn can_start_again(&self) -> bool {
         let held = self.held.borrow();
-        held.open.is_none() && held.releasing.first().is_none()
+        let is_small = held.open_bytes == 0 && held.open.as_ref().is_some_and(|tree| !tree.from.is_null());
+        is_small && self.in_use.get().freeing(&self.allocator.get()).is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn start_again(&self) {
+        let held = self.held.borrow();
+        assert_eq!(held.open_bytes, 0);
+        self.next.set(held.open.as_ref().map_or(self.next.get(), |tree| tree.from));
     }
 
     pub(super) fn abandon(&self) {
@@ -177,7 +183,6 @@ impl Arena {
 
     /// Releases the memory that `take` gives, and returns whether it gave any. It is only asked for it once an earlier
     /// release, which a `longjmp` cut short, is complete.
-    #[inline(always)]
     pub(crate) fn release(&self, take: impl FnOnce() -> Option<TreeMemory>) -> bool {
         if self.held.borrow().releasing.first().is_some() {
             self.finish_releasing();

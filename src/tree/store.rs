@@ -16,7 +16,7 @@ use super::ranges::Ranges;
 use super::tentative::Tentative;
 use crate::error::Fault;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct TreeKind {
     /// Whether its nodes have [ranges](super::ranges).
     pub(crate) is_ranged: bool,
@@ -95,14 +95,25 @@ impl Store {
     ///
     /// # Safety
     /// `names` must end with a NUL unless it is empty, and must live as long as the tree.
-    #[inline(always)]
     pub(crate) unsafe fn open(&self, names: *const [u8], kind: TreeKind) -> Result<(), Fault> {
         self.abandon();
         self.kind.set(kind);
         self.arena.open(kind.is_ranged)?;
-        // Asking for the expected tokens of a watched parse that has not begun starts the listing.
-        self.tentative.borrow_mut().set_listing(false, 0);
         self.names.set(names);
+        self.start()
+    }
+
+    /// Begins a tree of the same kind in the place of the open one, which it abandons. See [`Arena::can_start_again`].
+    #[inline(always)]
+    pub(crate) fn start_again(&self) -> Result<(), Fault> {
+        self.arena.start_again();
+        self.start()
+    }
+
+    #[inline(always)]
+    fn start(&self) -> Result<(), Fault> {
+        let kind = self.kind.get();
+        self.tentative.borrow_mut().clear();
         self.generation.set(self.generation.get() + 1);
         self.has_pieces.set(false);
         self.has_twins.set(false);
@@ -119,37 +130,22 @@ impl Store {
     }
 
     /// Ends the open tree, and returns its memory, unless there is nothing that could ever be freed through that.
-    #[inline(always)]
     pub(crate) fn close(&self, root: Node) -> Result<Option<TreeMemory>, Fault> {
         self.tentative.borrow_mut().clear();
         let is_pool = self.arena.in_use.get().is_pool();
         if !self.kind.get().is_loose && !is_pool {
             return Ok(self.arena.close());
         }
-        self.let_go(root, is_pool).map(|()| None)
-    }
-
-    /// Ends a tree that the program frees, or that nobody does.
-    #[inline(never)]
-    fn let_go(&self, root: Node, is_pool: bool) -> Result<(), Fault> {
         if !is_pool {
             self.free_unreached([root].into_iter(), true)?;
         }
         self.loose.forget();
         self.abandon();
-        Ok(())
+        Ok(None)
     }
 
     /// Releases the open tree, if there is one.
-    #[inline(always)]
     pub(crate) fn abandon(&self) {
-        if !self.arena.is_idle() {
-            self.release_open();
-        }
-    }
-
-    #[inline(never)]
-    fn release_open(&self) {
         self.tentative.borrow_mut().clear();
         if self.kind.get().is_loose {
             self.loose.abandon(&self.arena);

@@ -115,7 +115,7 @@ fn lone_choice(
     // SAFETY: the block has the size of such a node, and an allocator aligns its blocks.
     let make = |block: Block| unsafe { trees.store.choice_at(block.start(), sides, context, is_ranged) };
     if is_loose {
-        return Block::allocate(&trees.allocator().get(), size, false, false).map(make);
+        return Block::allocate(&trees.allocator(), size, false, false).map(make);
     }
     trees.add_lone(size, is_ranged, make)
 }

@@ -37,16 +37,24 @@ impl Freeing {
     ///
     /// # Safety
     /// The program must have given up `root`, and all its own nodes that this reaches.
+    #[inline(always)]
     pub(super) unsafe fn free_from(&self, trees: &Trees, merges: &Merges, root: Node) -> Result<(), NoMemory> {
-        self.free_chain(merges);
-        if !trees.has_choices() && trees.free(root) {
+        if self.0.borrow().chain.is_none() && !trees.has_choices() && trees.free(root) {
             return Ok(());
         }
+        // SAFETY: by the caller's promise.
+        unsafe { self.find_and_free(trees, merges, root) }
+    }
+
+    /// # Safety
+    /// As for `free_from`.
+    unsafe fn find_and_free(&self, trees: &Trees, merges: &Merges, root: Node) -> Result<(), NoMemory> {
+        self.free_chain(merges);
         self.0.borrow_mut().roots.clear();
         let mut found = Ok(());
         if trees.root_is_choice(root).is_some() {
             self.0.borrow_mut().roots.try_push(root)?;
-        } else if let Some(free) = trees.allocator().get().free
+        } else if let Some(free) = trees.allocator().free
             && trees.may_meet_loose()?
         {
             // SAFETY: by the caller's promise.

@@ -37,7 +37,7 @@ impl Registry {
     /// Releases the open tree, if there is one.
     pub(super) fn abandon(&self) {
         self.merges.clear();
-        self.trees.store.abandon();
+        self.trees.abandon();
     }
 
     /// Frees every tree, and all other memory.
@@ -64,6 +64,7 @@ impl Registry {
 
     /// # Safety
     /// The program must have given up `root`, and all its own nodes that this reaches.
+    #[inline(always)]
     pub(super) unsafe fn free_from(&self, root: Node) -> Result<(), NoMemory> {
         // SAFETY: by the caller's promise.
         unsafe { self.freeing.free_from(&self.trees, &self.merges, root) }

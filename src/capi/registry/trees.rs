@@ -30,13 +30,23 @@ pub(in crate::capi) struct Trees {
     is_listed: Cell<bool>,
     has_been_loose: Cell<bool>,
     ledger: RefCell<Ledger>,
+    last: Cell<Last>,
+}
+
+/// Many programs parse a short input, free its tree, and begin again. Entering each such tree in the ledger would take
+/// longer than parsing it. So the last tree stays open in the store until anything else happens, and `file_last` is called.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Last {
+    /// The store has no tree open, or one that is being built.
+    Filed,
+    Closed(Node),
+    /// Its memory is all in the current chunk, and the next tree can take its place.
+    Freed,
 }
 
 #[derive(Default)]
 struct Ledger {
-    /// The tree that was closed last is kept out of the map, as it is often freed before the next is made.
-    newest: Option<(Node, Tree)>,
-    older: Map<Node, Tree>,
+    trees: Map<Node, Tree>,
     /// How many of the trees are lone choices.
     choices: usize,
     /// What lasts until everything is cleared.
@@ -49,27 +59,8 @@ struct Tree {
 }
 
 impl Ledger {
-    #[inline(always)]
-    fn get(&self, root: Node) -> Option<&Tree> {
-        match &self.newest {
-            Some((newest, tree)) if *newest == root => Some(tree),
-            _ => self.older.get(&root),
-        }
-    }
-
-    /// There must be room for one more in `older`.
-    #[inline(always)]
-    fn insert(&mut self, root: Node, tree: Tree) {
-        self.choices += usize::from(tree.is_choice);
-        if let Some((root, tree)) = self.newest.replace((root, tree)) {
-            self.older.insert(root, tree);
-        }
-    }
-
-    #[inline(always)]
     fn remove(&mut self, root: Node) -> Option<TreeMemory> {
-        let newest = self.newest.take_if(|(newest, _)| *newest == root);
-        let tree = newest.map(|(_, tree)| tree).or_else(|| self.older.remove(&root))?;
+        let tree = self.trees.remove(&root)?;
         self.choices -= usize::from(tree.is_choice);
         Some(tree.memory)
     }
@@ -77,12 +68,9 @@ impl Ledger {
     /// Takes out any one holding.
     fn pop(&mut self) -> Option<Holding> {
         self.choices = 0;
-        if let Some((_, tree)) = self.newest.take() {
-            return Some(tree.memory.holding);
-        }
         // Taking trees out of the map one by one is slow, but needs no memory.
-        let batch = if self.lasting.try_reserve(self.older.len()).is_ok() { self.older.len() } else { 1 };
-        let mut trees = self.older.extract_if(|_, _| true).take(batch).map(|(_, tree)| tree.memory.holding);
+        let batch = if self.lasting.try_reserve(self.trees.len()).is_ok() { self.trees.len() } else { 1 };
+        let mut trees = self.trees.extract_if(|_, _| true).take(batch).map(|(_, tree)| tree.memory.holding);
         let first = trees.next();
         self.lasting.extend(trees);
         first.or_else(|| self.lasting.pop())
@@ -107,18 +95,52 @@ impl Trees {
             is_listed: Cell::new(false),
             has_been_loose: Cell::new(false),
             ledger: RefCell::default(),
+            last: Cell::new(Last::Filed),
         }
     }
 
-    pub(in crate::capi) fn allocator(&self) -> &Cell<Allocator> {
+    pub(in crate::capi) fn allocator(&self) -> Allocator {
+        self.store.arena.allocator.get()
+    }
+
+    /// The setting, to change it.
+    pub(in crate::capi) fn allocator_setting(&self) -> &Cell<Allocator> {
+        self.file_last();
         &self.store.arena.allocator
+    }
+
+    fn file_last(&self) {
+        match self.last.replace(Last::Filed) {
+            Last::Filed => {}
+            Last::Freed => self.store.abandon(),
+            // `open` has made room for it, and closing a tree in an arena cannot fail.
+            Last::Closed(root) => {
+                if let Ok(Some(memory)) = self.store.close(root) {
+                    self.ledger.borrow_mut().trees.insert(root, Tree { memory, is_choice: false });
+                }
+            }
+        }
+    }
+
+    /// Releases the tree that is being built, if there is one.
+    pub(in crate::capi) fn abandon(&self) {
+        self.file_last();
+        self.store.abandon();
     }
 
     /// Begins a tree, whose abstract nodes take their names from `names`. Those must be the same until `clear`.
     #[inline(always)]
-    pub(in crate::capi) fn open(&self, names: &[u8], mut kind: TreeKind) -> Result<(), Fault> {
-        self.store.abandon();
-        let allocator = self.allocator().get();
+    pub(in crate::capi) fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
+        if self.last.get() == Last::Freed && kind == self.store.kind() {
+            self.last.set(Last::Filed);
+            return self.store.start_again();
+        }
+        self.open_new(names, kind)
+    }
+
+    fn open_new(&self, names: &[u8], mut kind: TreeKind) -> Result<(), Fault> {
+        self.abandon();
+        let allocator = self.allocator();
         if !allocator.shares_names_with(&self.last_allocator.replace(allocator)) {
             self.names.set(None);
         }
@@ -127,7 +149,7 @@ impl Trees {
         if self.user == User::Copy || kind.is_ranged || !allocator.arena {
             self.start_listing()?;
         }
-        self.ledger.borrow_mut().older.try_reserve(1).map_err(NoMemory::from)?;
+        self.ledger.borrow_mut().trees.try_reserve(1).map_err(NoMemory::from)?;
         let names = match self.names.get() {
             Some(copy) => copy,
             None => self.copy_names(names, allocator)?,
@@ -153,21 +175,32 @@ impl Trees {
     /// Ends the open tree, which lives from now on under its root.
     #[inline(always)]
     pub(in crate::capi) fn close(&self, root: Node) -> Result<(), Fault> {
+        if self.store.arena.is_listing.get() || self.store.kind().is_shown {
+            return self.close_now(root);
+        }
+        debug_assert!(!self.store.kind().is_loose, "with the arena off, blocks are listed");
+        self.last.set(Last::Closed(root));
+        Ok(())
+    }
+
+    fn close_now(&self, root: Node) -> Result<(), Fault> {
         // A merge function can return a node of an earlier tree, which may then be the root of both.
-        let is_shared = self.ledger.borrow().get(root).is_some();
+        let is_shared = self.ledger.borrow().trees.contains_key(&root);
         self.ledger.borrow_mut().lasting.try_reserve(is_shared.into()).map_err(NoMemory::from)?;
         match self.store.close(root)? {
             Some(memory) if is_shared => self.ledger.borrow_mut().lasting.push(memory.holding),
-            Some(memory) => self.ledger.borrow_mut().insert(root, Tree { memory, is_choice: false }),
+            Some(memory) => _ = self.ledger.borrow_mut().trees.insert(root, Tree { memory, is_choice: false }),
             None => {}
         }
         Ok(())
     }
 
     /// Whether `node` is the root of a live tree, and if so, whether that is a lone choice.
-    #[inline(always)]
     pub(super) fn root_is_choice(&self, node: Node) -> Option<bool> {
-        self.ledger.borrow().get(node).map(|tree| tree.is_choice)
+        if self.last.get() == Last::Closed(node) {
+            return Some(false);
+        }
+        self.ledger.borrow().trees.get(&node).map(|tree| tree.is_choice)
     }
 
     pub(super) fn has_choices(&self) -> bool {
@@ -177,15 +210,21 @@ impl Trees {
     /// Frees the tree of which `root` is the root, and returns whether there is one.
     #[inline(always)]
     pub(in crate::capi) fn free(&self, root: Node) -> bool {
+        if self.last.get() == Last::Closed(root) && self.store.arena.can_start_again() {
+            self.last.set(Last::Freed);
+            return true;
+        }
+        self.file_last();
         self.store.arena.release(|| self.ledger.borrow_mut().remove(root))
     }
 
     /// Moves every finished tree to a new owner.
     pub(in crate::capi) fn take_all(&self) -> Trees {
+        self.file_last();
         // The trees hold their chunks, so this frees nothing.
         self.store.arena.leave_chunk();
         let all = Trees::new(self.user);
-        all.allocator().set(self.allocator().get());
+        all.allocator_setting().set(self.allocator());
         all.store.arena.is_listing.set(self.store.arena.is_listing.get());
         all.ledger.swap(&self.ledger);
         self.names.set(None);
@@ -194,7 +233,7 @@ impl Trees {
 
     /// Frees every tree, and all other memory.
     pub(in crate::capi) fn clear(&self) {
-        self.store.abandon();
+        self.abandon();
         self.names.set(None);
         while self.store.arena.release(|| self.ledger.borrow_mut().pop().map(TreeMemory::from)) {}
         self.store.arena.leave_chunk();
@@ -206,11 +245,11 @@ impl Trees {
     /// Lists the blocks that there are in the directory, and from now on each new one.
     fn start_listing(&self) -> Result<(), NoMemory> {
         if !self.is_listed.get() {
+            self.file_last();
             let arena = &self.store.arena;
             arena.is_listing.set(true);
-            let Ledger { newest, older, lasting, .. } = &*self.ledger.borrow();
-            let trees = older.values().chain(newest.iter().map(|(_, tree)| tree));
-            let holdings = trees.map(|tree| &tree.memory.holding).chain(lasting);
+            let Ledger { trees, lasting, .. } = &*self.ledger.borrow();
+            let holdings = trees.values().map(|tree| &tree.memory.holding).chain(lasting);
             holdings.flat_map(Holding::blocks).try_for_each(|block| arena.list(block))?;
             arena.list_own()?;
             self.is_listed.set(true);
@@ -220,7 +259,7 @@ impl Trees {
 
     /// Whether the program may own nodes that it gives to this handle.
     pub(in crate::capi) fn may_be_loose(&self) -> bool {
-        self.user == User::Handle && (self.has_been_loose.get() || !self.allocator().get().arena)
+        self.user == User::Handle && (self.has_been_loose.get() || !self.allocator().arena)
     }
 
     /// The same, and if so, makes sure that all of the library's own are in the directory.
@@ -242,15 +281,17 @@ impl Trees {
         is_ranged: bool,
         make: impl FnOnce(Block) -> Node,
     ) -> Result<Node, Fault> {
+        self.file_last();
         if is_ranged {
             self.start_listing()?;
         }
         // The open tree may have reserved the only place that there is.
-        self.ledger.borrow_mut().older.try_reserve(2).map_err(NoMemory::from)?;
-        let allocator = self.allocator().get();
+        self.ledger.borrow_mut().trees.try_reserve(2).map_err(NoMemory::from)?;
+        let allocator = self.allocator();
         let block = Block::allocate(&allocator, size, false, is_ranged)?;
         let root = make(block);
-        self.ledger.borrow_mut().insert(root, Tree { memory: Holding::of(allocator, block).into(), is_choice: true });
+        self.ledger.borrow_mut().trees.insert(root, Tree { memory: Holding::of(allocator, block).into(), is_choice: true });
+ self.ledger.borrow_mut().choices += 1;
         self.store.arena.list(block).inspect_err(|_| _ = self.free(root))?;
         Ok(root)
     }

@@ -17,8 +17,8 @@ use crate::parser::host::Env;
 use crate::parser::input::Token;
 use crate::parser::stack::{Array, Cell, Word};
 use crate::support::memory::{Grow, NoMemory};
-use crate::tables::{How, Make, Plan, SMALL_NODE};
-use crate::tree::{Leaf, ListEnd, Node, Walk};
+use crate::tables::{How, Make, Plan};
+use crate::tree::{Label, Leaf, ListEnd, Node, Walk};
 
 /// What was overwritten on the token at hand.
 enum Saved {
@@ -89,6 +89,15 @@ impl Builder {
 
     #[inline(always)]
     fn value(&mut self, env: &Env, plan: &Plan, first: usize, next: &Token) -> Result<Node, Fault> {
+        if plan.how == How::Nil {
+            return Ok(env.store.nil());
+        }
+        // Every list begins so.
+        if plan.count == 0 && plan.len == 0 && env.store.has_room() {
+            let label = label(env, plan, env.settings.is_text.then_some([next.previous_end; 2]));
+            // SAFETY: there is room, and the node has no children.
+            return Ok(unsafe { env.store.quick_branch(label, 0, |_| {}) });
+        }
         let cells = &self.array[first..];
         // With a merge function anything may stand in the place of a list, and may be shared.
         if plan.how != How::Append || env.settings.merging {
@@ -195,9 +204,6 @@ impl<'a> Top<'a> {
                 return Ok(under);
             }
             self.park_early()?;
-            if reduction.make == Make::Empty && self.has_room() && env.store.has_room() {
-                return Ok(self.push_empty(env, env.tables.plan(reduction.rule), next)?);
-            }
             self.bits = reduce_slowly(Env { ..*env }, self.builder, reduction.rule, *next)?.to_bits();
             (self.cell, self.last) = self.builder.array.pointers();
             Ok((*self.cell.sub(1)).word())
@@ -222,27 +228,6 @@ impl<'a> Top<'a> {
         }
     }
 
-    /// Pushes the cell of an empty rule on a top that is parked, and returns that one's word.
-    ///
-    /// # Safety
-    /// The plan must be for `Make::Empty`, and the array and the arena must have room.
-    #[inline(always)]
-    unsafe fn push_empty(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<Word, NoMemory> {
-        self.bits = env.store.nil().to_bits();
-        // SAFETY: by the caller's promise. All the children of such a node are nil.
-        unsafe {
-            self.cell = self.cell.add(1);
-            let old = self.cell.replace(Cell::reduced(&[], next));
-            self.builder.saved.try_push(Saved::Cell(self.builder.array.index_of(self.cell), old))?;
-            if plan.how == How::Node {
-                let fill = |slots: *mut usize| slots.cast::<[usize; SMALL_NODE]>().write([self.bits; SMALL_NODE]);
-                let label = label(env, plan, self.is_text.then_some([next.previous_end; 2]));
-                self.bits = env.store.quick_branch(label, plan.count as usize, fill).to_bits();
-            }
-        }
-        Ok(self.word)
-    }
-
     /// The value of a reduction of a usual kind, if the arena has room. [`Values::translate`] says the same plainly.
     ///
     /// # Safety
@@ -257,7 +242,7 @@ impl<'a> Top<'a> {
                 let passed = select_unpredictable(reduction.pick == 0, self.bits, (*picked).bits());
                 return Some(select_unpredictable(reduction.make == Make::Nil, nil, passed));
             }
-            if reduction.make >= Make::Empty || !env.store.has_room() {
+            if reduction.make == Make::Other || !env.store.has_room() {
                 return None;
             }
             let plan = env.tables.plans.of_rule.get_unchecked(reduction.rule.index());
@@ -277,6 +262,7 @@ impl<'a> Top<'a> {
                 }
             }
             let range = self.is_text.then(|| next.covered_from((*first).range[0]));
+            let label = Label { name: plan.name, code: *env.codes.get_unchecked(plan.anode.index()), range };
             let small = &plan.small;
             let fill = |slots: *mut usize| {
                 for (slot, &from) in small.from.iter().enumerate() {
@@ -286,7 +272,7 @@ impl<'a> Top<'a> {
                 slots.add(small.nil_slot.into()).write(nil);
                 slots.add(small.leaf_slot.into()).write(leaf);
             };
-            Some(env.store.quick_branch(label(env, plan, range), plan.count as usize, fill).to_bits())
+            Some(env.store.quick_branch(label, plan.count as usize, fill).to_bits())
         }
     }
 
