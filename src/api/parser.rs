@@ -181,11 +181,7 @@ impl<'a, A> Parser<'a, A> {
         // This only saves copying as the vector grows, and an endless iterator may ask for too much.
         _ = input.attrs.try_reserve_exact(tokens.size_hint().0.min(1 << 24));
         let grammar = input.grammar.clone();
-        let mut source = Pulled {
-            tokens,
-            input: &self.hooks.input,
-            codes: grammar.0.codes(),
-        };
+        let mut source = Pulled { tokens, input: &self.hooks.input, codes: grammar.0.codes() };
         let result = self.session.run_to_end(&self.hooks, &mut source);
         self.conclude(result)
     }

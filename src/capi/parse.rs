@@ -11,7 +11,9 @@ use super::ffi::{boxed, handle};
 use super::handle::Handle;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Costs, Host, Meter, Owner, Parsed, Recovery, Report, Session, Settings, Source, Token, Window};
+use crate::parser::{
+    Choice, Costs, Host, Meter, Owner, Parsed, Recovery, Report, Session, Settings, Source, Token, Window,
+};
 use crate::support::memory::NoMemory;
 use crate::support::text::Text;
 use crate::tables::{Codes, Tables};
@@ -32,8 +34,8 @@ struct Reader<'a, const SKIPS: bool> {
 impl<const SKIPS: bool> Source for Reader<'_, SKIPS> {
     #[inline(always)]
     fn is_classic(&self) -> bool {
- SKIPS
-}
+        SKIPS
+    }
 
     #[inline(always)]
     fn next(&mut self, _: &mut Window) -> Result<Option<Token>, Fault> {

@@ -48,7 +48,13 @@ impl Reduction {
         if make == Make::Other {
             return Reduction { rule, lhs, make, ..Reduction::default() };
         }
-        Reduction { rule, lhs, make, pick: (pick + 1).wrapping_sub(len) as i8, under: -(len as i16) * size_of::<Cell>() as i16 }
+        Reduction {
+            rule,
+            lhs,
+            make,
+            pick: (pick + 1).wrapping_sub(len) as i8,
+            under: -(len as i16) * size_of::<Cell>() as i16,
+        }
     }
 }
 
@@ -97,8 +103,8 @@ enum Rules {
 impl Actions {
     /// With no reduction as yet.
     pub(super) fn due() -> Self {
- Actions { kind: Kind::Reduce, ..Actions::default() }
-}
+        Actions { kind: Kind::Reduce, ..Actions::default() }
+    }
 
     #[inline(always)]
     pub(super) fn shift(&self) -> Option<Word> {
@@ -108,7 +114,8 @@ impl Actions {
     /// The rule, if there is one and no other, and a plain stack can reduce it.
     #[inline(always)]
     pub(super) fn only_rule(&self) -> Option<Rule> {
-        (self.rules == Rules::One && !matches!(self.kind, Kind::Endless | Kind::Undecided)).then_some(self.reduction.rule)
+        (self.rules == Rules::One && !matches!(self.kind, Kind::Endless | Kind::Undecided))
+            .then_some(self.reduction.rule)
     }
 
     /// If the actions are undecided: how far below the top the rule's own operator lies, if it has one.
@@ -159,7 +166,13 @@ impl ActionTable {
     }
 
     #[inline(always)]
-    pub(super) fn find(&mut self, tables: &Tables, under: Word, lhs: Nonterminal, terminal: Terminal) -> Result<&Actions, NoMemory> {
+    pub(super) fn find(
+        &mut self,
+        tables: &Tables,
+        under: Word,
+        lhs: Nonterminal,
+        terminal: Terminal,
+    ) -> Result<&Actions, NoMemory> {
         // The compiler makes one look-up of these two. The borrow checker needs both.
         if self.cached(under, lhs, terminal).is_some() {
             return self.cached(under, lhs, terminal).ok_or(NoMemory);
@@ -174,7 +187,13 @@ impl ActionTable {
     }
 
     /// What becomes of undecided actions in the state of `word` before `token`, if the rule's own operator has `level`.
-    pub(super) fn decide(&mut self, tables: &Tables, word: Word, token: &Token, level: u32) -> Result<Actions, NoMemory> {
+    pub(super) fn decide(
+        &mut self,
+        tables: &Tables,
+        word: Word,
+        token: &Token,
+        level: u32,
+    ) -> Result<Actions, NoMemory> {
         self.search(tables, word, Nonterminal::ROOT, token.terminal, Some(token.operator.verdict(level))).copied()
     }
 
@@ -204,7 +223,14 @@ impl ActionTable {
     }
 
     #[cold]
-    fn search(&mut self, tables: &Tables, under: Word, lhs: Nonterminal, terminal: Terminal, verdict: Option<Verdict>) -> Result<&Actions, NoMemory> {
+    fn search(
+        &mut self,
+        tables: &Tables,
+        under: Word,
+        lhs: Nonterminal,
+        terminal: Terminal,
+        verdict: Option<Verdict>,
+    ) -> Result<&Actions, NoMemory> {
         let (mut hash, mut key) = (hash(under, lhs, terminal), key(under, lhs, terminal));
         // A verdict takes the place of the word's low flags. Such entries are rare enough to do without the cache's speed.
         key.0 |= verdict.map_or(0, |verdict| verdict as u32 + 1);
@@ -221,7 +247,14 @@ impl ActionTable {
         self.memo.cache(hash, key, actions)
     }
 
-    fn work_out(&mut self, tables: &Tables, under: State, lhs: Nonterminal, terminal: Terminal, verdict: Option<Verdict>) -> Result<Actions, NoMemory> {
+    fn work_out(
+        &mut self,
+        tables: &Tables,
+        under: State,
+        lhs: Nonterminal,
+        terminal: Terminal,
+        verdict: Option<Verdict>,
+    ) -> Result<Actions, NoMemory> {
         let mut state = if lhs == Nonterminal::ROOT { under } else { tables.goto(under, lhs) };
         let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
         // To skip a unit rule takes the state under it, which is not known of the top of a stack.
@@ -243,7 +276,13 @@ impl ActionTable {
         let shift = loop {
             if let Some(rule) = tables.undecided(state, terminal).filter(|_| verdict.is_none()) {
                 let reduction = Reduction::new(tables, rule);
-                return Ok(Actions { word: state.into(), reduction, rules: Rules::One, kind: Kind::Undecided, ..Actions::default() });
+                return Ok(Actions {
+                    word: state.into(),
+                    reduction,
+                    rules: Rules::One,
+                    kind: Kind::Undecided,
+                    ..Actions::default()
+                });
             }
             let (shift, rules) = tables.decided_actions(state, terminal, verdict);
             self.scratch.clear();
@@ -259,17 +298,26 @@ impl ActionTable {
             (Some(_), []) if terminal == Terminal::END => Kind::Accept,
             (Some(_), _) if terminal != Terminal::END && rules.iter().all(|&rule| leads_nowhere(rule)) => Kind::Shift,
             (None, &[rule]) if !guarded(rule) => Kind::Reduce,
-            _ if rules.len() + usize::from(shift.is_some()) > 1 && !rules.iter().any(|&rule| guarded(rule)) => Kind::Fork,
+            _ if rules.len() + usize::from(shift.is_some()) > 1 && !rules.iter().any(|&rule| guarded(rule)) => {
+                Kind::Fork
+            }
             _ => Kind::Other,
         };
         let is_plain = |&rule: &Rule| !guarded(rule) && tables.plan(rule).len > 0;
-        let (rules, reduction) = match (rules, shift.and_then(|target| tables.only_reduction(target)).filter(is_plain)) {
+        let (rules, reduction) = match (rules, shift.and_then(|target| tables.only_reduction(target)).filter(is_plain))
+        {
             ([], None) => (Rules::None, Reduction::default()),
             ([], Some(due)) => (Rules::None, Reduction::new(tables, due)),
             (&[rule], _) if kind == Kind::Reduce => (Rules::One, Reduction::new(tables, rule)),
             (&[rule], _) => (Rules::One, Reduction { rule, ..Reduction::default() }),
             _ => (Rules::Several, Reduction { rule: Rule(self.lists.intern(rules)?), ..Reduction::default() }),
         };
-        Ok(Actions { word: state.into(), target: shift.map_or(Word::default(), |target| Word(Word::from(target).0 | Word::RAW)), reduction, rules, kind })
+        Ok(Actions {
+            word: state.into(),
+            target: shift.map_or(Word::default(), |target| Word(Word::from(target).0 | Word::RAW)),
+            reduction,
+            rules,
+            kind,
+        })
     }
 }

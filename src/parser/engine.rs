@@ -36,7 +36,9 @@ enum Mode {
     Recognising,
     /// The list or the graph. If the window has kept all the tokens since the fork, and no guard has been asked, the
     /// graph can start again from the array.
-    Forked { can_restart: bool },
+    Forked {
+        can_restart: bool,
+    },
     Recovering,
     /// The array holds the start symbol and the end of input.
     Accepted,
@@ -304,7 +306,9 @@ impl Engine {
         let Engine { expected, single: Single { builder, table, .. }, forks, .. } = self;
         match self.mode {
             Mode::Single => expected.of_array(env, table, &mut forks.links, &mut builder.array, None),
-            Mode::Recognising => expected.of_array(env, table, &mut forks.links, &mut builder.array, Some(&self.recogniser)),
+            Mode::Recognising => {
+                expected.of_array(env, table, &mut forks.links, &mut builder.array, Some(&self.recogniser))
+            }
             Mode::Forked { .. } => expected.of_stacks(env, table, &mut forks.links, &forks.stacks),
             Mode::Recovering | Mode::Accepted => Ok(&[]),
         }

@@ -48,8 +48,8 @@ impl Expected {
             self.tops.try_push(links.mirror(array)?)?;
         }
         if let Some(recogniser) = recogniser {
- self.followed = Some(recogniser.follow(env.tables, followed.unwrap_or(0), links, &mut self.tops)?);
-}
+            self.followed = Some(recogniser.follow(env.tables, followed.unwrap_or(0), links, &mut self.tops)?);
+        }
         self.stacks.clear();
         self.stacks.try_extend(self.tops.iter().map(|&top| Stack::new(top, 0)))?;
         Prober { env, links, table, probe: &mut self.probe }.expected(&self.stacks, &mut self.found)?;

@@ -1,12 +1,12 @@
 //! The parser while it has real stacks: whether the list or the graph takes them, and the upkeep of their memory.
 #![allow(unsafe_code)]
 
-use super::single::Single;
 use super::graph::Graph;
 use super::host::Env;
 use super::input::Token;
 use super::list::{Entry, Halt, List, Merger};
 use super::pass::{Outcome, Pass, Stack};
+use super::single::Single;
 use super::stack::{Array, At, Links};
 use crate::error::Fault;
 use crate::support::memory::{Grow, NoMemory};

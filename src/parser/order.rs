@@ -39,7 +39,8 @@ pub(super) trait Stacks {
 #[inline(always)]
 pub(super) fn advance<S: Stacks>(
     stacks: &mut S,
-    first: S::Stack, todo: &mut Vec<S::Stack>,
+    first: S::Stack,
+    todo: &mut Vec<S::Stack>,
     forks: &mut usize,
 ) -> Result<(), S::Error> {
     todo.clear();

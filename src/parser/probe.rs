@@ -84,7 +84,14 @@ impl Prober<'_> {
             tops = &alone;
         }
         let env = &Env { settings: &Settings::DEFAULT, ..*self.env };
-        let pass = &mut Pass { env, links: self.links, table: self.table, guards: &mut Guards::default(), token, outcome: &mut self.probe.outcome };
+        let pass = &mut Pass {
+            env,
+            links: self.links,
+            table: self.table,
+            guards: &mut Guards::default(),
+            token,
+            outcome: &mut self.probe.outcome,
+        };
         self.probe.graph.advance(pass, tops.iter().copied(), false)?;
         self.probe.work += self.probe.graph.work();
         Ok(&self.probe.outcome.shifted)

@@ -101,7 +101,13 @@ impl Session {
     }
 
     #[inline(never)]
-    pub(crate) fn push_slowly(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
+    pub(crate) fn push_slowly(
+        &mut self,
+        owner: &impl Owner,
+        code: i32,
+        attr: usize,
+        operator: Operator,
+    ) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
         self.enter(owner, false)?;
         let token = &mut Some(Token { operator, ..Token::new(terminal, attr) });
@@ -147,15 +153,15 @@ impl Session {
 
     #[inline(never)]
     fn begin(&mut self, owner: &impl Owner, is_text: bool) -> Result<(), Fault> {
-            let (settings, budget) = owner.terms();
-            self.terms.settings = Settings { is_text, ..settings };
-            self.terms.meter.set_budget(budget);
-            let env = &self.terms.env(owner);
-            assert_eq!(env.codes.len(), env.tables.grammar.anode_codes.len(), "the builder reads them unchecked");
-let kind = TreeKind { is_ranged: is_text, is_shown: settings.merging, is_loose: false };
-            let opened = owner.open(env.tables.grammar.anode_names.pool(), kind);
-            let begun = opened.and_then(|()| Ok(self.engine.begin(env)?));
-self.conclude(begun, Status::Busy)
+        let (settings, budget) = owner.terms();
+        self.terms.settings = Settings { is_text, ..settings };
+        self.terms.meter.set_budget(budget);
+        let env = &self.terms.env(owner);
+        assert_eq!(env.codes.len(), env.tables.grammar.anode_codes.len(), "the builder reads them unchecked");
+        let kind = TreeKind { is_ranged: is_text, is_shown: settings.merging, is_loose: false };
+        let opened = owner.open(env.tables.grammar.anode_names.pool(), kind);
+        let begun = opened.and_then(|()| Ok(self.engine.begin(env)?));
+        self.conclude(begun, Status::Busy)
     }
 
     fn close(&mut self, owner: &impl Owner, result: Result<Option<Parsed>, Fault>) -> Result<Parsed, Fault> {

@@ -45,7 +45,14 @@ pub(super) struct Single {
 impl Single {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let table = ActionTable::new(false)?;
-        Ok(Single { builder: Builder::new()?, table, guards: Guards::default(), due: Actions::due(), most_reductions: 0, reductions: 0, })
+        Ok(Single {
+            builder: Builder::new()?,
+            table,
+            guards: Guards::default(),
+            due: Actions::due(),
+            most_reductions: 0,
+            reductions: 0,
+        })
     }
 
     /// Must be called when another tier has changed the array.
@@ -56,7 +63,12 @@ impl Single {
 
     /// Takes tokens until the source pauses, or until one stops it. The window must be empty, and then has that token.
     #[inline(always)]
-    pub(super) fn run(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<Stop>, Fault> {
+    pub(super) fn run(
+        &mut self,
+        env: &Env,
+        source: &mut impl Source,
+        window: &mut Window,
+    ) -> Result<Option<Stop>, Fault> {
         while let Some((token, actions)) = self.run_plainly(env, source, window)? {
             if actions.kind == Kind::Accept {
                 window.done += 1;
@@ -64,7 +76,8 @@ impl Single {
             }
             let token = Token { is_ranked: true, ..token };
             self.guards.given.clear();
-            let stop = if actions.kind == Kind::Fork { Some(Stop::Fork) } else { self.finish_token(env, actions, &token)? };
+            let stop =
+                if actions.kind == Kind::Fork { Some(Stop::Fork) } else { self.finish_token(env, actions, &token)? };
             if stop.is_some() {
                 window.push(token)?;
                 return Ok(stop);
@@ -77,7 +90,12 @@ impl Single {
     /// Takes tokens for as long as each has one action at a time, with no guard. Returns the one that has not, with the
     /// actions that it has come to, unless the source pauses first.
     #[inline(always)]
-    fn run_plainly(&mut self, env: &Env, source: &mut impl Source, window: &mut Window) -> Result<Option<(Token, Actions)>, Fault> {
+    fn run_plainly(
+        &mut self,
+        env: &Env,
+        source: &mut impl Source,
+        window: &mut Window,
+    ) -> Result<Option<(Token, Actions)>, Fault> {
         let mut top = Top::new(env, &mut self.builder, source.is_text());
         let mut due = &raw const self.due.reduction;
         while let Some(token) = source.next(window)? {
@@ -174,7 +192,17 @@ impl Single {
             if let Some(rule) = rule {
                 let reduction = &Reduction::new(env.tables, rule);
                 // SAFETY: the table has given this rule for the state on top.
-                actions = *unsafe { reduce_all(env, &mut self.table, &mut top, reduction, token, &mut self.reductions, self.most_reductions) }?;
+                actions = *unsafe {
+                    reduce_all(
+                        env,
+                        &mut self.table,
+                        &mut top,
+                        reduction,
+                        token,
+                        &mut self.reductions,
+                        self.most_reductions,
+                    )
+                }?;
                 if actions.kind != Kind::Shift {
                     top.park_early()?;
                     continue;

@@ -38,8 +38,8 @@ impl<'a> Lexing<'a> {
 impl Source for Lexing<'_> {
     #[inline(always)]
     fn is_text(&self) -> bool {
- true
-}
+        true
+    }
 
     #[inline(always)]
     fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {

@@ -177,7 +177,9 @@ impl Plans {
         let mut tokens = self.children[from..].iter().filter(|child| child.is_token).map(|child| child.from);
         let token = tokens.next();
         let is_short = (1..=128).contains(&rhs.len());
-        let small = (is_short && how == How::Node && tokens.next().is_none()).then(|| Small::new(picks, rhs.len(), token)).flatten();
+        let small = (is_short && how == How::Node && tokens.next().is_none())
+            .then(|| Small::new(picks, rhs.len(), token))
+            .flatten();
         let make = match how {
             How::Nil if is_short => Make::Nil,
             How::Pass if is_short => Make::Pass,

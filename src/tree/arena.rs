@@ -111,8 +111,8 @@ impl Arena {
     }
 
     pub(super) fn open_bytes(&self) -> usize {
- self.held.borrow().open_bytes
-}
+        self.held.borrow().open_bytes
+    }
 
     /// Room for a node or an array of the open tree. `bytes` must be a whole number of words.
     #[inline(always)]

@@ -33,7 +33,8 @@ impl Store {
     /// Whether the current chunk has room for a leaf and a small node. With the arena off, there is no chunk.
     #[inline(always)]
     pub(crate) fn has_room(&self) -> bool {
-        self.arena.next.get().addr() + node_size(0, true) + node_size(SMALL_NODE + 1, true) <= self.arena.end.get().addr()
+        self.arena.next.get().addr() + node_size(0, true) + node_size(SMALL_NODE + 1, true)
+            <= self.arena.end.get().addr()
     }
 
     /// # Safety

@@ -290,8 +290,11 @@ impl Trees {
         let allocator = self.allocator();
         let block = Block::allocate(&allocator, size, false, is_ranged)?;
         let root = make(block);
-        self.ledger.borrow_mut().trees.insert(root, Tree { memory: Holding::of(allocator, block).into(), is_choice: true });
- self.ledger.borrow_mut().choices += 1;
+        self.ledger
+            .borrow_mut()
+            .trees
+            .insert(root, Tree { memory: Holding::of(allocator, block).into(), is_choice: true });
+        self.ledger.borrow_mut().choices += 1;
         self.store.arena.list(block).inspect_err(|_| _ = self.free(root))?;
         Ok(root)
     }

@@ -11,7 +11,6 @@ use std::ptr;
 
 use super::values::{Values, label, node_of};
 use crate::error::Fault;
-use crate::grammar::Rule;
 use crate::parser::actions::Reduction;
 use crate::parser::host::Env;
 use crate::parser::input::Token;
@@ -73,48 +72,6 @@ impl Builder {
         }
         Ok(root)
     }
-
-    /// Makes any reduction, on a stack that is all in the array. Returns its value, and leaves its cell on top.
-    #[inline(always)]
-    fn reduce(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<Node, Fault> {
-        let first = self.array.len() - plan.len as usize;
-        let node = self.value(env, plan, first, next)?;
-        self.array.set_len(first + 1)?;
-        if plan.len == 0 {
-            let old = std::mem::replace(&mut self.array[first], Cell::reduced(&[], next));
-            self.saved.try_push(Saved::Cell(first, old))?;
-        }
-        Ok(node)
-    }
-
-    #[inline(always)]
-    fn value(&mut self, env: &Env, plan: &Plan, first: usize, next: &Token) -> Result<Node, Fault> {
-        if plan.how == How::Nil {
-            return Ok(env.store.nil());
-        }
-        // Every list begins so.
-        if plan.count == 0 && plan.len == 0 && env.store.has_room() {
-            let label = label(env, plan, env.settings.is_text.then_some([next.previous_end; 2]));
-            // SAFETY: there is room, and the node has no children.
-            return Ok(unsafe { env.store.quick_branch(label, 0, |_| {}) });
-        }
-        let cells = &self.array[first..];
-        // With a merge function anything may stand in the place of a list, and may be shared.
-        if plan.how != How::Append || env.settings.merging {
-            return self.values.translate(env, plan, cells, next);
-        }
-        let mut list = node_of(env, &cells[0])?;
-        let mut item = node_of(env, &cells[cells.len() - 1])?;
-        let range = env.settings.is_text.then(|| next.covered_from(cells[0].range[0]));
-        if let Some([start, _]) = range.filter(|_| plan.begins_empty) {
-            list = env.store.not_before(list, start, &mut self.values.twins)?;
-            item = env.store.not_before(item, start, &mut self.values.twins)?;
-        }
-        self.saved.try_push(Saved::List(env.store.end_of(list)))?;
-        // SAFETY: only the rules of a repetition give this cell its value, and each makes an abstract node. This is the
-        // only stack, and with no merge function no user code has seen the node.
-        unsafe { env.store.append(list, item, range) }
-    }
 }
 
 /// The top of the array, in registers. While it exists, the array is used through it alone.
@@ -155,13 +112,8 @@ impl<'a> Top<'a> {
     #[inline(always)]
     pub(in crate::parser) fn park_early(&mut self) -> Result<(), NoMemory> {
         self.park();
-        let Builder { array, len_before, count_before, saved, .. } = self.builder;
-        if !self.cell_before.is_null() {
-            *len_before = array.index_of(self.cell_before) + 1;
-            *count_before = self.count_before;
-            saved.clear();
-            self.cell_before = ptr::null_mut();
-        }
+        self.begin_saving();
+        let Builder { array, saved, .. } = self.builder;
         // SAFETY: `cell` is in the array, and the bits and the word agree.
         unsafe {
             if (*self.cell).bits() != self.bits || (*self.cell).word() != self.word {
@@ -170,6 +122,17 @@ impl<'a> Top<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Tells the builder what `begin_token` has marked, unless that has been done.
+    #[inline(always)]
+    fn begin_saving(&mut self) {
+        if !self.cell_before.is_null() {
+            self.builder.len_before = self.builder.array.index_of(self.cell_before) + 1;
+            self.builder.count_before = self.count_before;
+            self.builder.saved.clear();
+            self.cell_before = ptr::null_mut();
+        }
     }
 
     /// Marks the point that `undo` goes back to.
@@ -197,17 +160,90 @@ impl<'a> Top<'a> {
     /// The rule must be of the environment's tables, and finished in the state on top. The stack then has its right side,
     /// with a node in each nonterminal's cell, and a cell below it.
     #[inline(always)]
-    pub(in crate::parser) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<Word, Fault> {
+    pub(in crate::parser) unsafe fn reduce(
+        &mut self,
+        env: &Env,
+        reduction: &Reduction,
+        next: &Token,
+    ) -> Result<Word, Fault> {
         // SAFETY: by the caller's promise.
         unsafe {
             if let Some(under) = self.reduce_quickly(env, reduction, next) {
                 return Ok(under);
             }
-            self.park_early()?;
-            self.bits = reduce_slowly(Env { ..*env }, self.builder, reduction.rule, *next)?.to_bits();
-            (self.cell, self.last) = self.builder.array.pointers();
+            // The call gets copies. Given the addresses of the originals, it would keep them out of registers in the loop.
+            let mut copy = Top { builder: &mut *self.builder, ..*self };
+            copy.reduce_slowly(&Env { ..*env }, env.tables.plan(reduction.rule), &{ *next })?;
+            self.cell = copy.cell;
+            self.last = copy.last;
+            self.bits = copy.bits;
+            self.cell_before = copy.cell_before;
             Ok((*self.cell.sub(1)).word())
         }
+    }
+
+    /// # Safety
+    /// As for `reduce`.
+    #[inline(never)]
+    unsafe fn reduce_slowly(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<(), Fault> {
+        // SAFETY: by the caller's promise. The bits and the word agree.
+        unsafe {
+            if plan.len == 0 {
+                return self.reduce_empty(env, plan, next);
+            }
+            // The top is in its cell just for the length of the call.
+            let old = *self.cell;
+            (*self.cell).set(self.bits, self.word);
+            let first = self.cell.sub(plan.len as usize - 1);
+            let cells = std::slice::from_raw_parts(first, plan.len as usize);
+            // With a merge function anything may stand in the place of a list, and may be shared.
+            let node = match plan.how {
+                How::Append if !env.settings.merging => self.append(env, plan, cells, next),
+                _ => self.builder.values.translate(env, plan, cells, next),
+            };
+            *self.cell = old;
+            self.bits = node?.to_bits();
+            self.cell = first;
+        }
+        Ok(())
+    }
+
+    /// Pushes a cell, in the place of one that an earlier reduction on this token may have popped.
+    #[inline(always)]
+    fn reduce_empty(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<(), Fault> {
+        // Every list begins with such a node.
+        let node = if plan.how == How::Node && plan.count == 0 && env.store.has_room() {
+            // SAFETY: there is room, and the node has no children.
+            unsafe {
+                env.store.quick_branch(label(env, plan, self.is_text.then_some([next.previous_end; 2])), 0, |_| {})
+            }
+        } else {
+            self.builder.values.translate(env, plan, &[], next)?
+        };
+        self.park_early()?;
+        self.cell = self.cell.wrapping_add(1);
+        // SAFETY: there is a cell above the top.
+        let old = unsafe { self.cell.replace(Cell::reduced(&[], next)) };
+        self.builder.saved.try_push(Saved::Cell(self.builder.array.index_of(self.cell), old))?;
+        self.bits = node.to_bits();
+        Ok(self.keep_room()?)
+    }
+
+    /// Adds the last of `cells` to the list in the first, in place.
+    #[inline(always)]
+    fn append(&mut self, env: &Env, plan: &Plan, cells: &[Cell], next: &Token) -> Result<Node, Fault> {
+        let mut list = node_of(env, &cells[0])?;
+        let mut item = node_of(env, &cells[cells.len() - 1])?;
+        let range = self.is_text.then(|| next.covered_from(cells[0].range[0]));
+        if let Some([start, _]) = range.filter(|_| plan.begins_empty) {
+            list = env.store.not_before(list, start, &mut self.builder.values.twins)?;
+            item = env.store.not_before(item, start, &mut self.builder.values.twins)?;
+        }
+        self.begin_saving();
+        self.builder.saved.try_push(Saved::List(env.store.end_of(list)))?;
+        // SAFETY: only the rules of a repetition give this cell its value, and each makes an abstract node. This is the
+        // only stack, and with no merge function no user code has seen the node.
+        unsafe { env.store.append(list, item, range) }
     }
 
     /// The same, if that can be done with no call, and without writing to the array.
@@ -215,7 +251,12 @@ impl<'a> Top<'a> {
     /// # Safety
     /// As for `reduce`.
     #[inline(always)]
-    pub(in crate::parser) unsafe fn reduce_quickly(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Option<Word> {
+    pub(in crate::parser) unsafe fn reduce_quickly(
+        &mut self,
+        env: &Env,
+        reduction: &Reduction,
+        next: &Token,
+    ) -> Option<Word> {
         debug_assert!(self.builder.array.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
         // SAFETY: by the caller's promise.
         unsafe {
@@ -256,7 +297,10 @@ impl<'a> Top<'a> {
                     return None;
                 }
                 let range = self.is_text.then_some(token.range);
-                leaf = env.store.quick_leaf(Leaf { code: plan.code, attr: token.bits(), inserted: false, range }).to_bits();
+                leaf = env
+                    .store
+                    .quick_leaf(Leaf { code: plan.code, attr: token.bits(), inserted: false, range })
+                    .to_bits();
                 if reduction.make == Make::Leaf {
                     return Some(leaf);
                 }
@@ -286,6 +330,11 @@ impl<'a> Top<'a> {
     #[inline(always)]
     pub(in crate::parser) fn shift(&mut self, token: &Token, word: Word) -> Result<(), NoMemory> {
         self.push(token, word);
+        self.keep_room()
+    }
+
+    #[inline(always)]
+    fn keep_room(&mut self) -> Result<(), NoMemory> {
         if self.cell == self.last {
             (self.cell, self.last) = widen(&mut self.builder.array, self.cell)?;
         }
@@ -316,12 +365,6 @@ impl<'a> Top<'a> {
             }
         }
     }
-}
-
-/// This takes copies. Given their addresses, it would keep the originals out of registers in the inner loop.
-#[inline(never)]
-fn reduce_slowly(env: Env, builder: &mut Builder, rule: Rule, next: Token) -> Result<Node, Fault> {
-    builder.reduce(&env, env.tables.plan(rule), &next)
 }
 
 #[cold]

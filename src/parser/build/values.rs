@@ -24,7 +24,7 @@ pub(in crate::parser) fn node_of(env: &Env, cell: &Cell) -> Result<Node, Fault> 
 
 #[inline(always)]
 pub(super) fn label(env: &Env, plan: &Plan, range: Option<Bytes>) -> Label {
- Label { name: plan.name, code: env.codes[plan.anode.index()], range }
+    Label { name: plan.name, code: env.codes[plan.anode.index()], range }
 }
 
 /// Scratch space for making values.
@@ -64,9 +64,7 @@ impl Values {
         }
         match plan.how {
             How::Append => env.store.piece(range, &self.children),
-            _ => {
-                env.store.branch(label(env, plan, range), &self.children)
-            }
+            _ => env.store.branch(label(env, plan, range), &self.children),
         }
     }
 }

@@ -23,8 +23,8 @@ impl Operator {
 
     #[inline(always)]
     pub(crate) fn bits(self) -> u16 {
- self.0
-}
+        self.0
+    }
 
     pub(crate) fn level(self) -> u32 {
         u32::from(self.0 >> 2)

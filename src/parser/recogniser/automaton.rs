@@ -4,10 +4,10 @@
 
 use super::shape::Shape;
 use crate::grammar::Rule;
+use crate::parser::actions::Reduction;
 use crate::parser::memo::{Key, Memo};
 use crate::parser::stack::Word;
 use crate::support::Run;
-use crate::parser::actions::Reduction;
 use crate::support::memory::{NoMemory, held};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
@@ -28,7 +28,10 @@ pub(super) enum Input {
     Token(u32),
     Frame(StateId),
     /// A cell of the array, which lies below the frames.
-    Cell { word: Word, is_nil: bool },
+    Cell {
+        word: Word,
+        is_nil: bool,
+    },
     Answer(bool),
 }
 
@@ -62,58 +65,20 @@ pub(super) fn hash(Key(state, input): Key) -> u32 {
     (input.wrapping_mul(0x9e37_79b9) >> 14).wrapping_add(4 * state)
 }
 
-/// What the recogniser does after an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Then {
-    /// Several stacks have shifted the token. Reads the next.
-    Read,
-    /// One stack has shifted the token, and has won.
-    Play,
-    /// A reduction reaches below the shape. Pops a frame, and shows it to the new state.
-    Pop,
-    /// Asks the guard of a rule, and shows the answer to the new state.
-    Ask,
-    /// Lets the list take over.
-    HandOver,
-}
-
-/// With its key, an edge takes 16 bytes.
+/// What the recogniser does next.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Edge {
-    pub(super) to: StateId,
-    /// The frame to push, or `START`.
-    pub(super) frame: StateId,
-    /// A `Then` in the top byte. Under it, the rule to ask about, or else the index of the first of the edge's paths.
-    packed: u32,
-}
-
-impl Edge {
-    pub(super) const HAND_OVER: Edge = Edge::new(Then::HandOver, START, 0);
-
-    pub(super) const fn new(then: Then, to: StateId, index: u32) -> Edge {
-        debug_assert!(index < 1 << 24);
-        Edge { to, frame: START, packed: (then as u32) << 24 | index }
-    }
-
-    #[inline(always)]
-    pub(super) fn then(self) -> Then {
-        match self.packed >> 24 {
-            0 => Then::Read,
-            1 => Then::Play,
-            2 => Then::Pop,
-            3 => Then::Ask,
-            _ => Then::HandOver,
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn paths(self) -> u32 {
-        self.packed % (1 << 24)
-    }
-
-    pub(super) fn rule(self) -> Rule {
-        Rule(self.paths())
-    }
+pub(super) enum Edge {
+    /// Several stacks have shifted the token, by the paths from this index on. Pushes the frame, unless that is `START`.
+    Read { paths: u32, frame: StateId, to: StateId },
+    /// One has, and has won.
+    Play { path: u32 },
+    /// A reduction reaches below the shape. Pops a frame, and shows it to the new state.
+    Pop { to: StateId },
+    /// Asks the guard of a rule, and shows the answer to the new state.
+    Ask { rule: Rule, to: StateId },
+    /// Lets the list take over.
+    #[default]
+    HandOver,
 }
 
 /// How one stack got over a token. An edge has a path for each stack that is left after it, in their order.
@@ -167,5 +132,4 @@ impl Automaton {
     pub(super) fn state(&mut self, packed: &[u64]) -> Result<StateId, NoMemory> {
         StateId::try_from(self.states.intern(packed)?).map_err(|_| NoMemory)
     }
-
 }

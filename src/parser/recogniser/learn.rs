@@ -5,7 +5,7 @@
 //! one for each frame or answer, are learnt by running again with what was missing. So learning itself looks at no real
 //! stack and calls no user code.
 
-use super::automaton::{Automaton, Edge, Input, Path, START, StateId, Step, Then};
+use super::automaton::{Automaton, Edge, Input, Path, START, StateId, Step};
 use super::shape::{MOST_STACKS, NIL, Name, Outline, Place, Shape};
 use crate::grammar::Rule;
 use crate::parser::actions::{ActionTable, Actions, Reduction};
@@ -107,29 +107,18 @@ impl Learner {
         table.trim()?;
         shifted.clear();
         events.clear();
-        let mut run = Run {
-            env,
-            table,
-            token,
-            shape,
-            shifted,
-            events,
-            popped,
-            answers,
-            token_name: None,
-            work: 0,
-            nodes: 0,
-        };
+        let mut run =
+            Run { env, table, token, shape, shifted, events, popped, answers, token_name: None, work: 0, nodes: 0 };
         let edge = match run.advance(todo).and_then(|()| run.merge()) {
             Ok(()) => run.shifting_edge(automaton)?,
-            Err(Halt::NeedsFrame) => run.pause(automaton, answers)?.map(|to| Edge::new(Then::Pop, to, 0)),
+            Err(Halt::NeedsFrame) => run.pause(automaton, answers)?.map(|to| Edge::Pop { to }),
             Err(Halt::NeedsAnswer(rule)) if answers.count < 15 => {
-                run.pause(automaton, answers)?.map(|to| Edge::new(Then::Ask, to, rule.0))
+                run.pause(automaton, answers)?.map(|to| Edge::Ask { rule, to })
             }
             Err(Halt::NeedsAnswer(_) | Halt::NeedsList) => None,
             Err(Halt::NoMemory) => return Err(NoMemory),
         };
-        Ok(edge.unwrap_or(Edge::HAND_OVER))
+        Ok(edge.unwrap_or(Edge::HandOver))
     }
 }
 
@@ -220,7 +209,8 @@ impl Stacks for Run<'_> {
             _ => None,
         };
         let previous = fork.history.replace(self.events.len() as u16);
-        let step = Step { reduction: Reduction::new(tables, rule), word: actions.word, lost: self.lost_since(previous) };
+        let step =
+            Step { reduction: Reduction::new(tables, rule), word: actions.word, lost: self.lost_since(previous) };
         self.nodes += leaves + usize::from(matches!(plan.how, How::Node | How::Append));
         if self.nodes + self.shape.len() > MOST_WORK {
             return Err(Halt::NeedsList);
@@ -291,7 +281,7 @@ impl Run<'_> {
             })?;
         }
         if self.shifted.len() == 1 {
-            return Ok(Some(Edge::new(Then::Play, START, paths)));
+            return Ok(Some(Edge::Play { path: paths }));
         }
         self.shape.tops.clear();
         self.shape.tops.try_extend(self.shifted.iter().map(|fork| fork.top))?;
@@ -301,9 +291,7 @@ impl Run<'_> {
             frame = automaton.state(packed)?;
         }
         let Some(packed) = self.shape.pack(0)? else { return Ok(None) };
-        let mut edge = Edge::new(Then::Read, automaton.state(packed)?, paths);
-        edge.frame = frame;
-        Ok(Some(edge))
+        Ok(Some(Edge::Read { paths, frame, to: automaton.state(packed)? }))
     }
 
     /// Whether to put what lies under the token on the stack of frames, and go on with the token alone.
@@ -314,7 +302,8 @@ impl Run<'_> {
     fn should_cut(&self) -> bool {
         self.shape.tops.iter().any(|&top| {
             let mut cells = self.shape.stack(top);
-            cells.next().is_some_and(|cell| self.env.tables.opens_brackets(cell.word.state())) || cells.count() >= CUT_AT
+            cells.next().is_some_and(|cell| self.env.tables.opens_brackets(cell.word.state()))
+                || cells.count() >= CUT_AT
         })
     }
 

@@ -27,7 +27,7 @@ use crate::error::Fault;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
 use crate::tables::Tables;
-use automaton::{Automaton, Edge, Input, START, StateId, Then, hash};
+use automaton::{Automaton, Edge, Input, START, StateId, hash};
 use learn::Learner;
 
 /// The most tokens to look ahead.
@@ -57,7 +57,14 @@ pub(super) struct Recogniser {
 impl Recogniser {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let automaton = Automaton::new()?;
-        Ok(Recogniser { automaton, learner: Learner::default(), state: START, frames: Vec::new(), unseen: 0, log: Vec::new() })
+        Ok(Recogniser {
+            automaton,
+            learner: Learner::default(),
+            state: START,
+            frames: Vec::new(),
+            unseen: 0,
+            log: Vec::new(),
+        })
     }
 
     /// Drops all that it has learnt. This must be between forks.
@@ -89,23 +96,23 @@ impl Recogniser {
                 Some(&edge) => edge,
                 None => self.find_edge(env, single, key, *token)?,
             };
-            key = match edge.then() {
-                Then::Pop => self.pop(env, &single.builder.array, edge.to),
-                Then::Ask => Input::Answer(single.guards.allow(env, edge.rule(), token)?).key(edge.to),
-                Then::Read if self.log.len() < LONGEST_FORK => {
-                    self.log.try_push(edge.paths())?;
-                    self.state = edge.to;
-                    if edge.frame != START {
-                        self.frames.try_push(edge.frame)?;
-                    }
+            // The usual edge comes first, as a jump through a table is harder to predict.
+            if let Edge::Pop { to } = edge {
+                key = self.pop(env, &single.builder.array, to);
+                continue;
+            }
+            match edge {
+                Edge::Ask { rule, to } => key = Input::Answer(single.guards.allow(env, rule, token)?).key(to),
+                Edge::Read { paths, frame, to } if self.log.len() < LONGEST_FORK => {
+                    self.log.try_push(paths)?;
+                    self.state = to;
+                    self.frames.try_push(frame)?;
+                    self.frames.truncate(self.frames.len() - usize::from(frame == START));
                     return Ok(Taken::Undecided);
                 }
-                Then::Play => {
-                    self.log.try_push(edge.paths())?;
-                    return Ok(Taken::Decided);
-                }
-                Then::Read | Then::HandOver => return Ok(Taken::Refused),
-            };
+                Edge::Play { path } => return Ok(self.log.try_push(path).map(|()| Taken::Decided)?),
+                _ => return Ok(Taken::Refused),
+            }
         }
     }
 
@@ -117,7 +124,8 @@ impl Recogniser {
         }
         self.unseen -= 1;
         let cell = &array[self.unseen];
-        Input::Cell { word: cell.word().without(Word::MIRRORED), is_nil: cell.bits() == env.store.nil().to_bits() }.key(state)
+        Input::Cell { word: cell.word().without(Word::MIRRORED), is_nil: cell.bits() == env.store.nil().to_bits() }
+            .key(state)
     }
 
     #[cold]
@@ -126,7 +134,7 @@ impl Recogniser {
         let edge = match self.automaton.edges.get(key) {
             Some(edge) => edge,
             // The log and the frames refer to the automaton, so it can only be emptied at the next fork.
-            None if self.automaton.is_full => return Ok(Edge::HAND_OVER),
+            None if self.automaton.is_full => return Ok(Edge::HandOver),
             None => {
                 let (state, input) = Input::of_key(key);
                 let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, state, input, &token)?;
@@ -172,7 +180,13 @@ impl Recogniser {
     }
 
     /// Takes `tops`, the stacks before entry `from` of the log, to its end on states alone. Returns its length.
-    pub(super) fn follow(&self, tables: &Tables, from: usize, links: &mut Links, tops: &mut Vec<At>) -> Result<usize, NoMemory> {
+    pub(super) fn follow(
+        &self,
+        tables: &Tables,
+        from: usize,
+        links: &mut Links,
+        tops: &mut Vec<At>,
+    ) -> Result<usize, NoMemory> {
         for &entry in &self.log[from..] {
             let paths = &self.automaton.paths[entry as usize..];
             let before = tops.len();

@@ -1,11 +1,11 @@
 //! The parts of the engine that recovery works on.
 
-use crate::parser::single::Single;
 use crate::parser::forks::Forks;
 use crate::parser::host::Env;
 use crate::parser::input::Window;
 use crate::parser::pass::Stack;
 use crate::parser::probe::{Probe, Prober};
+use crate::parser::single::Single;
 
 /// The stacks in `forks` are as they were before the token that does not fit, which is the window's next.
 pub(in crate::parser) struct Site<'a> {

@@ -124,8 +124,8 @@ impl Links {
 
     #[inline(always)]
     pub(in crate::parser) fn word(&self, at: At) -> Word {
- self[at].cell.word()
-}
+        self[at].cell.word()
+    }
 
     /// The link `depth` cells under `top`. In the graph, that is along the first path.
     #[inline(always)]
