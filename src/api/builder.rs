@@ -150,3 +150,10 @@ impl GrammarBuilder {
         })
     }
 }
+
+impl Grammar {
+    /// Starts a grammar that is given by calls.
+    pub fn builder() -> GrammarBuilder {
+        GrammarBuilder::default()
+    }
+}

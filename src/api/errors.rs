@@ -4,10 +4,12 @@ use std::error::Error;
 use std::fmt;
 use std::ops::Range;
 
-use super::Grammar;
+use triomphe::Arc;
+
 use crate::error::{ErrorKind, Fault, Problems};
 use crate::parser::Report;
 use crate::support::text::Text;
+use crate::tables::Tables;
 
 /// Why a grammar did not load.
 #[derive(Clone, Debug)]
@@ -140,15 +142,15 @@ pub struct Edit {
 /// A place where the input did not fit the grammar, and what the parser did about it.
 #[derive(Clone)]
 pub struct SyntaxError {
-    grammar: Grammar,
+    tables: Arc<Tables>,
     report: Report,
     expected: Vec<i32>,
     edits: Vec<Edit>,
 }
 
 impl SyntaxError {
-    pub(super) fn new(grammar: &Grammar, report: &Report) -> Self {
-        let code = |terminal| grammar.0.grammar.code(terminal);
+    pub(super) fn new(tables: &Arc<Tables>, report: &Report) -> Self {
+        let code = |terminal| tables.grammar.code(terminal);
         let edits = report.edits.iter().map(|edit| Edit {
             inserted: edit.inserted,
             code: code(edit.token.terminal),
@@ -156,13 +158,13 @@ impl SyntaxError {
             range: report.range(&edit.token).map(super::widen),
         });
         let expected = report.expected.iter().copied().map(code).collect();
-        SyntaxError { grammar: grammar.clone(), report: report.clone(), expected, edits: edits.collect() }
+        SyntaxError { tables: tables.clone(), report: report.clone(), expected, edits: edits.collect() }
     }
 
     /// The code of the first token that did not fit, or -1 for the end of input, or -2 for text that matches no
     /// pattern.
     pub fn code(&self) -> i32 {
-        self.grammar.0.grammar.code(self.report.token.terminal)
+        self.tables.grammar.code(self.report.token.terminal)
     }
 
     /// That token's position. [`Tree::attr`](super::Tree::attr) gives its attribute.
@@ -190,7 +192,7 @@ impl SyntaxError {
 impl fmt::Display for SyntaxError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut message = Text::default();
-        self.report.write(&self.grammar.0, &mut message);
+        self.report.write(&self.tables, &mut message);
         message.fmt(out)
     }
 }

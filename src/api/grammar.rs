@@ -4,7 +4,7 @@ use std::fmt;
 
 use triomphe::Arc;
 
-use super::{GrammarBuilder, GrammarError};
+use super::GrammarError;
 use crate::description;
 use crate::error::Refused;
 use crate::explain::{self, Report};
@@ -24,11 +24,6 @@ impl Grammar {
     /// As [`Grammar::new`], but allows nonterminals that are unreachable or match no input.
     pub fn lenient(description: &str) -> Result<Self, GrammarError> {
         Self::describe(description, false)
-    }
-
-    /// Starts a grammar that is given by calls.
-    pub fn builder() -> GrammarBuilder {
-        GrammarBuilder::default()
     }
 
     fn describe(description: &str, strict: bool) -> Result<Self, GrammarError> {

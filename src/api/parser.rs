@@ -300,7 +300,7 @@ impl<A> Host for Hooks<'_, A> {
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
-        let error = SyntaxError::new(&self.input.borrow().grammar, report);
+        let error = SyntaxError::new(&self.input.borrow().grammar.0, report);
         self.on_error.iter().for_each(|on_error| on_error.borrow_mut()(&error));
         Ok(self.errors.borrow_mut().try_push(error)?)
     }

@@ -13,8 +13,9 @@ use crate::support::names::Interner;
 use crate::support::stress::threshold;
 use crate::tables::{Make, Plan, State, Tables, Verdict};
 
-/// The table starts afresh once it takes this much memory, which no real grammar's input comes near.
-const MOST_BYTES: usize = threshold(8 << 20, 7);
+/// The table starts afresh once its entries take this much memory, or its lists of rules a third of that,
+/// which no real grammar's input comes near.
+const MOST_BYTES: usize = threshold(3 << 20, 100);
 
 /// The key of an entry: a state, and a nonterminal above a terminal.
 #[inline(always)]
@@ -141,7 +142,7 @@ impl ActionTable {
     /// Keeps the table within its budget. The caller must hold no `Actions`, since those can name a list.
     #[inline]
     pub(super) fn trim(&mut self) -> Result<(), NoMemory> {
-        if self.lists.bytes() > MOST_BYTES / 8 {
+        if self.lists.bytes() > MOST_BYTES / 3 {
             *self = ActionTable::new(self.guarded)?;
         }
         Ok(())
@@ -240,7 +241,7 @@ impl ActionTable {
         }
         let actions = self.work_out(tables, under.state(), lhs, terminal, verdict)?;
         // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
-        if self.memo.bytes() > MOST_BYTES {
+        if self.memo.len() * size_of::<(Key, Actions)>() > MOST_BYTES {
             self.memo = Memo::new()?;
         }
         self.memo.insert(key, actions)?;

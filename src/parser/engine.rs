@@ -33,7 +33,12 @@ pub(crate) struct Parsed {
 enum Mode {
     Single,
     /// The recogniser. The array is as it was at the fork, and the window has kept the tokens since.
-    Recognising,
+    Recognising {
+        /// How many answers guards had given before the fork.
+        answers: usize,
+        /// Whether it has had to forget what it knew during this fork.
+        has_forgotten: bool,
+    },
     /// The list or the graph. If the window has kept all the tokens since the fork, and no guard has been asked, the
     /// graph can start again from the array.
     Forked {
@@ -112,7 +117,7 @@ impl Engine {
             }
             let goes_on = match self.mode {
                 Mode::Accepted => return self.accept(env).map(Some),
-                Mode::Recognising => self.recognise(env, source)?,
+                Mode::Recognising { .. } => self.recognise(env, source)?,
                 _ => self.step_slowly(env, source)?,
             };
             if !goes_on {
@@ -133,9 +138,9 @@ impl Engine {
         match stop {
             Stop::Accepted => self.mode = Mode::Accepted,
             Stop::Fork => {
-                self.mode = Mode::Recognising;
+                self.mode = Mode::Recognising { answers: self.single.guards.given.len(), has_forgotten: false };
                 self.expected.forget_stacks();
-                self.recogniser.begin(&self.single.builder.array)?;
+                self.recogniser.begin(&self.single.builder.array);
             }
             Stop::NeedsList => self.hand_over(env)?,
         }
@@ -155,8 +160,10 @@ impl Engine {
                 token
             };
             self.window.next += 1;
+            env.meter.spend(1)?;
             match self.recogniser.take(env, &mut self.single, &token)? {
-                Taken::Undecided => env.meter.check()?,
+                Taken::Undecided => {}
+                Taken::Forgotten => return Ok(self.recognise_again(env).map(|()| true)?),
                 Taken::Refused => return Ok(self.hand_over(env).map(|()| true)?),
                 Taken::Decided => {
                     let ambiguity = self.recogniser.play(env, &mut self.single, &self.window, source.is_text())?;
@@ -169,6 +176,18 @@ impl Engine {
                 }
             }
         }
+    }
+
+    /// The recogniser's memory has filled up in the middle of a fork. It tries once more with all of it, so that which
+    /// tier takes a token, and the count of steps, do not depend on what earlier inputs have left there.
+    #[cold]
+    fn recognise_again(&mut self, env: &Env) -> Result<(), NoMemory> {
+        env.meter.refund(std::mem::take(&mut self.window.next));
+        let Mode::Recognising { answers, has_forgotten: false } = self.mode else { return self.hand_over(env) };
+        self.mode = Mode::Recognising { answers, has_forgotten: true };
+        self.expected.forget_stacks();
+        self.recogniser.begin(&self.single.builder.array);
+        self.single.guards.rewind(answers)
     }
 
     /// Takes one step in any other mode. Returns false if the source paused.
@@ -194,7 +213,7 @@ impl Engine {
                 }
                 self.after_token(env, false)?;
             }
-            Mode::Single | Mode::Recognising | Mode::Accepted => {}
+            Mode::Single | Mode::Recognising { .. } | Mode::Accepted => {}
         }
         Ok(true)
     }
@@ -306,7 +325,7 @@ impl Engine {
         let Engine { expected, single: Single { builder, table, .. }, forks, .. } = self;
         match self.mode {
             Mode::Single => expected.of_array(env, table, &mut forks.links, &mut builder.array, None),
-            Mode::Recognising => {
+            Mode::Recognising { .. } => {
                 expected.of_array(env, table, &mut forks.links, &mut builder.array, Some(&self.recogniser))
             }
             Mode::Forked { .. } => expected.of_stacks(env, table, &mut forks.links, &forks.stacks),

@@ -4,7 +4,7 @@
 //! cache, where each key has one slot, and the key that was used last has it.
 #![allow(unsafe_code)]
 
-use crate::support::memory::{Map, NoMemory, filled, held, put};
+use crate::support::memory::{Map, NoMemory, filled, put};
 use crate::support::stress::threshold;
 
 /// The cache grows between these numbers of slots. A larger one was no faster on C.
@@ -37,8 +37,8 @@ impl<T: Copy + Default> Memo<T> {
         Ok(Memo { slots, mask: 4 * (SLOTS.0 - 1), misses: 0, all: Map::default() })
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        held(&self.slots) + self.all.allocation_size()
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
     }
 
     /// The value of `key`, if it is in the cache.

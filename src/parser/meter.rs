@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use crate::error::Fault;
 
-/// A step is a shift, a reduction, or a visit in the graph. The count depends on the grammar, the settings and the
+/// A step is a shift, a reduction, a token in the recogniser, or a visit in the graph.
+/// The count depends on the grammar, the settings and the
 /// input, and not on the clock or on what the parser has cached.
 #[derive(Debug)]
 pub(crate) struct Meter {
@@ -27,15 +28,16 @@ impl Meter {
         self.cancelled.store(cancelled, Relaxed);
     }
 
-    /// Fails if the parse has been cancelled.
-    #[inline(always)]
-    pub(crate) fn check(&self) -> Result<(), Fault> {
-        if self.cancelled.load(Relaxed) { Err(Fault::Cancelled) } else { Ok(()) }
+    /// Gives back steps that were spent on work that is to be done again.
+    pub(super) fn refund(&self, steps: usize) {
+        self.left.store(self.left.load(Relaxed) + steps as u64, Relaxed);
     }
 
     #[inline(always)]
     pub(super) fn spend(&self, steps: usize) -> Result<(), Fault> {
-        self.check()?;
+        if self.cancelled.load(Relaxed) {
+            return Err(Fault::Cancelled);
+        }
         self.left.store(self.left.load(Relaxed).checked_sub(steps as u64).ok_or(Fault::OutOfSteps)?, Relaxed);
         Ok(())
     }

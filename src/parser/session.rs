@@ -111,7 +111,7 @@ impl Session {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
         self.enter(owner, false)?;
         let token = &mut Some(Token { operator, ..Token::new(terminal, attr) });
-        let result = self.terms.meter.check().and_then(|()| self.engine.run(&self.terms.env(owner), token));
+        let result = self.terms.meter.spend(0).and_then(|()| self.engine.run(&self.terms.env(owner), token));
         self.conclude(result.map(drop), if self.engine.is_ready() { Status::Ready } else { Status::Open })
     }
 

@@ -32,3 +32,15 @@ unsafe fn put_codes(codes: impl ExactSizeIterator<Item = i32>, array: *mut std::
     }
     count
 }
+
+/// # Safety
+/// Each pointer must be NULL or writable.
+unsafe fn put_range(range: Option<crate::tree::Bytes>, from: *mut usize, to: *mut usize) -> bool {
+    let Some([start, end]) = range else { return false };
+    // SAFETY: by the caller's promise.
+    unsafe {
+        put_out(from, start as usize);
+        put_out(to, end as usize);
+    }
+    true
+}

@@ -6,7 +6,7 @@ use std::ptr;
 use triomphe::Arc;
 
 use super::super::ffi::handle;
-use super::{put_codes, put_out};
+use super::{put_codes, put_out, put_range};
 use crate::parser::Report;
 use crate::support::memory::NoMemory;
 use crate::support::text::Text;
@@ -53,7 +53,7 @@ pub unsafe extern "C-unwind" fn gp_report_attr(report: *const ErrorReport) -> *m
 pub unsafe extern "C-unwind" fn gp_report_range(report: *const ErrorReport, from: *mut usize, to: *mut usize) -> bool {
     let report = &handle!(report, false).report;
     // SAFETY: the header asks for pointers that are NULL or can be written.
-    unsafe { super::text::put_range(report.range(&report.token), from, to) }
+    unsafe { put_range(report.range(&report.token), from, to) }
 }
 
 /// Returns that token's position.

@@ -7,10 +7,10 @@ use super::super::ffi::handle;
 use super::super::handle::Handle;
 use super::super::parse::give;
 use super::parser::Parser;
-use super::put_out;
+use super::{put_out, put_range};
 use crate::support::text::Lines;
 use crate::tree::layout::TreeNode;
-use crate::tree::{Bytes, Node, Ranges};
+use crate::tree::{Node, Ranges};
 
 /// A pattern is malformed, matches the empty string, or is too large.
 #[expect(dead_code, reason = "for the header")]
@@ -34,18 +34,6 @@ pub(super) unsafe fn bytes<'a>(text: *const c_char, length: usize) -> Option<&'a
     }
     // SAFETY: by the caller's promise.
     Some(unsafe { std::slice::from_raw_parts(text.cast(), length) })
-}
-
-/// # Safety
-/// Each pointer must be NULL or writable.
-pub(super) unsafe fn put_range(range: Option<Bytes>, from: *mut usize, to: *mut usize) -> bool {
-    let Some([start, end]) = range else { return false };
-    // SAFETY: by the caller's promise.
-    unsafe {
-        put_out(from, start as usize);
-        put_out(to, end as usize);
-    }
-    true
 }
 
 /// Parses `length` bytes of UTF-8 with the grammar's patterns, and otherwise does as `gp_parse` does. `root` and

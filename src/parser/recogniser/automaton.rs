@@ -8,11 +8,11 @@ use crate::parser::actions::Reduction;
 use crate::parser::memo::{Key, Memo};
 use crate::parser::stack::Word;
 use crate::support::Run;
-use crate::support::memory::{NoMemory, held};
+use crate::support::memory::NoMemory;
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
 
-const MOST_BYTES: usize = threshold(16 << 20, 6000);
+const MOST_BYTES: usize = threshold(8 << 20, 2000);
 /// States have numbers of 16 bits, and one edge can add two.
 const MOST_STATES: usize = StateId::MAX as usize - 2;
 
@@ -92,9 +92,8 @@ pub(super) struct Path {
     /// The stack that it comes from, and the ambiguity that merges have given it.
     pub(super) origin: u8,
     pub(super) ambiguity: u8,
-    /// Of the whole edge: how many paths it has, and the steps of all its stacks, in the sense of a budget.
+    /// How many paths the edge has.
     pub(super) stacks: u8,
-    pub(super) work: u16,
 }
 
 /// One reduction, and the state that it leads to.
@@ -112,21 +111,21 @@ pub(super) struct Automaton {
     pub(super) states: Interner<u64>,
     pub(super) paths: Vec<Path>,
     pub(super) steps: Vec<Step>,
-    pub(super) is_full: bool,
 }
 
 impl Automaton {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let mut states = Interner::default();
         states.intern(&Shape::EMPTY)?;
-        Ok(Automaton { edges: Memo::new()?, states, paths: Vec::new(), steps: Vec::new(), is_full: false })
+        Ok(Automaton { edges: Memo::new()?, states, paths: Vec::new(), steps: Vec::new() })
     }
 
-    pub(super) fn add_edge(&mut self, key: Key, edge: Edge) -> Result<(), NoMemory> {
-        self.edges.insert(key, edge)?;
-        let bytes = self.edges.bytes() + self.states.bytes() + held(&self.paths) + held(&self.steps);
-        self.is_full = bytes > MOST_BYTES || self.states.len() > MOST_STATES;
-        Ok(())
+    /// This depends on what it holds and not on how that came about, so a part of an automaton is never larger than it.
+    /// Vectors and maps take up to twice as much.
+    pub(super) fn is_full(&self) -> bool {
+        let states = size_of_val(self.states.pool()) + self.states.len() * 3 * size_of::<u32>();
+        let paths = size_of_val(&self.paths[..]) + size_of_val(&self.steps[..]);
+        self.edges.len() * size_of::<(Key, Edge)>() + states + paths > MOST_BYTES || self.states.len() > MOST_STATES
     }
 
     pub(super) fn state(&mut self, packed: &[u64]) -> Result<StateId, NoMemory> {

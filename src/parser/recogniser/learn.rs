@@ -107,8 +107,7 @@ impl Learner {
         table.trim()?;
         shifted.clear();
         events.clear();
-        let mut run =
-            Run { env, table, token, shape, shifted, events, popped, answers, token_name: None, work: 0, nodes: 0 };
+        let mut run = Run { env, table, token, shape, shifted, events, popped, answers, token_name: None, nodes: 0 };
         let edge = match run.advance(todo).and_then(|()| run.merge()) {
             Ok(()) => run.shifting_edge(automaton)?,
             Err(Halt::NeedsFrame) => run.pause(automaton, answers)?.map(|to| Edge::Pop { to }),
@@ -144,8 +143,7 @@ struct Run<'a> {
     answers: Answers,
     /// The token is one value, in however many stacks.
     token_name: Option<Name>,
-    /// The turns and the nodes so far.
-    work: usize,
+    /// How many nodes all the stacks have made so far.
     nodes: usize,
 }
 
@@ -158,7 +156,6 @@ impl Stacks for Run<'_> {
     }
 
     fn begin_turn(&mut self, fork: &mut Fork, _: &mut usize) -> Result<Actions, Halt> {
-        self.work += 1;
         let word = self.shape.get(fork.top).ok_or(Halt::NeedsFrame)?.word;
         let mut actions = self.table.at(self.env.tables, word, self.token.terminal)?;
         if let Some(depth) = actions.operator_depth(self.env.tables) {
@@ -277,7 +274,6 @@ impl Run<'_> {
                 origin: fork.origin,
                 ambiguity: fork.ambiguity,
                 stacks: self.shifted.len() as u8,
-                work: self.work as u16,
             })?;
         }
         if self.shifted.len() == 1 {

@@ -9,9 +9,10 @@
 //! So each stack is in three parts, from the top down: the shape that is the state, a stack of frames, and the first
 //! `unseen` cells of the array.
 //!
-//! The recogniser is a cache of what the list does. At any moment it may hand over, and the list then starts again from
-//! the fork, and comes to the same stacks, the same guards and the same count of steps. It does so at an error, at a merge
-//! that needs real values, and where the stacks are too many or its memory is full.
+//! A guard is a question that an edge asks, at the same moment as the list would, and the answer chooses the next edge.
+//!
+//! Until it plays, the recogniser changes nothing. So it can hand over at any moment, and the list then starts again from
+//! the fork. It does so at an error, at a merge that needs real values, and where the stacks are too many or too tall.
 
 mod automaton;
 mod learn;
@@ -42,6 +43,8 @@ pub(super) enum Taken {
     Decided,
     /// The list must take over.
     Refused,
+    /// The automaton was full, and has been emptied. The log is no good any more.
+    Forgotten,
 }
 
 pub(super) struct Recogniser {
@@ -67,7 +70,7 @@ impl Recogniser {
         })
     }
 
-    /// Drops all that it has learnt. This must be between forks.
+    /// Drops all that it has learnt. `begin` must follow.
     #[cold]
     pub(super) fn forget(&mut self) -> Result<(), NoMemory> {
         self.automaton = Automaton::new()?;
@@ -76,15 +79,11 @@ impl Recogniser {
 
     /// Starts at a fork, from the stack in the array.
     #[inline(always)]
-    pub(super) fn begin(&mut self, array: &Array) -> Result<(), NoMemory> {
-        if self.automaton.is_full {
-            self.forget()?;
-        }
+    pub(super) fn begin(&mut self, array: &Array) {
         self.state = START;
         self.unseen = array.len();
         self.frames.clear();
         self.log.clear();
-        Ok(())
     }
 
     /// Takes a token, along as many edges as that needs.
@@ -94,7 +93,10 @@ impl Recogniser {
         loop {
             let edge = match self.automaton.edges.cached(hash(key), key) {
                 Some(&edge) => edge,
-                None => self.find_edge(env, single, key, *token)?,
+                None => match self.find_edge(env, single, key, *token)? {
+                    Some(edge) => edge,
+                    None => return Ok(Taken::Forgotten),
+                },
             };
             // The usual edge comes first, as a jump through a table is harder to predict.
             if let Edge::Pop { to } = edge {
@@ -128,21 +130,20 @@ impl Recogniser {
             .key(state)
     }
 
+    /// An edge that is not in the cache; or `None` if that has filled the automaton, which is then empty.
     #[cold]
     #[inline(never)]
-    fn find_edge(&mut self, env: &Env, single: &mut Single, key: Key, token: Token) -> Result<Edge, NoMemory> {
-        let edge = match self.automaton.edges.get(key) {
-            Some(edge) => edge,
-            // The log and the frames refer to the automaton, so it can only be emptied at the next fork.
-            None if self.automaton.is_full => return Ok(Edge::HandOver),
-            None => {
-                let (state, input) = Input::of_key(key);
-                let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, state, input, &token)?;
-                self.automaton.add_edge(key, edge)?;
-                edge
-            }
-        };
-        self.automaton.edges.cache(hash(key), key, edge).copied()
+    fn find_edge(&mut self, env: &Env, single: &mut Single, key: Key, token: Token) -> Result<Option<Edge>, NoMemory> {
+        if let Some(edge) = self.automaton.edges.get(key) {
+            return self.automaton.edges.cache(hash(key), key, edge).map(|&edge| Some(edge));
+        }
+        let (state, input) = Input::of_key(key);
+        let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, state, input, &token)?;
+        self.automaton.edges.insert(key, edge)?;
+        if self.automaton.is_full() {
+            return self.forget().map(|()| None);
+        }
+        self.automaton.edges.cache(hash(key), key, edge).map(|&edge| Some(edge))
     }
 
     /// Builds the stack that is left, over the window's shifted tokens. Returns the ambiguity that it has gained.
@@ -151,16 +152,14 @@ impl Recogniser {
     pub(super) fn play(&mut self, env: &Env, single: &mut Single, window: &Window, is_text: bool) -> Result<u8, Fault> {
         let Automaton { paths, steps, .. } = &self.automaton;
         let mut winner = 0;
-        let mut work = single.reductions;
         let mut ambiguity = 0;
         for entry in self.log.iter_mut().rev() {
             *entry += winner;
             let path = &paths[*entry as usize];
             winner = path.origin.into();
-            work += usize::from(path.work);
             ambiguity = ambiguity.max(path.ambiguity);
         }
-        env.meter.spend(work)?;
+        env.meter.spend(single.reductions)?;
         debug_assert_eq!(self.log.len(), window.shifted().len());
         let mut top = Top::new(env, &mut single.builder, is_text);
         for (&entry, token) in self.log.iter().zip(window.shifted()) {

@@ -7,10 +7,8 @@ mod skip;
 
 pub(super) use site::Site;
 
-use super::host::{Env, Recovery};
+use super::host::Recovery;
 use super::input::{Source, Token};
-use super::meter::Meter;
-use super::probe::Prober;
 use super::report::Report;
 use crate::error::Fault;
 use crate::support::memory::Grow;
@@ -51,10 +49,8 @@ impl Recoverer {
         if !self.probes_first {
             return Ok(false);
         }
-        // These steps are not counted, since they depend on when the recogniser hands over.
-        let env = &Env { meter: &Meter::unlimited(), ..*site.env };
-        let (prober, stacks, _) = site.split();
-        let fits = Prober { env, ..prober }.can_shift(stacks, &token.as_a(token.terminal))?;
+        let (mut prober, stacks, _) = site.split();
+        let fits = prober.can_shift(stacks, &token.as_a(token.terminal))?;
         site.forks.outcome.clear();
         site.forks.outcome.stuck.try_extend(site.forks.stacks.iter().copied())?;
         Ok(!fits)
