@@ -32,7 +32,7 @@ fn hash(under: Word, lhs: Nonterminal, terminal: Terminal) -> u32 {
 
 /// The part of a plan that tier 1 needs first. An entry has a copy, which takes a load out of that chain.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Reduction {
+pub(crate) struct Reduction {
     pub(super) rule: Rule,
     pub(super) lhs: Nonterminal,
     pub(super) make: Make,
@@ -61,7 +61,7 @@ impl Reduction {
 
 /// What tier 1 makes of some actions, so that it needs one comparison.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// A shift, but not of the end of input. Any rules would only lead through unit rules to a stuck stack.
     Shift,
     /// A shift of the end of input, and no rule.
@@ -81,7 +81,7 @@ pub(super) enum Kind {
 /// What a stack does before a token. With no shift and no rule it is stuck. With its key, this takes 32 bytes.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-pub(super) struct Actions {
+pub(crate) struct Actions {
     /// For `Kind::Reduce`, the reduction. For `Kind::Shift`, the one that is due next whatever follows, if there is one.
     /// Wherever there are rules, it has the number of the only one, or else that of their list.
     pub(super) reduction: Reduction,
@@ -102,9 +102,9 @@ enum Rules {
 }
 
 impl Actions {
-    /// With no reduction as yet.
-    pub(super) fn due() -> Self {
-        Actions { kind: Kind::Reduce, ..Actions::default() }
+    /// What tier 1 is to do, once it has chosen one of the actions. Nothing else may use the result.
+    pub(super) fn only(self, kind: Kind, reduction: Reduction) -> Self {
+        Actions { kind, reduction, ..self }
     }
 
     #[inline(always)]
@@ -126,7 +126,7 @@ impl Actions {
     }
 }
 
-pub(super) struct ActionTable {
+pub(crate) struct ActionTable {
     memo: Memo<Actions>,
     lists: Interner<Rule>,
     scratch: Vec<Rule>,

@@ -7,7 +7,7 @@ use super::expected::Expected;
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};
-use super::probe::Probe;
+use super::probe::{Probe, Prober};
 use super::recogniser::{Recogniser, Taken};
 use super::recovery::{Recoverer, Site};
 use super::single::{Single, Stop};
@@ -50,7 +50,7 @@ enum Mode {
 }
 
 /// A parser for one grammar. It keeps its buffers and what it has learnt from one parse to the next.
-pub(super) struct Engine {
+pub(crate) struct Engine {
     mode: Mode,
     pub(super) window: Window,
     /// That of the stack in the array.
@@ -97,7 +97,7 @@ impl Engine {
         self.forks.reset();
         self.probe.reset();
         self.recoverer.reset();
-        self.expected.reset();
+        self.expected.probe.reset();
         self.resume_single(env)
     }
 
@@ -129,7 +129,12 @@ impl Engine {
     /// As `run` with one token while the engine `is_ready`, if that is plain. If not, it changes nothing.
     #[inline(always)]
     pub(super) fn try_push(&mut self, env: &Env, token: Token) -> bool {
-        self.single.try_push(env, token, &mut self.window)
+        let is_shifted = self.single.try_push(env, &self.window.place(token));
+        if is_shifted {
+            self.window.count(token.terminal);
+            self.window.done += 1;
+        }
+        is_shifted
     }
 
     /// Tier 1 has stopped at the window's next token.
@@ -139,7 +144,7 @@ impl Engine {
             Stop::Accepted => self.mode = Mode::Accepted,
             Stop::Fork => {
                 self.mode = Mode::Recognising { answers: self.single.guards.given.len(), has_forgotten: false };
-                self.expected.forget_stacks();
+                self.expected.followed = None;
                 self.recogniser.begin(&self.single.builder.array);
             }
             Stop::NeedsList => self.hand_over(env)?,
@@ -185,7 +190,7 @@ impl Engine {
         env.meter.refund(std::mem::take(&mut self.window.next));
         let Mode::Recognising { answers, has_forgotten: false } = self.mode else { return self.hand_over(env) };
         self.mode = Mode::Recognising { answers, has_forgotten: true };
-        self.expected.forget_stacks();
+        self.expected.followed = None;
         self.recogniser.begin(&self.single.builder.array);
         self.single.guards.rewind(answers)
     }
@@ -196,7 +201,7 @@ impl Engine {
         match self.mode {
             Mode::Single if self.window.len() > 0 => {
                 let token = self.rank_next(env);
-                match self.single.take_waiting(env, &token)? {
+                match self.single.take_waiting(env, token)? {
                     Some(stop) => self.leave_single(env, stop)?,
                     None => {
                         self.window.next += 1;
@@ -322,14 +327,17 @@ impl Engine {
 
     /// The terminals that can be shifted next. There are none while recovery is waiting for tokens.
     pub(super) fn expected(&mut self, env: &Env) -> Result<&[Terminal], Fault> {
-        let Engine { expected, single: Single { builder, table, .. }, forks, .. } = self;
+        let Engine { expected, single: Single { builder, table, .. }, forks: Forks { links, stacks, .. }, .. } = self;
+        let array = &mut builder.array;
         match self.mode {
-            Mode::Single => expected.of_array(env, table, &mut forks.links, &mut builder.array, None),
+            Mode::Single => expected.find_stacks(env.tables, links, stacks, array, None)?,
             Mode::Recognising { .. } => {
-                expected.of_array(env, table, &mut forks.links, &mut builder.array, Some(&self.recogniser))
+                expected.find_stacks(env.tables, links, stacks, array, Some(&self.recogniser))?
             }
-            Mode::Forked { .. } => expected.of_stacks(env, table, &mut forks.links, &forks.stacks),
-            Mode::Recovering | Mode::Accepted => Ok(&[]),
+            Mode::Forked { .. } => {}
+            Mode::Recovering | Mode::Accepted => return Ok(&[]),
         }
+        Prober { env, links, table, probe: &mut expected.probe }.expected(stacks, &mut expected.found)?;
+        Ok(&expected.found)
     }
 }

@@ -3,67 +3,42 @@
 //! Asking must change nothing, not even the count of steps. So this has a probe of its own, and in the middle of a fork it
 //! follows the recogniser's log on states alone.
 
-use super::actions::ActionTable;
-use super::host::Env;
 use super::pass::Stack;
-use super::probe::{Probe, Prober};
+use super::probe::Probe;
 use super::recogniser::Recogniser;
-use super::stack::{Array, At, Links};
-use crate::error::Fault;
+use super::stack::{Array, Links};
 use crate::grammar::Terminal;
-use crate::support::memory::Grow;
+use crate::support::memory::{Grow, NoMemory};
+use crate::tables::Tables;
 
 #[derive(Default)]
-pub(super) struct Expected {
-    probe: Probe,
-    /// How many entries of the log `tops` have been taken through, so that asking at every token follows each one once.
-    followed: Option<usize>,
-    tops: Vec<At>,
-    stacks: Vec<Stack>,
-    found: Vec<Terminal>,
+pub(crate) struct Expected {
+    pub(super) probe: Probe,
+    pub(super) found: Vec<Terminal>,
+    /// How many entries of the log the stacks have been taken through, so that asking at every token follows each one
+    /// once. It must be `None` at the start of a fork.
+    pub(super) followed: Option<usize>,
 }
 
 impl Expected {
-    pub(super) fn reset(&mut self) {
-        self.probe.reset();
-    }
-
-    /// Must be called at each fork.
-    pub(super) fn forget_stacks(&mut self) {
-        self.followed = None;
-    }
-
-    /// While the array has the stack, or the recogniser has those of a fork from it. The links are then free for this.
-    pub(super) fn of_array(
+    /// Sets `stacks` to the one in the array, or to those that the `recogniser` has since a fork from it. The links and the
+    /// stacks are free for this, as neither the list nor the graph is running.
+    pub(super) fn find_stacks(
         &mut self,
-        env: &Env,
-        table: &mut ActionTable,
+        tables: &Tables,
         links: &mut Links,
+        stacks: &mut Vec<Stack>,
         array: &mut Array,
         recogniser: Option<&Recogniser>,
-    ) -> Result<&[Terminal], Fault> {
+    ) -> Result<(), NoMemory> {
         let followed = self.followed.take().filter(|_| recogniser.is_some());
         if followed.is_none() {
-            self.tops.clear();
-            self.tops.try_push(links.mirror(array)?)?;
+            stacks.clear();
+            stacks.try_push(Stack::new(links.mirror(array)?, 0))?;
         }
         if let Some(recogniser) = recogniser {
-            self.followed = Some(recogniser.follow(env.tables, followed.unwrap_or(0), links, &mut self.tops)?);
+            self.followed = Some(recogniser.follow(tables, followed.unwrap_or(0), links, stacks)?);
         }
-        self.stacks.clear();
-        self.stacks.try_extend(self.tops.iter().map(|&top| Stack::new(top, 0)))?;
-        Prober { env, links, table, probe: &mut self.probe }.expected(&self.stacks, &mut self.found)?;
-        Ok(&self.found)
-    }
-
-    pub(super) fn of_stacks(
-        &mut self,
-        env: &Env,
-        table: &mut ActionTable,
-        links: &mut Links,
-        stacks: &[Stack],
-    ) -> Result<&[Terminal], Fault> {
-        Prober { env, links, table, probe: &mut self.probe }.expected(stacks, &mut self.found)?;
-        Ok(&self.found)
+        Ok(())
     }
 }

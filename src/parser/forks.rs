@@ -18,7 +18,7 @@ use crate::tree::Node;
 const LEAST_GARBAGE: usize = threshold(1 << 14, 1);
 
 #[derive(Default)]
-pub(super) struct Forks {
+pub(crate) struct Forks {
     pub(super) links: Links,
     pub(super) stacks: Vec<Stack>,
     pub(super) outcome: Outcome,

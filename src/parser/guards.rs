@@ -9,7 +9,7 @@ use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
 
 #[derive(Default)]
-pub(super) struct Guards {
+pub(crate) struct Guards {
     /// The answers since the point that a tier may go back to.
     pub(super) given: Vec<bool>,
     /// Those to give again, last first.

@@ -105,7 +105,7 @@ pub(crate) trait Host {
 
 /// Everything that a parse uses and does not own.
 #[derive(Clone, Copy)]
-pub(super) struct Env<'a> {
+pub(crate) struct Env<'a> {
     pub(super) tables: &'a Tables,
     pub(super) store: &'a Store,
     /// The code of each node name.

@@ -11,7 +11,7 @@ use crate::support::stress::threshold;
 const SLOTS: (usize, usize) = (threshold(128, 2), threshold(1 << 13, 8));
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Key(pub(super) u32, pub(super) u32);
+pub(crate) struct Key(pub(super) u32, pub(super) u32);
 
 /// No real key has all its bits set.
 const VACANT: Key = Key(u32::MAX, u32::MAX);
@@ -22,7 +22,7 @@ const VACANT: Key = Key(u32::MAX, u32::MAX);
 struct Slot<T>(T, Key);
 
 /// The caller hashes each key, since it knows which part of it comes last. The two low bits of a hash are ignored.
-pub(super) struct Memo<T> {
+pub(crate) struct Memo<T> {
     slots: Vec<Slot<T>>,
     /// Four times the index of the last slot.
     mask: usize,

@@ -14,19 +14,23 @@ use crate::support::memory::{Grow, NoMemory};
 pub(super) const FEW_STACKS: usize = 10;
 
 /// The token takes more forks than are allowed, or endlessly many. Only the graph can go on.
-pub(super) struct TooManyForks;
+pub(crate) struct TooManyForks;
 
 /// What the actions do to one kind of stack. A stack is a value: an action makes a new one, and leaves the old one
 /// for the next action.
-pub(super) trait Stacks {
+pub(crate) trait Stacks {
     type Stack: Copy;
     type Error: From<NoMemory> + From<TooManyForks>;
 
     fn table(&self) -> &ActionTable;
-    /// Counts one step, and returns the stack's actions, which must be decided.
+    /// Scratch space for the forks that wait their turn.
+    fn todo(&mut self) -> &mut Vec<Self::Stack>;
+    /// Returns the stack's actions, which must be decided.
     fn begin_turn(&mut self, stack: &mut Self::Stack, forks: &mut usize) -> Result<Actions, Self::Error>;
     fn shift(&mut self, stack: Self::Stack, target: Word) -> Result<(), Self::Error>;
-    fn stuck(&mut self, stack: Self::Stack) -> Result<(), Self::Error>;
+    fn stuck(&mut self, _: Self::Stack) -> Result<(), Self::Error> {
+        Ok(())
+    }
     /// Asks the rule's guard, if it has one.
     fn allows(&mut self, rule: Rule) -> Result<bool, Self::Error>;
     fn reduce(&mut self, stack: Self::Stack, rule: Rule) -> Result<Self::Stack, Self::Error>;
@@ -35,15 +39,10 @@ pub(super) trait Stacks {
 /// Runs the `first` stack and its forks until each has shifted the token or cannot go on.
 ///
 /// A stack shifts first, and then makes each of its reductions in rule order. The results go on last to first, depth
-/// first. Each action of a choice uses up one of `forks`. `todo` is scratch space.
+/// first. Each action of a choice uses up one of `forks`.
 #[inline(always)]
-pub(super) fn advance<S: Stacks>(
-    stacks: &mut S,
-    first: S::Stack,
-    todo: &mut Vec<S::Stack>,
-    forks: &mut usize,
-) -> Result<(), S::Error> {
-    todo.clear();
+pub(super) fn advance<S: Stacks>(stacks: &mut S, first: S::Stack, forks: &mut usize) -> Result<(), S::Error> {
+    stacks.todo().clear();
     let mut next = Some(first);
     while let Some(mut stack) = next {
         let actions = stacks.begin_turn(&mut stack, forks)?;
@@ -62,10 +61,11 @@ pub(super) fn advance<S: Stacks>(
         for index in 0..rules {
             let rule = stacks.table().rule(&actions, index);
             if stacks.allows(rule)? {
-                todo.try_push(stacks.reduce(stack, rule)?)?;
+                let reduced = stacks.reduce(stack, rule)?;
+                stacks.todo().try_push(reduced)?;
             }
         }
-        next = todo.pop();
+        next = stacks.todo().pop();
     }
     Ok(())
 }

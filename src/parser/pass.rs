@@ -8,7 +8,7 @@ use super::stack::{At, Links};
 use crate::grammar::Nonterminal;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stack {
+pub(crate) struct Stack {
     pub(super) top: At,
     /// The first nonterminal that it reduced to on the last token, or `$S`. Recovery names it in its report.
     pub(super) reduced: Nonterminal,
@@ -24,7 +24,7 @@ impl Stack {
 
 /// Where stacks end up after a token.
 #[derive(Default)]
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub(super) shifted: Vec<Stack>,
     /// Those that had no action, as far as they got. A stack that a guard ended is in neither list.
     pub(super) stuck: Vec<Stack>,
@@ -38,7 +38,7 @@ impl Outcome {
 }
 
 /// What taking stacks over one token works with.
-pub(super) struct Pass<'a> {
+pub(crate) struct Pass<'a> {
     pub(super) env: &'a Env<'a>,
     pub(super) links: &'a mut Links,
     pub(super) table: &'a mut ActionTable,

@@ -22,7 +22,7 @@ const SPACING: usize = threshold(16, 2);
 const LEAST_SHORTCUTS: usize = threshold(4096, 0);
 
 #[derive(Default)]
-pub(super) struct Probe {
+pub(crate) struct Probe {
     graph: Graph,
     outcome: Outcome,
     work: usize,
@@ -33,7 +33,7 @@ pub(super) struct Probe {
 }
 
 /// A probe with what it works on. It adds links, which the caller drops when it has its answer.
-pub(super) struct Prober<'a> {
+pub(crate) struct Prober<'a> {
     pub(super) env: &'a Env<'a>,
     pub(super) links: &'a mut Links,
     pub(super) table: &'a mut ActionTable,

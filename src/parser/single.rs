@@ -1,16 +1,14 @@
 //! Tier 1: one stack, with one action at a time. This loop does nearly all the work on real input.
 #![allow(unsafe_code)]
 
-use std::ptr;
-
 use super::actions::{ActionTable, Actions, Kind, Reduction};
 use super::build::{Builder, Top};
 use super::guards::Guards;
 use super::host::Env;
 use super::input::{Source, Token, Window};
-use super::stack::Word;
+use super::stack::{Cell, Word};
 use crate::error::Fault;
-use crate::grammar::{Nonterminal, Rule, Terminal};
+use crate::grammar::{Nonterminal, Terminal};
 use crate::support::memory::NoMemory;
 use crate::support::stress::threshold;
 use crate::tables::Make;
@@ -18,24 +16,23 @@ use crate::tables::Make;
 /// `try_push` leaves a token with this many steps to the general loop, which knows its limit.
 const LONGEST_PUSH: usize = threshold(32, 2);
 
-/// Why tier 1 has stopped in the middle of a token.
+/// Why tier 1 has stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stop {
+pub(crate) enum Stop {
     Accepted,
     /// There are several actions.
     Fork,
-    /// There is none, or the token has taken too many.
+    /// There is no action, or the token has taken too many reductions.
     NeedsList,
 }
 
 /// The array with all that works on it. The other tiers use these parts too.
-pub(super) struct Single {
+pub(crate) struct Single {
     pub(super) builder: Builder,
     pub(super) table: ActionTable,
     pub(super) guards: Guards,
-    /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up. This is
-    /// always of `Kind::Reduce`, and has that reduction or none.
-    due: Actions,
+    /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up.
+    due: Reduction,
     /// How many reductions one token may take here.
     most_reductions: usize,
     /// Those made on the token at which it has stopped. They have not yet been counted as steps.
@@ -44,20 +41,20 @@ pub(super) struct Single {
 
 impl Single {
     pub(super) fn new() -> Result<Self, NoMemory> {
-        let table = ActionTable::new(false)?;
+        let (guards, due, most_reductions, reductions) = Default::default();
         Ok(Single {
             builder: Builder::new()?,
-            table,
-            guards: Guards::default(),
-            due: Actions::due(),
-            most_reductions: 0,
-            reductions: 0,
+            table: ActionTable::new(false)?,
+            guards,
+            due,
+            most_reductions,
+            reductions,
         })
     }
 
     /// Must be called when another tier has changed the array.
     pub(super) fn resume(&mut self, most_reductions: usize) {
-        self.due = Actions::due();
+        self.due = Reduction::default();
         self.most_reductions = most_reductions;
     }
 
@@ -74,12 +71,10 @@ impl Single {
                 window.done += 1;
                 return env.meter.spend(self.reductions + 1).map(|()| Some(Stop::Accepted));
             }
-            let token = Token { is_ranked: true, ..token };
             self.guards.given.clear();
-            let stop =
-                if actions.kind == Kind::Fork { Some(Stop::Fork) } else { self.finish_token(env, actions, &token)? };
+            let stop = if actions.kind == Kind::Fork { Some(Stop::Fork) } else { self.finish(env, actions, token)? };
             if stop.is_some() {
-                window.push(token)?;
+                window.push(Token { is_ranked: true, ..token })?;
                 return Ok(stop);
             }
             window.done += 1;
@@ -87,8 +82,8 @@ impl Single {
         Ok(None)
     }
 
-    /// Takes tokens for as long as each has one action at a time, with no guard. Returns the one that has not, with the
-    /// actions that it has come to, unless the source pauses first.
+    /// The inner loop. Takes tokens for as long as each has one action at a time, with no guard. Returns the one that has
+    /// not, with the actions that it has come to, unless the source pauses first.
     #[inline(always)]
     fn run_plainly(
         &mut self,
@@ -97,14 +92,14 @@ impl Single {
         window: &mut Window,
     ) -> Result<Option<(Token, Actions)>, Fault> {
         let mut top = Top::new(env, &mut self.builder, source.is_text());
-        let mut due = &raw const self.due.reduction;
+        let most = if source.is_classic() { usize::MAX } else { self.most_reductions };
+        // From the first shift on this points into the table, which saves copying it for every token.
+        let mut due = &raw const self.due;
         while let Some(token) = source.next(window)? {
             let token = if source.is_classic() { window.place(token) } else { window.enter(token, 0) };
-            let most = if source.is_classic() { usize::MAX } else { self.most_reductions };
-            let mut reductions = 0;
             top.begin_token(env);
             // SAFETY: the table has not changed since the last shift, whose entry had this reduction.
-            let actions = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, &mut reductions, most) }?;
+            let (actions, reductions) = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, most) }?;
             if actions.kind != Kind::Shift {
                 let actions = *actions;
                 self.reductions = if source.is_classic() { 0 } else { reductions };
@@ -120,162 +115,162 @@ impl Single {
         }
         top.park();
         // SAFETY: as above.
-        self.due.reduction = unsafe { *due };
+        self.due = unsafe { *due };
         Ok(None)
     }
 
     /// Takes one token, if that needs no call at all, and otherwise changes nothing. A program that pushes its tokens
     /// comes in here for each, and a function that makes no calls has far less to save and to set up.
     #[inline(always)]
-    pub(super) fn try_push(&mut self, env: &Env, token: Token, window: &mut Window) -> bool {
+    pub(super) fn try_push(&mut self, env: &Env, token: &Token) -> bool {
         let mark = env.store.mark();
-        if self.shift_quickly(env, &window.place(token)).is_none() {
+        let is_shifted = self.shift_quickly(env, token).is_some();
+        if !is_shifted {
             // SAFETY: the nodes that were made since are in no cell.
             unsafe { env.store.go_back_to(mark) };
-            return false;
         }
-        window.count(token.terminal);
-        window.done += 1;
-        true
+        is_shifted
     }
 
     #[inline(always)]
     fn shift_quickly(&mut self, env: &Env, token: &Token) -> Option<()> {
         let mut top = Top::new(env, &mut self.builder, false);
-        let mut actions = &self.due;
-        if actions.reduction.make == Make::Nothing {
-            actions = self.table.cached(top.word(), Nonterminal::ROOT, token.terminal)?;
-        }
+        let mut reduction = &self.due;
         let mut steps = 1;
-        while actions.kind == Kind::Reduce && steps < LONGEST_PUSH {
-            // SAFETY: the table has given this rule for the state on top.
-            let under = unsafe { top.reduce_quickly(env, &actions.reduction, token) }?;
-            actions = self.table.cached(under, actions.reduction.lhs, token.terminal)?;
+        let actions = loop {
+            let mut under = top.word();
+            if reduction.make != Make::Nothing {
+                // SAFETY: the table has given this rule for the state on top.
+                under = unsafe { top.reduce_quickly(env, reduction, token) }?;
+                steps += 1;
+            }
+            let actions = self.table.cached(under, reduction.lhs, token.terminal)?;
             top.set_word(actions.word);
-            steps += 1;
-        }
+            if actions.kind != Kind::Reduce || steps == LONGEST_PUSH {
+                break actions;
+            }
+            reduction = &actions.reduction;
+        };
         if actions.kind != Kind::Shift || !top.has_room() || env.meter.spend(steps).is_err() {
             return None;
         }
-        top.shift_in_room(token, Word::shifted(token, actions.target));
+        top.shift(token, Word::shifted(token, actions.target)).ok()?;
         top.park();
-        self.due.reduction = actions.reduction;
+        self.due = actions.reduction;
         Some(())
     }
 
     /// Takes a token that has waited in the window. Returns why it was not shifted, if it was not.
-    pub(super) fn take_waiting(&mut self, env: &Env, token: &Token) -> Result<Option<Stop>, Fault> {
+    pub(super) fn take_waiting(&mut self, env: &Env, token: Token) -> Result<Option<Stop>, Fault> {
         let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
         top.begin_token(env);
+        top.park_early()?;
         self.reductions = 0;
         self.guards.given.clear();
         let actions = self.table.at(env.tables, top.word(), token.terminal)?;
-        top.park_early()?;
-        self.finish_token(env, actions, token)
+        self.finish(env, actions, token)
     }
 
-    /// Goes on with a token for as long as the levels of operators, and guards, leave one action. Returns why it was not
-    /// shifted, if it was not.
+    /// Goes on with a token, on an array that is parked, for as long as the levels of operators and the guards leave one
+    /// action. Returns why it was not shifted, if it was not.
     #[inline(never)]
-    fn finish_token(&mut self, env: &Env, mut actions: Actions, token: &Token) -> Result<Option<Stop>, Fault> {
-        loop {
-            if let Some(depth) = actions.operator_depth(env.tables) {
-                let array = &self.builder.array;
-                let level = depth.map_or(0, |depth| array[array.len() - 1 - depth as usize].word().level());
-                actions = self.table.decide(env.tables, actions.word, token, level)?;
+    fn finish(&mut self, env: &Env, mut actions: Actions, token: Token) -> Result<Option<Stop>, Fault> {
+        let Single { builder, table, guards, .. } = self;
+        let mut top = Top::new(env, builder, env.settings.is_text);
+        while actions.kind != Kind::Shift {
+            top.park_early()?;
+            let most = self.most_reductions - self.reductions;
+            if most == 0 {
+                return Ok(Some(Stop::NeedsList));
             }
-            let rule = match self.choose(env, &actions, token)? {
-                Ok(rule) => rule,
+            actions = match choose(env, table, guards, top.array(), actions, &token)? {
+                Ok(chosen) => chosen,
                 Err(stop) => return Ok(Some(stop)),
             };
-            let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
-            if let Some(rule) = rule {
-                let reduction = &Reduction::new(env.tables, rule);
+            if actions.kind == Kind::Reduce {
                 // SAFETY: the table has given this rule for the state on top.
-                actions = *unsafe {
-                    reduce_all(
-                        env,
-                        &mut self.table,
-                        &mut top,
-                        reduction,
-                        token,
-                        &mut self.reductions,
-                        self.most_reductions,
-                    )
-                }?;
-                if actions.kind != Kind::Shift {
-                    top.park_early()?;
-                    continue;
-                }
-            }
-            top.shift(token, Word::shifted(token, actions.target))?;
-            top.park();
-            self.due.reduction = if actions.kind == Kind::Shift { actions.reduction } else { Reduction::default() };
-            env.meter.spend(self.reductions + 1)?;
-            return Ok((token.terminal == Terminal::END).then_some(Stop::Accepted));
-        }
-    }
-
-    /// Asks the guards of the rules, in order. If one action is left, returns its rule, or `None` for the shift.
-    #[inline(always)]
-    fn choose(&mut self, env: &Env, actions: &Actions, token: &Token) -> Result<Result<Option<Rule>, Stop>, NoMemory> {
-        if actions.kind == Kind::Shift {
-            return Ok(Ok(None));
-        }
-        if self.reductions >= self.most_reductions || actions.kind == Kind::Endless {
-            return Ok(Err(Stop::NeedsList));
-        }
-        let asked = self.guards.given.len();
-        let mut count = usize::from(actions.shift().is_some());
-        let mut chosen = None;
-        for index in 0..self.table.rule_count(actions) {
-            let rule = self.table.rule(actions, index);
-            if self.guards.allow(env, rule, token)? {
-                count += 1;
-                chosen = Some(rule);
+                let (next, reductions) = unsafe { reduce_all(env, table, &mut top, &actions.reduction, &token, most) }?;
+                actions = *next;
+                self.reductions += reductions;
             }
         }
-        if count == 1 {
-            return Ok(Ok(chosen));
-        }
-        self.guards.rewind(asked)?;
-        Ok(Err(if count == 0 { Stop::NeedsList } else { Stop::Fork }))
+        top.shift(&token, Word::shifted(&token, actions.target))?;
+        top.park();
+        self.due = actions.reduction;
+        env.meter.spend(self.reductions + 1)?;
+        Ok((token.terminal == Terminal::END).then_some(Stop::Accepted))
     }
 }
 
-/// Reduces for as long as that is the only action and their `count` is below `most`. Returns the actions after that.
+/// Lets the levels of operators choose among the actions, and then asks the guards of the rules, in order. If one action
+/// is left, returns that alone, as `Kind::Shift` or `Kind::Reduce`.
+#[inline(always)]
+fn choose(
+    env: &Env,
+    table: &mut ActionTable,
+    guards: &mut Guards,
+    stack: &[Cell],
+    mut actions: Actions,
+    token: &Token,
+) -> Result<Result<Actions, Stop>, NoMemory> {
+    if let Some(depth) = actions.operator_depth(env.tables) {
+        let level = depth.map_or(0, |depth| stack[stack.len() - 1 - depth as usize].word().level());
+        actions = table.decide(env.tables, actions.word, token, level)?;
+    }
+    if actions.kind == Kind::Endless {
+        return Ok(Err(Stop::NeedsList));
+    }
+    let asked = guards.given.len();
+    let mut count = usize::from(actions.shift().is_some());
+    let mut chosen = actions.only(Kind::Shift, Reduction::default());
+    for index in 0..table.rule_count(&actions) {
+        let rule = table.rule(&actions, index);
+        if guards.allow(env, rule, token)? {
+            count += 1;
+            chosen = actions.only(Kind::Reduce, Reduction::new(env.tables, rule));
+        }
+    }
+    if count == 1 {
+        return Ok(Ok(chosen));
+    }
+    // The next tier comes to the same guards, and gets the same answers without asking.
+    guards.rewind(asked)?;
+    Ok(Err(if count == 0 { Stop::NeedsList } else { Stop::Fork }))
+}
+
+/// Reduces for as long as that is the only action, but at `most` so often. Returns the actions after that, and how often.
 ///
 /// # Safety
-/// `first` must point to no reduction, or to one by a rule that is finished in the state on top. It may point into the
-/// table, which saves copying it for every token: it is not read after the first look-up.
+/// `reduction` must point to none, or to one by a rule that is finished in the state on top. It may point into the table:
+/// it is not read after the first look-up.
 #[inline(always)]
 unsafe fn reduce_all<'a>(
     env: &Env,
     table: &'a mut ActionTable,
     top: &mut Top,
-    first: *const Reduction,
+    mut reduction: *const Reduction,
     token: &Token,
-    count: &mut usize,
     most: usize,
-) -> Result<&'a Actions, Fault> {
+) -> Result<(&'a Actions, usize), Fault> {
     // SAFETY: by the caller's promise; and each later reduction is the one that the table gives for the state on top. An
     // entry is not used after the next look-up, which may move it.
     unsafe {
-        let mut reduction = first;
         if (*reduction).make == Make::Nothing {
-            let actions = ptr::from_ref(table.find(env.tables, top.word(), Nonterminal::ROOT, token.terminal)?);
+            let actions: *const Actions = table.find(env.tables, top.word(), Nonterminal::ROOT, token.terminal)?;
             if (*actions).kind != Kind::Reduce {
-                return Ok(&*actions);
+                return Ok((&*actions, 0));
             }
             reduction = &raw const (*actions).reduction;
         }
+        let mut count = 0;
         loop {
             let under = top.reduce(env, &*reduction, token)?;
-            let actions = ptr::from_ref(table.find(env.tables, under, (*reduction).lhs, token.terminal)?);
+            let actions: *const Actions = table.find(env.tables, under, (*reduction).lhs, token.terminal)?;
             top.set_word((*actions).word);
-            *count += 1;
-            if (*actions).kind != Kind::Reduce || most != usize::MAX && *count == most {
-                return Ok(&*actions);
+            count += 1;
+            // The first test of `most` is made at compile time for the classic source.
+            if (*actions).kind != Kind::Reduce || most != usize::MAX && count == most {
+                return Ok((&*actions, count));
             }
             reduction = &raw const (*actions).reduction;
         }

@@ -7,7 +7,7 @@ use crate::grammar::Terminal;
 use crate::lexer::{Lexer, Match};
 use crate::support::text::after_mark;
 
-pub(super) struct Lexing<'a> {
+pub(crate) struct Lexing<'a> {
     env: &'a Env<'a>,
     lexer: &'a Lexer,
     /// The text after its byte-order mark, which patterns must not see, and the length of the mark.

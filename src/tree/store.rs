@@ -184,6 +184,8 @@ impl Store {
         }
         self.generation.set(self.generation.get() + 1);
         let kind = self.kind.get();
+        // Later reductions will use nil, whether a stack has it now or not.
+        let roots = roots.chain([self.nil()]);
         // A program may have resized the array of a loose node, so that is freed and not used again.
         if kind.is_shown && kind.is_loose {
             self.tentative.borrow_mut().confirm();

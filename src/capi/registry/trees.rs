@@ -12,7 +12,7 @@ use crate::tree::{Allocator, Block, Directory, Holding, Node, Store, TreeKind, T
 
 /// Whose trees they are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::capi) enum User {
+pub(crate) enum User {
     /// Only a handle of the program's makes loose trees.
     Handle,
     Parser,
@@ -20,8 +20,8 @@ pub(in crate::capi) enum User {
     Copy,
 }
 
-pub(in crate::capi) struct Trees {
-    pub(in crate::capi) store: Store,
+pub(crate) struct Trees {
+    pub(crate) store: Store,
     user: User,
     /// The copy of the grammar's node names that new nodes point into, and the allocator of the last tree.
     names: Cell<Option<*const [u8]>>,
@@ -84,7 +84,7 @@ impl Drop for Trees {
 }
 
 impl Trees {
-    pub(in crate::capi) fn new(user: User) -> Self {
+    pub(crate) fn new(user: User) -> Self {
         Trees {
             // SAFETY: the header asks a program to use no node after its tree has been freed, and a parse that begins
             // uses none of the one before.
@@ -99,12 +99,12 @@ impl Trees {
         }
     }
 
-    pub(in crate::capi) fn allocator(&self) -> Allocator {
+    pub(crate) fn allocator(&self) -> Allocator {
         self.store.arena.allocator.get()
     }
 
     /// The setting, to change it.
-    pub(in crate::capi) fn allocator_setting(&self) -> &Cell<Allocator> {
+    pub(crate) fn allocator_setting(&self) -> &Cell<Allocator> {
         self.file_last();
         &self.store.arena.allocator
     }
@@ -123,14 +123,14 @@ impl Trees {
     }
 
     /// Releases the tree that is being built, if there is one.
-    pub(in crate::capi) fn abandon(&self) {
+    pub(crate) fn abandon(&self) {
         self.file_last();
         self.store.abandon();
     }
 
     /// Begins a tree, whose abstract nodes take their names from `names`. Those must be the same until `clear`.
     #[inline(always)]
-    pub(in crate::capi) fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
+    pub(crate) fn open(&self, names: &[u8], kind: TreeKind) -> Result<(), Fault> {
         if self.last.get() == Last::Freed && kind == self.store.kind() {
             self.last.set(Last::Filed);
             return self.store.start_again();
@@ -174,7 +174,7 @@ impl Trees {
 
     /// Ends the open tree, which lives from now on under its root.
     #[inline(always)]
-    pub(in crate::capi) fn close(&self, root: Node) -> Result<(), Fault> {
+    pub(crate) fn close(&self, root: Node) -> Result<(), Fault> {
         if self.store.arena.is_listing.get() || self.store.kind().is_shown {
             return self.close_now(root);
         }
@@ -209,7 +209,7 @@ impl Trees {
 
     /// Frees the tree of which `root` is the root, and returns whether there is one.
     #[inline(always)]
-    pub(in crate::capi) fn free(&self, root: Node) -> bool {
+    pub(crate) fn free(&self, root: Node) -> bool {
         if self.last.get() == Last::Closed(root) && self.store.arena.can_start_again() {
             self.last.set(Last::Freed);
             return true;
@@ -219,7 +219,7 @@ impl Trees {
     }
 
     /// Moves every finished tree to a new owner.
-    pub(in crate::capi) fn take_all(&self) -> Trees {
+    pub(crate) fn take_all(&self) -> Trees {
         self.file_last();
         // The trees hold their chunks, so this frees nothing.
         self.store.arena.leave_chunk();
@@ -232,7 +232,7 @@ impl Trees {
     }
 
     /// Frees every tree, and all other memory.
-    pub(in crate::capi) fn clear(&self) {
+    pub(crate) fn clear(&self) {
         self.abandon();
         self.names.set(None);
         while self.store.arena.release(|| self.ledger.borrow_mut().pop().map(TreeMemory::from)) {}
@@ -258,7 +258,7 @@ impl Trees {
     }
 
     /// Whether the program may own nodes that it gives to this handle.
-    pub(in crate::capi) fn may_be_loose(&self) -> bool {
+    pub(crate) fn may_be_loose(&self) -> bool {
         self.user == User::Handle && (self.has_been_loose.get() || !self.allocator().arena)
     }
 

@@ -25,8 +25,8 @@ enum Saved {
     List(ListEnd),
 }
 
-pub(in crate::parser) struct Builder {
-    pub(in crate::parser) array: Array,
+pub(crate) struct Builder {
+    pub(crate) array: Array,
     /// The length of the array, and the count of nodes, before the token at hand.
     len_before: usize,
     count_before: usize,
@@ -36,13 +36,13 @@ pub(in crate::parser) struct Builder {
 }
 
 impl Builder {
-    pub(in crate::parser) fn new() -> Result<Self, NoMemory> {
+    pub(crate) fn new() -> Result<Self, NoMemory> {
         let (values, walk) = Default::default();
         Ok(Builder { array: Array::new()?, len_before: 1, count_before: 0, saved: Vec::new(), values, walk })
     }
 
     /// Takes back all that was done on a token that was left with [`Top::park_early`]. Its nodes stay in the arena, unused.
-    pub(in crate::parser) fn undo(&mut self, env: &Env) -> Result<(), NoMemory> {
+    pub(crate) fn undo(&mut self, env: &Env) -> Result<(), NoMemory> {
         let mut lowest = self.array.len();
         self.array.set_len(self.len_before)?;
         while let Some(saved) = self.saved.pop() {
@@ -64,7 +64,7 @@ impl Builder {
 
     /// Completes the tree in the cell of the start symbol. `has_shared_nodes` says whether any can have two parents.
     #[inline(always)]
-    pub(in crate::parser) fn finish(&mut self, env: &Env, has_shared_nodes: bool) -> Result<Node, Fault> {
+    pub(crate) fn finish(&mut self, env: &Env, has_shared_nodes: bool) -> Result<Node, Fault> {
         let root = node_of(env, &self.array[1])?;
         env.store.join_lists(root, &mut self.walk, &mut self.values.children)?;
         if has_shared_nodes {
@@ -77,7 +77,7 @@ impl Builder {
 /// The top of the array, in registers. While it exists, the array is used through it alone.
 ///
 /// `is_text` is a constant wherever this is inlined, so that a parse of tokens does nothing about ranges.
-pub(in crate::parser) struct Top<'a> {
+pub(crate) struct Top<'a> {
     builder: &'a mut Builder,
     is_text: bool,
     /// There is always a cell above this one.
@@ -93,7 +93,7 @@ pub(in crate::parser) struct Top<'a> {
 
 impl<'a> Top<'a> {
     #[inline(always)]
-    pub(in crate::parser) fn new(env: &Env, builder: &'a mut Builder, is_text: bool) -> Self {
+    pub(crate) fn new(env: &Env, builder: &'a mut Builder, is_text: bool) -> Self {
         debug_assert_eq!(is_text, env.settings.is_text);
         let (cell, last) = builder.array.pointers();
         // SAFETY: the top is a cell of the array.
@@ -103,14 +103,14 @@ impl<'a> Top<'a> {
 
     /// Gives the array back after a shift.
     #[inline(always)]
-    pub(in crate::parser) fn park(&mut self) {
+    pub(crate) fn park(&mut self) {
         // SAFETY: `cell` is always in the array, and below `last`.
         unsafe { self.builder.array.set_top(self.cell) };
     }
 
     /// Gives the array back in the middle of a token.
     #[inline(always)]
-    pub(in crate::parser) fn park_early(&mut self) -> Result<(), NoMemory> {
+    pub(crate) fn park_early(&mut self) -> Result<(), NoMemory> {
         self.park();
         self.begin_saving();
         let Builder { array, saved, .. } = self.builder;
@@ -137,20 +137,27 @@ impl<'a> Top<'a> {
 
     /// Marks the point that `undo` goes back to.
     #[inline(always)]
-    pub(in crate::parser) fn begin_token(&mut self, env: &Env) {
+    pub(crate) fn begin_token(&mut self, env: &Env) {
         self.cell_before = self.cell;
         self.count_before = env.store.count();
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn word(&self) -> Word {
+    pub(crate) fn word(&self) -> Word {
         self.word
     }
 
-    /// Gives the cell of the last reduction its state.
+    /// The stack, while it is parked.
+    pub(crate) fn array(&self) -> &[Cell] {
+        &self.builder.array
+    }
+
+    /// Gives the cell of the last reduction its state. It does nothing to a token's cell.
     #[inline(always)]
-    pub(in crate::parser) fn set_word(&mut self, word: Word) {
-        self.word = word.without(Word::RAW);
+    pub(crate) fn set_word(&mut self, word: Word) {
+        if !self.word.has(Word::RAW) {
+            self.word = word.without(Word::RAW);
+        }
     }
 
     /// Replaces a rule's right side by its value, before the token `next`, and returns the word below that.
@@ -158,14 +165,9 @@ impl<'a> Top<'a> {
     ///
     /// # Safety
     /// The rule must be of the environment's tables, and finished in the state on top. The stack then has its right side,
-    /// with a node in each nonterminal's cell, and a cell below it.
+    /// with a node in each nonterminal's cell, and a cell below it. `is_text` must be as in the settings.
     #[inline(always)]
-    pub(in crate::parser) unsafe fn reduce(
-        &mut self,
-        env: &Env,
-        reduction: &Reduction,
-        next: &Token,
-    ) -> Result<Word, Fault> {
+    pub(crate) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<Word, Fault> {
         // SAFETY: by the caller's promise.
         unsafe {
             if let Some(under) = self.reduce_quickly(env, reduction, next) {
@@ -177,11 +179,84 @@ impl<'a> Top<'a> {
             self.cell = copy.cell;
             self.last = copy.last;
             self.bits = copy.bits;
+            self.word = Word::default();
             self.cell_before = copy.cell_before;
             Ok((*self.cell.sub(1)).word())
         }
     }
 
+    /// The same, if that can be done with no call, and without writing to the array.
+    ///
+    /// # Safety
+    /// As for `reduce`.
+    #[inline(always)]
+    pub(crate) unsafe fn reduce_quickly(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Option<Word> {
+        debug_assert!(self.builder.array.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
+        // SAFETY: by the caller's promise.
+        unsafe {
+            let under = self.cell.byte_offset(reduction.under.into());
+            // Read before the node is written, so that the next look-up does not wait for those stores.
+            let word = (*under).word();
+            self.bits = self.quick_value(env, reduction, under.add(1), next)?;
+            self.word = Word::default();
+            self.cell = under.add(1);
+            Some(word)
+        }
+    }
+
+    /// The value of a reduction of a usual kind, if the arena has room. [`Values::translate`] says the same plainly.
+    ///
+    /// # Safety
+    /// As for `reduce`, and the right side must begin at `first`. Its last value is `self.bits`, and not in its cell.
+    #[inline(always)]
+    unsafe fn quick_value(&self, env: &Env, reduction: &Reduction, first: *mut Cell, next: &Token) -> Option<usize> {
+        let nil = env.store.nil().to_bits();
+        // SAFETY: by the caller's promise, each index in the plan leads to a cell. Each node is made with room for it.
+        unsafe {
+            let picked = self.cell.offset(reduction.pick.into());
+            if matches!(reduction.make, Make::Nil | Make::Pass) {
+                let passed = select_unpredictable(reduction.pick == 0, self.bits, (*picked).bits());
+                return Some(select_unpredictable(reduction.make == Make::Nil, nil, passed));
+            }
+            if reduction.make == Make::Other || !env.store.has_room() {
+                return None;
+            }
+            let plan = env.tables.plans.of_rule.get_unchecked(reduction.rule.index());
+            if self.is_text && reduction.make != Make::Leaf && plan.begins_empty {
+                return None;
+            }
+            let mut leaf = nil;
+            if reduction.make != Make::Node {
+                let token = &*picked;
+                if !token.word().is_plain_token() {
+                    return None;
+                }
+                let range = self.is_text.then_some(token.range);
+                leaf = env
+                    .store
+                    .quick_leaf(Leaf { code: plan.code, attr: token.bits(), inserted: false, range })
+                    .to_bits();
+                if reduction.make == Make::Leaf {
+                    return Some(leaf);
+                }
+            }
+            let range = self.is_text.then(|| next.covered_from((*first).range[0]));
+            let label = Label { name: plan.name, code: *env.codes.get_unchecked(plan.anode.index()), range };
+            let small = &plan.small;
+            let fill = |slots: *mut usize| {
+                for (slot, &from) in small.from.iter().enumerate() {
+                    slots.add(slot).write((*first.add(from.into())).bits());
+                }
+                slots.add(small.last_slot.into()).write(self.bits);
+                slots.add(small.nil_slot.into()).write(nil);
+                slots.add(small.leaf_slot.into()).write(leaf);
+            };
+            Some(env.store.quick_branch(label, plan.count as usize, fill).to_bits())
+        }
+    }
+
+    /// Makes any other reduction.
+    ///
     /// # Safety
     /// As for `reduce`.
     #[inline(never)]
@@ -246,111 +321,15 @@ impl<'a> Top<'a> {
         unsafe { env.store.append(list, item, range) }
     }
 
-    /// The same, if that can be done with no call, and without writing to the array.
-    ///
-    /// # Safety
-    /// As for `reduce`.
-    #[inline(always)]
-    pub(in crate::parser) unsafe fn reduce_quickly(
-        &mut self,
-        env: &Env,
-        reduction: &Reduction,
-        next: &Token,
-    ) -> Option<Word> {
-        debug_assert!(self.builder.array.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
-        // SAFETY: by the caller's promise.
-        unsafe {
-            let under = self.cell.byte_offset(reduction.under.into());
-            // Read before the node is written, so that the next look-up does not wait for those stores.
-            let word = (*under).word();
-            self.bits = self.quick_value(env, reduction, under.add(1), next)?;
-            self.cell = under.add(1);
-            Some(word)
-        }
-    }
-
-    /// The value of a reduction of a usual kind, if the arena has room. [`Values::translate`] says the same plainly.
-    ///
-    /// # Safety
-    /// As for `reduce`, and the right side must begin at `first`. Its last value is `self.bits`, and not in its cell.
-    #[inline(always)]
-    unsafe fn quick_value(&self, env: &Env, reduction: &Reduction, first: *mut Cell, next: &Token) -> Option<usize> {
-        let nil = env.store.nil().to_bits();
-        // SAFETY: by the caller's promise, each index in the plan leads to a cell. Each node is made with room for it.
-        unsafe {
-            let picked = self.cell.offset(reduction.pick.into());
-            if matches!(reduction.make, Make::Nil | Make::Pass) {
-                let passed = select_unpredictable(reduction.pick == 0, self.bits, (*picked).bits());
-                return Some(select_unpredictable(reduction.make == Make::Nil, nil, passed));
-            }
-            if reduction.make == Make::Other || !env.store.has_room() {
-                return None;
-            }
-            let plan = env.tables.plans.of_rule.get_unchecked(reduction.rule.index());
-            if self.is_text && reduction.make != Make::Leaf && plan.begins_empty {
-                return None;
-            }
-            let mut leaf = nil;
-            if reduction.make != Make::Node {
-                let token = &*picked;
-                if !token.word().is_plain_token() {
-                    return None;
-                }
-                let range = self.is_text.then_some(token.range);
-                leaf = env
-                    .store
-                    .quick_leaf(Leaf { code: plan.code, attr: token.bits(), inserted: false, range })
-                    .to_bits();
-                if reduction.make == Make::Leaf {
-                    return Some(leaf);
-                }
-            }
-            let range = self.is_text.then(|| next.covered_from((*first).range[0]));
-            let label = Label { name: plan.name, code: *env.codes.get_unchecked(plan.anode.index()), range };
-            let small = &plan.small;
-            let fill = |slots: *mut usize| {
-                for (slot, &from) in small.from.iter().enumerate() {
-                    slots.add(slot).write((*first.add(from.into())).bits());
-                }
-                slots.add(small.last_slot.into()).write(self.bits);
-                slots.add(small.nil_slot.into()).write(nil);
-                slots.add(small.leaf_slot.into()).write(leaf);
-            };
-            Some(env.store.quick_branch(label, plan.count as usize, fill).to_bits())
-        }
-    }
-
     /// Whether a shift needs no more memory.
     #[inline(always)]
-    pub(in crate::parser) fn has_room(&self) -> bool {
+    pub(crate) fn has_room(&self) -> bool {
         self.cell.wrapping_add(1) < self.last
     }
 
     /// Pushes the token, which makes all that was done for it final.
     #[inline(always)]
-    pub(in crate::parser) fn shift(&mut self, token: &Token, word: Word) -> Result<(), NoMemory> {
-        self.push(token, word);
-        self.keep_room()
-    }
-
-    #[inline(always)]
-    fn keep_room(&mut self) -> Result<(), NoMemory> {
-        if self.cell == self.last {
-            (self.cell, self.last) = widen(&mut self.builder.array, self.cell)?;
-        }
-        Ok(())
-    }
-
-    /// The same where there `has_room`, with no call.
-    #[inline(always)]
-    pub(in crate::parser) fn shift_in_room(&mut self, token: &Token, word: Word) {
-        assert!(self.has_room());
-        self.push(token, word);
-    }
-
-    /// Leaves the top on `last`, if the array is full.
-    #[inline(always)]
-    fn push(&mut self, token: &Token, word: Word) {
+    pub(crate) fn shift(&mut self, token: &Token, word: Word) -> Result<(), NoMemory> {
         debug_assert!(word.has(Word::RAW));
         // SAFETY: there is a cell above the top. The bits and the word agree, and a raw word agrees with any.
         unsafe {
@@ -364,6 +343,15 @@ impl<'a> Top<'a> {
                 (*self.cell).range = token.range;
             }
         }
+        self.keep_room()
+    }
+
+    #[inline(always)]
+    fn keep_room(&mut self) -> Result<(), NoMemory> {
+        if self.cell == self.last {
+            (self.cell, self.last) = widen(&mut self.builder.array, self.cell)?;
+        }
+        Ok(())
     }
 }
 

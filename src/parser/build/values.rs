@@ -10,7 +10,7 @@ use crate::tree::{Bytes, Label, Leaf, Node, Twins};
 
 /// The node of a cell. A raw token gets a new leaf each time.
 #[inline(always)]
-pub(in crate::parser) fn node_of(env: &Env, cell: &Cell) -> Result<Node, Fault> {
+pub(crate) fn node_of(env: &Env, cell: &Cell) -> Result<Node, Fault> {
     match cell.value() {
         Value::Node(node) => Ok(node),
         Value::Token { attr } => env.store.leaf(Leaf {
@@ -29,7 +29,7 @@ pub(super) fn label(env: &Env, plan: &Plan, range: Option<Bytes>) -> Label {
 
 /// Scratch space for making values.
 #[derive(Default)]
-pub(in crate::parser) struct Values {
+pub(crate) struct Values {
     pub(super) children: Vec<Node>,
     pub(super) twins: Twins,
 }
@@ -38,13 +38,7 @@ impl Values {
     /// Translates `cells`, the right side of a rule, before the token `next`. It changes no node that is there, since
     /// other stacks may have the same cells.
     #[inline]
-    pub(in crate::parser) fn translate(
-        &mut self,
-        env: &Env,
-        plan: &Plan,
-        cells: &[Cell],
-        next: &Token,
-    ) -> Result<Node, Fault> {
+    pub(crate) fn translate(&mut self, env: &Env, plan: &Plan, cells: &[Cell], next: &Token) -> Result<Node, Fault> {
         debug_assert_eq!(cells.len(), plan.len as usize);
         match plan.how {
             How::Nil => return Ok(env.store.nil()),

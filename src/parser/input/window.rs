@@ -39,24 +39,24 @@ pub(crate) struct Window {
     /// Those before `first` are done with, and are dropped when that is cheap. Indices count from `first`.
     tokens: Vec<Token>,
     first: usize,
-    pub(in crate::parser) next: usize,
+    pub(crate) next: usize,
     /// How many tokens are done with.
-    pub(in crate::parser) done: usize,
+    pub(crate) done: usize,
     /// How many tokens turned out to be text to skip. They have no position.
-    pub(in crate::parser) blanks: usize,
+    pub(crate) blanks: usize,
     /// For repairs, and otherwise empty: how many tokens were read of each terminal.
     uses: Vec<u32>,
     /// In a text, where the last token that was read ends.
-    pub(in crate::parser) end: u32,
+    pub(crate) end: u32,
     /// It is here, and not in the source, since a callback may leave by `longjmp` and the source is on the call stack.
     #[cfg(feature = "lexer")]
-    pub(in crate::parser) scanner: crate::lexer::Scanner,
+    pub(crate) scanner: crate::lexer::Scanner,
 }
 
 impl Window {
     /// Goes back to before the first token. Uses are counted for this many terminals.
     #[inline(always)]
-    pub(in crate::parser) fn reset(&mut self, terminals: usize) -> Result<(), NoMemory> {
+    pub(crate) fn reset(&mut self, terminals: usize) -> Result<(), NoMemory> {
         self.tokens.clear();
         self.first = 0;
         self.next = 0;
@@ -68,7 +68,7 @@ impl Window {
 
     /// How many tokens were read before the one at `index` here.
     #[inline(always)]
-    pub(in crate::parser) fn number(&self, index: usize) -> usize {
+    pub(crate) fn number(&self, index: usize) -> usize {
         self.done + index
     }
 
@@ -78,19 +78,19 @@ impl Window {
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.tokens.len() - self.first
     }
 
     /// Counts a token that has just been read, and gives it the position after the window's last.
     #[inline(always)]
-    pub(in crate::parser) fn enter(&mut self, token: Token, index: usize) -> Token {
+    pub(crate) fn enter(&mut self, token: Token, index: usize) -> Token {
         self.count(token.terminal);
         Token { position: self.position(index), ..token }
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn count(&mut self, terminal: Terminal) {
+    pub(crate) fn count(&mut self, terminal: Terminal) {
         if let Some(uses) = self.uses.get_mut(terminal.index()) {
             *uses = uses.wrapping_add(1);
         }
@@ -98,18 +98,18 @@ impl Window {
 
     /// Gives a token that is not from text its position, while the window is empty.
     #[inline(always)]
-    pub(in crate::parser) fn place(&self, token: Token) -> Token {
+    pub(crate) fn place(&self, token: Token) -> Token {
         Token { position: Position(self.done as u32), ..token }
     }
 
     /// Adds a token that has been entered.
     #[inline(always)]
-    pub(in crate::parser) fn push(&mut self, token: Token) -> Result<(), NoMemory> {
+    pub(crate) fn push(&mut self, token: Token) -> Result<(), NoMemory> {
         self.tokens.try_push(token)
     }
 
     /// Reads up to the token at `index`, or to the end of input. Returns false if the source paused first.
-    pub(in crate::parser) fn reach(&mut self, index: usize, source: &mut dyn Source) -> Result<bool, Fault> {
+    pub(crate) fn reach(&mut self, index: usize, source: &mut dyn Source) -> Result<bool, Fault> {
         while self.len() <= index && self.tokens.last().is_none_or(|last| last.terminal != Terminal::END) {
             let Some(token) = source.next(self)? else { return Ok(false) };
             let token = self.enter(token, self.len());
@@ -119,22 +119,22 @@ impl Window {
     }
 
     /// The token at an index that was reached. Past the end of input, that is the end.
-    pub(in crate::parser) fn get(&self, index: usize) -> Token {
+    pub(crate) fn get(&self, index: usize) -> Token {
         let index = index.min(self.len() - 1);
         Token { position: self.position(index), ..self.tokens[self.first + index] }
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn shifted(&self) -> &[Token] {
+    pub(crate) fn shifted(&self) -> &[Token] {
         &self.tokens[self.first..][..self.next]
     }
 
-    pub(in crate::parser) fn set_next(&mut self, token: Token) {
+    pub(crate) fn set_next(&mut self, token: Token) {
         self.tokens[self.first + self.next] = token;
     }
 
     /// Passes over the next token, as if it had never been in the text.
-    pub(in crate::parser) fn skip_blank(&mut self) {
+    pub(crate) fn skip_blank(&mut self) {
         let end = self.get(self.next).previous_end;
         self.next += 1;
         self.blanks += 1;
@@ -143,7 +143,7 @@ impl Window {
 
     /// Drops the tokens that are shifted. Indices change.
     #[inline(always)]
-    pub(in crate::parser) fn release(&mut self) {
+    pub(crate) fn release(&mut self) {
         self.done += self.next;
         self.first += std::mem::take(&mut self.next);
         if self.first == self.tokens.len() {
@@ -154,7 +154,7 @@ impl Window {
         }
     }
 
-    pub(in crate::parser) fn uses(&self, terminal: Terminal) -> u32 {
+    pub(crate) fn uses(&self, terminal: Terminal) -> u32 {
         self.uses[terminal.index()]
     }
 }

@@ -10,7 +10,7 @@ use crate::support::memory::{Grow, Map, NoMemory, mix, put};
 use crate::tree::stand_in;
 
 /// A stack, with whatever its list keeps beside it.
-pub(in crate::parser) trait Entry: Copy {
+pub(crate) trait Entry: Copy {
     fn stack(&mut self) -> &mut Stack;
 
     /// In a list of more than a few, only entries with equal keys are merged.
@@ -28,9 +28,9 @@ impl Entry for Stack {
 }
 
 #[derive(Default)]
-pub(in crate::parser) struct Merger {
+pub(crate) struct Merger {
     /// The last context given to a merge function.
-    pub(in crate::parser) contexts: usize,
+    pub(crate) contexts: usize,
     /// The new cells of the stack that is kept, from its top.
     cells: Vec<Cell>,
     /// An open hash table of the stacks that are kept.
@@ -42,12 +42,7 @@ pub(in crate::parser) struct Merger {
 }
 
 impl Merger {
-    pub(in crate::parser) fn merge<T: Entry>(
-        &mut self,
-        env: &Env,
-        links: &mut Links,
-        list: &mut Vec<T>,
-    ) -> Result<(), Fault> {
+    pub(crate) fn merge<T: Entry>(&mut self, env: &Env, links: &mut Links, list: &mut Vec<T>) -> Result<(), Fault> {
         if list.len() > FEW_STACKS {
             return self.merge_many(env, links, list);
         }

@@ -58,15 +58,14 @@ impl List {
         stacks: impl Iterator<Item = Stack>,
         forks: &mut usize,
     ) -> Result<(), Halt> {
-        let List { todo, duplicates, popped, values } = self;
         pass.table.trim()?;
-        duplicates.begin(pass.env, stacks.size_hint().0);
+        self.duplicates.begin(pass.env, stacks.size_hint().0);
         for Stack { top, ambiguity, .. } in stacks {
             if pass.links[top].has_many_paths {
                 return Err(Halt::NeedsGraph);
             }
             let first = Fork { stack: Stack::new(top, ambiguity), is_duplicate: false };
-            order::advance(&mut RealStacks { pass, duplicates, popped, values }, first, todo, forks)?;
+            order::advance(&mut RealStacks { pass, list: self }, first, forks)?;
         }
         Ok(())
     }
@@ -74,9 +73,7 @@ impl List {
 
 struct RealStacks<'a, 'b> {
     pass: &'a mut Pass<'b>,
-    duplicates: &'a mut Duplicates,
-    popped: &'a mut Vec<Cell>,
-    values: &'a mut Values,
+    list: &'a mut List,
 }
 
 impl Stacks for RealStacks<'_, '_> {
@@ -87,17 +84,21 @@ impl Stacks for RealStacks<'_, '_> {
         self.pass.table
     }
 
+    fn todo(&mut self) -> &mut Vec<Fork> {
+        &mut self.list.todo
+    }
+
     #[inline(always)]
     fn begin_turn(&mut self, fork: &mut Fork, forks: &mut usize) -> Result<Actions, Halt> {
         if fork.is_duplicate {
             // Each turn that it runs through is a step, and a choice of two.
             let before = self.pass.outcome.shifted.len();
-            fork.stack.top = self.duplicates.run(self.pass, fork.stack)?;
+            fork.stack.top = self.list.duplicates.run(self.pass, fork.stack)?;
             let turns = self.pass.outcome.shifted.len() - before;
             self.pass.env.meter.spend(turns).map_err(Halt::Fault)?;
             *forks = forks.checked_sub(2 * turns).ok_or(Halt::NeedsGraph)?;
         } else {
-            self.duplicates.note(self.pass.links, fork.stack.top)?;
+            self.list.duplicates.note(self.pass.links, fork.stack.top)?;
         }
         let Pass { env, links, table, token, .. } = &mut *self.pass;
         env.meter.spend(1).map_err(Halt::Fault)?;
@@ -123,20 +124,20 @@ impl Stacks for RealStacks<'_, '_> {
     fn reduce(&mut self, Fork { stack, is_duplicate }: Fork, rule: Rule) -> Result<Fork, Halt> {
         let Pass { env, links, table, token, .. } = &mut *self.pass;
         let plan = env.tables.plan(rule);
-        if self.popped.len() < plan.len as usize {
-            self.popped.try_resize(plan.len as usize, Cell::placeholder(Word::default()))?;
+        if self.list.popped.len() < plan.len as usize {
+            self.list.popped.try_resize(plan.len as usize, Cell::placeholder(Word::default()))?;
         }
-        let popped = &mut self.popped[..plan.len as usize];
+        let popped = &mut self.list.popped[..plan.len as usize];
         let mut under = stack.top;
         for cell in popped.iter_mut().rev() {
             *cell = links[under].cell;
             under = links[under].parent;
         }
         let word = table.find(env.tables, links.word(under), plan.lhs, token.terminal)?.word;
-        let node = self.values.translate(env, plan, popped, token).map_err(Halt::Fault)?;
+        let node = self.list.values.translate(env, plan, popped, token).map_err(Halt::Fault)?;
         let top = links.push(under, Cell::reduced(popped, token).with_node(node, word))?;
         let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
-        let is_duplicate = is_duplicate || self.duplicates.includes(links, top)?;
+        let is_duplicate = is_duplicate || self.list.duplicates.includes(links, top)?;
         Ok(Fork { stack: Stack { top, reduced, ..stack }, is_duplicate })
     }
 }

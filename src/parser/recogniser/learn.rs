@@ -5,12 +5,13 @@
 //! one for each frame or answer, are learnt by running again with what was missing. So learning itself looks at no real
 //! stack and calls no user code.
 
-use super::automaton::{Automaton, Edge, Input, Path, START, StateId, Step};
+use super::automaton::{Automaton, Edge, Input, Path, START, Step};
 use super::shape::{MOST_STACKS, NIL, Name, Outline, Place, Shape};
 use crate::grammar::Rule;
 use crate::parser::actions::{ActionTable, Actions, Reduction};
 use crate::parser::host::Env;
 use crate::parser::input::Token;
+use crate::parser::memo::Key;
 use crate::parser::order::{self, FEW_STACKS, Stacks, TooManyForks};
 use crate::parser::stack::Word;
 use crate::support;
@@ -46,7 +47,7 @@ impl From<TooManyForks> for Halt {
 }
 
 /// The answers of guards on one token, the first in the lowest bit.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Answers {
     bits: u16,
     count: u16,
@@ -70,7 +71,7 @@ struct Event {
     nodes: usize,
 }
 
-/// Scratch space.
+/// What one run works with. It is kept for its buffers.
 #[derive(Default)]
 pub(super) struct Learner {
     shape: Shape,
@@ -78,42 +79,48 @@ pub(super) struct Learner {
     shifted: Vec<Fork>,
     events: Vec<Event>,
     popped: Vec<Outline>,
+    /// Those that are yet to be used.
+    answers: Answers,
+    /// The token is one value, in however many stacks.
+    token_name: Option<Name>,
+    /// How many nodes all the stacks have made so far.
+    nodes: usize,
 }
 
 impl Learner {
-    /// The edge from `state` on `input`, while the parser takes `token`.
+    /// The edge with this key, while the parser takes `token`.
     pub(super) fn edge(
         &mut self,
         env: &Env,
         table: &mut ActionTable,
         automaton: &mut Automaton,
-        state: StateId,
-        input: Input,
+        key: Key,
         token: &Token,
     ) -> Result<Edge, NoMemory> {
-        let Learner { shape, todo, shifted, events, popped } = self;
-        let header = shape.unpack(automaton.states.get(state.into()))?;
-        debug_assert_eq!(header, if header == 0 { 0 } else { paused(token, answers_in(header)) });
-        let mut answers = answers_in(header);
+        let (state, input) = Input::of_key(key);
+        let mut answers = answers_in(self.shape.unpack(automaton.states.get(state.into()))?);
         match input {
             Input::Token(_) => {}
-            Input::Frame(frame) => shape.add_frame(automaton.states.get(frame.into()))?,
-            Input::Cell { word, is_nil } => shape.add_cell(word, is_nil)?,
+            Input::Frame(frame) => self.shape.add_frame(automaton.states.get(frame.into()))?,
+            Input::Cell { word, is_nil } => self.shape.add_cell(word, is_nil)?,
             Input::Answer(answer) => {
                 answers.bits |= u16::from(answer) << answers.count;
                 answers.count += 1;
             }
         }
         table.trim()?;
-        shifted.clear();
-        events.clear();
-        let mut run = Run { env, table, token, shape, shifted, events, popped, answers, token_name: None, nodes: 0 };
-        let edge = match run.advance(todo).and_then(|()| run.merge()) {
-            Ok(()) => run.shifting_edge(automaton)?,
-            Err(Halt::NeedsFrame) => run.pause(automaton, answers)?.map(|to| Edge::Pop { to }),
-            Err(Halt::NeedsAnswer(rule)) if answers.count < 15 => {
-                run.pause(automaton, answers)?.map(|to| Edge::Ask { rule, to })
-            }
+        self.shifted.clear();
+        self.events.clear();
+        self.answers = answers;
+        self.token_name = None;
+        self.nodes = 0;
+        let mut pause = |learner: &mut Learner| {
+            learner.shape.pack(paused(token, answers))?.map(|packed| automaton.state(packed)).transpose()
+        };
+        let edge = match self.advance(env, table, token).and_then(|()| self.merge(env)) {
+            Ok(()) => self.shifting_edge(env, automaton)?,
+            Err(Halt::NeedsFrame) => pause(self)?.map(|to| Edge::Pop { to }),
+            Err(Halt::NeedsAnswer(rule)) if answers.count < 16 => pause(self)?.map(|to| Edge::Ask { rule, to }),
             Err(Halt::NeedsAnswer(_) | Halt::NeedsList) => None,
             Err(Halt::NoMemory) => return Err(NoMemory),
         };
@@ -135,16 +142,7 @@ struct Run<'a> {
     env: &'a Env<'a>,
     table: &'a mut ActionTable,
     token: &'a Token,
-    shape: &'a mut Shape,
-    shifted: &'a mut Vec<Fork>,
-    events: &'a mut Vec<Event>,
-    popped: &'a mut Vec<Outline>,
-    /// Those that are yet to be used.
-    answers: Answers,
-    /// The token is one value, in however many stacks.
-    token_name: Option<Name>,
-    /// How many nodes all the stacks have made so far.
-    nodes: usize,
+    learner: &'a mut Learner,
 }
 
 impl Stacks for Run<'_> {
@@ -155,11 +153,15 @@ impl Stacks for Run<'_> {
         self.table
     }
 
+    fn todo(&mut self) -> &mut Vec<Fork> {
+        &mut self.learner.todo
+    }
+
     fn begin_turn(&mut self, fork: &mut Fork, _: &mut usize) -> Result<Actions, Halt> {
-        let word = self.shape.get(fork.top).ok_or(Halt::NeedsFrame)?.word;
+        let word = self.learner.shape.get(fork.top).ok_or(Halt::NeedsFrame)?.word;
         let mut actions = self.table.at(self.env.tables, word, self.token.terminal)?;
         if let Some(depth) = actions.operator_depth(self.env.tables) {
-            let level_at = |depth| self.shape.stack(fork.top).nth(depth as usize).map(|cell| cell.word.level());
+            let level_at = |depth| self.learner.shape.stack(fork.top).nth(depth as usize).map(|cell| cell.word.level());
             let level = depth.map_or(Some(0), level_at).ok_or(Halt::NeedsFrame)?;
             actions = self.table.decide(self.env.tables, actions.word, self.token, level)?;
         }
@@ -167,22 +169,18 @@ impl Stacks for Run<'_> {
     }
 
     fn shift(&mut self, fork: Fork, target: Word) -> Result<(), Halt> {
-        let top = self.shape.push(fork.top, Word::shifted(self.token, target), self.token_name)?;
-        self.token_name.get_or_insert(top);
-        Ok(self.shifted.try_push(Fork { top, ..fork })?)
-    }
-
-    fn stuck(&mut self, _: Fork) -> Result<(), Halt> {
-        Ok(())
+        let top = self.learner.shape.push(fork.top, Word::shifted(self.token, target), self.learner.token_name)?;
+        self.learner.token_name.get_or_insert(top);
+        Ok(self.learner.shifted.try_push(Fork { top, ..fork })?)
     }
 
     fn allows(&mut self, rule: Rule) -> Result<bool, Halt> {
         if self.env.guard_of(rule).is_none() {
             return Ok(true);
         }
-        let answer = self.answers.bits & 1 == 1;
-        self.answers.count = self.answers.count.checked_sub(1).ok_or(Halt::NeedsAnswer(rule))?;
-        self.answers.bits >>= 1;
+        let answer = self.learner.answers.bits & 1 == 1;
+        self.learner.answers.count = self.learner.answers.count.checked_sub(1).ok_or(Halt::NeedsAnswer(rule))?;
+        self.learner.answers.bits >>= 1;
         Ok(answer)
     }
 
@@ -190,48 +188,51 @@ impl Stacks for Run<'_> {
         let tables = self.env.tables;
         let plan = tables.plan(rule);
         let mut under = fork.top;
-        self.popped.clear();
+        self.learner.popped.clear();
         for _ in 0..plan.len {
-            let cell = self.shape.get(under).ok_or(Halt::NeedsFrame)?;
-            self.popped.try_push(*cell)?;
+            let cell = self.learner.shape.get(under).ok_or(Halt::NeedsFrame)?;
+            self.learner.popped.try_push(*cell)?;
             under = cell.parent;
         }
-        let word = self.shape.get(under).ok_or(Halt::NeedsFrame)?.word;
+        let word = self.learner.shape.get(under).ok_or(Halt::NeedsFrame)?.word;
         let actions = self.table.after(tables, word, plan.lhs, self.token.terminal)?;
-        let popped = |index: u32| self.popped[(plan.len - 1 - index) as usize];
+        let popped = |index: u32| self.learner.popped[(plan.len - 1 - index) as usize];
         let leaves = tables.plans.leaves(plan).filter(|&index| popped(index).word.has(Word::RAW)).count();
         let value = match plan.how {
             How::Nil => Some(NIL),
             How::Pass | How::Leaf if leaves == 0 => Some(popped(plan.pick).value),
             _ => None,
         };
-        let previous = fork.history.replace(self.events.len() as u16);
-        let step =
-            Step { reduction: Reduction::new(tables, rule), word: actions.word, lost: self.lost_since(previous) };
-        self.nodes += leaves + usize::from(matches!(plan.how, How::Node | How::Append));
-        if self.nodes + self.shape.len() > MOST_WORK {
+        let previous = fork.history.replace(self.learner.events.len() as u16);
+        let step = Step {
+            reduction: Reduction::new(tables, rule),
+            word: actions.word,
+            lost: self.learner.lost_since(previous),
+        };
+        self.learner.nodes += leaves + usize::from(matches!(plan.how, How::Node | How::Append));
+        if self.learner.nodes + self.learner.shape.len() > MOST_WORK {
             return Err(Halt::NeedsList);
         }
-        self.events.try_push(Event { step, previous, nodes: self.nodes })?;
-        fork.top = self.shape.push(under, actions.word, value)?;
+        self.learner.events.try_push(Event { step, previous, nodes: self.learner.nodes })?;
+        fork.top = self.learner.shape.push(under, actions.word, value)?;
         Ok(fork)
     }
 }
 
-impl Run<'_> {
+impl Learner {
     /// Takes all the stacks over the token, last first, as `Forks::step` does.
-    fn advance(&mut self, todo: &mut Vec<Fork>) -> Result<(), Halt> {
-        let mut forks = self.env.settings.fork_limit();
+    fn advance(&mut self, env: &Env, table: &mut ActionTable, token: &Token) -> Result<(), Halt> {
+        let mut forks = env.settings.fork_limit();
         for origin in (0..self.shape.tops.len()).rev() {
             let first = Fork { top: self.shape.tops[origin], history: None, origin: origin as u8, ambiguity: 0 };
-            order::advance(self, first, todo, &mut forks)?;
+            order::advance(&mut Run { env, table, token, learner: self }, first, &mut forks)?;
         }
         Ok(())
     }
 
     /// Folds each stack into the first with the same states. The default merge keeps that one's values, so the other
     /// just ends. A merge function needs real nodes, and whether two raw tokens differ depends on their attributes.
-    fn merge(&mut self) -> Result<(), Halt> {
+    fn merge(&mut self, env: &Env) -> Result<(), Halt> {
         let mut kept = 0;
         for index in 0..self.shifted.len() {
             let fork = self.shifted[index];
@@ -244,22 +245,18 @@ impl Run<'_> {
             let pairs = self.shape.stack(first.top).zip(self.shape.stack(fork.top));
             let differing = pairs.filter(|(ours, theirs)| ours.value != theirs.value);
             let is_raw = |(ours, theirs): (&Outline, &Outline)| ours.word.has(Word::RAW) || theirs.word.has(Word::RAW);
-            if self.env.settings.merging || differing.clone().any(is_raw) {
+            if env.settings.merging || differing.clone().any(is_raw) {
                 return Err(Halt::NeedsList);
             }
             first.ambiguity = first.ambiguity.max(if differing.count() > 1 { 2 } else { 1 });
         }
         self.shifted.truncate(kept);
         // With none left this is an error, which is the list's business too.
-        if (1..=self.env.settings.stack_limit.clamp(1, MOST_STACKS)).contains(&kept) {
-            Ok(())
-        } else {
-            Err(Halt::NeedsList)
-        }
+        if (1..=env.settings.stack_limit.clamp(1, MOST_STACKS)).contains(&kept) { Ok(()) } else { Err(Halt::NeedsList) }
     }
 
     /// The edge once the token is shifted, or `None` if the new shape is too large.
-    fn shifting_edge(&mut self, automaton: &mut Automaton) -> Result<Option<Edge>, NoMemory> {
+    fn shifting_edge(&mut self, env: &Env, automaton: &mut Automaton) -> Result<Option<Edge>, NoMemory> {
         let paths = automaton.paths.len() as u32;
         for fork in self.shifted.iter() {
             let event = |index: Option<u16>| index.map(|index| &self.events[usize::from(index)]);
@@ -282,7 +279,7 @@ impl Run<'_> {
         self.shape.tops.clear();
         self.shape.tops.try_extend(self.shifted.iter().map(|fork| fork.top))?;
         let mut frame = START;
-        if self.should_cut() && self.shape.may_cut() {
+        if self.should_cut(env) && self.shape.may_cut() {
             let Some(packed) = self.shape.cut()? else { return Ok(None) };
             frame = automaton.state(packed)?;
         }
@@ -295,16 +292,11 @@ impl Run<'_> {
     /// A cut costs a second look-up when a reduction reaches below it. But without cuts every phrase would be learnt
     /// again in each of its surroundings. So the cut is where that gains most, at an opening bracket; and wherever a
     /// shape grows large.
-    fn should_cut(&self) -> bool {
+    fn should_cut(&self, env: &Env) -> bool {
         self.shape.tops.iter().any(|&top| {
             let mut cells = self.shape.stack(top);
-            cells.next().is_some_and(|cell| self.env.tables.opens_brackets(cell.word.state()))
-                || cells.count() >= CUT_AT
+            cells.next().is_some_and(|cell| env.tables.opens_brackets(cell.word.state())) || cells.count() >= CUT_AT
         })
-    }
-
-    fn pause(&mut self, automaton: &mut Automaton, answers: Answers) -> Result<Option<StateId>, NoMemory> {
-        self.shape.pack(paused(self.token, answers))?.map(|packed| automaton.state(packed)).transpose()
     }
 
     /// How many nodes have been made since a stack's last step, and so by others.

@@ -22,8 +22,9 @@ use super::build::Top;
 use super::host::Env;
 use super::input::{Token, Window};
 use super::memo::Key;
+use super::pass::Stack;
 use super::single::Single;
-use super::stack::{Array, At, Cell, Links, Word};
+use super::stack::{Array, Cell, Links, Word};
 use crate::error::Fault;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
@@ -137,8 +138,7 @@ impl Recogniser {
         if let Some(edge) = self.automaton.edges.get(key) {
             return self.automaton.edges.cache(hash(key), key, edge).map(|&edge| Some(edge));
         }
-        let (state, input) = Input::of_key(key);
-        let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, state, input, &token)?;
+        let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, key, &token)?;
         self.automaton.edges.insert(key, edge)?;
         if self.automaton.is_full() {
             return self.forget().map(|()| None);
@@ -184,18 +184,18 @@ impl Recogniser {
         tables: &Tables,
         from: usize,
         links: &mut Links,
-        tops: &mut Vec<At>,
+        tops: &mut Vec<Stack>,
     ) -> Result<usize, NoMemory> {
         for &entry in &self.log[from..] {
             let paths = &self.automaton.paths[entry as usize..];
             let before = tops.len();
             for path in &paths[..paths[0].stacks.into()] {
-                let mut top = tops[usize::from(path.origin)];
+                let mut top = tops[usize::from(path.origin)].top;
                 for step in path.steps.of(&self.automaton.steps) {
                     let under = links.below(top, tables.plan(step.reduction.rule).len);
                     top = links.push(under, Cell::placeholder(step.word))?;
                 }
-                tops.try_push(links.push(top, Cell::placeholder(path.shift))?)?;
+                tops.try_push(Stack::new(links.push(top, Cell::placeholder(path.shift))?, 0))?;
             }
             tops.drain(..before);
         }

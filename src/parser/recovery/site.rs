@@ -8,12 +8,12 @@ use crate::parser::probe::{Probe, Prober};
 use crate::parser::single::Single;
 
 /// The stacks in `forks` are as they were before the token that does not fit, which is the window's next.
-pub(in crate::parser) struct Site<'a> {
-    pub(in crate::parser) env: &'a Env<'a>,
-    pub(in crate::parser) forks: &'a mut Forks,
-    pub(in crate::parser) single: &'a mut Single,
-    pub(in crate::parser) window: &'a mut Window,
-    pub(in crate::parser) probe: &'a mut Probe,
+pub(crate) struct Site<'a> {
+    pub(crate) env: &'a Env<'a>,
+    pub(crate) forks: &'a mut Forks,
+    pub(crate) single: &'a mut Single,
+    pub(crate) window: &'a mut Window,
+    pub(crate) probe: &'a mut Probe,
 }
 
 impl Site<'_> {

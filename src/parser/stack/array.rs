@@ -8,7 +8,7 @@ use crate::support::memory::{Grow, NoMemory};
 const CELL: usize = size_of::<Cell>();
 
 /// As a slice, it is the cells from the bottom, which has state 0, to the top.
-pub(in crate::parser) struct Array {
+pub(crate) struct Array {
     /// There is always room for a cell above the top.
     cells: Vec<Cell>,
     /// Where the top lies, in bytes. The builder turns this into a pointer and back for each token that is pushed.
@@ -16,7 +16,7 @@ pub(in crate::parser) struct Array {
 }
 
 impl Array {
-    pub(in crate::parser) fn new() -> Result<Self, NoMemory> {
+    pub(crate) fn new() -> Result<Self, NoMemory> {
         let mut array = Array { cells: Vec::new(), top: 0 };
         array.set_len(1)?;
         Ok(array)
@@ -24,7 +24,7 @@ impl Array {
 
     /// Moves the top. Cells that come into the stack hold what they last held.
     #[inline]
-    pub(in crate::parser) fn set_len(&mut self, len: usize) -> Result<(), NoMemory> {
+    pub(crate) fn set_len(&mut self, len: usize) -> Result<(), NoMemory> {
         assert!(len > 0);
         if len >= self.cells.len() {
             // The vector doubles, but its pages are only touched as they are needed.
@@ -36,13 +36,13 @@ impl Array {
 
     /// The top, and the last cell that there is room for. They are good until the array is next used in another way.
     #[inline(always)]
-    pub(in crate::parser) fn pointers(&mut self) -> (*mut Cell, *mut Cell) {
+    pub(crate) fn pointers(&mut self) -> (*mut Cell, *mut Cell) {
         let bottom = self.cells.as_mut_ptr();
         (bottom.wrapping_byte_add(self.top), bottom.wrapping_add(self.cells.len() - 1))
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn index_of(&self, cell: *mut Cell) -> usize {
+    pub(crate) fn index_of(&self, cell: *mut Cell) -> usize {
         (cell.addr() - self.cells.as_ptr().addr()) / CELL
     }
 
@@ -50,13 +50,13 @@ impl Array {
     /// `top` must point to a cell of the array, but not the last.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub(in crate::parser) unsafe fn set_top(&mut self, top: *mut Cell) {
+    pub(crate) unsafe fn set_top(&mut self, top: *mut Cell) {
         debug_assert!(self.index_of(top) + 1 < self.cells.len());
         self.top = top.addr() - self.cells.as_ptr().addr();
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn top(&self) -> &Cell {
+    pub(crate) fn top(&self) -> &Cell {
         &self.cells[self.top / CELL]
     }
 }

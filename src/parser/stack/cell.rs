@@ -8,60 +8,60 @@ use crate::tree::{Bytes, Node, stand_in};
 /// Two flags, a state of 19 bits, another flag, and the level of a dynamic operator. With the state in that place, a word
 /// goes into the hash of the parse table as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(in crate::parser) struct Word(pub(in crate::parser) u32);
+pub(crate) struct Word(pub(in crate::parser) u32);
 
 impl Word {
     const STATE: u32 = ((1 << 19) - 1) << 2;
     /// The cell holds a token that has no leaf. Most tokens never get one, as no translation picks them.
-    pub(in crate::parser) const RAW: u32 = 1;
+    pub(crate) const RAW: u32 = 1;
     /// This cell of the array and all below it have their copies among the links. Whoever writes a new word clears
     /// the flag without knowing of it, so the builder keeps that record at no cost.
-    pub(in crate::parser) const MIRRORED: u32 = 2;
+    pub(crate) const MIRRORED: u32 = 2;
     /// The token was made up by a repair.
-    pub(in crate::parser) const INSERTED: u32 = 1 << 21;
+    pub(crate) const INSERTED: u32 = 1 << 21;
     const LEVEL_SHIFT: u32 = 22;
 
     /// The word of the cell that shifting `token` pushes, where the parse table has given `target`.
     #[inline(always)]
-    pub(in crate::parser) fn shifted(token: &Token, target: Word) -> Word {
+    pub(crate) fn shifted(token: &Token, target: Word) -> Word {
         let inserted = if token.is_inserted { Word::INSERTED } else { 0 };
         Word(target.0 | inserted | token.operator.level() << Word::LEVEL_SHIFT)
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn state(self) -> State {
+    pub(crate) fn state(self) -> State {
         State((self.0 & Self::STATE) >> 2)
     }
 
     /// The word without its flags and its level.
     #[inline(always)]
-    pub(in crate::parser) fn plain(self) -> Word {
+    pub(crate) fn plain(self) -> Word {
         Word(self.0 & Self::STATE)
     }
 
     /// All that decides what a stack does: the state and the level.
     #[inline(always)]
-    pub(in crate::parser) fn identity(self) -> u32 {
+    pub(crate) fn identity(self) -> u32 {
         self.0 & !(Self::RAW | Self::MIRRORED | Self::INSERTED)
     }
 
-    pub(in crate::parser) fn level(self) -> u32 {
+    pub(crate) fn level(self) -> u32 {
         self.0 >> Self::LEVEL_SHIFT
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn has(self, flag: u32) -> bool {
+    pub(crate) fn has(self, flag: u32) -> bool {
         self.0 & flag != 0
     }
 
     /// Whether the cell holds a token of the input that has no leaf yet.
     #[inline(always)]
-    pub(in crate::parser) fn is_plain_token(self) -> bool {
+    pub(crate) fn is_plain_token(self) -> bool {
         self.0 & (Word::RAW | Word::INSERTED) == Word::RAW
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn without(self, flag: u32) -> Word {
+    pub(crate) fn without(self, flag: u32) -> Word {
         Word(self.0 & !flag)
     }
 }
@@ -78,7 +78,7 @@ impl From<State> for Word {
 
 /// What a cell holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::parser) enum Value {
+pub(crate) enum Value {
     Node(Node),
     /// A raw token.
     Token {
@@ -88,48 +88,48 @@ pub(in crate::parser) enum Value {
 
 /// One symbol on a stack.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::parser) struct Cell {
+pub(crate) struct Cell {
     /// A [`Value`], whose tag is the word's `RAW` flag, so that the builder can copy either kind without a branch.
     /// Both fields are private, since they must agree.
     bits: usize,
     word: Word,
     /// That of the first token under the cell; or, for an empty symbol, that of the token after it.
-    pub(in crate::parser) position: Position,
+    pub(crate) position: Position,
     /// In a text, the bytes of that same token.
-    pub(in crate::parser) range: Bytes,
+    pub(crate) range: Bytes,
 }
 
 impl Cell {
     #[inline(always)]
-    pub(in crate::parser) fn token(token: &Token, word: Word) -> Self {
+    pub(crate) fn token(token: &Token, word: Word) -> Self {
         Cell { bits: token.attr, word: Word(word.0 | Word::RAW), position: token.position, range: token.range }
     }
 
     /// A cell for a parse on states alone, or one that is yet to get its value.
     #[inline(always)]
-    pub(in crate::parser) fn placeholder(word: Word) -> Self {
+    pub(crate) fn placeholder(word: Word) -> Self {
         Cell::token(&Token::default(), word).with_node(stand_in(), word)
     }
 
     /// Where the cell begins that replaces `right_side` before the token `next`.
     #[inline(always)]
-    pub(in crate::parser) fn reduced(right_side: &[Cell], next: &Token) -> Self {
+    pub(crate) fn reduced(right_side: &[Cell], next: &Token) -> Self {
         right_side.first().copied().unwrap_or_else(|| Cell::token(next, Word::default()))
     }
 
     /// A cell that begins where this one does.
     #[inline(always)]
-    pub(in crate::parser) fn with_node(self, node: Node, word: Word) -> Self {
+    pub(crate) fn with_node(self, node: Node, word: Word) -> Self {
         Cell { bits: node.to_bits(), word: word.without(Word::RAW), ..self }
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn word(&self) -> Word {
+    pub(crate) fn word(&self) -> Word {
         self.word
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn value(&self) -> Value {
+    pub(crate) fn value(&self) -> Value {
         if self.word.has(Word::RAW) {
             return Value::Token { attr: self.bits };
         }
@@ -138,7 +138,7 @@ impl Cell {
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn node(&self) -> Option<Node> {
+    pub(crate) fn node(&self) -> Option<Node> {
         match self.value() {
             Value::Node(node) => Some(node),
             Value::Token { .. } => None,
@@ -147,19 +147,19 @@ impl Cell {
 
     /// The bits of the node, or the attribute.
     #[inline(always)]
-    pub(in crate::parser) fn bits(&self) -> usize {
+    pub(crate) fn bits(&self) -> usize {
         self.bits
     }
 
     /// # Safety
     /// Unless `word` is raw, `bits` must be those of a node.
     #[inline(always)]
-    pub(in crate::parser) unsafe fn set(&mut self, bits: usize, word: Word) {
+    pub(crate) unsafe fn set(&mut self, bits: usize, word: Word) {
         self.bits = bits;
         self.word = word;
     }
 
-    pub(in crate::parser) fn set_mirrored(&mut self, is_mirrored: bool) {
+    pub(crate) fn set_mirrored(&mut self, is_mirrored: bool) {
         self.word.0 = self.word.without(Word::MIRRORED).0 | if is_mirrored { Word::MIRRORED } else { 0 };
     }
 }

@@ -21,14 +21,14 @@ index_type!(
 );
 
 impl At {
-    pub(in crate::parser) const BOTTOM: At = At(0);
-    pub(in crate::parser) const NONE: At = At(u32::MAX);
+    pub(crate) const BOTTOM: At = At(0);
+    pub(crate) const NONE: At = At(u32::MAX);
 }
 
 /// Equal for two stacks exactly if they have the same states, and the same levels of dynamic operators, all the way
 /// down. In the graph, that is along the first path. Ids last until the next `mirror` or `trim_ids`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::parser) struct StackId(pub(in crate::parser) u32);
+pub(crate) struct StackId(pub(in crate::parser) u32);
 
 impl StackId {
     const UNKNOWN: StackId = StackId(u32::MAX);
@@ -38,24 +38,24 @@ impl StackId {
 const LEAST_IDS: usize = threshold(1 << 14, 2);
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::parser) struct Link {
-    pub(in crate::parser) cell: Cell,
+pub(crate) struct Link {
+    pub(crate) cell: Cell,
     /// Of the states from the bottom up to here. It tells most unequal stacks apart, and so spares them an id.
-    pub(in crate::parser) hash: u32,
+    pub(crate) hash: u32,
     /// Worked out when it is first asked for. A link of the base has its own index.
     id: StackId,
-    pub(in crate::parser) parent: At,
+    pub(crate) parent: At,
     /// The highest link of this stack that is in the base, and how many of the stack's cells are raw tokens.
     anchor: At,
     raws: u32,
     /// The next edge of the same node of the graph. The first edge stands for the node, and leads to an older one.
-    pub(in crate::parser) sibling: At,
+    pub(crate) sibling: At,
     /// `NO_NOTE` between uses. In a collection, where the link has moved to; in the graph, the node's last visit.
-    pub(in crate::parser) note: u32,
+    pub(crate) note: u32,
     /// In the graph, the ambiguity of every parse that uses this edge.
-    pub(in crate::parser) ambiguity: u8,
+    pub(crate) ambiguity: u8,
     /// Whether there is more than one path down from here.
-    pub(in crate::parser) has_many_paths: bool,
+    pub(crate) has_many_paths: bool,
 }
 
 const NO_NOTE: u32 = u32::MAX;
@@ -79,12 +79,12 @@ impl Link {
 }
 
 #[derive(Default)]
-pub(in crate::parser) struct Links {
+pub(crate) struct Links {
     pool: Vec<Link>,
     /// How many links mirror the array.
     base: usize,
     /// Changes whenever the links above the base get new numbers.
-    pub(in crate::parser) epoch: u64,
+    pub(crate) epoch: u64,
     /// For each stretch of the base: its first index, and the epoch in which it was copied from the array.
     births: Vec<(usize, u64)>,
     /// The id of each stack that is not part of the base, by the id below its top and the identity of its top.
@@ -105,46 +105,46 @@ impl std::ops::Index<At> for Links {
 
 impl Links {
     /// How many links there are above the base, in use or not.
-    pub(in crate::parser) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.pool.len() - self.base
     }
 
-    pub(in crate::parser) fn depth(&self) -> usize {
+    pub(crate) fn depth(&self) -> usize {
         self.base
     }
 
-    pub(in crate::parser) fn is_base(&self, at: At) -> bool {
+    pub(crate) fn is_base(&self, at: At) -> bool {
         at.index() < self.base
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn state(&self, at: At) -> State {
+    pub(crate) fn state(&self, at: At) -> State {
         self[at].cell.word().state()
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn word(&self, at: At) -> Word {
+    pub(crate) fn word(&self, at: At) -> Word {
         self[at].cell.word()
     }
 
     /// The link `depth` cells under `top`. In the graph, that is along the first path.
     #[inline(always)]
-    pub(in crate::parser) fn below(&self, top: At, depth: u32) -> At {
+    pub(crate) fn below(&self, top: At, depth: u32) -> At {
         (0..depth).fold(top, |at, _| self[at].parent)
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn word_below(&self, top: At, depth: u32) -> Word {
+    pub(crate) fn word_below(&self, top: At, depth: u32) -> Word {
         self[self.below(top, depth)].cell.word()
     }
 
     /// The links of a stack, from `top` down to the bottom.
-    pub(in crate::parser) fn down_from(&self, top: At) -> impl Iterator<Item = At> {
+    pub(crate) fn down_from(&self, top: At) -> impl Iterator<Item = At> {
         std::iter::successors(Some(top), |&at| (at != At::BOTTOM).then(|| self[at].parent))
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
+    pub(crate) fn push(&mut self, parent: At, cell: Cell) -> Result<At, NoMemory> {
         let below = &self[parent];
         let at = u32::try_from(self.pool.len() + 1).map_err(|_| NoMemory)? - 1;
         self.pool.try_push(Link {
@@ -159,19 +159,19 @@ impl Links {
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn shift(&mut self, top: At, token: &Token, target: Word) -> Result<At, NoMemory> {
+    pub(crate) fn shift(&mut self, top: At, token: &Token, target: Word) -> Result<At, NoMemory> {
         self.push(top, Cell::token(token, Word::shifted(token, target)))
     }
 
     /// If every raw token of `ours` is a cell of `theirs` too, and that can be told at once: how many more `theirs` has.
     #[inline(always)]
-    pub(in crate::parser) fn extra_raws(&self, ours: At, theirs: At) -> Option<u32> {
+    pub(crate) fn extra_raws(&self, ours: At, theirs: At) -> Option<u32> {
         let shared = self[self[ours].anchor.min(self[theirs].anchor)].raws;
         (self[ours].raws == shared).then(|| self[theirs].raws - shared)
     }
 
     /// Drops all stacks, brings the mirror up to date, and returns its top.
-    pub(in crate::parser) fn mirror(&mut self, array: &mut Array) -> Result<At, NoMemory> {
+    pub(crate) fn mirror(&mut self, array: &mut Array) -> Result<At, NoMemory> {
         let cells = &mut array[..];
         let unchanged = cells.iter().rposition(|cell| cell.word().has(Word::MIRRORED)).map_or(0, |at| at + 1);
         self.pool.truncate(unchanged);
@@ -195,12 +195,12 @@ impl Links {
     }
 
     /// Drops the links from index `end` on.
-    pub(in crate::parser) fn truncate(&mut self, end: usize) {
+    pub(crate) fn truncate(&mut self, end: usize) {
         self.pool.truncate(end);
     }
 
     /// Makes the array the stack that ends at `top`. Returns the index of the first cell that it wrote.
-    pub(in crate::parser) fn copy_to(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
+    pub(crate) fn copy_to(&self, top: At, array: &mut Array) -> Result<usize, NoMemory> {
         let own = self.down_from(top).take_while(|&at| !self.is_base(at)).count();
         let shared = self[top].anchor;
         array.set_len(shared.index() + 1 + own)?;
@@ -210,7 +210,7 @@ impl Links {
     }
 
     /// Keeps only the links that `tops` reach, and updates `tops`.
-    pub(in crate::parser) fn compact<'a>(&mut self, tops: impl Iterator<Item = &'a mut At>) -> Result<(), NoMemory> {
+    pub(crate) fn compact<'a>(&mut self, tops: impl Iterator<Item = &'a mut At>) -> Result<(), NoMemory> {
         self.spare.clear();
         for top in tops {
             *top = self.rescue(*top)?;
@@ -242,7 +242,7 @@ impl Links {
     }
 
     /// The nodes in the links above the base, and in the base too if `all`.
-    pub(in crate::parser) fn nodes(&self, all: bool) -> impl Iterator<Item = Node> {
+    pub(crate) fn nodes(&self, all: bool) -> impl Iterator<Item = Node> {
         self.pool[if all { 0 } else { self.base }..].iter().filter_map(|link| link.cell.node())
     }
 }
@@ -250,7 +250,7 @@ impl Links {
 /// Telling stacks apart.
 impl Links {
     #[inline(always)]
-    pub(in crate::parser) fn same_states(&mut self, ours: At, theirs: At) -> Result<bool, NoMemory> {
+    pub(crate) fn same_states(&mut self, ours: At, theirs: At) -> Result<bool, NoMemory> {
         let (our, their) = (&self[ours], &self[theirs]);
         if our.id == their.id && our.id != StackId::UNKNOWN {
             return Ok(true);
@@ -260,7 +260,7 @@ impl Links {
 
     /// The id of the stack that ends at `top`, in amortized constant time.
     #[inline(always)]
-    pub(in crate::parser) fn id(&mut self, top: At) -> Result<StackId, NoMemory> {
+    pub(crate) fn id(&mut self, top: At) -> Result<StackId, NoMemory> {
         if self[top].id == StackId::UNKNOWN {
             self.intern(top)?;
         }
@@ -269,7 +269,7 @@ impl Links {
 
     /// Notes that `copy` is the stack at `original` with other values, which saves working out its id.
     #[inline(always)]
-    pub(in crate::parser) fn note_copy(&mut self, copy: At, original: At) {
+    pub(crate) fn note_copy(&mut self, copy: At, original: At) {
         self.pool[copy.index()].id = self[original].id;
     }
 
@@ -300,7 +300,7 @@ impl Links {
     }
 
     /// Forgets the ids, if they have come to outnumber the links. The caller must hold none.
-    pub(in crate::parser) fn trim_ids(&mut self) {
+    pub(crate) fn trim_ids(&mut self) {
         if self.ids.len() > LEAST_IDS + self.len() {
             empty(&mut self.ids);
             self.pool[self.base..].iter_mut().for_each(|link| link.id = StackId::UNKNOWN);
@@ -309,7 +309,7 @@ impl Links {
 
     /// With `at`, names one stack for good: it changes whenever that index comes to mean another. So a cache can keep
     /// what it knows of the base across a return to tier 1. It does not tell apart the links that `truncate` drops.
-    pub(in crate::parser) fn version(&self, at: At) -> u64 {
+    pub(crate) fn version(&self, at: At) -> u64 {
         if !self.is_base(at) {
             return self.epoch;
         }
@@ -320,39 +320,39 @@ impl Links {
 /// What the graph does to the links of the token at hand.
 impl Links {
     /// The index of the next link.
-    pub(in crate::parser) fn end(&self) -> usize {
+    pub(crate) fn end(&self) -> usize {
         self.pool.len()
     }
 
     #[inline(always)]
-    pub(in crate::parser) fn note_mut(&mut self, node: At) -> &mut u32 {
+    pub(crate) fn note_mut(&mut self, node: At) -> &mut u32 {
         &mut self.pool[node.index()].note
     }
 
-    pub(in crate::parser) fn edges(&self, node: At) -> impl Iterator<Item = At> {
+    pub(crate) fn edges(&self, node: At) -> impl Iterator<Item = At> {
         std::iter::successors(Some(node), |&edge| Some(self[edge].sibling).filter(|&next| next != At::NONE))
     }
 
-    pub(in crate::parser) fn add_sibling(&mut self, node: At, edge: At) {
+    pub(crate) fn add_sibling(&mut self, node: At, edge: At) {
         self.pool[edge.index()].sibling = std::mem::replace(&mut self.pool[node.index()].sibling, edge);
     }
 
-    pub(in crate::parser) fn set_value(&mut self, edge: At, value: Node) {
+    pub(crate) fn set_value(&mut self, edge: At, value: Node) {
         let cell = &mut self.pool[edge.index()].cell;
         *cell = cell.with_node(value, cell.word());
     }
 
-    pub(in crate::parser) fn set_ambiguity(&mut self, edge: At, ambiguity: u8) {
+    pub(crate) fn set_ambiguity(&mut self, edge: At, ambiguity: u8) {
         self.pool[edge.index()].ambiguity = ambiguity;
     }
 
     /// The ambiguity that every parse through a node is known to have.
-    pub(in crate::parser) fn certain_ambiguity(&self, node: At) -> u8 {
+    pub(crate) fn certain_ambiguity(&self, node: At) -> u8 {
         if self[node].sibling == At::NONE { self[node].ambiguity } else { 0 }
     }
 
     /// Brings the links from index `first` on up to date with the nodes below them, which are now complete.
-    pub(in crate::parser) fn seal(&mut self, first: usize) {
+    pub(crate) fn seal(&mut self, first: usize) {
         for at in first..self.pool.len() {
             let parent = self.pool[at].parent;
             self.pool[at].has_many_paths = self[parent].has_many_paths || self.pool[at].sibling != At::NONE;
