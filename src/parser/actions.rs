@@ -5,9 +5,9 @@
 //! Those are most of the reductions of a real grammar, and no tier ever sees them.
 
 use super::input::Token;
-use super::memo::{Key, Memo};
 use super::stack::{At, Cell, Links, Word};
 use crate::grammar::{Nonterminal, Rule, Terminal};
+use crate::support::memo::{Key, Memo};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
@@ -25,7 +25,6 @@ fn key(under: Word, lhs: Nonterminal, terminal: Terminal) -> Key {
 
 /// Each look-up needs the result of the one before, and that chain decides the parser's speed. The word is the last
 /// link in it, so it is only added. Its flags fall in bits that the cache ignores, since the factors are multiples of 4.
-#[inline(always)]
 fn hash(under: Word, lhs: Nonterminal, terminal: Terminal) -> u32 {
     under.0.wrapping_add(lhs.0.wrapping_mul(4 * 0x9e37).wrapping_add(terminal.0.wrapping_mul(4 * 0x6a09)))
 }
@@ -107,7 +106,6 @@ impl Actions {
         Actions { kind, reduction, ..self }
     }
 
-    #[inline(always)]
     pub(super) fn shift(&self) -> Option<Word> {
         (self.target != Word::default()).then_some(self.target)
     }

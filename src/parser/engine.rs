@@ -10,6 +10,7 @@ use super::input::{Source, Token, Window};
 use super::probe::{Probe, Prober};
 use super::recogniser::{Recogniser, Taken};
 use super::recovery::{Recoverer, Site};
+use super::report::Report;
 use super::single::{Single, Stop};
 use crate::error::Fault;
 use crate::grammar::Terminal;
@@ -60,6 +61,7 @@ pub(crate) struct Engine {
     pub(super) forks: Forks,
     probe: Probe,
     recoverer: Recoverer,
+    report: Report,
     expected: Expected,
     /// What the parse table and the recogniser were filled for.
     settings: Settings,
@@ -76,6 +78,7 @@ impl Engine {
             forks: Forks::default(),
             probe: Probe::default(),
             recoverer: Recoverer::default(),
+            report: Report::default(),
             expected: Expected::default(),
             settings: Settings::DEFAULT,
         })
@@ -102,7 +105,6 @@ impl Engine {
     }
 
     /// Whether the next token can go straight from the source to tier 1.
-    #[inline(always)]
     pub(super) fn is_ready(&self) -> bool {
         self.mode == Mode::Single && self.window.len() == 0
     }
@@ -299,8 +301,8 @@ impl Engine {
     }
 
     fn at_error<'a>(&'a mut self, env: &'a Env) -> (&'a mut Recoverer, Site<'a>) {
-        let Engine { recoverer, forks, single, window, probe, .. } = self;
-        (recoverer, Site { env, forks, single, window, probe })
+        let Engine { recoverer, forks, single, window, probe, report, .. } = self;
+        (recoverer, Site { env, forks, single, window, probe, report })
     }
 
     /// No stack has shifted the next token, after this many reductions.

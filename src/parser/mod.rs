@@ -25,7 +25,6 @@ mod guards;
 mod host;
 mod input;
 mod list;
-mod memo;
 mod meter;
 mod order;
 mod pass;

@@ -36,7 +36,6 @@ impl<'a> Lexing<'a> {
 }
 
 impl Source for Lexing<'_> {
-    #[inline(always)]
     fn is_text(&self) -> bool {
         true
     }

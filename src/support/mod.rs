@@ -1,9 +1,11 @@
-//! Small tools that know nothing of grammars: growth that can fail, byte text, bit sets and graph order.
+//! Small tools that know nothing of grammars: growth that can fail, byte text, bit sets, a cached map and graph order.
 
+pub(crate) mod addresses;
 pub(crate) mod bits;
 pub(crate) mod digraph;
 #[cfg_attr(not(feature = "lexer"), allow(dead_code, reason = "only warnings on patterns quote excerpts"))]
 pub(crate) mod escape;
+pub(crate) mod memo;
 pub(crate) mod memory;
 pub(crate) mod names;
 pub(crate) mod stress;

@@ -7,10 +7,10 @@ use std::ffi::c_void;
 use std::ops::Range;
 use std::ptr::NonNull;
 
-use super::addresses::WORD;
 use super::directory::Directory;
 use super::node::{Node, node_size};
 use crate::error::Fault;
+use crate::support::addresses::WORD;
 use crate::support::memory::NoMemory;
 
 pub(crate) type AllocFn = unsafe extern "C-unwind" fn(usize) -> *mut c_void;

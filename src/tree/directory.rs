@@ -15,7 +15,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{LazyLock, PoisonError, RwLock, RwLockWriteGuard};
 
-use super::addresses::Addresses;
+use crate::support::addresses::Addresses;
 use crate::support::memory::NoMemory;
 
 #[derive(Default)]

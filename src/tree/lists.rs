@@ -6,11 +6,11 @@
 
 use std::ptr;
 
-use super::addresses::WORD;
 use super::node::{Bytes, Node, head_size};
 use super::store::Store;
 use super::walk::Walk;
 use crate::error::Fault;
+use crate::support::addresses::WORD;
 use crate::support::memory::Grow;
 
 /// The `aux` of a piece: a list whose first child is not an item, but stands for the items before the others.

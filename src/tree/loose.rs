@@ -7,12 +7,12 @@
 use std::cell::{RefCell, RefMut};
 use std::ptr;
 
-use super::addresses::{Addresses, WORD};
 use super::arena::Arena;
 use super::blocks::Block;
 use super::layout::TreeNode;
 use super::node::{NODE, Node};
 use crate::error::Fault;
+use crate::support::addresses::{Addresses, WORD};
 use crate::support::memory::{Grow, NoMemory};
 
 /// The nodes of the open tree, if that is loose.

@@ -7,7 +7,6 @@
 //! declares are read, until the `directory` says that it is ours.
 #![allow(unsafe_code)]
 
-mod addresses;
 mod arena;
 mod blocks;
 mod directory;
@@ -25,7 +24,6 @@ mod store;
 mod tentative;
 mod walk;
 
-pub(crate) use addresses::Addresses;
 pub(crate) use arena::TreeMemory;
 pub(crate) use blocks::{Allocator, Block, FreeFn, Holding};
 pub(crate) use directory::Directory;

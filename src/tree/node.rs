@@ -3,8 +3,8 @@
 use std::ffi::{CStr, c_char};
 use std::ptr::{self, NonNull};
 
-use super::addresses::WORD;
 use super::layout::{NodeType, Term, TreeNode, Val};
+use crate::support::addresses::WORD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
@@ -35,7 +35,6 @@ pub(super) const NODE: usize = size_of::<TreeNode>();
 pub(super) const RANGE: usize = size_of::<Bytes>();
 
 /// The bytes before a node's slots, if it has any.
-#[inline(always)]
 pub(super) const fn head_size(is_ranged: bool) -> usize {
     if is_ranged { NODE + RANGE + WORD } else { NODE }
 }
@@ -60,7 +59,6 @@ impl Leaf {
     /// The `aux` of an inserted token.
     pub(crate) const INSERTED: i32 = -2;
 
-    #[inline(always)]
     pub(super) fn aux(self) -> i32 {
         if self.inserted { Self::INSERTED } else { -1 }
     }
@@ -81,7 +79,6 @@ impl Node {
         NonNull::new(pointer).map(Node)
     }
 
-    #[inline(always)]
     pub(crate) fn as_ptr(self) -> *mut TreeNode {
         self.0.as_ptr()
     }
@@ -91,7 +88,6 @@ impl Node {
     }
 
     /// The node as a number, the form in which it shares a stack cell with token attributes.
-    #[inline(always)]
     pub(crate) fn to_bits(self) -> usize {
         self.as_ptr().expose_provenance()
     }

@@ -2,12 +2,12 @@
 
 use std::ptr;
 
-use super::addresses::WORD;
 use super::blocks::OwnedBlocks;
 use super::node::Node;
 use super::readings::Readings;
 use super::store::{Store, TreeKind};
 use crate::error::Fault;
+use crate::support::addresses::WORD;
 
 pub(crate) struct OwnedTree {
     root: Node,

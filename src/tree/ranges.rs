@@ -107,18 +107,15 @@ fn looks_ours(node: Node) -> bool {
 }
 
 impl Node {
-    #[inline(always)]
     pub(super) fn range_place(self) -> *mut Bytes {
         self.as_ptr().wrapping_add(1).cast()
     }
 
-    #[inline(always)]
     pub(super) fn last_word(self) -> *mut usize {
         self.as_ptr().wrapping_byte_add(size_of::<TreeNode>()).cast::<usize>().wrapping_sub(1)
     }
 
     /// The word by which a copy of this node finds it.
-    #[inline(always)]
     pub(super) fn as_origin(self) -> usize {
         self.to_bits() | 1
     }

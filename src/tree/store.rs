@@ -212,7 +212,6 @@ impl Store {
 
 /// Nodes and their numbers.
 impl Store {
-    #[inline(always)]
     pub(crate) fn nil(&self) -> Node {
         self.nil.get()
     }
@@ -222,7 +221,6 @@ impl Store {
     }
 
     /// Uses up the numbers of nodes that nobody would see.
-    #[inline(always)]
     pub(crate) fn skip(&self, numbers: usize) {
         self.count.set(self.count.get().wrapping_add(numbers));
     }

@@ -3,9 +3,9 @@
 //! While the parser has several stacks, the nodes that it makes are listed. A collection finds what the stacks still
 //! reach, and the rest of the list is used again for later nodes. Nothing moves, and the recogniser's builder lists nothing.
 
-use super::addresses::Addresses;
 use super::node::{Node, node_size};
 use super::ranges::Ranges;
+use crate::support::addresses::Addresses;
 use crate::support::memory::{Grow, NoMemory};
 
 #[derive(Default)]

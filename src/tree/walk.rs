@@ -1,7 +1,7 @@
 //! Visits each node of a tree once, however often it is shared, without recursion and without writing to it.
 
-use super::addresses::{Addresses, WORD};
 use super::node::Node;
+use crate::support::addresses::{Addresses, WORD};
 use crate::support::memory::{Grow, NoMemory};
 
 #[derive(Clone, Copy)]

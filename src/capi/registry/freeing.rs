@@ -14,8 +14,9 @@ use std::ptr::NonNull;
 
 use super::choices::Merges;
 use super::trees::Trees;
+use crate::support::addresses::Addresses;
 use crate::support::memory::{Grow, NoMemory};
-use crate::tree::{Addresses, Directory, FreeFn, Node, Walk, stand_in};
+use crate::tree::{Directory, FreeFn, Node, Walk, stand_in};
 
 #[derive(Default)]
 pub(super) struct Freeing(RefCell<Found>);

@@ -142,7 +142,6 @@ impl<'a> Top<'a> {
         self.count_before = env.store.count();
     }
 
-    #[inline(always)]
     pub(crate) fn word(&self) -> Word {
         self.word
     }
@@ -322,7 +321,6 @@ impl<'a> Top<'a> {
     }
 
     /// Whether a shift needs no more memory.
-    #[inline(always)]
     pub(crate) fn has_room(&self) -> bool {
         self.cell.wrapping_add(1) < self.last
     }

@@ -22,7 +22,6 @@ pub(crate) fn node_of(env: &Env, cell: &Cell) -> Result<Node, Fault> {
     }
 }
 
-#[inline(always)]
 pub(super) fn label(env: &Env, plan: &Plan, range: Option<Bytes>) -> Label {
     Label { name: plan.name, code: env.codes[plan.anode.index()], range }
 }

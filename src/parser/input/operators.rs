@@ -21,7 +21,6 @@ impl Operator {
         (level <= Self::MAX_LEVEL).then_some(Operator((level as u16) << 2 | number))
     }
 
-    #[inline(always)]
     pub(crate) fn bits(self) -> u16 {
         self.0
     }

@@ -29,7 +29,6 @@ pub(crate) struct Token {
 }
 
 impl Token {
-    #[inline(always)]
     pub(crate) fn new(terminal: Terminal, attr: usize) -> Self {
         Token { terminal, attr, ..Token::default() }
     }
@@ -47,7 +46,6 @@ impl Token {
 
     /// The bytes that a rule covers if it begins at `start` and is reduced before this token. An empty rule begins at
     /// this token, past any blanks, but its node stands at the end of the token before.
-    #[inline(always)]
     pub(crate) fn covered_from(&self, start: u32) -> Bytes {
         [start.min(self.previous_end), self.previous_end]
     }

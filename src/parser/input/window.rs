@@ -8,14 +8,12 @@ use crate::support::memory::{Grow, NoMemory};
 /// A supply of tokens. The engine's inner loop is compiled once for each kind, so that reading is inlined into it.
 pub(crate) trait Source {
     /// Whether its tokens have ranges. If not, the inner loop does not copy them.
-    #[inline(always)]
     fn is_text(&self) -> bool {
         false
     }
 
     /// Whether this is the reader of `gp_parse`, with recovery by skipping. Such a parse has no budget, cannot be
     /// cancelled and makes no repairs, so the inner loop counts nothing.
-    #[inline(always)]
     fn is_classic(&self) -> bool {
         false
     }
@@ -67,7 +65,6 @@ impl Window {
     }
 
     /// How many tokens were read before the one at `index` here.
-    #[inline(always)]
     pub(crate) fn number(&self, index: usize) -> usize {
         self.done + index
     }
@@ -77,7 +74,6 @@ impl Window {
         Position((self.number(index) - self.blanks) as u32)
     }
 
-    #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.tokens.len() - self.first
     }
@@ -97,7 +93,6 @@ impl Window {
     }
 
     /// Gives a token that is not from text its position, while the window is empty.
-    #[inline(always)]
     pub(crate) fn place(&self, token: Token) -> Token {
         Token { position: Position(self.done as u32), ..token }
     }
@@ -124,7 +119,6 @@ impl Window {
         Token { position: self.position(index), ..self.tokens[self.first + index] }
     }
 
-    #[inline(always)]
     pub(crate) fn shifted(&self) -> &[Token] {
         &self.tokens[self.first..][..self.next]
     }

@@ -5,9 +5,9 @@
 use super::shape::Shape;
 use crate::grammar::Rule;
 use crate::parser::actions::Reduction;
-use crate::parser::memo::{Key, Memo};
 use crate::parser::stack::Word;
 use crate::support::Run;
+use crate::support::memo::{Key, Memo};
 use crate::support::memory::NoMemory;
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
@@ -60,7 +60,6 @@ impl Input {
 }
 
 /// The state is only added, since it is the part that the look-up before has given.
-#[inline(always)]
 pub(super) fn hash(Key(state, input): Key) -> u32 {
     (input.wrapping_mul(0x9e37_79b9) >> 14).wrapping_add(4 * state)
 }

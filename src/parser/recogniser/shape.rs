@@ -186,7 +186,6 @@ impl Shape {
 }
 
 /// A place or a name of a frame, once its cells have been added after `offset` others. Ports and nil stay as they are.
-#[inline(always)]
 fn moved(place: Place, offset: Place) -> Place {
     if place < FIRST_CELL { place } else { place + offset }
 }

@@ -7,8 +7,10 @@ mod skip;
 
 pub(super) use site::Site;
 
+use super::forks::Forks;
 use super::host::Recovery;
 use super::input::{Source, Token};
+use super::probe::Prober;
 use super::report::Report;
 use crate::error::Fault;
 use crate::support::memory::Grow;
@@ -25,7 +27,6 @@ pub(super) struct Recoverer {
     is_repairing: bool,
     repair: Repair,
     skip: Skip,
-    report: Report,
     /// Whether this parse has thrown away a long chain of reductions, on a token that then did not fit. From then on a
     /// probe, which has shortcuts, goes down such chains first. Otherwise each bad token would cost the stack's depth.
     probes_first: bool,
@@ -39,7 +40,6 @@ impl Recoverer {
     }
 
     /// How many reductions tier 1 may make on one token, before it leaves that to `foresees_error` and the list.
-    #[inline(always)]
     pub(super) fn most_reductions(&self) -> usize {
         if self.probes_first { LONG_CHAIN } else { usize::MAX }
     }
@@ -79,50 +79,48 @@ impl Recoverer {
         if site.forks.outcome.stuck.is_empty() {
             return Err(Fault::Overconstrained);
         }
-        self.start_report(site, token)?;
+        let Site { forks: Forks { links, stacks, .. }, single, window, probe, report, .. } = site;
+        let nonterminal = self.skip.nearest.nonterminal(env.tables, links, stacks[0].top)?;
+        let position = window.number(window.next);
+        **report = Report {
+            nonterminal,
+            after: true,
+            token,
+            position,
+            stop: token,
+            is_text: env.settings.is_text,
+            ..Report::default()
+        };
+        if env.settings.detailed {
+            Prober { env, links, table: &mut single.table, probe }.expected(stacks, &mut report.expected)?;
+        }
         self.is_repairing = env.settings.recovery == Recovery::Repair;
         match env.settings.recovery {
             Recovery::Repair => {}
             Recovery::Skip if goes_back => self.skip.begin(&site.forks.stacks, site.window)?,
             Recovery::Skip => self.skip.begin(&site.forks.outcome.stuck, site.window)?,
-            Recovery::None => return env.host.report(&self.report).and(Err(Fault::Syntax)),
+            Recovery::None => return env.host.report(site.report).and(Err(Fault::Syntax)),
         }
         Ok(true)
-    }
-
-    fn start_report(&mut self, site: &mut Site, token: Token) -> Result<(), Fault> {
-        let report = &mut self.report;
-        let (mut prober, stacks, window) = site.split();
-        report.is_text = prober.env.settings.is_text;
-        report.token = token;
-        report.stop = token;
-        report.position = window.number(window.next);
-        report.nonterminal = self.skip.nearest.nonterminal(prober.env.tables, prober.links, stacks[0].top)?;
-        report.after = true;
-        report.edits.clear();
-        report.expected.clear();
-        if prober.env.settings.detailed {
-            prober.expected(stacks, &mut report.expected)?;
-        }
-        Ok(())
     }
 
     /// Goes on until the stacks and the window are past the error, and reports it. Returns false if the source paused.
     pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<bool, Fault> {
         if self.is_repairing {
-            match self.repair.run(site, &mut self.report, source)? {
+            match self.repair.run(site, source)? {
                 Repaired::Yes => {}
                 Repaired::Paused => return Ok(false),
                 Repaired::Impossible => {
                     self.is_repairing = false;
+                    site.report.edits.clear();
                     self.skip.begin(&site.forks.stacks, site.window)?;
                 }
             }
         }
-        if !self.is_repairing && !self.skip.run(site, &mut self.report, source)? {
+        if !self.is_repairing && !self.skip.run(site, source)? {
             return Ok(false);
         }
-        site.env.host.report(&self.report)?;
+        site.env.host.report(site.report)?;
         Ok(true)
     }
 }

@@ -5,6 +5,7 @@ use crate::parser::host::Env;
 use crate::parser::input::Window;
 use crate::parser::pass::Stack;
 use crate::parser::probe::{Probe, Prober};
+use crate::parser::report::Report;
 use crate::parser::single::Single;
 
 /// The stacks in `forks` are as they were before the token that does not fit, which is the window's next.
@@ -14,6 +15,7 @@ pub(crate) struct Site<'a> {
     pub(crate) single: &'a mut Single,
     pub(crate) window: &'a mut Window,
     pub(crate) probe: &'a mut Probe,
+    pub(crate) report: &'a mut Report,
 }
 
 impl Site<'_> {

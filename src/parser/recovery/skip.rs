@@ -13,7 +13,7 @@ use crate::parser::host::Env;
 use crate::parser::input::{Source, Window};
 use crate::parser::list::Entry;
 use crate::parser::pass::Stack;
-use crate::parser::report::{Edit, Report};
+use crate::parser::report::Edit;
 use crate::parser::stack::{At, Cell, StackId};
 use crate::support::memory::{Grow, Map, NoMemory, empty, mix, put};
 
@@ -117,7 +117,7 @@ impl Skip {
     }
 
     /// Goes on until the parse can continue, and completes the report. Returns false at a pause.
-    pub(super) fn run(&mut self, site: &mut Site, report: &mut Report, source: &mut dyn Source) -> Result<bool, Fault> {
+    pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<bool, Fault> {
         let env = site.env;
         loop {
             match self.phase {
@@ -144,14 +144,14 @@ impl Skip {
                     if !site.window.reach(stop, source)? {
                         return Ok(false);
                     }
-                    return self.finish(site, report, stop).map(|()| true);
+                    return self.finish(site, stop).map(|()| true);
                 }
             }
         }
     }
 
     /// Gives the parse the candidates that won. `stop` is the index in the window of the token to report as the stop.
-    fn finish(&mut self, Site { forks, window, .. }: &mut Site, report: &mut Report, stop: usize) -> Result<(), Fault> {
+    fn finish(&mut self, Site { forks, window, report, .. }: &mut Site, stop: usize) -> Result<(), Fault> {
         let &Candidate { blame, next, .. } = self.live.last().ok_or(Fault::Overconstrained)?;
         (report.nonterminal, report.after) = blame.unwrap_or((Nonterminal::ROOT, true));
         report.stop = window.get(stop);

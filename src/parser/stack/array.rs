@@ -41,7 +41,6 @@ impl Array {
         (bottom.wrapping_byte_add(self.top), bottom.wrapping_add(self.cells.len() - 1))
     }
 
-    #[inline(always)]
     pub(crate) fn index_of(&self, cell: *mut Cell) -> usize {
         (cell.addr() - self.cells.as_ptr().addr()) / CELL
     }
@@ -55,7 +54,6 @@ impl Array {
         self.top = top.addr() - self.cells.as_ptr().addr();
     }
 
-    #[inline(always)]
     pub(crate) fn top(&self) -> &Cell {
         &self.cells[self.top / CELL]
     }
@@ -64,14 +62,12 @@ impl Array {
 impl Deref for Array {
     type Target = [Cell];
 
-    #[inline(always)]
     fn deref(&self) -> &[Cell] {
         &self.cells[..self.top / CELL + 1]
     }
 }
 
 impl DerefMut for Array {
-    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [Cell] {
         &mut self.cells[..self.top / CELL + 1]
     }

@@ -28,19 +28,16 @@ impl Word {
         Word(target.0 | inserted | token.operator.level() << Word::LEVEL_SHIFT)
     }
 
-    #[inline(always)]
     pub(crate) fn state(self) -> State {
         State((self.0 & Self::STATE) >> 2)
     }
 
     /// The word without its flags and its level.
-    #[inline(always)]
     pub(crate) fn plain(self) -> Word {
         Word(self.0 & Self::STATE)
     }
 
     /// All that decides what a stack does: the state and the level.
-    #[inline(always)]
     pub(crate) fn identity(self) -> u32 {
         self.0 & !(Self::RAW | Self::MIRRORED | Self::INSERTED)
     }
@@ -49,18 +46,15 @@ impl Word {
         self.0 >> Self::LEVEL_SHIFT
     }
 
-    #[inline(always)]
     pub(crate) fn has(self, flag: u32) -> bool {
         self.0 & flag != 0
     }
 
     /// Whether the cell holds a token of the input that has no leaf yet.
-    #[inline(always)]
     pub(crate) fn is_plain_token(self) -> bool {
         self.0 & (Word::RAW | Word::INSERTED) == Word::RAW
     }
 
-    #[inline(always)]
     pub(crate) fn without(self, flag: u32) -> Word {
         Word(self.0 & !flag)
     }
@@ -70,7 +64,6 @@ const _: () = assert!(crate::limits::STATES <= Word::STATE as usize >> 2);
 const _: () = assert!(Operator::MAX_LEVEL == u32::MAX >> Word::LEVEL_SHIFT);
 
 impl From<State> for Word {
-    #[inline(always)]
     fn from(state: State) -> Self {
         Word(state.0 << 2)
     }
@@ -100,7 +93,6 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
-    #[inline(always)]
     pub(crate) fn token(token: &Token, word: Word) -> Self {
         Cell { bits: token.attr, word: Word(word.0 | Word::RAW), position: token.position, range: token.range }
     }
@@ -123,7 +115,6 @@ impl Cell {
         Cell { bits: node.to_bits(), word: word.without(Word::RAW), ..self }
     }
 
-    #[inline(always)]
     pub(crate) fn word(&self) -> Word {
         self.word
     }
@@ -146,7 +137,6 @@ impl Cell {
     }
 
     /// The bits of the node, or the attribute.
-    #[inline(always)]
     pub(crate) fn bits(&self) -> usize {
         self.bits
     }

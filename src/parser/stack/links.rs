@@ -97,7 +97,6 @@ pub(crate) struct Links {
 impl std::ops::Index<At> for Links {
     type Output = Link;
 
-    #[inline(always)]
     fn index(&self, at: At) -> &Link {
         &self.pool[at.index()]
     }
@@ -268,7 +267,6 @@ impl Links {
     }
 
     /// Notes that `copy` is the stack at `original` with other values, which saves working out its id.
-    #[inline(always)]
     pub(crate) fn note_copy(&mut self, copy: At, original: At) {
         self.pool[copy.index()].id = self[original].id;
     }
@@ -324,7 +322,6 @@ impl Links {
         self.pool.len()
     }
 
-    #[inline(always)]
     pub(crate) fn note_mut(&mut self, node: At) -> &mut u32 {
         &mut self.pool[node.index()].note
     }

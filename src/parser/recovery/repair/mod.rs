@@ -13,9 +13,8 @@ use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::parser::input::{Source, Token};
 use crate::parser::pass::Stack;
-use crate::parser::report::{Edit, Report};
-use crate::support::Run;
-use crate::support::memory::Grow;
+use crate::parser::report::Edit;
+use crate::support::memory::{Grow, collected};
 use search::Op;
 use tuning::{CLOSER_STEPS, HORIZON, IN_A_ROW, MOST_ATTEMPTS, MOST_CLOSERS};
 
@@ -31,14 +30,14 @@ pub(super) enum Repaired {
 pub(super) struct Repair {
     /// The terminals that may be inserted, with their costs; those that the input has used most come first.
     favourites: Vec<(Terminal, u32)>,
-    search: search::Search,
+    /// Those of the search that are yet to be tried.
+    repairs: Vec<Vec<Op>>,
     completer: completion::Completer,
     /// Once the search has failed, the index in the window of the token to try going on from.
     skipping: Option<usize>,
     /// The beginning of a completion, and the tops after each number of its tokens.
     closers: Vec<Terminal>,
-    anchors: Vec<Run>,
-    tops: Vec<Stack>,
+    anchors: Vec<Vec<Stack>>,
     /// The repair to carry out, the completion that it may need, and the stacks as it goes.
     script: Vec<Op>,
     completion: Vec<Terminal>,
@@ -46,9 +45,6 @@ pub(super) struct Repair {
     /// In a text, the end of the last token that it has kept, and how many were text to skip.
     end: u32,
     blanks: usize,
-    /// Its edits, and the token from which the parse goes on.
-    edits: Vec<Edit>,
-    stop: Token,
 }
 
 impl Repair {
@@ -58,21 +54,7 @@ impl Repair {
     }
 
     /// Repairs the error at the window's next token, or goes on doing so after a pause.
-    pub(super) fn run(
-        &mut self,
-        site: &mut Site,
-        report: &mut Report,
-        source: &mut dyn Source,
-    ) -> Result<Repaired, Fault> {
-        let repaired = self.find(site, source)?;
-        if let Repaired::Yes = repaired {
-            std::mem::swap(&mut report.edits, &mut self.edits);
-            report.stop = self.stop;
-        }
-        Ok(repaired)
-    }
-
-    fn find(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
+    pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
         if self.skipping.is_none() {
             if !site.window.reach(site.window.next + HORIZON, source)? {
                 return Ok(Repaired::Paused);
@@ -97,12 +79,11 @@ impl Repair {
         if window.get(window.next).terminal == Terminal::END && self.carry_out(site)? {
             return Ok(true);
         }
-        let (mut prober, stacks, window) = site.split();
-        let end = prober.links.end();
-        self.search.run(&mut prober, stacks, window, &self.favourites)?;
-        prober.links.truncate(end);
-        for _ in 0..MOST_ATTEMPTS {
-            if self.search.take_best(&mut self.script)? && self.carry_out(site)? {
+        let (prober, stacks, window) = site.split();
+        self.repairs = search::best_repairs(prober, stacks, window, &self.favourites)?;
+        while let Some(script) = self.repairs.pop() {
+            self.script = script;
+            if self.carry_out(site)? {
                 return Ok(true);
             }
         }
@@ -114,13 +95,10 @@ impl Repair {
         self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
         self.completer.complete(prober.env, prober.links, stacks, CLOSER_STEPS, MOST_CLOSERS, &mut self.closers)?;
         self.anchors.clear();
-        self.tops.clear();
         self.running.clear();
         self.running.try_extend(stacks.iter().copied())?;
         for &terminal in self.closers.iter().chain([&Terminal::END]) {
-            let from = self.tops.len();
-            self.tops.try_extend(self.running.iter().copied())?;
-            self.anchors.try_push(Run::since(from, &self.tops))?;
+            self.anchors.try_push(collected(self.running.iter().copied())?)?;
             if terminal == Terminal::END || !prober.advance(&mut self.running, &Token::new(terminal, 0))? {
                 break;
             }
@@ -157,7 +135,7 @@ impl Repair {
         let end = prober.links.end();
         for (closers, tops) in self.anchors.iter().enumerate() {
             self.running.clear();
-            self.running.try_extend(tops.of(&self.tops).iter().copied())?;
+            self.running.try_extend(tops.iter().copied())?;
             let mut tokens =
                 (next..next + IN_A_ROW).map(|at| window.get(at)).take_while(|token| token.terminal != Terminal::END);
             let fits = tokens
@@ -175,7 +153,7 @@ impl Repair {
     fn carry_out(&mut self, site: &mut Site) -> Result<bool, Fault> {
         let mut next = site.window.next;
         self.end = site.window.get(next).previous_end;
-        self.edits.clear();
+        site.report.edits.clear();
         self.blanks = 0;
         self.running.clear();
         self.running.try_extend(site.forks.stacks.iter().copied())?;
@@ -184,7 +162,7 @@ impl Repair {
                 return Ok(false);
             }
         }
-        self.stop = site.window.get(next);
+        site.report.stop = site.window.get(next);
         let (mut prober, _, window) = site.split();
         let token = window.get(next);
         if token.terminal == Terminal::END && !prober.can_shift(&self.running, &token)? {
@@ -237,7 +215,7 @@ impl Repair {
             }
         }
         if op != Op::Shift {
-            self.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;
+            site.report.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;
         }
         if op != Op::Delete {
             while !site.forks.step(site.env, site.single, Some(&self.running), &token)? {}

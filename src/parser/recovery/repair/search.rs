@@ -4,15 +4,16 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::tuning::{EXTRA_COST, HORIZON, IN_A_ROW, SEARCH_STEPS, TOKENS_PER_COST};
+use bumpalo::Bump;
+
+use super::tuning::{EXTRA_COST, HORIZON, IN_A_ROW, MOST_ATTEMPTS, SEARCH_STEPS, TOKENS_PER_COST};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
 use crate::parser::input::{Token, Window};
 use crate::parser::pass::Stack;
 use crate::parser::probe::Prober;
 use crate::parser::stack::StackId;
-use crate::support::Run;
-use crate::support::memory::{Grow, Map, NoMemory, empty, put};
+use crate::support::memory::{Grow, Map, NoMemory, collected, put};
 use crate::support::names::Interner;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,8 +25,8 @@ pub(super) enum Op {
 
 /// Where some edits and shifts lead.
 #[derive(Clone, Copy)]
-struct Trial {
-    tops: Run,
+struct Trial<'a> {
+    tops: &'a [Stack],
     /// The index in the window of the next token.
     next: usize,
     cost: u32,
@@ -44,116 +45,95 @@ enum Job {
     Test,
 }
 
-/// A repair that works.
-#[derive(Clone, Copy)]
-struct Found {
-    trial: usize,
-    /// The index of the first token that does not fit after it, or `usize::MAX` past the horizon.
-    reach: usize,
-}
-
-/// Numbers sets of stacks, so that those which will behave alike are followed once.
-#[derive(Default)]
-struct Classes {
-    /// Each stack as its id with `$S`; or as the id below its top, with the nonterminal that the top must become.
-    known: Interner<(StackId, Nonterminal)>,
-    members: Vec<(StackId, Nonterminal)>,
-}
-
-impl Classes {
-    /// It sees only the first path of a node of the graph. The search may then pass over a repair, but never takes a
-    /// wrong one, since the repair that it chooses is parsed for real.
-    fn of(&mut self, prober: &mut Prober, tops: &[Stack]) -> Result<u32, NoMemory> {
-        let (tables, links) = (prober.env.tables, &mut *prober.links);
-        self.members.clear();
-        for &Stack { top, .. } in tops {
-            // Tokens that can only become the same nonterminal, as a dozen names of types do, count as that.
-            let member = match tables.only_reduction(links.state(top)).map(|rule| tables.plan(rule)) {
-                Some(plan) if plan.len == 1 && plan.guard.is_none() => (links.id(links[top].parent)?, plan.lhs),
-                _ => (links.id(top)?, Nonterminal::ROOT),
-            };
-            self.members.try_push(member)?;
-        }
-        self.members.sort_unstable();
-        self.known.intern(&self.members)
+/// The best repairs of the error at the window's next token, the best last. The window reaches to the horizon.
+///
+/// The search runs no user code, so it can own its memory on the call stack.
+pub(super) fn best_repairs(
+    prober: Prober,
+    stacks: &[Stack],
+    window: &Window,
+    favourites: &[(Terminal, u32)],
+) -> Result<Vec<Vec<Op>>, Fault> {
+    let arena = &Bump::new();
+    let (trials, jobs, classes, tested, reaches, found, running) = Default::default();
+    let mut search =
+        Search { prober, window, favourites, arena, trials, jobs, classes, tested, reaches, found, running };
+    let end = search.prober.links.end();
+    search.run(stacks)?;
+    search.prober.links.truncate(end);
+    let Search { trials, mut found, .. } = search;
+    found.sort_unstable_by_key(|&(index, reach)| {
+        let Trial { cost, tie_break, .. } = trials[index];
+        (reach as i128 - i128::from(cost) * TOKENS_PER_COST as i128, Reverse((cost, tie_break, index)))
+    });
+    let mut repairs = Vec::new();
+    for &(index, _) in &found[found.len().saturating_sub(MOST_ATTEMPTS)..] {
+        let steps = std::iter::successors(trials[index].from, |&(before, _)| trials[before].from);
+        let mut script = collected(steps.map(|(_, op)| op))?;
+        script.reverse();
+        repairs.try_push(script)?;
     }
+    Ok(repairs)
 }
 
-#[derive(Default)]
-pub(super) struct Search {
-    classes: Classes,
-    trials: Vec<Trial>,
-    tops: Vec<Stack>,
+struct Search<'a, 'b> {
+    prober: Prober<'b>,
+    window: &'a Window,
+    favourites: &'a [(Terminal, u32)],
+    arena: &'a Bump,
+    trials: Vec<Trial<'a>>,
     jobs: BinaryHeap<Reverse<(u32, Job, u64, usize)>>,
+    /// See `class_of_running`.
+    classes: Interner<(StackId, Nonterminal)>,
     /// The trials that have been tested, by next token and class.
     tested: Map<(usize, u32), ()>,
     /// How far the parse gets from places that it has passed. Repairs soon come to the same stacks.
     reaches: Map<(usize, u32), usize>,
-    passed: Vec<(usize, u32)>,
+    /// The trials that work, each with the index of the first token that does not fit, or `usize::MAX` past the horizon.
+    found: Vec<(usize, usize)>,
     running: Vec<Stack>,
-    found: Vec<Found>,
 }
 
-impl Search {
-    /// Finds the best repairs of the error at the window's next token. The window reaches to the horizon.
-    pub(super) fn run(
-        &mut self,
-        prober: &mut Prober,
-        stacks: &[Stack],
-        window: &Window,
-        favourites: &[(Terminal, u32)],
-    ) -> Result<(), Fault> {
-        self.forget();
-        self.tops.try_extend(stacks.iter().copied())?;
-        self.trials.try_push(Trial {
-            tops: Run::since(0, &self.tops),
-            next: window.next,
-            cost: 0,
-            from: None,
-            tie_break: 0,
-        })?;
+impl<'a> Search<'a, '_> {
+    fn run(&mut self, tops: &'a [Stack]) -> Result<(), Fault> {
+        self.trials.try_push(Trial { tops, next: self.window.next, cost: 0, from: None, tie_break: 0 })?;
         self.schedule(0, Job::Edit)?;
-        let (mut most_cost, last_step) = (u32::MAX, prober.work() + SEARCH_STEPS);
+        let mut most_cost = u32::MAX;
+        let last_step = self.prober.work() + SEARCH_STEPS;
         while let Some(Reverse((cost, job, _, index))) = self.jobs.pop() {
-            if cost > most_cost || prober.work() > last_step {
+            if cost > most_cost || self.prober.work() > last_step {
                 break;
             }
             if job == Job::Edit {
-                self.edit(prober, index, window, favourites)?;
-            } else if let Some(reach) = self.test(prober, index, window)? {
-                self.found.try_push(Found { trial: index, reach })?;
+                self.edit(index)?;
+            } else if let Some(reach) = self.test(index)? {
+                self.found.try_push((index, reach))?;
                 // Trials come in order of preference, so no later one can beat one that gets all the way. But a guard
                 // may refuse that one, so then the others of its cost are wanted too.
-                let enough = if prober.env.settings.guarded { cost } else { 0 };
+                let enough = if self.prober.env.settings.guarded { cost } else { 0 };
                 most_cost = most_cost.min(if reach == usize::MAX { enough } else { cost + EXTRA_COST });
             }
         }
-        let worth = |found: &Found| {
-            let Trial { cost, tie_break, .. } = self.trials[found.trial];
-            (found.reach as i128 - i128::from(cost) * TOKENS_PER_COST as i128, Reverse((cost, tie_break, found.trial)))
-        };
-        self.found.sort_unstable_by_key(worth);
         Ok(())
     }
 
-    fn forget(&mut self) {
-        self.trials.clear();
-        self.tops.clear();
-        self.jobs.clear();
-        self.found.clear();
-        self.classes.known.clear();
-        empty(&mut self.tested);
-        empty(&mut self.reaches);
-    }
-
-    /// Sets `script` to the best repair that has not been taken yet. Returns false if there is none.
-    pub(super) fn take_best(&mut self, script: &mut Vec<Op>) -> Result<bool, NoMemory> {
-        let Some(found) = self.found.pop() else { return Ok(false) };
-        script.clear();
-        let steps = std::iter::successors(self.trials[found.trial].from, |&(before, _)| self.trials[before].from);
-        script.try_extend(steps.map(|(_, op)| op))?;
-        script.reverse();
-        Ok(true)
+    /// Numbers the `running` stacks as a set, so that sets which will behave alike are followed once. A stack counts as its
+    /// id with `$S`; or as the id below its top, with the nonterminal that the top must become.
+    ///
+    /// This sees only the first path of a node of the graph. The search may then pass over a repair, but never takes a
+    /// wrong one, since the repair that it chooses is parsed for real.
+    fn class_of_running(&mut self) -> Result<u32, NoMemory> {
+        let Prober { env, links, .. } = &mut self.prober;
+        let members = self.arena.try_alloc_slice_fill_default(self.running.len())?;
+        for (member, &Stack { top, .. }) in members.iter_mut().zip(&self.running) {
+            // Tokens that can only become the same nonterminal, as a dozen names of types do, count as that.
+            *member = match env.tables.only_reduction(links.state(top)).map(|rule| env.tables.plan(rule)) {
+                Some(plan) if plan.len == 1 && plan.guard.is_none() => (links.id(links[top].parent)?, plan.lhs),
+                _ => (links.id(top)?, Nonterminal::ROOT),
+            };
+        }
+        members.sort_unstable();
+        self.classes.intern(members)
     }
 
     fn schedule(&mut self, index: usize, job: Job) -> Result<(), NoMemory> {
@@ -164,46 +144,41 @@ impl Search {
     }
 
     /// Adds the trial that comes of shifting `token` after trial `index`, if that can be done.
-    fn shift(&mut self, prober: &mut Prober, index: usize, token: &Token, op: Op) -> Result<Option<usize>, Fault> {
-        let (trial, from, end) = (self.trials[index], self.tops.len(), prober.links.end());
-        let tops = prober.shift(trial.tops.of(&self.tops), token)?;
+    fn shift(&mut self, index: usize, token: &Token, op: Op) -> Result<Option<usize>, Fault> {
+        let trial = self.trials[index];
+        let end = self.prober.links.end();
+        let tops = self.arena.try_alloc_slice_copy(self.prober.shift(trial.tops, token)?).map_err(NoMemory::from)?;
         if tops.is_empty() {
-            prober.links.truncate(end);
+            self.prober.links.truncate(end);
             return Ok(None);
         }
-        self.tops.try_extend(tops.iter().copied())?;
         let next = trial.next + usize::from(op == Op::Shift);
-        self.trials.try_push(Trial { tops: Run::since(from, &self.tops), next, from: Some((index, op)), ..trial })?;
+        self.trials.try_push(Trial { tops, next, from: Some((index, op)), ..trial })?;
         Ok(Some(self.trials.len() - 1))
     }
 
-    fn edit(
-        &mut self,
-        prober: &mut Prober,
-        index: usize,
-        window: &Window,
-        favourites: &[(Terminal, u32)],
-    ) -> Result<(), Fault> {
+    fn edit(&mut self, index: usize) -> Result<(), Fault> {
         let trial = self.trials[index];
         // Once some repair works, a dearer one must not get further by mending the next error too.
-        if !self.found.is_empty() && trial.next >= window.next + IN_A_ROW {
+        if !self.found.is_empty() && trial.next >= self.window.next + IN_A_ROW {
             return Ok(());
         }
+        let window = self.window;
         let tie_break = |terminal| trial.tie_break + u64::from(u32::MAX / window.uses(terminal).saturating_add(1));
         // Inserting after a deletion is the same as inserting before it.
-        for &(terminal, cost) in favourites.iter().filter(|_| !matches!(trial.from, Some((_, Op::Delete)))) {
-            if let Some(made) = self.shift(prober, index, &Token::new(terminal, 0), Op::Insert(terminal))? {
+        for &(terminal, cost) in self.favourites.iter().filter(|_| !matches!(trial.from, Some((_, Op::Delete)))) {
+            if let Some(made) = self.shift(index, &Token::new(terminal, 0), Op::Insert(terminal))? {
                 self.trials[made].cost = trial.cost.saturating_add(cost);
                 self.trials[made].tie_break = tie_break(terminal);
                 self.schedule(made, Job::Test)?;
             }
         }
-        let terminal = window.get(trial.next).terminal;
-        if terminal != Terminal::END && trial.next + IN_A_ROW < window.next + HORIZON {
-            let cost = trial.cost.saturating_add(prober.env.host.costs(terminal).delete.max(1).into());
+        let terminal = self.window.get(trial.next).terminal;
+        if terminal != Terminal::END && trial.next + IN_A_ROW < self.window.next + HORIZON {
+            let cost = trial.cost.saturating_add(self.prober.env.host.costs(terminal).delete.max(1).into());
             // Among equals, a repair that takes no leaf out of the tree comes first.
             let tie_break =
-                tie_break(terminal) + (u64::from(prober.env.tables.plans.is_picked[terminal.index()]) << 32);
+                tie_break(terminal) + (u64::from(self.prober.env.tables.plans.is_picked[terminal.index()]) << 32);
             let from = Some((index, Op::Delete));
             self.trials.try_push(Trial { next: trial.next + 1, cost, from, tie_break, ..trial })?;
             self.schedule(self.trials.len() - 1, Job::Test)?;
@@ -212,16 +187,19 @@ impl Search {
     }
 
     /// If the input fits after a trial, returns how far. If not, each place up to where it does not can have edits.
-    fn test(&mut self, prober: &mut Prober, index: usize, window: &Window) -> Result<Option<usize>, Fault> {
+    fn test(&mut self, index: usize) -> Result<Option<usize>, Fault> {
         let Trial { tops, next, .. } = self.trials[index];
-        if put(&mut self.tested, (next, self.classes.of(prober, tops.of(&self.tops))?), ())?.is_some() {
+        self.running.clear();
+        self.running.try_extend(tops.iter().copied())?;
+        let class = self.class_of_running()?;
+        if put(&mut self.tested, (next, class), ())?.is_some() {
             return Ok(None);
         }
-        let reach = self.reach(prober, tops, next, window)?;
+        let reach = self.reach(next)?;
         // What is still open at the end of input can be closed without a search.
         let ends = reach != usize::MAX
-            && window.get(reach).terminal == Terminal::END
-            && window.get(window.next).terminal != Terminal::END;
+            && self.window.get(reach).terminal == Terminal::END
+            && self.window.get(self.window.next).terminal != Terminal::END;
         if reach >= next + IN_A_ROW || ends {
             return Ok(Some(reach));
         }
@@ -229,34 +207,33 @@ impl Search {
         while let Some(index) = at {
             self.schedule(index, Job::Edit)?;
             let next = self.trials[index].next;
-            at = if next < reach { self.shift(prober, index, &window.get(next), Op::Shift)? } else { None };
+            at = if next < reach { self.shift(index, &self.window.get(next), Op::Shift)? } else { None };
         }
         Ok(None)
     }
 
-    fn reach(&mut self, prober: &mut Prober, tops: Run, mut next: usize, window: &Window) -> Result<usize, Fault> {
-        let (start, end) = (next, prober.links.end());
-        self.running.clear();
-        self.running.try_extend(tops.of(&self.tops).iter().copied())?;
-        self.passed.clear();
+    /// How far the `running` stacks get from the token at `next`.
+    fn reach(&mut self, mut next: usize) -> Result<usize, Fault> {
+        let (start, end) = (next, self.prober.links.end());
+        let mut passed = Vec::new();
         let reach = loop {
-            if next >= window.next + HORIZON || next == window.len() {
+            if next >= self.window.next + HORIZON || next == self.window.len() {
                 break usize::MAX;
             }
             if next >= start + IN_A_ROW && next.is_multiple_of(4) {
-                let place = (next, self.classes.of(prober, &self.running)?);
+                let place = (next, self.class_of_running()?);
                 if let Some(&reach) = self.reaches.get(&place) {
                     break reach;
                 }
-                self.passed.try_push(place)?;
+                passed.try_push(place)?;
             }
-            if !prober.advance(&mut self.running, &window.get(next))? {
+            if !self.prober.advance(&mut self.running, &self.window.get(next))? {
                 break next;
             }
             next += 1;
         };
-        prober.links.truncate(end);
-        self.passed.iter().try_for_each(|&place| put(&mut self.reaches, place, reach).map(drop))?;
+        self.prober.links.truncate(end);
+        passed.iter().try_for_each(|&place| put(&mut self.reaches, place, reach).map(drop))?;
         Ok(reach)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::support::memory::{Grow, Map, NoMemory, empty, put};
+use super::memory::{Grow, Map, NoMemory, empty, put};
 
-pub(super) const WORD: usize = size_of::<usize>();
+pub(crate) const WORD: usize = size_of::<usize>();
 
 /// The words of memory that one page of bits stands for.
 const PAGE: usize = 64 * 64;
@@ -46,13 +46,13 @@ impl Addresses {
     }
 
     /// Whether any word of `span` is a member.
-    pub(super) fn meets(&self, span: Range<usize>) -> bool {
+    pub(crate) fn meets(&self, span: Range<usize>) -> bool {
         by_pages(span).any(|(page, words)| {
             self.place(page).is_some_and(|place| masks(words).any(|(at, mask)| self.pages[place].1[at] & mask != 0))
         })
     }
 
-    pub(super) fn insert_span(&mut self, span: Range<usize>) -> Result<(), NoMemory> {
+    pub(crate) fn insert_span(&mut self, span: Range<usize>) -> Result<(), NoMemory> {
         for (page, words) in by_pages(span) {
             let bits = self.page_for(page)?;
             if words.len() == PAGE {
@@ -65,7 +65,7 @@ impl Addresses {
     }
 
     /// Needs no memory, and gives all of it back when the set becomes empty.
-    pub(super) fn remove_span(&mut self, span: Range<usize>) {
+    pub(crate) fn remove_span(&mut self, span: Range<usize>) {
         for (page, words) in by_pages(span) {
             let Some(place) = self.place(page) else { continue };
             let bits = &mut self.pages[place].1;

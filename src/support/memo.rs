@@ -4,14 +4,14 @@
 //! cache, where each key has one slot, and the key that was used last has it.
 #![allow(unsafe_code)]
 
-use crate::support::memory::{Map, NoMemory, filled, put};
-use crate::support::stress::threshold;
+use super::memory::{Map, NoMemory, filled, put};
+use super::stress::threshold;
 
 /// The cache grows between these numbers of slots. A larger one was no faster on C.
 const SLOTS: (usize, usize) = (threshold(128, 2), threshold(1 << 13, 8));
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Key(pub(super) u32, pub(super) u32);
+pub(crate) struct Key(pub(crate) u32, pub(crate) u32);
 
 /// No real key has all its bits set.
 const VACANT: Key = Key(u32::MAX, u32::MAX);
@@ -32,18 +32,18 @@ pub(crate) struct Memo<T> {
 }
 
 impl<T: Copy + Default> Memo<T> {
-    pub(super) fn new() -> Result<Self, NoMemory> {
+    pub(crate) fn new() -> Result<Self, NoMemory> {
         let slots = filled(SLOTS.0, Slot(T::default(), VACANT))?;
         Ok(Memo { slots, mask: 4 * (SLOTS.0 - 1), misses: 0, all: Map::default() })
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.all.len()
     }
 
     /// The value of `key`, if it is in the cache.
     #[inline(always)]
-    pub(super) fn cached(&self, hash: u32, key: Key) -> Option<&T> {
+    pub(crate) fn cached(&self, hash: u32, key: Key) -> Option<&T> {
         // A quarter of a slot is a scale that an address can have, so this takes no shift.
         let offset = (hash as usize & self.mask) * (size_of::<Slot<T>>() / 4);
         // SAFETY: the mask leaves a multiple of 4, and keeps that within the table. Every step of a parse comes here.
@@ -53,17 +53,17 @@ impl<T: Copy + Default> Memo<T> {
 
     /// The value of `key`, if it is known. This does not look in the cache.
     #[inline(always)]
-    pub(super) fn get(&self, key: Key) -> Option<T> {
+    pub(crate) fn get(&self, key: Key) -> Option<T> {
         self.all.get(&key).copied()
     }
 
-    pub(super) fn insert(&mut self, key: Key, value: T) -> Result<(), NoMemory> {
+    pub(crate) fn insert(&mut self, key: Key, value: T) -> Result<(), NoMemory> {
         put(&mut self.all, key, value).map(drop)
     }
 
     /// Puts a value that was not there into the cache.
     #[inline(always)]
-    pub(super) fn cache(&mut self, hash: u32, key: Key, value: T) -> Result<&T, NoMemory> {
+    pub(crate) fn cache(&mut self, hash: u32, key: Key, value: T) -> Result<&T, NoMemory> {
         // A larger cache takes time to clear, and more of the processor's own. So it must be earned by misses.
         self.misses += 1;
         if self.misses > self.slots.len() / 4 && self.slots.len() < SLOTS.1 {
