@@ -2,7 +2,7 @@
 //!
 //! `sites` finds where the tables have a choice. `search` finds sentences that pass through such a place, led by
 //! `guide`, and `judge` has the real engine confirm them. `conflicts`, `precedence`, `symbols` and `patterns` make the
-//! findings of the `report`.
+//! findings of the `report`. `syntax` stands apart: it words a syntax error.
 //!
 //! All work that is not linear in the tables is paid for from a `budget` of steps. A lack of memory aborts.
 
@@ -24,6 +24,7 @@ mod sites;
 mod speller;
 mod stacks;
 mod symbols;
+mod syntax;
 mod wording;
 
 pub use report::{Finding, FindingKind, Report};

@@ -96,7 +96,7 @@ impl Engine {
         self.window.reset(if repairs { env.tables.grammar.terminals.len() } else { 0 })?;
         self.ambiguity = 0;
         self.single.builder.array.set_len(1)?;
-        self.single.guards.clear();
+        self.single.guards.to_replay.clear();
         self.forks.reset();
         self.probe.reset();
         self.recoverer.reset();
@@ -279,15 +279,14 @@ impl Engine {
         if recoverer.foresees_error(&mut site, &token)? {
             return self.begin_error(env, 0);
         }
-        self.single.guards.given.clear();
         let is_taken = self.forks.step(env, &mut self.single, None, &token)?;
         can_restart &= self.single.guards.given.is_empty();
         if !is_taken {
+            self.single.guards.rewind(0)?;
             // The graph can take over the list's stacks, but they share far less than its own would.
             if can_restart {
                 self.fork(env)?;
             }
-            self.single.guards.clear();
             self.forks.use_graph();
             self.mode = Mode::Forked { can_restart: false };
             return Ok(());
@@ -307,7 +306,7 @@ impl Engine {
 
     /// No stack has shifted the next token, after this many reductions.
     fn begin_error(&mut self, env: &Env, reductions: usize) -> Result<(), Fault> {
-        self.single.guards.clear();
+        self.single.guards.to_replay.clear();
         let (recoverer, mut site) = self.at_error(env);
         let is_error = recoverer.begin(&mut site, reductions)?;
         self.mode = if is_error { Mode::Recovering } else { Mode::Forked { can_restart: false } };

@@ -74,6 +74,7 @@ impl Forks {
     ) -> Result<bool, Fault> {
         self.outcome.clear();
         let Single { table, guards, .. } = single;
+        guards.given.clear();
         let stacks = stacks.unwrap_or(&self.stacks).iter().rev().copied();
         let pass = &mut Pass { env, links: &mut self.links, table, guards, token, outcome: &mut self.outcome };
         let Some(forks) = &mut self.forks_left else {

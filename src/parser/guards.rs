@@ -1,34 +1,42 @@
 //! Asks the program's guards, each once.
 //!
-//! When one tier hands over to the next, that one goes back some way, and comes to the same guards in the same order. The
-//! program must not be asked twice, and its answers may by then be others. So they are recorded, and played back.
+//! When one tier hands over to the next, that one goes back some way, and comes to the same guards again. The program
+//! must not be asked twice, and its answers may by then be others. So they are recorded, and played back.
 
 use super::host::Env;
-use super::input::Token;
+use super::input::{Position, Token};
 use crate::grammar::Rule;
 use crate::support::memory::{Grow, NoMemory};
+
+#[derive(Clone, Copy)]
+pub(super) struct Answer {
+    position: Position,
+    rule: Rule,
+    allows: bool,
+}
 
 #[derive(Default)]
 pub(crate) struct Guards {
     /// The answers since the point that a tier may go back to.
-    pub(super) given: Vec<bool>,
+    pub(super) given: Vec<Answer>,
     /// Those to give again, last first.
-    to_replay: Vec<bool>,
+    pub(super) to_replay: Vec<Answer>,
 }
 
 impl Guards {
-    pub(super) fn clear(&mut self) {
-        self.given.clear();
-        self.to_replay.clear();
-    }
-
     /// Whether `rule` may be reduced before the token `next`.
     #[inline(always)]
     pub(super) fn allow(&mut self, env: &Env, rule: Rule, next: &Token) -> Result<bool, NoMemory> {
         let Some(guard) = env.guard_of(rule) else { return Ok(true) };
-        let answer = self.to_replay.pop().unwrap_or_else(|| env.host.allows(guard, next.previous_end as usize));
-        self.given.try_push(answer)?;
-        Ok(answer)
+        // The recogniser and the list ask in the order of the record. The graph has an order of its own, and as it shares
+        // the work of stacks, it may leave answers over.
+        while self.to_replay.pop_if(|answer| answer.position != next.position).is_some() {}
+        let allows = match self.to_replay.iter().rposition(|answer| answer.rule == rule) {
+            Some(index) => self.to_replay.remove(index).allows,
+            None => env.host.allows(guard, next.previous_end as usize),
+        };
+        self.given.try_push(Answer { position: next.position, rule, allows })?;
+        Ok(allows)
     }
 
     /// Goes back to when only `count` answers had been given.

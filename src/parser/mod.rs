@@ -6,10 +6,11 @@
 //! |---|---|
 //! | `input/`, `meter`, `costs`, `report`, `host`, `text` | Tokens, and what the engine is given by whoever drives it |
 //! | `stack/` | Cells, the array of one stack, and the links that several share |
-//! | `memo`, `actions`, `order` | The parse table, and the order in which stacks take their actions |
-//! | `script`, `build/` | What reductions make |
-//! | `recogniser/` | Tier 1: an automaton over states alone, which logs steps for the builder |
-//! | `pass`, `list/`, `graph/`, `forks` | Tiers 2 and 3: real stacks, in a list or in a graph |
+//! | `actions`, `guards`, `order` | The parse table, the guards, and the order in which stacks take their actions |
+//! | `build/` | What reductions make |
+//! | `single` | Tier 1: one stack |
+//! | `pass`, `recogniser/` | Tier 2: an automaton over states alone, which finds the winner of a fork |
+//! | `list/`, `graph/`, `forks` | Tiers 3 and 4: real stacks, in a list or in a graph |
 //! | `probe`, `expected`, `recovery/` | What would happen on other tokens, and getting past an error |
 //! | `engine` | Passes each token to a tier |
 //! | `session` | One parse after another: what the C and Rust interfaces call |

@@ -1,7 +1,7 @@
 //! Takes back the nodes of readings that lost, so that they cost no memory in the long run.
 //!
 //! While the parser has several stacks, the nodes that it makes are listed. A collection finds what the stacks still
-//! reach, and the rest of the list is used again for later nodes. Nothing moves, and the recogniser's builder lists nothing.
+//! reach, and the rest of the list is used again for later nodes. Nothing moves, and the first two tiers list nothing.
 
 use super::node::{Node, node_size};
 use super::ranges::Ranges;

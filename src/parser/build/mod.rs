@@ -7,7 +7,8 @@
 //!
 //! A builder of something other than a tree goes beside `top`, with the methods of [`Top`]. It is told the reductions
 //! and shifts of the winner, in order, and needs to know nothing of forks or guards. Until a shift, it must be able to
-//! take back the reductions since the last.
+//! take back the reductions since the last, so one that has side effects holds those back. The list and the graph
+//! leave nodes in the array; such a builder would walk those when `Forks::end_token` gives the array back.
 
 mod top;
 mod values;

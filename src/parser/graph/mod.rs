@@ -160,7 +160,6 @@ impl Graph {
     }
 
     /// Takes a visit over one edge of its node, if it has symbols left to pop.
-    #[inline(always)]
     fn pop(&mut self, pass: &mut Pass, visit: u32, edge: At) -> Result<(), NoMemory> {
         if let Task::Pop { rule, left: left @ 1.. } = self.record.visits[visit as usize].task {
             self.arrive(pass, pass.links[edge].parent, Task::Pop { rule, left: left - 1 }, visit, edge)?;
@@ -212,7 +211,6 @@ impl Graph {
     ///
     /// With them, what a stack does also depends on the levels of the operators in the rules that it is in the middle
     /// of. Stacks share a node only if those are equal too, so that any path down from it gives the right level.
-    #[inline(always)]
     fn slot(&mut self, tables: &Tables, links: &Links, edge: At) -> Result<usize, NoMemory> {
         let state = links.state(edge);
         if !tables.grammar.has_dynamic {

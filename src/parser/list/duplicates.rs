@@ -33,7 +33,6 @@ pub(super) struct Duplicates {
 
 impl Duplicates {
     /// Starts a token. Looking for duplicates only pays among many stacks.
-    #[inline(always)]
     pub(super) fn begin(&mut self, env: &Env, stacks: usize) {
         if self.is_active {
             self.done.clear();
@@ -44,7 +43,6 @@ impl Duplicates {
     }
 
     /// Notes that the stack at `top` has its turn.
-    #[inline(always)]
     pub(super) fn note(&mut self, links: &mut Links, top: At) -> Result<(), NoMemory> {
         if self.is_active {
             put(&mut self.done, links.id(top)?, ())?;
@@ -52,7 +50,6 @@ impl Duplicates {
         Ok(())
     }
 
-    #[inline(always)]
     pub(super) fn includes(&self, links: &mut Links, top: At) -> Result<bool, NoMemory> {
         Ok(self.is_active && self.done.contains_key(&links.id(top)?))
     }

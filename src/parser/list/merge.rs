@@ -223,7 +223,6 @@ impl Merger {
 }
 
 /// Nodes are compared by identity, and tokens by their attributes. An inserted token has none, but may have a range.
-#[inline(always)]
 fn differ(ours: &Cell, theirs: &Cell) -> bool {
     ours.value() != theirs.value() || ours.word().has(Word::INSERTED) && ours.range != theirs.range
 }
