@@ -48,13 +48,8 @@ impl Reduction {
         if make == Make::Other {
             return Reduction { rule, lhs, make, ..Reduction::default() };
         }
-        Reduction {
-            rule,
-            lhs,
-            make,
-            pick: (pick + 1).wrapping_sub(len) as i8,
-            under: -(len as i16) * size_of::<Cell>() as i16,
-        }
+        let under = -(len as i16) * size_of::<Cell>() as i16;
+        Reduction { rule, lhs, make, pick: (pick + 1).wrapping_sub(len) as i8, under }
     }
 }
 
@@ -149,23 +144,12 @@ impl ActionTable {
     /// The actions with `top` on top of the stack.
     #[inline(always)]
     pub(super) fn at(&mut self, tables: &Tables, top: Word, terminal: Terminal) -> Result<Actions, NoMemory> {
-        self.after(tables, top, Nonterminal::ROOT, terminal)
+        self.after(tables, top, Nonterminal::ROOT, terminal).copied()
     }
 
     /// The actions after a reduction to `lhs` has uncovered `under`.
     #[inline(always)]
     pub(super) fn after(
-        &mut self,
-        tables: &Tables,
-        under: Word,
-        lhs: Nonterminal,
-        terminal: Terminal,
-    ) -> Result<Actions, NoMemory> {
-        self.find(tables, under, lhs, terminal).copied()
-    }
-
-    #[inline(always)]
-    pub(super) fn find(
         &mut self,
         tables: &Tables,
         under: Word,
@@ -274,14 +258,8 @@ impl ActionTable {
         }
         let shift = loop {
             if let Some(rule) = tables.undecided(state, terminal).filter(|_| verdict.is_none()) {
-                let reduction = Reduction::new(tables, rule);
-                return Ok(Actions {
-                    word: state.into(),
-                    reduction,
-                    rules: Rules::One,
-                    kind: Kind::Undecided,
-                    ..Actions::default()
-                });
+                let undecided = Actions { word: state.into(), kind: Kind::Undecided, ..Actions::default() };
+                return Ok(Actions { rules: Rules::One, reduction: Reduction::new(tables, rule), ..undecided });
             }
             let (shift, rules) = tables.decided_actions(state, terminal, verdict);
             self.scratch.clear();
@@ -311,12 +289,7 @@ impl ActionTable {
             (&[rule], _) => (Rules::One, Reduction { rule, ..Reduction::default() }),
             _ => (Rules::Several, Reduction { rule: Rule(self.lists.intern(rules)?), ..Reduction::default() }),
         };
-        Ok(Actions {
-            word: state.into(),
-            target: shift.map_or(Word::default(), |target| Word(Word::from(target).0 | Word::RAW)),
-            reduction,
-            rules,
-            kind,
-        })
+        let target = shift.map_or(Word::default(), |target| Word(Word::from(target).0 | Word::RAW));
+        Ok(Actions { word: state.into(), target, reduction, rules, kind })
     }
 }

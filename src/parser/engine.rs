@@ -279,7 +279,8 @@ impl Engine {
         if recoverer.foresees_error(&mut site, &token)? {
             return self.begin_error(env, 0);
         }
-        let is_taken = self.forks.step(env, &mut self.single, None, &token)?;
+        self.forks.allow_forks(env);
+        let is_taken = self.forks.advance(env, &mut self.single, None, &token)?;
         can_restart &= self.single.guards.given.is_empty();
         if !is_taken {
             self.single.guards.rewind(0)?;

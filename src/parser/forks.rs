@@ -4,7 +4,8 @@
 use super::graph::Graph;
 use super::host::Env;
 use super::input::Token;
-use super::list::{Entry, Halt, List, Merger};
+use super::list::{Entry, List, Merger};
+use super::order::Halt;
 use super::pass::{Outcome, Pass, Stack};
 use super::single::Single;
 use super::stack::{Array, At, Links};
@@ -28,7 +29,7 @@ pub(crate) struct Forks {
     pub(super) has_used_graph: bool,
     list: List,
     graph: Graph,
-    merger: Merger,
+    pub(super) merger: Merger,
     /// The next collections are due at these counts of links and of tentative nodes.
     links_due: usize,
     nodes_due: usize,
@@ -39,10 +40,6 @@ impl Forks {
     pub(super) fn reset(&mut self) {
         self.nodes_due = LEAST_GARBAGE;
         self.has_used_graph = false;
-    }
-
-    pub(super) fn restart_contexts(&mut self) {
-        self.merger.contexts = 0;
     }
 
     /// Takes over from the array, with the list.
@@ -57,6 +54,11 @@ impl Forks {
     /// Has the list take the stacks from now on, with a new allowance of forks.
     pub(super) fn use_list(&mut self, env: &Env) {
         self.forks_left = Some(env.settings.fork_limit());
+    }
+
+    /// Renews that allowance, unless the graph has taken over.
+    pub(super) fn allow_forks(&mut self, env: &Env) {
+        self.forks_left = self.forks_left.map(|_| env.settings.fork_limit());
     }
 
     pub(super) fn use_graph(&mut self) {
@@ -81,30 +83,15 @@ impl Forks {
             self.has_used_graph = true;
             return self.graph.advance(pass, stacks, true).map(|()| true);
         };
-        let advanced = match stacks.len() > env.settings.stack_limit.max(1) {
-            true => Err(Halt::NeedsGraph),
-            false => self.list.advance(pass, stacks, forks),
-        };
-        match advanced {
-            Ok(()) => return Ok(true),
-            Err(Halt::NeedsGraph) => self.use_graph(),
-            Err(Halt::Fault(fault)) => return Err(fault),
+        if stacks.len() <= env.settings.stack_limit.max(1) {
+            match self.list.advance(pass, stacks, forks) {
+                Ok(()) => return Ok(true),
+                Err(Halt::Fault(fault)) => return Err(fault),
+                Err(_) => {}
+            }
         }
+        self.use_graph();
         Ok(false)
-    }
-
-    /// As `advance`, with the whole allowance of forks for this one token.
-    pub(super) fn step(
-        &mut self,
-        env: &Env,
-        single: &mut Single,
-        stacks: Option<&[Stack]>,
-        token: &Token,
-    ) -> Result<bool, Fault> {
-        if self.forks_left.is_some() {
-            self.use_list(env);
-        }
-        self.advance(env, single, stacks, token)
     }
 
     /// Merges the parse's stacks after a token. If one is left, puts it back in the array and returns its ambiguity.
@@ -169,7 +156,8 @@ impl Forks {
 /// Collects tentative nodes, if it is time to, and then returns how many nodes that visited.
 ///
 /// Without a merge function, only nodes made since the fork are visited, which is always worth it. With one, any node
-/// may point to any other, so the whole tree is, once a third of it may be garbage; and if tree memory is never freed, the function may keep what it saw.
+/// may point to any other, so the whole tree is, once a third of it may be garbage. If tree memory is never freed, the
+/// function may keep what it saw, so nothing is taken back.
 ///
 /// # Safety
 /// As for [`Store::collect`](crate::tree::Store::collect).

@@ -25,7 +25,8 @@ const LEAST_SHORTCUTS: usize = threshold(4096, 0);
 pub(crate) struct Probe {
     graph: Graph,
     outcome: Outcome,
-    work: usize,
+    /// How many steps it has taken in all.
+    pub(super) work: usize,
     /// One token can reduce a deep stack all the way down. So that it need not be followed there at every error, some
     /// landings in the base, with the versions of their links, remember the last one that they led to.
     shortcuts: Map<(Landing, u64, Terminal), Landing>,
@@ -84,16 +85,10 @@ impl Prober<'_> {
             tops = &alone;
         }
         let env = &Env { settings: &Settings::DEFAULT, ..*self.env };
-        let pass = &mut Pass {
-            env,
-            links: self.links,
-            table: self.table,
-            guards: &mut Guards::default(),
-            token,
-            outcome: &mut self.probe.outcome,
-        };
-        self.probe.graph.advance(pass, tops.iter().copied(), false)?;
-        self.probe.work += self.probe.graph.work();
+        let Prober { links, table, probe: Probe { graph, outcome, work, .. }, .. } = self;
+        let pass = &mut Pass { env, links, table, guards: &mut Guards::default(), token, outcome };
+        graph.advance(pass, tops.iter().copied(), false)?;
+        *work += graph.work();
         Ok(&self.probe.outcome.shifted)
     }
 
@@ -121,7 +116,7 @@ impl Prober<'_> {
                 }
                 lowest = Some(landing);
             }
-            actions = self.table.after(tables, self.links.word(landing.0), landing.1, terminal)?;
+            actions = *self.table.after(tables, self.links.word(landing.0), landing.1, terminal)?;
             top = self.links.push(landing.0, Cell::placeholder(actions.word))?;
         }
         self.env.meter.spend(count)?;
@@ -150,11 +145,6 @@ impl Prober<'_> {
         self.shift(tops, token)?;
         std::mem::swap(tops, &mut self.probe.outcome.shifted);
         Ok(!tops.is_empty())
-    }
-
-    /// How many steps the probe has taken in all.
-    pub(super) fn work(&self) -> usize {
-        self.probe.work
     }
 
     pub(super) fn can_shift(&mut self, tops: &[Stack], token: &Token) -> Result<bool, Fault> {

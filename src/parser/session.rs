@@ -80,7 +80,7 @@ impl Session {
 
     /// Numbers the contexts of merges from 1 again. Otherwise they count on from one parse to the next.
     pub(crate) fn restart_contexts(&mut self) {
-        self.engine.forks.restart_contexts();
+        self.engine.forks.merger.contexts = 0;
     }
 
     /// How many tokens a parse that has ended has read.

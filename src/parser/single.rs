@@ -256,7 +256,7 @@ unsafe fn reduce_all<'a>(
     // entry is not used after the next look-up, which may move it.
     unsafe {
         if (*reduction).make == Make::Nothing {
-            let actions: *const Actions = table.find(env.tables, top.word(), Nonterminal::ROOT, token.terminal)?;
+            let actions: *const Actions = table.after(env.tables, top.word(), Nonterminal::ROOT, token.terminal)?;
             if (*actions).kind != Kind::Reduce {
                 return Ok((&*actions, 0));
             }
@@ -265,7 +265,7 @@ unsafe fn reduce_all<'a>(
         let mut count = 0;
         loop {
             let under = top.reduce(env, &*reduction, token)?;
-            let actions: *const Actions = table.find(env.tables, under, (*reduction).lhs, token.terminal)?;
+            let actions: *const Actions = table.after(env.tables, under, (*reduction).lhs, token.terminal)?;
             top.set_word((*actions).word);
             count += 1;
             // The first test of `most` is made at compile time for the classic source.

@@ -16,6 +16,7 @@ use crate::support::stress::threshold;
 /// little of the last one goes unused.
 pub(super) const CHUNK_SIZES: (usize, usize) = (threshold(4 << 10, 512), threshold(1 << 20, 1024));
 
+#[derive(Default)]
 pub(crate) struct Arena {
     /// The free part of the current chunk. Both are null if there is none, as with the arena off.
     pub(super) next: Cell<*mut u8>,
@@ -56,16 +57,7 @@ impl From<Holding> for TreeMemory {
 
 impl Arena {
     pub(super) fn new(first_chunk: usize) -> Self {
-        Arena {
-            next: Cell::new(ptr::null_mut()),
-            end: Cell::new(ptr::null_mut()),
-            allocator: Cell::default(),
-            in_use: Cell::default(),
-            is_ranged: Cell::new(false),
-            is_listing: Cell::new(false),
-            first_chunk,
-            held: RefCell::default(),
-        }
+        Arena { first_chunk, ..Arena::default() }
     }
 
     /// Begins a tree. None may be open.

@@ -27,7 +27,7 @@ pub(crate) struct Allocator {
 // Declared here, and not taken from `libc`, to have the type of a callback.
 unsafe extern "C-unwind" {
     fn malloc(size: usize) -> *mut c_void;
-    fn free(block: *mut c_void);
+    pub(super) fn free(block: *mut c_void);
 }
 
 impl Default for Allocator {
@@ -163,11 +163,6 @@ impl Holding {
         }
     }
 
-    pub(super) fn into_owned(self) -> OwnedBlocks {
-        assert!(self.blocks().all(|block| block.holders() == 1));
-        OwnedBlocks { first: self.first, rest: self.rest.into() }
-    }
-
     /// Lets go of blocks until it comes to one that nobody else holds, and returns that.
     pub(super) fn next_to_free(&mut self) -> Option<Block> {
         loop {
@@ -176,26 +171,6 @@ impl Holding {
                 return Some(block);
             }
             block.set_holders(block.holders() - 1);
-        }
-    }
-}
-
-/// The chunks from `malloc` of a tree that shares none. It is smaller than a [`Holding`], for the sake of small trees.
-pub(super) struct OwnedBlocks {
-    first: Option<Block>,
-    rest: Box<[Block]>,
-}
-
-// SAFETY: nothing is done with the blocks until they are dropped, and `free` serves any thread.
-unsafe impl Send for OwnedBlocks {}
-// SAFETY: as above.
-unsafe impl Sync for OwnedBlocks {}
-
-impl Drop for OwnedBlocks {
-    fn drop(&mut self) {
-        for block in self.first.iter().chain(&self.rest) {
-            // SAFETY: a store for Rust uses `malloc`, and `into_owned` has checked that the block has no other holder.
-            unsafe { free(block.start().cast()) };
         }
     }
 }

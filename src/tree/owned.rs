@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use super::blocks::OwnedBlocks;
+use super::blocks::{Holding, free};
 use super::node::Node;
 use super::readings::Readings;
 use super::store::{Store, TreeKind};
@@ -11,7 +11,22 @@ use crate::support::addresses::WORD;
 
 pub(crate) struct OwnedTree {
     root: Node,
-    _blocks: OwnedBlocks,
+    /// Chunks from `malloc`, which have no other holder.
+    holding: Holding,
+}
+
+// SAFETY: nothing is done with the chunks until they are dropped, and `free` serves any thread.
+unsafe impl Send for OwnedTree {}
+// SAFETY: as above.
+unsafe impl Sync for OwnedTree {}
+
+impl Drop for OwnedTree {
+    fn drop(&mut self) {
+        while let Some(block) = self.holding.next_to_free() {
+            // SAFETY: a store for Rust uses `malloc`, and nothing holds the block any more.
+            unsafe { free(block.start().cast()) };
+        }
+    }
 }
 
 impl OwnedTree {
@@ -19,7 +34,8 @@ impl OwnedTree {
     pub(crate) fn close(store: &Store, root: Node) -> Result<Self, Fault> {
         let memory = store.close(root)?.ok_or(Fault::NoTreeMemory)?;
         store.arena.leave_chunk();
-        Ok(OwnedTree { root, _blocks: memory.holding.into_owned() })
+        assert!(memory.holding.blocks().all(|block| block.holders() == 1));
+        Ok(OwnedTree { root, holding: memory.holding })
     }
 
     pub(crate) fn root(&self) -> Node {

@@ -171,7 +171,7 @@ impl Graph {
     fn finish(&mut self, pass: &mut Pass, rule: Rule, last: u32) -> Result<(), NoMemory> {
         let tables = pass.env.tables;
         let Visit { node: under, way, .. } = self.record.visits[last as usize];
-        let actions = pass.table.after(tables, pass.links.word(under), tables.plan(rule).lhs, pass.token.terminal)?;
+        let actions = *pass.table.after(tables, pass.links.word(under), tables.plan(rule).lhs, pass.token.terminal)?;
         if !self.arrive(pass, under, Task::Edge(actions.word.state()), last, At::NONE)? {
             return Ok(());
         }

@@ -82,7 +82,7 @@ impl Duplicates {
                 let progress = Progress { shifted: shifted.len(), nodes: store.count() };
                 put(&mut self.passed, (under, plan.lhs), (self.runs.len(), progress))?;
             }
-            actions = table.after(tables, links.word(under), plan.lhs, token.terminal)?;
+            actions = *table.after(tables, links.word(under), plan.lhs, token.terminal)?;
             stack.top = links.push(under, Cell::placeholder(actions.word))?;
         }
         self.runs.try_push((Progress { shifted: shifted.len(), nodes: store.count() }, stack.top))?;

@@ -1,12 +1,14 @@
 //! Folds each stack of a list into the first one that has the same states.
 
+use std::hash::{BuildHasher, Hash};
+
 use crate::error::Fault;
 use crate::parser::build::node_of;
 use crate::parser::host::Env;
 use crate::parser::order::FEW_STACKS;
 use crate::parser::pass::Stack;
 use crate::parser::stack::{At, Cell, Links, Word};
-use crate::support::memory::{Grow, Map, NoMemory, mix, put};
+use crate::support::memory::{Fixed, Grow, Map, NoMemory, mix, put};
 use crate::tree::stand_in;
 
 /// A stack, with whatever its list keeps beside it.
@@ -14,11 +16,7 @@ pub(crate) trait Entry: Copy {
     fn stack(&mut self) -> &mut Stack;
 
     /// In a list of more than a few, only entries with equal keys are merged.
-    fn key(&self) -> impl Eq + use<Self> {}
-
-    fn key_hash(&self) -> u32 {
-        0
-    }
+    fn key(&self) -> impl Eq + Hash + use<Self> {}
 }
 
 impl Entry for Stack {
@@ -71,7 +69,7 @@ impl Merger {
         for at in 0..list.len() {
             let mut entry = list[at];
             let top = entry.stack().top;
-            let hash = mix(links[top].hash, entry.key_hash());
+            let hash = mix(links[top].hash, Fixed::default().hash_one(entry.key()) as u32);
             let mut slot = ((u64::from(hash) * size as u64) >> 32) as usize;
             // Stacks tend to be dropped in the order in which their twins were kept, so the next of those is tried first.
             let mut guess = Some(last + 1).filter(|&next| next < kept);

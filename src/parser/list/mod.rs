@@ -10,31 +10,12 @@ pub(super) use merge::{Entry, Merger};
 
 use super::actions::{ActionTable, Actions};
 use super::build::Values;
-use super::order::{self, Stacks, TooManyForks};
+use super::order::{self, Halt, Stacks};
 use super::pass::{Pass, Stack};
 use super::stack::{Cell, Word};
-use crate::error::Fault;
 use crate::grammar::{Nonterminal, Rule};
-use crate::support::memory::{Grow, NoMemory};
+use crate::support::memory::Grow;
 use duplicates::Duplicates;
-
-/// Why the list stopped in the middle of a token.
-pub(super) enum Halt {
-    NeedsGraph,
-    Fault(Fault),
-}
-
-impl From<TooManyForks> for Halt {
-    fn from(_: TooManyForks) -> Self {
-        Halt::NeedsGraph
-    }
-}
-
-impl From<NoMemory> for Halt {
-    fn from(_: NoMemory) -> Self {
-        Halt::Fault(Fault::NoMemory)
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Fork {
@@ -62,7 +43,7 @@ impl List {
         self.duplicates.begin(pass.env, stacks.size_hint().0);
         for Stack { top, ambiguity, .. } in stacks {
             if pass.links[top].has_many_paths {
-                return Err(Halt::NeedsGraph);
+                return Err(Halt::NeedsNextTier);
             }
             let first = Fork { stack: Stack::new(top, ambiguity), is_duplicate: false };
             order::advance(&mut RealStacks { pass, list: self }, first, forks)?;
@@ -78,7 +59,6 @@ struct RealStacks<'a, 'b> {
 
 impl Stacks for RealStacks<'_, '_> {
     type Stack = Fork;
-    type Error = Halt;
 
     fn table(&self) -> &ActionTable {
         self.pass.table
@@ -94,13 +74,13 @@ impl Stacks for RealStacks<'_, '_> {
             let before = self.pass.outcome.shifted.len();
             fork.stack.top = self.list.duplicates.run(self.pass, fork.stack)?;
             let turns = self.pass.outcome.shifted.len() - before;
-            self.pass.env.meter.spend(turns).map_err(Halt::Fault)?;
-            *forks = forks.checked_sub(2 * turns).ok_or(Halt::NeedsGraph)?;
+            self.pass.env.meter.spend(turns)?;
+            *forks = forks.checked_sub(2 * turns).ok_or(Halt::NeedsNextTier)?;
         } else {
             self.list.duplicates.note(self.pass.links, fork.stack.top)?;
         }
         let Pass { env, links, table, token, .. } = &mut *self.pass;
-        env.meter.spend(1).map_err(Halt::Fault)?;
+        env.meter.spend(1)?;
         Ok(table.on(env.tables, links, fork.stack.top, token)?)
     }
 
@@ -129,8 +109,8 @@ impl Stacks for RealStacks<'_, '_> {
             *cell = links[under].cell;
             under = links[under].parent;
         }
-        let word = table.find(env.tables, links.word(under), plan.lhs, token.terminal)?.word;
-        let node = self.list.values.translate(env, plan, popped, token).map_err(Halt::Fault)?;
+        let word = table.after(env.tables, links.word(under), plan.lhs, token.terminal)?.word;
+        let node = self.list.values.translate(env, plan, popped, token)?;
         let top = links.push(under, Cell::reduced(popped, token).with_node(node, word))?;
         let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
         let is_duplicate = is_duplicate || self.list.duplicates.includes(links, top)?;

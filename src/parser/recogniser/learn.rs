@@ -7,11 +7,12 @@
 
 use super::automaton::{Automaton, Edge, Input, Path, START, Step};
 use super::shape::{MOST_STACKS, NIL, Name, Outline, Place, Shape};
+use crate::error::Fault;
 use crate::grammar::Rule;
 use crate::parser::actions::{ActionTable, Actions, Reduction};
 use crate::parser::host::Env;
 use crate::parser::input::Token;
-use crate::parser::order::{self, FEW_STACKS, Stacks, TooManyForks};
+use crate::parser::order::{self, FEW_STACKS, Halt, Stacks};
 use crate::parser::stack::Word;
 use crate::support;
 use crate::support::memo::Key;
@@ -25,26 +26,6 @@ const MOST_WORK: usize = 400;
 const CUT_AT: usize = threshold(6, 2);
 
 const _: () = assert!(MOST_STACKS <= FEW_STACKS, "the list treats more stacks in another way");
-
-/// Why the stacks did not get over the token.
-enum Halt {
-    NeedsFrame,
-    NeedsAnswer(Rule),
-    NeedsList,
-    NoMemory,
-}
-
-impl From<NoMemory> for Halt {
-    fn from(_: NoMemory) -> Self {
-        Halt::NoMemory
-    }
-}
-
-impl From<TooManyForks> for Halt {
-    fn from(_: TooManyForks) -> Self {
-        Halt::NeedsList
-    }
-}
 
 /// The answers of guards on one token, the first in the lowest bit.
 #[derive(Clone, Copy, Default)]
@@ -96,7 +77,7 @@ impl Learner {
         automaton: &mut Automaton,
         key: Key,
         token: &Token,
-    ) -> Result<Edge, NoMemory> {
+    ) -> Result<Edge, Fault> {
         let (state, input) = Input::of_key(key);
         let mut answers = answers_in(self.shape.unpack(automaton.states.get(state.into()))?);
         match input {
@@ -121,8 +102,8 @@ impl Learner {
             Ok(()) => self.shifting_edge(env, automaton)?,
             Err(Halt::NeedsFrame) => pause(self)?.map(|to| Edge::Pop { to }),
             Err(Halt::NeedsAnswer(rule)) if answers.count < 16 => pause(self)?.map(|to| Edge::Ask { rule, to }),
-            Err(Halt::NeedsAnswer(_) | Halt::NeedsList) => None,
-            Err(Halt::NoMemory) => return Err(NoMemory),
+            Err(Halt::NeedsAnswer(_) | Halt::NeedsNextTier) => None,
+            Err(Halt::Fault(fault)) => return Err(fault),
         };
         Ok(edge.unwrap_or(Edge::HandOver))
     }
@@ -147,7 +128,6 @@ struct Run<'a> {
 
 impl Stacks for Run<'_> {
     type Stack = Fork;
-    type Error = Halt;
 
     fn table(&self) -> &ActionTable {
         self.table
@@ -195,7 +175,7 @@ impl Stacks for Run<'_> {
             under = cell.parent;
         }
         let word = self.learner.shape.get(under).ok_or(Halt::NeedsFrame)?.word;
-        let actions = self.table.after(tables, word, plan.lhs, self.token.terminal)?;
+        let actions = *self.table.after(tables, word, plan.lhs, self.token.terminal)?;
         let popped = |index: u32| self.learner.popped[(plan.len - 1 - index) as usize];
         let leaves = tables.plans.leaves(plan).filter(|&index| popped(index).word.has(Word::RAW)).count();
         let value = match plan.how {
@@ -211,7 +191,7 @@ impl Stacks for Run<'_> {
         };
         self.learner.nodes += leaves + usize::from(matches!(plan.how, How::Node | How::Append));
         if self.learner.nodes + self.learner.shape.len() > MOST_WORK {
-            return Err(Halt::NeedsList);
+            return Err(Halt::NeedsNextTier);
         }
         self.learner.events.try_push(Event { step, previous, nodes: self.learner.nodes })?;
         fork.top = self.learner.shape.push(under, actions.word, value)?;
@@ -220,7 +200,7 @@ impl Stacks for Run<'_> {
 }
 
 impl Learner {
-    /// Takes all the stacks over the token, last first, as `Forks::step` does.
+    /// Takes all the stacks over the token, last first, as `Forks::advance` does.
     fn advance(&mut self, env: &Env, table: &mut ActionTable, token: &Token) -> Result<(), Halt> {
         let mut forks = env.settings.fork_limit();
         for origin in (0..self.shape.tops.len()).rev() {
@@ -246,13 +226,17 @@ impl Learner {
             let differing = pairs.filter(|(ours, theirs)| ours.value != theirs.value);
             let is_raw = |(ours, theirs): (&Outline, &Outline)| ours.word.has(Word::RAW) || theirs.word.has(Word::RAW);
             if env.settings.merging || differing.clone().any(is_raw) {
-                return Err(Halt::NeedsList);
+                return Err(Halt::NeedsNextTier);
             }
             first.ambiguity = first.ambiguity.max(if differing.count() > 1 { 2 } else { 1 });
         }
         self.shifted.truncate(kept);
         // With none left this is an error, which is the list's business too.
-        if (1..=env.settings.stack_limit.clamp(1, MOST_STACKS)).contains(&kept) { Ok(()) } else { Err(Halt::NeedsList) }
+        if (1..=env.settings.stack_limit.clamp(1, MOST_STACKS)).contains(&kept) {
+            Ok(())
+        } else {
+            Err(Halt::NeedsNextTier)
+        }
     }
 
     /// The edge once the token is shifted, or `None` if the new shape is too large.

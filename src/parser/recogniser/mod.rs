@@ -134,16 +134,19 @@ impl Recogniser {
     /// An edge that is not in the cache; or `None` if that has filled the automaton, which is then empty.
     #[cold]
     #[inline(never)]
-    fn find_edge(&mut self, env: &Env, single: &mut Single, key: Key, token: Token) -> Result<Option<Edge>, NoMemory> {
-        if let Some(edge) = self.automaton.edges.get(key) {
-            return self.automaton.edges.cache(hash(key), key, edge).map(|&edge| Some(edge));
-        }
-        let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, key, &token)?;
-        self.automaton.edges.insert(key, edge)?;
-        if self.automaton.is_full() {
-            return self.forget().map(|()| None);
-        }
-        self.automaton.edges.cache(hash(key), key, edge).map(|&edge| Some(edge))
+    fn find_edge(&mut self, env: &Env, single: &mut Single, key: Key, token: Token) -> Result<Option<Edge>, Fault> {
+        let edge = match self.automaton.edges.get(key) {
+            Some(edge) => edge,
+            None => {
+                let edge = self.learner.edge(env, &mut single.table, &mut self.automaton, key, &token)?;
+                self.automaton.edges.insert(key, edge)?;
+                if self.automaton.is_full() {
+                    return Ok(self.forget().map(|()| None)?);
+                }
+                edge
+            }
+        };
+        Ok(Some(*self.automaton.edges.cache(hash(key), key, edge)?))
     }
 
     /// Builds the stack that is left, over the window's shifted tokens. Returns the ambiguity that it has gained.

@@ -35,7 +35,7 @@ pub(super) struct Recoverer {
 impl Recoverer {
     pub(super) fn reset(&mut self) {
         self.probes_first = false;
-        self.skip.reset();
+        self.skip.nearest.reset();
         self.repair.reset();
     }
 

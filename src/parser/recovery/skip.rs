@@ -15,7 +15,7 @@ use crate::parser::list::Entry;
 use crate::parser::pass::Stack;
 use crate::parser::report::Edit;
 use crate::parser::stack::{At, Cell, StackId};
-use crate::support::memory::{Grow, Map, NoMemory, empty, mix, put};
+use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 
 const MOST_CANDIDATES: usize = 200;
 /// A candidate in the graph can cost as much as the whole graph does, so fewer of those are kept.
@@ -46,12 +46,8 @@ impl Entry for Candidate {
         &mut self.stack
     }
 
-    fn key(&self) -> impl Eq + use<> {
+    fn key(&self) -> impl Eq + std::hash::Hash + use<> {
         (self.next, self.matched, self.cost, self.blame)
-    }
-
-    fn key_hash(&self) -> u32 {
-        mix(mix(0, self.cost as u32), self.next as u32)
     }
 }
 
@@ -89,11 +85,6 @@ pub(super) struct Skip {
 }
 
 impl Skip {
-    /// Forgets what it knew of the last parse.
-    pub(super) fn reset(&mut self) {
-        self.nearest.reset();
-    }
-
     /// Starts from the stacks that are stuck at the window's next token.
     pub(super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
         self.phase = Phase::Branch;

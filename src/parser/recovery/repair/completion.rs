@@ -12,7 +12,8 @@ use crate::error::Fault;
 use crate::grammar::{Cheapest, Grammar, NEVER, Rule, Symbol, Terminal};
 use crate::parser::host::Env;
 use crate::parser::pass::Stack;
-use crate::parser::stack::{At, Links};
+use crate::parser::probe::Prober;
+use crate::parser::stack::At;
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::tables::State;
 
@@ -35,7 +36,8 @@ struct Route {
 #[derive(Default)]
 pub(super) struct Completer {
     cheapest: Cheapest,
-    is_weighed: bool,
+    /// Whether `cheapest` is for this parse.
+    pub(super) is_weighed: bool,
     heap: BinaryHeap<Reverse<(u64, usize)>>,
     routes: Vec<Route>,
     visited: Map<Pending, ()>,
@@ -43,10 +45,6 @@ pub(super) struct Completer {
 }
 
 impl Completer {
-    pub(super) fn reset(&mut self) {
-        self.is_weighed = false;
-    }
-
     fn offer(&mut self, weight: u64, index: usize) -> Result<(), NoMemory> {
         self.heap.try_reserve(1)?;
         self.heap.extend((weight != NEVER).then_some(Reverse((weight, index))));
@@ -69,8 +67,7 @@ impl Completer {
     /// makes do with the beginning of one, and past `longest` tokens it cuts it short. With none, `tokens` is empty.
     pub(super) fn complete(
         &mut self,
-        env: &Env,
-        links: &Links,
+        &Prober { env, ref links, .. }: &Prober,
         tops: &[Stack],
         mut steps: usize,
         longest: usize,

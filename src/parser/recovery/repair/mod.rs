@@ -49,7 +49,7 @@ pub(super) struct Repair {
 
 impl Repair {
     pub(super) fn reset(&mut self) {
-        self.completer.reset();
+        self.completer.is_weighed = false;
         self.skipping = None;
     }
 
@@ -93,7 +93,7 @@ impl Repair {
     fn find_anchors(&mut self, site: &mut Site) -> Result<(), Fault> {
         let (mut prober, stacks, window) = site.split();
         self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
-        self.completer.complete(prober.env, prober.links, stacks, CLOSER_STEPS, MOST_CLOSERS, &mut self.closers)?;
+        self.completer.complete(&prober, stacks, CLOSER_STEPS, MOST_CLOSERS, &mut self.closers)?;
         self.anchors.clear();
         self.running.clear();
         self.running.try_extend(stacks.iter().copied())?;
@@ -167,14 +167,7 @@ impl Repair {
         let token = window.get(next);
         if token.terminal == Terminal::END && !prober.can_shift(&self.running, &token)? {
             self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
-            self.completer.complete(
-                prober.env,
-                prober.links,
-                &self.running,
-                usize::MAX,
-                usize::MAX,
-                &mut self.completion,
-            )?;
+            self.completer.complete(&prober, &self.running, usize::MAX, usize::MAX, &mut self.completion)?;
             if self.completion.pop() != Some(Terminal::END) {
                 return Ok(false);
             }
@@ -218,7 +211,8 @@ impl Repair {
             site.report.edits.try_push(Edit { inserted: op != Op::Delete, token, position })?;
         }
         if op != Op::Delete {
-            while !site.forks.step(site.env, site.single, Some(&self.running), &token)? {}
+            site.forks.allow_forks(site.env);
+            while !site.forks.advance(site.env, site.single, Some(&self.running), &token)? {}
             std::mem::swap(&mut self.running, &mut site.forks.outcome.shifted);
             site.forks.merge(site.env, &mut self.running)?;
         }

@@ -99,9 +99,9 @@ impl<'a> Search<'a, '_> {
         self.trials.try_push(Trial { tops, next: self.window.next, cost: 0, from: None, tie_break: 0 })?;
         self.schedule(0, Job::Edit)?;
         let mut most_cost = u32::MAX;
-        let last_step = self.prober.work() + SEARCH_STEPS;
+        let last_step = self.prober.probe.work + SEARCH_STEPS;
         while let Some(Reverse((cost, job, _, index))) = self.jobs.pop() {
-            if cost > most_cost || self.prober.work() > last_step {
+            if cost > most_cost || self.prober.probe.work > last_step {
                 break;
             }
             if job == Job::Edit {
