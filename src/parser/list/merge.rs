@@ -25,6 +25,17 @@ impl Entry for Stack {
     }
 }
 
+/// A fold that changed no stack. A long list has the same top many times over, since duplicates share their results,
+/// and folding it again would only count the same leaves again.
+#[derive(Clone, Copy)]
+struct Fold {
+    dropped: At,
+    kept: At,
+    /// The place of `kept` in the list.
+    index: u32,
+    leaves: u32,
+}
+
 #[derive(Default)]
 pub(crate) struct Merger {
     /// The last context given to a merge function.
@@ -33,6 +44,8 @@ pub(crate) struct Merger {
     cells: Vec<Cell>,
     /// An open hash table of the stacks that are kept.
     table: Vec<u32>,
+    /// A direct-mapped cache of this list's folds, by the top that was dropped.
+    folds: Vec<Fold>,
     /// What `numbered` has made in this epoch of the links, and its scratch space.
     copies: Map<(At, u32), At>,
     epoch: u64,
@@ -65,27 +78,39 @@ impl Merger {
         let size = (2 * list.len()).next_power_of_two();
         self.table.clear();
         self.table.try_resize(size, VACANT)?;
-        let (mut kept, mut last) = (0, 0);
+        self.folds.clear();
+        self.folds.try_resize(size.min(2048), Fold { dropped: At::NONE, kept: At::NONE, index: 0, leaves: 0 })?;
+        let mut kept = 0;
         for at in 0..list.len() {
             let mut entry = list[at];
-            let top = entry.stack().top;
-            let hash = mix(links[top].hash, Fixed::default().hash_one(entry.key()) as u32);
+            let dropped = entry.stack().top;
+            let place = dropped.index() & (self.folds.len() - 1);
+            let known = self.folds[place];
+            let first = &mut list[known.index as usize];
+            if known.dropped == dropped && known.kept == first.stack().top && first.key() == entry.key() {
+                env.store.skip(known.leaves as usize);
+                continue;
+            }
+            let hash = mix(links[dropped].hash, Fixed::default().hash_one(entry.key()) as u32);
             let mut slot = ((u64::from(hash) * size as u64) >> 32) as usize;
-            // Stacks tend to be dropped in the order in which their twins were kept, so the next of those is tried first.
-            let mut guess = Some(last + 1).filter(|&next| next < kept);
             loop {
-                last = guess.unwrap_or_else(|| self.table[slot] as usize);
-                let Some(first) = list.get_mut(last) else {
+                let index = self.table[slot];
+                let Some(first) = list.get_mut(index as usize) else {
                     self.table[slot] = kept as u32;
                     list[kept] = entry;
-                    last = kept;
                     kept += 1;
                     break;
                 };
-                if first.key() == entry.key() && self.fold(env, links, first.stack(), top)? {
+                let (top, count) = (first.stack().top, env.store.count());
+                if first.key() == entry.key() && self.fold(env, links, first.stack(), dropped)? {
+                    // A merge function must be called each time. If the fold gave `first` a new top, this never matches.
+                    if !env.settings.merging {
+                        let leaves = (env.store.count() - count) as u32;
+                        self.folds[place] = Fold { dropped, kept: top, index, leaves };
+                    }
                     break;
                 }
-                slot = (slot + usize::from(guess.take().is_none())) & (size - 1);
+                slot = (slot + 1) & (size - 1);
             }
         }
         list.truncate(kept);
