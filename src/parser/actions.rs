@@ -7,6 +7,7 @@
 use super::input::Token;
 use super::stack::{At, Cell, Links, Word};
 use crate::grammar::{Nonterminal, Rule, Terminal};
+use crate::support::addresses::WORD;
 use crate::support::memo::{Key, Memo};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
@@ -17,16 +18,23 @@ use crate::tables::{Make, Plan, State, Tables, Verdict};
 /// which no real grammar's input comes near.
 const MOST_BYTES: usize = threshold(3 << 20, 100);
 
-/// The key of an entry: a state, and a nonterminal above a terminal.
+/// The key of an entry: the word, the nonterminal and the terminal, as the digits of a number in a mixed radix.
+///
+/// Each look-up needs the result of the one before, and that chain decides the parser's speed. The word is the last link
+/// in it, so it is only added. The radices are not round, so that the other digits move a key in the cache too.
 #[inline(always)]
 fn key(under: Word, lhs: Nonterminal, terminal: Terminal) -> Key {
-    Key(under.plain().0, lhs.0 << 14 | terminal.0)
+    const LHS: u64 = (1 << 30) + 4 * 0x9e37;
+    const TERMINAL: u64 = (1 << 49) + 4 * 0x6a09;
+    const _: () = assert!((FIRST_VERDICT as u64 + 4) * LHS < TERMINAL);
+    Key(u64::from(terminal.0) * TERMINAL + u64::from(lhs.0) * LHS + u64::from(under.plain().0))
 }
 
-/// Each look-up needs the result of the one before, and that chain decides the parser's speed. The word is the last
-/// link in it, so it is only added. Its flags fall in bits that the cache ignores, since the factors are multiples of 4.
-fn hash(under: Word, lhs: Nonterminal, terminal: Terminal) -> u32 {
-    under.0.wrapping_add(lhs.0.wrapping_mul(4 * 0x9e37).wrapping_add(terminal.0.wrapping_mul(4 * 0x6a09)))
+/// In the key of actions that have been decided, the verdict is a nonterminal from this one on. No grammar has those.
+const FIRST_VERDICT: u32 = 1 << 18;
+
+fn as_lhs(verdict: Verdict) -> Nonterminal {
+    Nonterminal(FIRST_VERDICT + verdict as u32)
 }
 
 /// The part of a plan that tier 1 needs first. An entry has a copy, which takes a load out of that chain.
@@ -35,8 +43,8 @@ pub(crate) struct Reduction {
     pub(super) rule: Rule,
     pub(super) lhs: Nonterminal,
     pub(super) make: Make,
-    /// Unless it is `Make::Other`: how many cells above the top its pick lies, and how many bytes above the top the cell
-    /// under its right side does. Neither is positive.
+    /// Unless it is `Make::Other`: how many machine words above the top its pick lies, and how many bytes above the top
+    /// the cell under its right side does. Neither is positive. An address can have these units without a multiplication.
     pub(super) pick: i8,
     pub(super) under: i16,
 }
@@ -49,7 +57,8 @@ impl Reduction {
             return Reduction { rule, lhs, make, ..Reduction::default() };
         }
         let under = -(len as i16) * size_of::<Cell>() as i16;
-        Reduction { rule, lhs, make, pick: (pick + 1).wrapping_sub(len) as i8, under }
+        let pick = (pick + 1).wrapping_sub(len) as i8 * (size_of::<Cell>() / WORD) as i8;
+        Reduction { rule, lhs, make, pick, under }
     }
 }
 
@@ -166,7 +175,7 @@ impl ActionTable {
     /// The same, if they are at hand.
     #[inline(always)]
     pub(super) fn cached(&self, under: Word, lhs: Nonterminal, terminal: Terminal) -> Option<&Actions> {
-        self.memo.cached(hash(under, lhs, terminal), key(under, lhs, terminal))
+        self.memo.cached(key(under, lhs, terminal))
     }
 
     /// What becomes of undecided actions in the state of `word` before `token`, if the rule's own operator has `level`.
@@ -177,7 +186,11 @@ impl ActionTable {
         token: &Token,
         level: u32,
     ) -> Result<Actions, NoMemory> {
-        self.search(tables, word, Nonterminal::ROOT, token.terminal, Some(token.operator.verdict(level))).copied()
+        let verdict = token.operator.verdict(level);
+        match self.cached(word, as_lhs(verdict), token.terminal) {
+            Some(&actions) => Ok(actions),
+            None => self.search(tables, word, Nonterminal::ROOT, token.terminal, Some(verdict)).copied(),
+        }
     }
 
     /// The actions of the stack that ends at `top`, decided if need be.
@@ -214,12 +227,9 @@ impl ActionTable {
         terminal: Terminal,
         verdict: Option<Verdict>,
     ) -> Result<&Actions, NoMemory> {
-        let (mut hash, mut key) = (hash(under, lhs, terminal), key(under, lhs, terminal));
-        // A verdict takes the place of the word's low flags. Such entries are rare enough to do without the cache's speed.
-        key.0 |= verdict.map_or(0, |verdict| verdict as u32 + 1);
-        hash = hash.wrapping_add(key.0 % 4 * 4 * 0xbb67);
+        let key = key(under, verdict.map_or(lhs, as_lhs), terminal);
         if let Some(actions) = self.memo.get(key) {
-            return self.memo.cache(hash, key, actions);
+            return self.memo.cache(key, actions);
         }
         let actions = self.work_out(tables, under.state(), lhs, terminal, verdict)?;
         // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
@@ -227,7 +237,7 @@ impl ActionTable {
             self.memo = Memo::new()?;
         }
         self.memo.insert(key, actions)?;
-        self.memo.cache(hash, key, actions)
+        self.memo.cache(key, actions)
     }
 
     fn work_out(

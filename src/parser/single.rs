@@ -98,8 +98,9 @@ impl Single {
         while let Some(token) = source.next(window)? {
             let token = if source.is_classic() { window.place(token) } else { window.enter(token, 0) };
             top.begin_token(env);
+            let mut reductions = 0;
             // SAFETY: the table has not changed since the last shift, whose entry had this reduction.
-            let (actions, reductions) = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, most) }?;
+            let actions = unsafe { reduce_all(env, &mut self.table, &mut top, due, &token, most, &mut reductions) }?;
             if actions.kind != Kind::Shift {
                 let actions = *actions;
                 self.reductions = if source.is_classic() { 0 } else { reductions };
@@ -175,12 +176,12 @@ impl Single {
     /// action. Returns why it was not shifted, if it was not.
     #[inline(never)]
     fn finish(&mut self, env: &Env, mut actions: Actions, token: Token) -> Result<Option<Stop>, Fault> {
-        let Single { builder, table, guards, .. } = self;
+        let Single { builder, table, guards, reductions, .. } = self;
+        let most = self.most_reductions;
         let mut top = Top::new(env, builder, env.settings.is_text);
         while actions.kind != Kind::Shift {
             top.park_early()?;
-            let most = self.most_reductions - self.reductions;
-            if most == 0 {
+            if *reductions == most {
                 return Ok(Some(Stop::NeedsList));
             }
             actions = match choose(env, table, guards, top.array(), actions, &token)? {
@@ -189,9 +190,7 @@ impl Single {
             };
             if actions.kind == Kind::Reduce {
                 // SAFETY: the table has given this rule for the state on top.
-                let (next, reductions) = unsafe { reduce_all(env, table, &mut top, &actions.reduction, &token, most) }?;
-                actions = *next;
-                self.reductions += reductions;
+                actions = *unsafe { reduce_all(env, table, &mut top, &actions.reduction, &token, most, reductions) }?;
             }
         }
         top.shift(&token, Word::shifted(&token, actions.target))?;
@@ -238,7 +237,7 @@ fn choose(
     Ok(Err(if count == 0 { Stop::NeedsList } else { Stop::Fork }))
 }
 
-/// Reduces for as long as that is the only action, but at `most` so often. Returns the actions after that, and how often.
+/// Reduces for as long as that is the only action, and until the `count` has reached `most`. Returns the actions after that.
 ///
 /// # Safety
 /// `reduction` must point to none, or to one by a rule that is finished in the state on top. It may point into the table:
@@ -251,26 +250,26 @@ unsafe fn reduce_all<'a>(
     mut reduction: *const Reduction,
     token: &Token,
     most: usize,
-) -> Result<(&'a Actions, usize), Fault> {
+    count: &mut usize,
+) -> Result<&'a Actions, Fault> {
     // SAFETY: by the caller's promise; and each later reduction is the one that the table gives for the state on top. An
     // entry is not used after the next look-up, which may move it.
     unsafe {
         if (*reduction).make == Make::Nothing {
             let actions: *const Actions = table.after(env.tables, top.word(), Nonterminal::ROOT, token.terminal)?;
             if (*actions).kind != Kind::Reduce {
-                return Ok((&*actions, 0));
+                return Ok(&*actions);
             }
             reduction = &raw const (*actions).reduction;
         }
-        let mut count = 0;
         loop {
             let under = top.reduce(env, &*reduction, token)?;
             let actions: *const Actions = table.after(env.tables, under, (*reduction).lhs, token.terminal)?;
             top.set_word((*actions).word);
-            count += 1;
+            *count += 1;
             // The first test of `most` is made at compile time for the classic source.
-            if (*actions).kind != Kind::Reduce || most != usize::MAX && count == most {
-                return Ok((&*actions, count));
+            if (*actions).kind != Kind::Reduce || most != usize::MAX && *count == most {
+                return Ok(&*actions);
             }
             reduction = &raw const (*actions).reduction;
         }

@@ -10,18 +10,18 @@ use super::stress::threshold;
 /// The cache grows between these numbers of slots. A larger one was no faster on C.
 const SLOTS: (usize, usize) = (threshold(128, 2), threshold(1 << 13, 8));
 
+/// A key is its own hash: its bits from the third up choose its slot. So whoever makes keys must spread them there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Key(pub(crate) u32, pub(crate) u32);
+pub(crate) struct Key(pub(crate) u64);
 
 /// No real key has all its bits set.
-const VACANT: Key = Key(u32::MAX, u32::MAX);
+const VACANT: Key = Key(u64::MAX);
 
 /// The value comes first, so that its address is the slot's. No slot lies across two lines of the processor's cache.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
 struct Slot<T>(T, Key);
 
-/// The caller hashes each key, since it knows which part of it comes last. The two low bits of a hash are ignored.
 pub(crate) struct Memo<T> {
     slots: Vec<Slot<T>>,
     /// Four times the index of the last slot.
@@ -43,9 +43,9 @@ impl<T: Copy + Default> Memo<T> {
 
     /// The value of `key`, if it is in the cache.
     #[inline(always)]
-    pub(crate) fn cached(&self, hash: u32, key: Key) -> Option<&T> {
+    pub(crate) fn cached(&self, key: Key) -> Option<&T> {
         // A quarter of a slot is a scale that an address can have, so this takes no shift.
-        let offset = (hash as usize & self.mask) * (size_of::<Slot<T>>() / 4);
+        let offset = (key.0 as usize & self.mask) * (size_of::<Slot<T>>() / 4);
         // SAFETY: the mask leaves a multiple of 4, and keeps that within the table. Every step of a parse comes here.
         let Slot(value, found) = unsafe { &*self.slots.as_ptr().byte_add(offset) };
         (*found == key).then_some(value)
@@ -63,7 +63,7 @@ impl<T: Copy + Default> Memo<T> {
 
     /// Puts a value that was not there into the cache.
     #[inline(always)]
-    pub(crate) fn cache(&mut self, hash: u32, key: Key, value: T) -> Result<&T, NoMemory> {
+    pub(crate) fn cache(&mut self, key: Key, value: T) -> Result<&T, NoMemory> {
         // A larger cache takes time to clear, and more of the processor's own. So it must be earned by misses.
         self.misses += 1;
         if self.misses > self.slots.len() / 4 && self.slots.len() < SLOTS.1 {
@@ -71,7 +71,7 @@ impl<T: Copy + Default> Memo<T> {
             self.mask = 4 * (self.slots.len() - 1);
             self.misses = 0;
         }
-        let slot = &mut self.slots[(hash as usize & self.mask) / 4];
+        let slot = &mut self.slots[(key.0 as usize & self.mask) / 4];
         *slot = Slot(value, key);
         Ok(&slot.0)
     }

@@ -35,7 +35,7 @@ pub(crate) struct Child {
 /// The most children of a small node.
 pub(crate) const SMALL_NODE: usize = 3;
 
-/// The kinds of reduction that the builder's inner loop tells apart. The first five have from 1 to 128 symbols.
+/// The kinds of reduction that the builder's inner loop tells apart. The first five have from 1 to 24 symbols.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Make {
     Nil,
@@ -176,7 +176,7 @@ impl Plans {
         self.children[from..].sort_unstable_by_key(|child| child.from);
         let mut tokens = self.children[from..].iter().filter(|child| child.is_token).map(|child| child.from);
         let token = tokens.next();
-        let is_short = (1..=128).contains(&rhs.len());
+        let is_short = (1..=24).contains(&rhs.len());
         let small = (is_short && how == How::Node && tokens.next().is_none())
             .then(|| Small::new(picks, rhs.len(), token))
             .flatten();

@@ -212,7 +212,7 @@ impl<'a> Top<'a> {
         let nil = env.store.nil().to_bits();
         // SAFETY: by the caller's promise, each index in the plan leads to a cell. Each node is made with room for it.
         unsafe {
-            let picked = self.cell.offset(reduction.pick.into());
+            let picked = self.cell.cast::<usize>().offset(reduction.pick.into()).cast::<Cell>();
             if matches!(reduction.make, Make::Nil | Make::Pass) {
                 let passed = select_unpredictable(reduction.pick == 0, self.bits, (*picked).bits());
                 return Some(select_unpredictable(reduction.make == Make::Nil, nil, passed));

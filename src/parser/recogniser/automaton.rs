@@ -35,33 +35,32 @@ pub(super) enum Input {
     Answer(bool),
 }
 
+/// A key has the state and the input as its digits. The radix is not round, so that both move the key in the cache.
+const RADIX: u64 = (4 << StateId::BITS) + 4 * 0x1e37;
+
 impl Input {
     /// The key of the edge from `state`. The inner loop keeps this in place of the input, which saves it a `match`.
     #[inline(always)]
     pub(super) fn key(self, state: StateId) -> Key {
-        let (early, tag) = match self {
+        let (number, tag) = match self {
             Input::Token(key) => (key, 0),
             Input::Frame(frame) => (frame.into(), 1),
             Input::Answer(answer) => (answer.into(), 2),
-            Input::Cell { word, is_nil } => (word.0, 3 + u32::from(is_nil)),
+            Input::Cell { word, is_nil } => (word.0, 3 + u64::from(is_nil)),
         };
-        Key(u32::from(state) | tag << 16, early)
+        Key((tag << 32 | u64::from(number)) * RADIX + 4 * u64::from(state))
     }
 
-    pub(super) fn of_key(Key(late, early): Key) -> (StateId, Input) {
-        let input = match late >> 16 {
-            0 => Input::Token(early),
-            1 => Input::Frame(early as StateId),
-            2 => Input::Answer(early != 0),
-            tag => Input::Cell { word: Word(early), is_nil: tag == 4 },
+    pub(super) fn of_key(Key(key): Key) -> (StateId, Input) {
+        let number = (key / RADIX) as u32;
+        let input = match (key / RADIX) >> 32 {
+            0 => Input::Token(number),
+            1 => Input::Frame(number as StateId),
+            2 => Input::Answer(number != 0),
+            tag => Input::Cell { word: Word(number), is_nil: tag == 4 },
         };
-        (late as StateId, input)
+        ((key % RADIX / 4) as StateId, input)
     }
-}
-
-/// The state is only added, since it is the part that the look-up before has given.
-pub(super) fn hash(Key(state, input): Key) -> u32 {
-    (input.wrapping_mul(0x9e37_79b9) >> 14).wrapping_add(4 * state)
 }
 
 /// What the recogniser does next.

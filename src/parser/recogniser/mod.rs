@@ -29,7 +29,7 @@ use crate::support::memo::Key;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
 use crate::tables::Tables;
-use automaton::{Automaton, Edge, Input, START, StateId, hash};
+use automaton::{Automaton, Edge, Input, START, StateId};
 use learn::Learner;
 
 /// The most tokens to look ahead.
@@ -92,7 +92,7 @@ impl Recogniser {
     pub(super) fn take(&mut self, env: &Env, single: &mut Single, token: &Token) -> Result<Taken, Fault> {
         let mut key = Input::Token(token.key()).key(self.state);
         loop {
-            let edge = match self.automaton.edges.cached(hash(key), key) {
+            let edge = match self.automaton.edges.cached(key) {
                 Some(&edge) => edge,
                 None => match self.find_edge(env, single, key, *token)? {
                     Some(edge) => edge,
@@ -146,7 +146,7 @@ impl Recogniser {
                 edge
             }
         };
-        Ok(Some(*self.automaton.edges.cache(hash(key), key, edge)?))
+        Ok(Some(*self.automaton.edges.cache(key, edge)?))
     }
 
     /// Builds the stack that is left, over the window's shifted tokens. Returns the ambiguity that it has gained.
