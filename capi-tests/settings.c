@@ -80,9 +80,30 @@ static void settings_change_between_parses (void) {
   gp_fin (g);
 }
 
+static struct grammar *changing;
+
+static int read_and_turn_the_arena_off (void **attr) {
+  gp_set_parse_arena (changing, false);
+  return read_char (attr);
+}
+
+static void a_setting_from_a_callback_holds_for_the_next_parse (void) {
+  struct grammar *g = changing = load (SUM);
+  node_t *root;
+  gp_free_tree (g, parse (g, "a"));
+  set_input ("a", 1);
+  CHECK_INT (gp_parse (g, read_and_turn_the_arena_off, &root, &input.ambiguity, NULL), 0);
+  gp_free_tree (g, root);
+  root = parse (g, "a");
+  gp_fin (g);
+  CHECK_STR (shape (root), "a1");
+  free (root);
+}
+
 int main (void) {
   setters_return_the_old_value ();
   defaults_can_be_called ();
   settings_outlast_loads_and_failures ();
   settings_change_between_parses ();
+  a_setting_from_a_callback_holds_for_the_next_parse ();
 }

@@ -5,7 +5,7 @@ pub(crate) const DESCRIPTION: usize = 64 << 20;
 /// The highest terminal code, as in the original.
 pub(crate) const CODE: i32 = 9998;
 pub(crate) const RULES: usize = 250_000;
-/// A nonterminal takes 18 bits in the key of a step.
+/// A nonterminal is a digit in a key of the parse table.
 pub(crate) const NONTERMINALS: usize = 250_000;
 /// Symbols on the right side of one rule, and items in its translation.
 pub(crate) const RULE_LENGTH: usize = 100_000;

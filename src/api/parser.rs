@@ -98,8 +98,8 @@ impl<'a, A> Parser<'a, A> {
         self
     }
 
-    /// Makes a parse fail after this many steps. A step is a shift, a reduction or a visit in the graph, in recovery
-    /// too. The same input always takes the same steps.
+    /// Makes a parse fail after this many steps. A step is about one shift or reduction, in recovery too.
+    /// The same input always takes the same steps.
     #[must_use]
     pub fn budget(mut self, steps: u64) -> Self {
         self.hooks.budget = steps;
@@ -189,7 +189,9 @@ impl<'a, A> Parser<'a, A> {
     fn conclude(&mut self, result: Result<Parsed, Fault>) -> Result<Tree<A>, ParseError> {
         let errors = self.hooks.errors.take();
         let input = self.hooks.input.get_mut();
-        let tree = match result.and_then(|parsed| Ok((OwnedTree::close(&self.hooks.store, parsed.root)?, parsed))) {
+        // SAFETY: the store was made for Rust, and the parse has built its tree there.
+        let close = |parsed: Parsed| Ok((unsafe { OwnedTree::close(&self.hooks.store, parsed.root) }?, parsed));
+        let tree = match result.and_then(close) {
             Ok((nodes, parsed)) => {
                 let input = Input { errors: errors.into(), ..std::mem::replace(input, Input::new(&input.grammar)) };
                 Ok(Tree { nodes, input: input.into(), ambiguous: parsed.ambiguity > 0 })

@@ -31,7 +31,7 @@ fn key(under: Word, lhs: Nonterminal, terminal: Terminal) -> Key {
 }
 
 /// In the key of actions that have been decided, the verdict is a nonterminal from this one on. No grammar has those.
-const FIRST_VERDICT: u32 = 1 << 18;
+const FIRST_VERDICT: u32 = crate::limits::NONTERMINALS as u32 + 2;
 
 fn as_lhs(verdict: Verdict) -> Nonterminal {
     Nonterminal(FIRST_VERDICT + verdict as u32)
@@ -77,6 +77,7 @@ pub(crate) enum Kind {
     Endless,
     /// The levels of two operators must choose between the shift and the rule. See [`ActionTable::decide`].
     Undecided,
+    /// No action, or some that depend on guards. `single::choose` asks those.
     #[default]
     Other,
 }

@@ -1,9 +1,9 @@
 //! The state machine that passes each token to a tier, and can pause between any two.
 //!
-//! All its state is in the [`Engine`], and none on the call stack, so a callback that never returns leaks nothing.
+//! The [`Engine`] owns all the memory of a parse, and the call stack none, so a callback that never returns leaks nothing.
 
 use super::actions::ActionTable;
-use super::expected::Expected;
+
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};
@@ -46,8 +46,19 @@ enum Mode {
         can_restart: bool,
     },
     Recovering,
-    /// The array holds the start symbol and the end of input.
+    /// The end of input has been taken. The first cell above the bottom holds the start symbol.
     Accepted,
+}
+
+/// For telling a program which tokens can come next. Asking must change nothing, not even the count of steps, so this
+/// has a probe of its own.
+#[derive(Default)]
+struct Expected {
+    probe: Probe,
+    found: Vec<Terminal>,
+    /// How many entries of the recogniser's log the stacks have been taken through, so that asking at every token of a
+    /// fork follows each entry once.
+    followed: usize,
 }
 
 /// A parser for one grammar. It keeps its buffers and what it has learnt from one parse to the next.
@@ -95,7 +106,7 @@ impl Engine {
         let repairs = env.settings.recovery == Recovery::Repair;
         self.window.reset(if repairs { env.tables.grammar.terminals.len() } else { 0 })?;
         self.ambiguity = 0;
-        self.single.builder.array.set_len(1)?;
+        self.single.builder.reset()?;
         self.single.guards.to_replay.clear();
         self.forks.reset();
         self.probe.reset();
@@ -146,7 +157,7 @@ impl Engine {
             Stop::Accepted => self.mode = Mode::Accepted,
             Stop::Fork => {
                 self.mode = Mode::Recognising { answers: self.single.guards.given.len(), has_forgotten: false };
-                self.expected.followed = None;
+                self.expected.followed = 0;
                 self.recogniser.begin(&self.single.builder.array);
             }
             Stop::NeedsList => self.hand_over(env)?,
@@ -169,9 +180,9 @@ impl Engine {
             self.window.next += 1;
             env.meter.spend(1)?;
             match self.recogniser.take(env, &mut self.single, &token)? {
-                Taken::Undecided => {}
-                Taken::Forgotten => return Ok(self.recognise_again(env).map(|()| true)?),
-                Taken::Refused => return Ok(self.hand_over(env).map(|()| true)?),
+                Taken::Undecided => continue,
+                Taken::Forgotten => self.recognise_again(env)?,
+                Taken::Refused => self.hand_over(env)?,
                 Taken::Decided => {
                     let ambiguity = self.recogniser.play(env, &mut self.single, &self.window, source.is_text())?;
                     self.ambiguity = self.ambiguity.max(ambiguity);
@@ -179,9 +190,9 @@ impl Engine {
                     if token.terminal == Terminal::END {
                         self.mode = Mode::Accepted;
                     }
-                    return Ok(true);
                 }
             }
+            return Ok(true);
         }
     }
 
@@ -192,7 +203,7 @@ impl Engine {
         env.meter.refund(std::mem::take(&mut self.window.next));
         let Mode::Recognising { answers, has_forgotten: false } = self.mode else { return self.hand_over(env) };
         self.mode = Mode::Recognising { answers, has_forgotten: true };
-        self.expected.followed = None;
+        self.expected.followed = 0;
         self.recogniser.begin(&self.single.builder.array);
         self.single.guards.rewind(answers)
     }
@@ -305,7 +316,8 @@ impl Engine {
         (recoverer, Site { env, forks, single, window, probe, report })
     }
 
-    /// No stack has shifted the next token, after this many reductions.
+    /// No stack has shifted the next token, after this many reductions. What follows is a new attempt, with a rival or
+    /// with edited input, and asks its guards afresh.
     fn begin_error(&mut self, env: &Env, reductions: usize) -> Result<(), Fault> {
         self.single.guards.to_replay.clear();
         let (recoverer, mut site) = self.at_error(env);
@@ -320,7 +332,7 @@ impl Engine {
         let array = &mut self.single.builder.array;
         let Some(ambiguity) = self.forks.end_token(env, array)? else { return Ok(()) };
         self.ambiguity = ambiguity;
-        if env.tables.is_accepting(array.top().word().state()) {
+        if env.tables.is_accepting(array[array.len() - 1].word().state()) {
             self.mode = Mode::Accepted;
             return Ok(());
         }
@@ -329,17 +341,22 @@ impl Engine {
 
     /// The terminals that can be shifted next. There are none while recovery is waiting for tokens.
     pub(super) fn expected(&mut self, env: &Env) -> Result<&[Terminal], Fault> {
-        let Engine { expected, single: Single { builder, table, .. }, forks: Forks { links, stacks, .. }, .. } = self;
-        let array = &mut builder.array;
+        let Engine { expected, single: Single { builder, table, .. }, forks, recogniser, .. } = self;
+        // In the first two tiers, the links and the stacks of `forks` are free for this.
         match self.mode {
-            Mode::Single => expected.find_stacks(env.tables, links, stacks, array, None)?,
+            Mode::Single => forks.mirror(&mut builder.array, 0)?,
             Mode::Recognising { .. } => {
-                expected.find_stacks(env.tables, links, stacks, array, Some(&self.recogniser))?
+                let from = std::mem::take(&mut expected.followed);
+                if from == 0 {
+                    forks.mirror(&mut builder.array, 0)?;
+                }
+                expected.followed = recogniser.follow(env.tables, from, &mut forks.links, &mut forks.stacks)?;
             }
             Mode::Forked { .. } => {}
             Mode::Recovering | Mode::Accepted => return Ok(&[]),
         }
-        Prober { env, links, table, probe: &mut expected.probe }.expected(stacks, &mut expected.found)?;
+        let mut prober = Prober { env, links: &mut forks.links, table, probe: &mut expected.probe };
+        prober.expected(&forks.stacks, &mut expected.found)?;
         Ok(&expected.found)
     }
 }

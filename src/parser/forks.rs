@@ -4,7 +4,7 @@
 use super::graph::Graph;
 use super::host::Env;
 use super::input::Token;
-use super::list::{Entry, List, Merger};
+use super::list::{List, Merger};
 use super::order::Halt;
 use super::pass::{Outcome, Pass, Stack};
 use super::single::Single;
@@ -44,9 +44,14 @@ impl Forks {
 
     /// Takes over from the array, with the list.
     pub(super) fn begin(&mut self, env: &Env, array: &mut Array, ambiguity: u8) -> Result<(), NoMemory> {
-        env.store.tentative.borrow_mut().set_listing(true, env.store.count());
+        env.store.tentative.borrow_mut().set_noting(true, env.store.count());
         self.links_due = LEAST_GARBAGE;
         self.use_list(env);
+        self.mirror(array, ambiguity)
+    }
+
+    /// Makes the stack in the array the only one here.
+    pub(super) fn mirror(&mut self, array: &mut Array, ambiguity: u8) -> Result<(), NoMemory> {
         self.stacks.clear();
         self.stacks.try_push(Stack::new(self.links.mirror(array)?, ambiguity))
     }
@@ -94,6 +99,22 @@ impl Forks {
         Ok(false)
     }
 
+    /// Takes stacks that recovery has made over `token`, by the graph if the list cannot.
+    pub(super) fn attempt(
+        &mut self,
+        env: &Env,
+        single: &mut Single,
+        from: &[Stack],
+        token: &Token,
+    ) -> Result<(), Fault> {
+        while !self.advance(env, single, Some(from), token)? {
+            single.guards.rewind(0)?;
+        }
+        // The next attempt has the same position, and must not get answers that the graph has left over.
+        single.guards.to_replay.clear();
+        Ok(())
+    }
+
     /// Merges the parse's stacks after a token. If one is left, puts it back in the array and returns its ambiguity.
     pub(super) fn end_token(&mut self, env: &Env, array: &mut Array) -> Result<Option<u8>, Fault> {
         self.merger.merge(env, &mut self.links, &mut self.stacks)?;
@@ -109,7 +130,7 @@ impl Forks {
             return Ok(None);
         }
         let written = self.links.copy_to(top, array)?;
-        env.store.tentative.borrow_mut().set_listing(false, env.store.count());
+        env.store.tentative.borrow_mut().set_noting(false, env.store.count());
         let from = if env.settings.merging { 0 } else { written };
         let roots = array[from..].iter().filter_map(|cell| cell.node());
         // SAFETY: the array is the only stack, and its cells below `written` are older than the fork.
@@ -117,10 +138,6 @@ impl Forks {
             env.store.tentative.borrow_mut().confirm();
         }
         Ok(Some(ambiguity))
-    }
-
-    pub(super) fn merge(&mut self, env: &Env, list: &mut Vec<impl Entry>) -> Result<(), Fault> {
-        self.merger.merge(env, &mut self.links, list)
     }
 
     /// Takes back the links and nodes that neither the parse's stacks nor `tops` reach, if enough have been made to pay

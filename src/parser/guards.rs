@@ -1,4 +1,4 @@
-//! Asks the program's guards, each once.
+//! Asks the program's guards, each once for a stack and a token.
 //!
 //! When one tier hands over to the next, that one goes back some way, and comes to the same guards again. The program
 //! must not be asked twice, and its answers may by then be others. So they are recorded, and played back.
@@ -30,9 +30,10 @@ impl Guards {
         let Some(guard) = env.guard_of(rule) else { return Ok(true) };
         // The recogniser and the list ask in the order of the record. The graph has an order of its own, and as it shares
         // the work of stacks, it may leave answers over.
-        while self.to_replay.pop_if(|answer| answer.position != next.position).is_some() {}
-        let allows = match self.to_replay.iter().rposition(|answer| answer.rule == rule) {
-            Some(index) => self.to_replay.remove(index).allows,
+        while self.to_replay.pop_if(|answer| next.position.since(answer.position) > 0).is_some() {}
+        let mut on_this_token = self.to_replay.iter().rev().take_while(|answer| answer.position == next.position);
+        let allows = match on_this_token.position(|answer| answer.rule == rule) {
+            Some(depth) => self.to_replay.remove(self.to_replay.len() - 1 - depth).allows,
             None => env.host.allows(guard, next.previous_end as usize),
         };
         self.given.try_push(Answer { position: next.position, rule, allows })?;

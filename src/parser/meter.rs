@@ -5,9 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use crate::error::Fault;
 
-/// A step is a shift, a reduction, a token in the recogniser, or a visit in the graph.
-/// The count depends on the grammar, the settings and the
-/// input, and not on the clock or on what the parser has cached.
+/// A step is a shift, a reduction, a visit in the graph, or a whole token in the recogniser. The count depends on the
+/// grammar, the settings and the input, and not on the clock or on what the parser has cached.
 #[derive(Debug)]
 pub(crate) struct Meter {
     /// Only the parsing thread uses this. It is atomic so that the meter can be shared with those that cancel.

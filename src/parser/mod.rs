@@ -1,6 +1,7 @@
-//! The engine. `docs/architecture.md` follows a token through it, and explains its words.
+//! The engine. `docs/architecture.md` follows a token through it, and explains its words. *Classic* means as in the
+//! original Gecko, whose results are kept down to the numbers of nodes and the order of callbacks.
 //!
-//! Each file uses only those in the rows above it.
+//! No file uses one in a row below its own.
 //!
 //! | Files | Job |
 //! |---|---|
@@ -11,7 +12,7 @@
 //! | `single` | Tier 1: one stack |
 //! | `pass`, `recogniser/` | Tier 2: an automaton over states alone, which finds the winner of a fork |
 //! | `list/`, `graph/`, `forks` | Tiers 3 and 4: real stacks, in a list or in a graph |
-//! | `probe`, `expected`, `recovery/` | What would happen on other tokens, and getting past an error |
+//! | `probe`, `recovery/` | What would happen on other tokens, and getting past an error |
 //! | `engine` | Passes each token to a tier |
 //! | `session` | One parse after another: what the C and Rust interfaces call |
 
@@ -19,7 +20,7 @@ mod actions;
 mod build;
 mod costs;
 mod engine;
-mod expected;
+
 mod forks;
 mod graph;
 mod guards;

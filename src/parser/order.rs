@@ -1,8 +1,8 @@
 //! The order in which a stack and its forks take one token.
 //!
 //! The classic interface promises this order, since it decides the numbers of nodes, the order of guard calls, and
-//! which reading the default merge keeps. It is written once, here. The list runs it on real stacks, and the recogniser
-//! runs it on outlines of stacks when it learns an edge, so the two cannot disagree.
+//! which reading the default merge keeps. The list runs this code on real stacks, and the recogniser
+//! runs it on outlines of stacks when it learns an edge, so the two cannot disagree. Both take their stacks last first.
 
 use super::actions::{ActionTable, Actions, Kind};
 use super::stack::Word;
@@ -11,7 +11,7 @@ use crate::grammar::Rule;
 use crate::support::memory::Grow;
 
 /// Up to this many stacks are merged in the order of the stacks that are kept, and more in the order of those that
-/// are dropped. The difference shows in the order of merge calls.
+/// are dropped. The original does so, and the difference shows in the order of merge calls.
 pub(super) const FEW_STACKS: usize = 10;
 
 /// Why some stacks did not get over a token.

@@ -187,7 +187,11 @@ impl Session {
     /// Ends the parse with `fault`, unless it has ended already. Returns what to tell the user.
     #[cold]
     fn fail(&mut self, fault: Fault) -> Fault {
-        self.check().map(|()| self.status = Status::Failed(fault)).err().unwrap_or(fault)
+        if let Err(earlier) = self.check() {
+            return earlier;
+        }
+        self.status = Status::Failed(fault);
+        fault
     }
 
     /// The codes of the tokens that can be shifted next, ascending.

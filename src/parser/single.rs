@@ -31,7 +31,9 @@ pub(crate) struct Single {
     pub(super) builder: Builder,
     pub(super) table: ActionTable,
     pub(super) guards: Guards,
-    /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up.
+    /// After most shifts only one rule can be reduced, whatever comes next. Starting with that saves a look-up. It does no
+    /// harm if the token is wrong, since nothing is final until a shift. It is reduced unchecked, so it must be none or
+    /// belong to the state on top: every shift here sets it, and `resume` clears it.
     due: Reduction,
     /// How many reductions one token may take here.
     most_reductions: usize,
@@ -41,15 +43,10 @@ pub(crate) struct Single {
 
 impl Single {
     pub(super) fn new() -> Result<Self, NoMemory> {
-        let (guards, due, most_reductions, reductions) = Default::default();
-        Ok(Single {
-            builder: Builder::new()?,
-            table: ActionTable::new(false)?,
-            guards,
-            due,
-            most_reductions,
-            reductions,
-        })
+        let builder = Builder::new()?;
+        let table = ActionTable::new(false)?;
+        let due = Reduction::default();
+        Ok(Single { builder, table, guards: Guards::default(), due, most_reductions: 0, reductions: 0 })
     }
 
     /// Must be called when another tier has changed the array.
@@ -66,6 +63,7 @@ impl Single {
         source: &mut impl Source,
         window: &mut Window,
     ) -> Result<Option<Stop>, Fault> {
+        debug_assert_eq!(window.len(), 0);
         while let Some((token, actions)) = self.run_plainly(env, source, window)? {
             if actions.kind == Kind::Accept {
                 window.done += 1;

@@ -35,7 +35,8 @@ pub(crate) struct Child {
 /// The most children of a small node.
 pub(crate) const SMALL_NODE: usize = 3;
 
-/// The kinds of reduction that the builder's inner loop tells apart. The first five have from 1 to 24 symbols.
+/// [`How`], as the builder's inner loop needs it: the kinds that it does in a few instructions, and the rest. The first
+/// five have from 1 to 24 symbols, so that their offsets on the stack fit in small fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Make {
     Nil,

@@ -88,7 +88,8 @@ impl Arena {
     pub(crate) fn can_start_again(&self) -> bool {
         let held = self.held.borrow();
         let is_small = held.open_bytes == 0 && held.open.as_ref().is_some_and(|tree| !tree.from.is_null());
-        is_small && self.in_use.get().freeing(&self.allocator.get()).is_some()
+        // A callback may have changed the setting during the parse.
+        is_small && self.in_use.get().is(&self.allocator.get()) && self.allocator.get().free.is_some()
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@
 use std::ffi::{c_char, c_int};
 use std::ptr;
 
-use super::layout::{Alt, Anode, NodeType, Opt, TreeNode, Val};
+use super::layout::{Alt, Anode, NodeType, Opt, Term, TreeNode, Val};
 use super::node::{Bytes, Leaf, NODE, Node, RANGE};
 
 /// All of an abstract node but its children.
@@ -34,12 +34,17 @@ pub(super) struct Draft {
     range: Option<Bytes>,
 }
 
+/// A program can make a leaf of any node, and the last word of a leaf is read. So no node leaves it unwritten.
+const ZEROS: Val = Val { opt: Opt { context_num: 0, first: ptr::null_mut(), second: ptr::null_mut() } };
+
 impl Draft {
     pub(super) const NIL: Draft = Draft { kind: NodeType::Nil, aux: -1, val: ZEROS, range: None };
 
     #[inline(always)]
     pub(super) fn leaf(leaf: Leaf) -> Self {
-        Draft { kind: NodeType::Term, aux: leaf.aux(), val: leaf.val(), range: leaf.range }
+        let aux = if leaf.inserted { Leaf::INSERTED } else { -1 };
+        let term = Term { code: leaf.code, attr: ptr::with_exposed_provenance_mut(leaf.attr) };
+        Draft { kind: NodeType::Term, aux, val: Val { term }, range: leaf.range }
     }
 
     #[inline(always)]
@@ -68,12 +73,7 @@ impl Draft {
         }
         draft
     }
-}
 
-/// A program can make a leaf of any node, and the last word of a leaf is read. So no node leaves it unwritten.
-const ZEROS: Val = Val { opt: Opt { context_num: 0, first: ptr::null_mut(), second: ptr::null_mut() } };
-
-impl Draft {
     /// # Safety
     /// `place` must be aligned room for all the parts that this kind of node has before its slots.
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char};
 use std::ptr::{self, NonNull};
 
-use super::layout::{NodeType, Term, TreeNode, Val};
+use super::layout::{NodeType, Term, TreeNode};
 use crate::support::addresses::WORD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -58,15 +58,6 @@ pub(crate) struct Leaf {
 impl Leaf {
     /// The `aux` of an inserted token.
     pub(crate) const INSERTED: i32 = -2;
-
-    pub(super) fn aux(self) -> i32 {
-        if self.inserted { Self::INSERTED } else { -1 }
-    }
-
-    #[inline(always)]
-    pub(super) fn val(self) -> Val {
-        Val { term: Term { code: self.code, attr: ptr::with_exposed_provenance_mut(self.attr) } }
-    }
 }
 
 /// Set in the type of a node that a collection has reached, until that ends; and of one that is about to be freed.

@@ -30,8 +30,11 @@ impl Drop for OwnedTree {
 }
 
 impl OwnedTree {
-    /// Closes the open tree of a store for Rust.
-    pub(crate) fn close(store: &Store, root: Node) -> Result<Self, Fault> {
+    /// Closes the open tree of `store`.
+    ///
+    /// # Safety
+    /// The store must be one for Rust, and `root` a node of that tree.
+    pub(crate) unsafe fn close(store: &Store, root: Node) -> Result<Self, Fault> {
         let memory = store.close(root)?.ok_or(Fault::NoTreeMemory)?;
         store.arena.leave_chunk();
         assert!(memory.holding.blocks().all(|block| block.holders() == 1));
@@ -57,6 +60,8 @@ impl OwnedTree {
             store.names.set(ptr::slice_from_raw_parts(copy, names.len()));
             Ok(())
         };
-        OwnedTree::close(&store, readings.copy(self.root, number, &store, open)?).map(Some)
+        let root = readings.copy(self.root, number, &store, open)?;
+        // SAFETY: the copy was made in this store.
+        unsafe { OwnedTree::close(&store, root) }.map(Some)
     }
 }

@@ -62,7 +62,7 @@ impl Store {
     ///
     /// # Safety
     /// A [`Node`] has no lifetime. The caller must see to it that none is used once its tree has been abandoned, by
-    /// `abandon`, `open` or dropping the store, or once the memory that `close` gave has been released.
+    /// `abandon`, `open`, `start_again` or dropping the store, or once the memory that `close` gave has been released.
     pub(crate) unsafe fn for_c() -> Self {
         Store::new(true, CHUNK_SIZES.0)
     }
@@ -242,7 +242,9 @@ impl Store {
 
     #[inline]
     pub(crate) fn branch(&self, label: Label, children: &[Node]) -> Result<Node, Fault> {
-        self.named_branch(self.name_of(label), label.code, label.range, children)
+        assert!((label.name as usize) < self.names.get().len());
+        let name = self.names.get().cast::<c_char>().wrapping_add(label.name as usize);
+        self.named_branch(name, label.code, label.range, children)
     }
 
     /// An abstract node with the name and the code of `model`.
@@ -293,12 +295,6 @@ impl Store {
         let node = unsafe { self.write(place, fill(array.cast()), is_ranged) };
         self.tentative.borrow_mut().note(node, slots)?;
         Ok(node)
-    }
-
-    #[inline(always)]
-    fn name_of(&self, label: Label) -> *const c_char {
-        assert!((label.name as usize) < self.names.get().len());
-        self.names.get().cast::<c_char>().wrapping_add(label.name as usize)
     }
 
     /// Writes a node with the next number.

@@ -10,7 +10,7 @@ use crate::support::memory::{Grow, NoMemory};
 
 #[derive(Default)]
 pub(crate) struct Tentative {
-    listing: bool,
+    is_noting: bool,
     /// The nodes that may yet lose, each with its number of slots.
     nodes: Vec<(Node, u32)>,
     /// The number of the last node that was made before any of them.
@@ -25,14 +25,14 @@ pub(crate) struct Tentative {
 impl Tentative {
     #[inline(always)]
     pub(super) fn clear(&mut self) {
-        self.listing = false;
+        self.is_noting = false;
         self.nodes.clear();
         self.lost.iter_mut().for_each(Vec::clear);
     }
 
-    /// Starts or stops listing new nodes. `count` is the number of the last node so far.
-    pub(crate) fn set_listing(&mut self, listing: bool, count: usize) {
-        self.listing = listing;
+    /// Starts or stops noting new nodes. `count` is the number of the last node so far.
+    pub(crate) fn set_noting(&mut self, is_noting: bool, count: usize) {
+        self.is_noting = is_noting;
         if self.nodes.is_empty() {
             self.last_certain = count;
         }
@@ -54,7 +54,7 @@ impl Tentative {
 
     #[inline(always)]
     pub(crate) fn note(&mut self, node: Node, slots: usize) -> Result<(), NoMemory> {
-        if self.listing { self.nodes.try_push((node, slots as u32)) } else { Ok(()) }
+        if self.is_noting { self.nodes.try_push((node, slots as u32)) } else { Ok(()) }
     }
 
     /// Collects among nodes that no user code has seen, and returns how many it looked at. Each node points only to older

@@ -175,8 +175,10 @@ impl Host for Parser {
         let kept = Arc::try_new(kept).map_err(|_| NoMemory)?;
         let pointer = Arc::as_ptr(&kept);
         self.reports.borrow_mut().try_push(kept)?;
-        // SAFETY: the function is the program's, and gets a report that the parser keeps, and the program's pointer.
-        self.on_report.get().inspect(|on_report| unsafe { on_report(pointer, self.user) });
+        if let Some(on_report) = self.on_report.get() {
+            // SAFETY: the function is the program's, and gets a report that the parser keeps, and the program's pointer.
+            unsafe { on_report(pointer, self.user) };
+        }
         self.classic().report(report)
     }
 
@@ -315,9 +317,8 @@ pub unsafe extern "C-unwind" fn gp_parser_cancel(parser: *const Parser) {
     }
 }
 
-/// Makes each parse that starts from now on fail with `GP_OUT_OF_STEPS` after this many steps. A step is a shift, a
-/// reduction or a visit in the graph, in recovery too. The same input always takes the same steps. The default,
-/// `UINT64_MAX`, is no limit.
+/// Makes each parse that starts from now on fail with `GP_OUT_OF_STEPS` after this many steps. A step is about one
+/// shift or reduction, in recovery too. The same input always takes the same steps. The default, `UINT64_MAX`, is no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_set_budget(parser: *mut Parser, steps: u64) {
     handle!(parser).budget.set(steps);

@@ -41,6 +41,14 @@ impl Builder {
         Ok(Builder { array: Array::new()?, len_before: 1, count_before: 0, saved: Vec::new(), values, walk })
     }
 
+    /// Empties the stack for a new parse. A callback may have left the last one at any point, so nothing of it is trusted:
+    /// neither what was saved, nor that the bottom's mirror is as it should be.
+    pub(crate) fn reset(&mut self) -> Result<(), NoMemory> {
+        self.saved.clear();
+        self.array[0].set_mirrored(false);
+        self.array.set_len(1)
+    }
+
     /// Takes back all that was done on a token that was left with [`Top::park_early`]. Its nodes stay in the arena, unused.
     pub(crate) fn undo(&mut self, env: &Env) -> Result<(), NoMemory> {
         let mut lowest = self.array.len();
@@ -254,10 +262,11 @@ impl<'a> Top<'a> {
         }
     }
 
-    /// Makes any other reduction.
+    /// Makes any other reduction. It is marked cold so that the compiler gives the registers to the usual path.
     ///
     /// # Safety
     /// As for `reduce`.
+    #[cold]
     #[inline(never)]
     unsafe fn reduce_slowly(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<(), Fault> {
         // SAFETY: by the caller's promise. The bits and the word agree.

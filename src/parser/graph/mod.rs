@@ -29,8 +29,8 @@ pub(super) struct Graph {
     nodes: Vec<(u64, At)>,
     passes: u64,
     /// With dynamic operators: numbers each state together with their levels; and scratch space for that.
-    ranked_states: Interner<u32>,
-    ranked_state: Vec<u32>,
+    levelled_states: Interner<u32>,
+    levelled_state: Vec<u32>,
     /// The nodes that shift, each with the state to shift to.
     shifts: Vec<(Stack, Word)>,
     /// Whether a guard has refused a rule.
@@ -57,7 +57,7 @@ impl Graph {
         self.record.edges.clear();
         self.shifts.clear();
         self.passes += 1;
-        self.ranked_states.clear();
+        self.levelled_states.clear();
         self.nodes.try_resize(pass.env.tables.automaton.len(), (0, At::NONE))?;
         let stopped = self.close(pass, stacks.clone());
         self.record.visits.iter().for_each(|visit| *pass.links.note_mut(visit.node) = NONE);
@@ -216,11 +216,11 @@ impl Graph {
         if !tables.grammar.has_dynamic {
             return Ok(state.index());
         }
-        self.ranked_state.clear();
-        self.ranked_state.try_push(state.0)?;
-        self.ranked_state
+        self.levelled_state.clear();
+        self.levelled_state.try_push(state.0)?;
+        self.levelled_state
             .try_extend(tables.pending_operators(state).map(|depth| links.word_below(edge, depth).level()))?;
-        let slot = tables.automaton.len() + self.ranked_states.intern(&self.ranked_state)? as usize;
+        let slot = tables.automaton.len() + self.levelled_states.intern(&self.levelled_state)? as usize;
         self.nodes.try_resize(self.nodes.len().max(slot + 1), (0, At::NONE))?;
         Ok(slot)
     }

@@ -4,9 +4,15 @@ use super::operators::Operator;
 use crate::grammar::Terminal;
 use crate::tree::Bytes;
 
-/// How many tokens come before one. It may wrap, since recovery, its only user, takes differences.
+/// How many tokens come before one. It may wrap, since only differences are used.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Position(pub(crate) u32);
+
+impl Position {
+    pub(crate) fn since(self, earlier: Position) -> i32 {
+        self.0.wrapping_sub(earlier.0) as i32
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Token {

@@ -61,14 +61,8 @@ pub(super) struct Recogniser {
 impl Recogniser {
     pub(super) fn new() -> Result<Self, NoMemory> {
         let automaton = Automaton::new()?;
-        Ok(Recogniser {
-            automaton,
-            learner: Learner::default(),
-            state: START,
-            frames: Vec::new(),
-            unseen: 0,
-            log: Vec::new(),
-        })
+        let learner = Learner::default();
+        Ok(Recogniser { automaton, learner, state: START, frames: Vec::new(), unseen: 0, log: Vec::new() })
     }
 
     /// Drops all that it has learnt. `begin` must follow.
@@ -99,12 +93,8 @@ impl Recogniser {
                     None => return Ok(Taken::Forgotten),
                 },
             };
-            // The usual edge comes first, as a jump through a table is harder to predict.
-            if let Edge::Pop { to } = edge {
-                key = self.pop(env, &single.builder.array, to);
-                continue;
-            }
             match edge {
+                Edge::Pop { to } => key = self.pop(env, &single.builder.array, to),
                 Edge::Ask { rule, to } => key = Input::Answer(single.guards.allow(env, rule, token)?).key(to),
                 Edge::Read { paths, frame, to } if self.log.len() < LONGEST_FORK => {
                     self.log.try_push(paths)?;

@@ -173,7 +173,7 @@ impl Skip {
                 let round = self.popped.get(&key).copied().unwrap_or(self.rounds);
                 put(&mut self.popped, key, round)?;
                 if !avoids_repeats || round == self.rounds {
-                    let tokens = links[stuck.stack.top].cell.position.0.wrapping_sub(links[above].cell.position.0);
+                    let tokens = links[stuck.stack.top].cell.position.since(links[above].cell.position) as u32;
                     let cost = stuck.cost + u64::from(tokens) + 1;
                     self.live.try_push(Candidate { stack: Stack { top, ..stuck.stack }, matched: 0, cost, ..stuck })?;
                 }
@@ -210,7 +210,7 @@ impl Skip {
             return Ok(false);
         };
         let Site { env, forks, single, .. } = site;
-        while !forks.advance(env, single, Some(&[from.stack]), &token)? {}
+        forks.attempt(env, single, &[from.stack], &token)?;
         let blamed = |stack: Stack| match from.blame {
             None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
             blame => blame,
@@ -280,7 +280,7 @@ fn chain(entries: &[(usize, Option<usize>)], last: Option<usize>) -> impl Iterat
 
 /// Merges candidates, and drops those that are too many.
 fn thin(env: &Env, forks: &mut Forks, candidates: &mut Vec<Candidate>) -> Result<(), Fault> {
-    forks.merge(env, candidates)?;
+    forks.merger.merge(env, &mut forks.links, candidates)?;
     let mut in_graph = 0;
     candidates.retain(|candidate| {
         let is_in_graph = forks.links[candidate.stack.top].has_many_paths;

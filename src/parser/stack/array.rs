@@ -53,10 +53,6 @@ impl Array {
         debug_assert!(self.index_of(top) + 1 < self.cells.len());
         self.top = top.addr() - self.cells.as_ptr().addr();
     }
-
-    pub(crate) fn top(&self) -> &Cell {
-        &self.cells[self.top / CELL]
-    }
 }
 
 impl Deref for Array {

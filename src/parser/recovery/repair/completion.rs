@@ -42,6 +42,7 @@ pub(super) struct Completer {
     routes: Vec<Route>,
     visited: Map<Pending, ()>,
     symbols: Vec<Symbol>,
+    pub(super) tokens: Vec<Terminal>,
 }
 
 impl Completer {
@@ -71,7 +72,6 @@ impl Completer {
         tops: &[Stack],
         mut steps: usize,
         longest: usize,
-        tokens: &mut Vec<Terminal>,
     ) -> Result<(), Fault> {
         self.heap.clear();
         self.routes.clear();
@@ -103,7 +103,7 @@ impl Completer {
             }
         }
         let most = LONGEST_COMPLETION.0 + LONGEST_COMPLETION.1 * links.end();
-        Ok(self.spell(&env.tables.grammar, last, longest.min(most), tokens)?)
+        Ok(self.spell(&env.tables.grammar, last, longest.min(most))?)
     }
 
     /// Offers each kernel item of `state`, which stands on `at` if `above` is 1, and is that link's own if it is 0.
@@ -129,21 +129,15 @@ impl Completer {
         Ok(())
     }
 
-    fn spell(
-        &mut self,
-        grammar: &Grammar,
-        last: Option<usize>,
-        longest: usize,
-        tokens: &mut Vec<Terminal>,
-    ) -> Result<(), NoMemory> {
-        tokens.clear();
+    fn spell(&mut self, grammar: &Grammar, last: Option<usize>, longest: usize) -> Result<(), NoMemory> {
+        self.tokens.clear();
         self.symbols.clear();
         for route in std::iter::successors(last, |&index| self.routes[index].earlier).map(|index| self.routes[index]) {
             let missing = route.dot.map_or(&[][..], |dot| &grammar.rhs(route.pending.rule)[dot as usize..]);
             self.symbols.try_extend(missing.iter().rev().copied())?;
         }
-        while let Some(symbol) = self.symbols.pop().filter(|_| tokens.len() < longest) {
-            tokens.try_extend(symbol.terminal())?;
+        while let Some(symbol) = self.symbols.pop().filter(|_| self.tokens.len() < longest) {
+            self.tokens.try_extend(symbol.terminal())?;
             if let Some(inner) = symbol.nonterminal().filter(|_| !grammar.is_nullable(symbol)) {
                 self.symbols.try_extend(grammar.rhs(self.cheapest.rule(inner)).iter().rev().copied())?;
             }

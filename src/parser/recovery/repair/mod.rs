@@ -38,9 +38,9 @@ pub(super) struct Repair {
     /// The beginning of a completion, and the tops after each number of its tokens.
     closers: Vec<Terminal>,
     anchors: Vec<Vec<Stack>>,
-    /// The repair to carry out, the completion that it may need, and the stacks as it goes.
+    /// The repair to carry out, and the stacks as it goes.
     script: Vec<Op>,
-    completion: Vec<Terminal>,
+
     running: Vec<Stack>,
     /// In a text, the end of the last token that it has kept, and how many were text to skip.
     end: u32,
@@ -93,7 +93,8 @@ impl Repair {
     fn find_anchors(&mut self, site: &mut Site) -> Result<(), Fault> {
         let (mut prober, stacks, window) = site.split();
         self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
-        self.completer.complete(&prober, stacks, CLOSER_STEPS, MOST_CLOSERS, &mut self.closers)?;
+        self.completer.complete(&prober, stacks, CLOSER_STEPS, MOST_CLOSERS)?;
+        std::mem::swap(&mut self.closers, &mut self.completer.tokens);
         self.anchors.clear();
         self.running.clear();
         self.running.try_extend(stacks.iter().copied())?;
@@ -167,12 +168,12 @@ impl Repair {
         let token = window.get(next);
         if token.terminal == Terminal::END && !prober.can_shift(&self.running, &token)? {
             self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
-            self.completer.complete(&prober, &self.running, usize::MAX, usize::MAX, &mut self.completion)?;
-            if self.completion.pop() != Some(Terminal::END) {
+            self.completer.complete(&prober, &self.running, usize::MAX, usize::MAX)?;
+            if self.completer.tokens.pop() != Some(Terminal::END) {
                 return Ok(false);
             }
-            for at in 0..self.completion.len() {
-                if !self.perform(site, Op::Insert(self.completion[at]), &mut next)? {
+            for at in 0..self.completer.tokens.len() {
+                if !self.perform(site, Op::Insert(self.completer.tokens[at]), &mut next)? {
                     return Ok(false);
                 }
             }
@@ -212,9 +213,9 @@ impl Repair {
         }
         if op != Op::Delete {
             site.forks.allow_forks(site.env);
-            while !site.forks.advance(site.env, site.single, Some(&self.running), &token)? {}
+            site.forks.attempt(site.env, site.single, &self.running, &token)?;
             std::mem::swap(&mut self.running, &mut site.forks.outcome.shifted);
-            site.forks.merge(site.env, &mut self.running)?;
+            site.forks.merger.merge(site.env, &mut site.forks.links, &mut self.running)?;
         }
         Ok(!self.running.is_empty())
     }
