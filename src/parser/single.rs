@@ -90,7 +90,7 @@ impl Single {
         window: &mut Window,
     ) -> Result<Option<(Token, Actions)>, Fault> {
         let mut top = Top::new(env, &mut self.builder, source.is_text());
-        let most = if source.is_classic() { usize::MAX } else { self.most_reductions };
+        let most = if source.is_classic() { None } else { Some(self.most_reductions) };
         // From the first shift on this points into the table, which saves copying it for every token.
         let mut due = &raw const self.due;
         while let Some(token) = source.next(window)? {
@@ -188,7 +188,8 @@ impl Single {
             };
             if actions.kind == Kind::Reduce {
                 // SAFETY: the table has given this rule for the state on top.
-                actions = *unsafe { reduce_all(env, table, &mut top, &actions.reduction, &token, most, reductions) }?;
+                actions =
+                    *unsafe { reduce_all(env, table, &mut top, &actions.reduction, &token, Some(most), reductions) }?;
             }
         }
         top.shift(&token, Word::shifted(&token, actions.target))?;
@@ -247,7 +248,7 @@ unsafe fn reduce_all<'a>(
     top: &mut Top,
     mut reduction: *const Reduction,
     token: &Token,
-    most: usize,
+    most: Option<usize>,
     count: &mut usize,
 ) -> Result<&'a Actions, Fault> {
     // SAFETY: by the caller's promise; and each later reduction is the one that the table gives for the state on top. An
@@ -265,8 +266,7 @@ unsafe fn reduce_all<'a>(
             let actions: *const Actions = table.after(env.tables, under, (*reduction).lhs, token.terminal)?;
             top.set_word((*actions).word);
             *count += 1;
-            // The first test of `most` is made at compile time for the classic source.
-            if (*actions).kind != Kind::Reduce || most != usize::MAX && *count == most {
+            if (*actions).kind != Kind::Reduce || Some(*count) == most {
                 return Ok(&*actions);
             }
             reduction = &raw const (*actions).reduction;

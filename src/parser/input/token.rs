@@ -35,6 +35,8 @@ pub(crate) struct Token {
 }
 
 impl Token {
+    /// The inner loop for Rust is compiled in the program's crate, which could not inline this without the attribute.
+    #[inline(always)]
     pub(crate) fn new(terminal: Terminal, attr: usize) -> Self {
         Token { terminal, attr, ..Token::default() }
     }
