@@ -53,6 +53,7 @@ pub(crate) trait Stacks {
 ///
 /// A stack shifts first, and then makes each of its reductions in rule order. The results go on last to first, depth
 /// first. Each action of a choice uses up one of `forks`.
+#[inline(always)]
 pub(super) fn advance<S: Stacks>(stacks: &mut S, first: S::Stack, forks: &mut usize) -> Result<(), Halt> {
     stacks.todo().clear();
     let mut next = Some(first);

@@ -68,6 +68,7 @@ impl Stacks for RealStacks<'_, '_> {
         &mut self.list.todo
     }
 
+    #[inline(always)]
     fn begin_turn(&mut self, fork: &mut Fork, forks: &mut usize) -> Result<Actions, Halt> {
         if fork.is_duplicate {
             // Each turn that it runs through is a step, and a choice of two.
@@ -84,6 +85,7 @@ impl Stacks for RealStacks<'_, '_> {
         Ok(table.on(env.tables, links, fork.stack.top, token)?)
     }
 
+    #[inline(always)]
     fn shift(&mut self, Fork { stack, .. }: Fork, target: Word) -> Result<(), Halt> {
         let top = self.pass.links.shift(stack.top, self.pass.token, target)?;
         Ok(self.pass.outcome.shifted.try_push(Stack { top, ..stack })?)
@@ -93,10 +95,12 @@ impl Stacks for RealStacks<'_, '_> {
         Ok(self.pass.outcome.stuck.try_push(fork.stack)?)
     }
 
+    #[inline(always)]
     fn allows(&mut self, rule: Rule) -> Result<bool, Halt> {
         Ok(self.pass.guards.allow(self.pass.env, rule, self.pass.token)?)
     }
 
+    #[inline(always)]
     fn reduce(&mut self, Fork { stack, is_duplicate }: Fork, rule: Rule) -> Result<Fork, Halt> {
         let Pass { env, links, table, token, .. } = &mut *self.pass;
         let plan = env.tables.plan(rule);
