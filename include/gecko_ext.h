@@ -408,8 +408,9 @@ const char *gp_error_detail(const struct grammar *g);
 
 /* ==== The stack limit ================================================================================================
 
-   Below the limit, results are exactly the classic ones.  Above it they are right, deterministic, and found in
-   polynomial time, but the tree that is chosen and the numbers of nodes may differ, and every merge has context 0. */
+   Below the limit, results are exactly the classic ones.  Above it, and at hidden left recursion, they are right,
+   deterministic, and found in polynomial time.  But the tree that is chosen, the numbers of nodes, and the outcome of
+   recovery by skipping may differ, and every merge has context 0. */
 
 /** The stack limit of a new handle. */
 #define GP_DEFAULT_STACK_LIMIT 1024

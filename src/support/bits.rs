@@ -48,12 +48,20 @@ impl BitRows {
         }
     }
 
-    /// The members of a row, ascending.
+    /// The members of a row, ascending. Written with `flat_map`, this compiles to code that Valgrind takes for a use of
+    /// uninitialised memory.
     pub(crate) fn members(&self, row: usize) -> impl Iterator<Item = usize> {
-        self.row(row).iter().enumerate().flat_map(|(at, &word)| {
-            std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)))
-                .take_while(|&rest| rest != 0)
-                .map(move |rest| at * 64 + rest.trailing_zeros() as usize)
+        let words = self.row(row);
+        let mut words_read = 0;
+        let mut rest: u64 = 0;
+        std::iter::from_fn(move || {
+            while rest == 0 {
+                rest = *words.get(words_read)?;
+                words_read += 1;
+            }
+            let bit = rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            Some((words_read - 1) * 64 + bit)
         })
     }
 }
