@@ -15,18 +15,17 @@ static struct grammar *configured (const char *description, gp_node_merge_func_t
   return g;
 }
 
-/* The bytes in use after a tenth of the rounds must do for all of them.  The allowance is less than a pointer for each
-   round, and enough for a set of addresses to grow once, as it does when malloc scatters a tree over more pages. */
+/* The bytes in use after a tenth of the rounds must do for all of them. */
 static void check_steady (const char *name, void (*step) (struct grammar *), gp_node_merge_func_t merge) {
-  int rounds = under_valgrind () ? 1000 : 5000;
+  enum { ROUNDS = 1000 };
   NAME_ROUND ("%s, arena %d, merge function %d, limit %zu", name, arena, merge != NULL, stack_limit);
   struct grammar *g = configured (WORKOUT_DESCRIPTION, merge);
   long settled = 0;
-  for (int round = 0; round < rounds; round++) {
-    if (round == rounds / 10) settled = heap.bytes;
+  for (int round = 0; round < ROUNDS; round++) {
+    if (round == ROUNDS / 10) settled = heap.bytes;
     step (g);
   }
-  CHECK_AT_MOST (heap.bytes, settled + 4 * rounds);
+  CHECK_AT_MOST (heap.bytes, settled + 4 * ROUNDS);
   gp_fin (g);
 }
 

@@ -5,6 +5,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_int};
+use std::mem::take;
 use std::ptr;
 
 use super::arena::{Arena, CHUNK_SIZES, TreeMemory};
@@ -204,7 +205,8 @@ impl Store {
         let work = self.tentative.borrow_mut().trace(roots, Ranges::ABSENT)?;
         // Unless a merge function has added nodes, all that were reached are in the list.
         let live = if self.kind.get().is_shown { 0 } else { work };
-        let kept = self.loose.put_garbage_last(&self.tentative.borrow().reached, live, is_final);
+        // The set is not kept: its size depends on how `malloc` has scattered the nodes, and so could creep up for long.
+        let kept = self.loose.put_garbage_last(&take(&mut self.tentative.borrow_mut().reached), live, is_final);
         self.loose.free_garbage(&self.arena, kept);
         Ok(work)
     }
