@@ -107,10 +107,10 @@ void gp_parser_cancel(const struct gp_parser *parser);
 
 /**
  * Makes each parse that starts from now on fail with `GP_OUT_OF_STEPS` after this many steps. A step is about one
- * shift or reduction, in recovery too. The same input always takes the same steps. The default, `UINT64_MAX`, is no limit.
+ * shift or reduction, in recovery too. The same input always takes the same steps. The default, `UINT64_MAX`, is
+ * no limit.
  */
-void gp_parser_set_budget(struct gp_parser *parser,
-                          uint64_t steps);
+void gp_parser_set_budget(struct gp_parser *parser, uint64_t steps);
 
 /* ==== Text ===========================================================================================================
 

@@ -3,7 +3,6 @@
 //! The [`Engine`] owns all the memory of a parse, and the call stack none, so a callback that never returns leaks nothing.
 
 use super::actions::ActionTable;
-
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};

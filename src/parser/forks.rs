@@ -4,7 +4,7 @@
 use super::graph::Graph;
 use super::host::Env;
 use super::input::Token;
-use super::list::{List, Merger};
+use super::list::{Entry, List, Merger};
 use super::order::Halt;
 use super::pass::{Outcome, Pass, Stack};
 use super::single::Single;
@@ -138,6 +138,10 @@ impl Forks {
             env.store.tentative.borrow_mut().confirm();
         }
         Ok(Some(ambiguity))
+    }
+
+    pub(super) fn merge(&mut self, env: &Env, list: &mut Vec<impl Entry>) -> Result<(), Fault> {
+        self.merger.merge(env, &mut self.links, list)
     }
 
     /// Takes back the links and nodes that neither the parse's stacks nor `tops` reach, if enough have been made to pay

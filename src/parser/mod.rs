@@ -20,7 +20,6 @@ mod actions;
 mod build;
 mod costs;
 mod engine;
-
 mod forks;
 mod graph;
 mod guards;

@@ -318,7 +318,8 @@ pub unsafe extern "C-unwind" fn gp_parser_cancel(parser: *const Parser) {
 }
 
 /// Makes each parse that starts from now on fail with `GP_OUT_OF_STEPS` after this many steps. A step is about one
-/// shift or reduction, in recovery too. The same input always takes the same steps. The default, `UINT64_MAX`, is no limit.
+/// shift or reduction, in recovery too. The same input always takes the same steps. The default, `UINT64_MAX`, is
+/// no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_set_budget(parser: *mut Parser, steps: u64) {
     handle!(parser).budget.set(steps);

@@ -171,12 +171,12 @@ impl Graph {
     fn finish(&mut self, pass: &mut Pass, rule: Rule, last: u32) -> Result<(), NoMemory> {
         let tables = pass.env.tables;
         let Visit { node: under, way, .. } = self.record.visits[last as usize];
-        let actions = *pass.table.after(tables, pass.links.word(under), tables.plan(rule).lhs, pass.token.terminal)?;
-        if !self.arrive(pass, under, Task::Edge(actions.word.state()), last, At::NONE)? {
+        let word = pass.table.after(tables, pass.links.word(under), tables.plan(rule).lhs, pass.token.terminal)?.word;
+        if !self.arrive(pass, under, Task::Edge(word.state()), last, At::NONE)? {
             return Ok(());
         }
         let first = self.record.ways.get(way as usize).map(|way| pass.links[way.edge].cell);
-        let cell = Cell::reduced(first.as_slice(), pass.token).with_node(pass.env.store.nil(), actions.word);
+        let cell = Cell::reduced(first.as_slice(), pass.token).with_node(pass.env.store.nil(), word);
         let (node, edge) = self.link(pass, under, cell)?;
         let made = self.record.visits.len() - 1;
         self.record.visits[made].link = edge;

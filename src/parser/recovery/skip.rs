@@ -280,7 +280,7 @@ fn chain(entries: &[(usize, Option<usize>)], last: Option<usize>) -> impl Iterat
 
 /// Merges candidates, and drops those that are too many.
 fn thin(env: &Env, forks: &mut Forks, candidates: &mut Vec<Candidate>) -> Result<(), Fault> {
-    forks.merger.merge(env, &mut forks.links, candidates)?;
+    forks.merge(env, candidates)?;
     let mut in_graph = 0;
     candidates.retain(|candidate| {
         let is_in_graph = forks.links[candidate.stack.top].has_many_paths;

@@ -40,7 +40,6 @@ pub(super) struct Repair {
     anchors: Vec<Vec<Stack>>,
     /// The repair to carry out, and the stacks as it goes.
     script: Vec<Op>,
-
     running: Vec<Stack>,
     /// In a text, the end of the last token that it has kept, and how many were text to skip.
     end: u32,
@@ -215,7 +214,7 @@ impl Repair {
             site.forks.allow_forks(site.env);
             site.forks.attempt(site.env, site.single, &self.running, &token)?;
             std::mem::swap(&mut self.running, &mut site.forks.outcome.shifted);
-            site.forks.merger.merge(site.env, &mut site.forks.links, &mut self.running)?;
+            site.forks.merge(site.env, &mut self.running)?;
         }
         Ok(!self.running.is_empty())
     }
