@@ -111,6 +111,11 @@ impl Problems {
         if self.list.len() < Self::MOST { Ok(()) } else { Err(Refused) }
     }
 
+    /// Notes that a directive or a label is used wrongly. The classic interface has no words of its own for that.
+    pub(crate) fn misuse(&mut self, span: &Span, detail: Text) -> Result<(), Refused> {
+        self.add(ErrorKind::DescriptionSyntax, span, text![detail], detail)
+    }
+
     /// Notes a fault that ends the load.
     pub(crate) fn fatal(&mut self, kind: ErrorKind, span: &Span, message: Text, detail: Text) -> Refused {
         self.add(kind, span, message, detail).err().unwrap_or(Refused)
@@ -166,7 +171,6 @@ pub(crate) enum Fault {
     /// A parser got a text after tokens.
     Started,
     /// Offsets in a text have 32 bits.
-    #[cfg(feature = "lexer")]
     TextTooLong,
     #[cfg(not(feature = "lexer"))]
     NoLexer,
@@ -184,7 +188,6 @@ impl Fault {
             Fault::NoMemory | Fault::NoTreeMemory => ErrorKind::NoMemory,
             Fault::NoGrammar => ErrorKind::NoGrammar,
             Fault::BadMerge | Fault::Finished | Fault::Busy | Fault::Started => ErrorKind::WrongArgument,
-            #[cfg(feature = "lexer")]
             Fault::TextTooLong => ErrorKind::WrongArgument,
             #[cfg(not(feature = "lexer"))]
             Fault::NoLexer => ErrorKind::WrongArgument,
@@ -203,7 +206,6 @@ impl std::fmt::Display for Fault {
             Fault::NoMemory => "no memory",
             Fault::NoTreeMemory => "no memory for parse tree",
             Fault::NoGrammar => "undefined or bad grammar",
-            #[cfg(feature = "lexer")]
             Fault::TextTooLong => "the text is too long: it must be under 4 GiB",
             #[cfg(not(feature = "lexer"))]
             Fault::NoLexer => "this library was built without its lexer",

@@ -68,7 +68,7 @@ mod description;
 mod error;
 mod explain;
 mod grammar;
-#[cfg(feature = "lexer")]
+#[cfg_attr(not(feature = "lexer"), allow(dead_code, reason = "nothing can make a lexer"))]
 mod lexer;
 mod limits;
 mod parser;

@@ -13,9 +13,9 @@ pub(crate) const RULE_LENGTH: usize = 100_000;
 pub(crate) const SYMBOLS: usize = 10_000_000;
 /// Groups, options and repetitions inside one another.
 pub(crate) const NESTING: usize = 100;
-/// Bytes in the automaton of all patterns. Each stage of building it gets a quarter, which refuses an exponential one soon.
+/// Parts of all patterns together and steps of their automaton, with each repetition written out.
 #[cfg(feature = "lexer")]
-pub(crate) const LEXER: usize = 64 << 20;
+pub(crate) const LEXER: usize = 8_000_000;
 /// A state takes 19 bits in a stack cell.
 pub(crate) const STATES: usize = 500_000;
 /// Items in all states together, which bounds the time and memory of a load.

@@ -177,6 +177,12 @@ impl SyntaxError {
         self.report.range(&self.report.token).map(super::widen)
     }
 
+    /// What is wrong, in words, if that is more than an unexpected token: an opener that is never closed, indentation
+    /// that fits no block, or a gap that `%sameline` or `%adjacent` forbids.
+    pub fn reason(&self) -> Option<&str> {
+        self.report.cause()
+    }
+
     /// The codes of exactly the tokens that could have stood there, ascending.
     pub fn expected(&self) -> &[i32] {
         &self.expected

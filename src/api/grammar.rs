@@ -69,7 +69,9 @@ impl Grammar {
         let terminal = self.0.terminal(code)?;
         let mut patterns = self.0.grammar.patterns.iter().filter(|pattern| pattern.terminal == Some(terminal));
         match (patterns.next(), patterns.next()) {
-            (Some(only), None) if only.is_literal => String::from_utf8(only.source.clone()).ok(),
+            (Some(only), None) if only.is_literal && only.closer.is_none() => {
+                String::from_utf8(only.source.clone()).ok()
+            }
             (None, _) if self.name(terminal).starts_with('\'') => Some(char::from(u8::try_from(code).ok()?).into()),
             _ => None,
         }

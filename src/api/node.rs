@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::{Grammar, SyntaxError, or_abort};
 use crate::support::text::{Lines, Plain, text};
-use crate::tree::{self, Leaf, Ranges, Shape, Walk};
+use crate::tree::{self, Labels, Leaf, Ranges, Shape, Walk};
 
 /// What a node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,9 +35,11 @@ pub(super) struct Input<A> {
     pub(super) errors: Box<[SyntaxError]>,
     /// Whether the nodes have ranges. It must be right, since those lie behind the nodes that do.
     pub(super) ranges: Ranges,
+    pub(super) labels: Labels,
 }
 
 impl<A> Input<A> {
+    #[allow(unsafe_code)]
     pub(super) fn new(grammar: &Grammar) -> Self {
         Input {
             grammar: grammar.clone(),
@@ -46,6 +48,8 @@ impl<A> Input<A> {
             lines: OnceLock::new(),
             errors: Box::default(),
             ranges: Ranges::ABSENT,
+            // SAFETY: the trees of this interface never go to C.
+            labels: unsafe { Labels::ours() },
         }
     }
 }
@@ -139,6 +143,27 @@ impl<'tree, A> Node<'tree, A> {
     /// The child at this index.
     pub fn child(self, index: usize) -> Option<Self> {
         self.node.child(index).map(|child| self.with(child))
+    }
+
+    /// The child that has this label in the grammar. An option that is absent is there, as nil.
+    ///
+    /// ```
+    /// # #[cfg(feature = "lexer")] {
+    /// let grammar = gecko::Grammar::new("%edition 2 ; TERM WORD /[a-z]+/ ; pair : key=WORD '=' value=WORD ;")?;
+    /// let tree = gecko::Parser::new(&grammar).parse_text("colour=green")?;
+    /// assert_eq!(tree.root().field("value").and_then(|value| value.text()), Some("green"));
+    /// assert_eq!(tree.root().labels().collect::<Vec<_>>(), [Some("key"), None, Some("value")]);
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn field(self, label: &str) -> Option<Self> {
+        self.input.labels.child(self.node, label.as_bytes()).map(|child| self.with(child))
+    }
+
+    /// The label of each child, in order.
+    pub fn labels(self) -> impl Iterator<Item = Option<&'tree str>> {
+        let given = self.input.labels.of(self.node).map(|label| label.to_str().ok().filter(|label| !label.is_empty()));
+        given.chain(std::iter::repeat(None)).take(self.node.child_count())
     }
 
     /// The children of a branch, or the two sides of a choice.

@@ -56,7 +56,7 @@ impl<'a, A> Parser<'a, A> {
             store: unsafe { Store::for_rust() },
             input: RefCell::new(Input::new(grammar)),
             errors: RefCell::default(),
-            settings: Settings { detailed: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
+            settings: Settings { detailed: true, prefers: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
             budget: u64::MAX,
             costs: CostTable::default(),
             operators: RefCell::default(),
@@ -120,10 +120,11 @@ impl<'a, A> Parser<'a, A> {
         self
     }
 
-    /// Sets the function that chooses between two readings of the same tokens.
+    /// Sets the function that chooses between two readings of the same tokens. It sees them whatever their `%prefer`.
     #[must_use]
     pub fn choose(mut self, choose: impl FnMut(Node<A>, Node<A>) -> Choice + Send + 'a) -> Self {
         self.hooks.choose = Some(RefCell::new(Box::new(choose)));
+        self.hooks.settings.prefers = false;
         self
     }
 
@@ -131,6 +132,14 @@ impl<'a, A> Parser<'a, A> {
     #[must_use]
     pub fn keep_all(self) -> Self {
         self.choose(|_, _| Choice::Both)
+    }
+
+    /// Keeps the readings that `%prefer` gives the highest score, so that the result is a forest where those tie.
+    #[must_use]
+    pub fn keep_best(self) -> Self {
+        let mut parser = self.keep_all();
+        parser.hooks.settings.prefers = true;
+        parser
     }
 
     /// Sets a function that hears of each syntax error as soon as the parser has got past it.

@@ -44,7 +44,10 @@ impl<A> Tree<A> {
 
     /// The plain trees that this one stands for: one, unless it has choices in it.
     pub fn readings(&self) -> Readings<'_, A> {
-        Readings { tree: self, readings: or_abort(tree::Readings::new(self.nodes.root(), self.input.ranges)) }
+        Readings {
+            tree: self,
+            readings: or_abort(tree::Readings::new(self.nodes.root(), self.input.ranges, self.input.labels)),
+        }
     }
 }
 

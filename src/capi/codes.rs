@@ -25,7 +25,8 @@ impl NodeCodes {
     pub(super) fn resolve(&self, grammar: &Grammar, codes: &mut Vec<i32>) -> Result<(), NoMemory> {
         codes.clear();
         codes.try_extend(grammar.anode_codes.iter().enumerate().map(|(anode, described)| {
-            let set = self.names.find(grammar.anode_names.get(anode)).map(|number| self.codes[number as usize]);
+            let set =
+                self.names.find(grammar.anode_names.c_str(anode).to_bytes()).map(|number| self.codes[number as usize]);
             set.or(*described).unwrap_or(-1)
         }))
     }
@@ -37,7 +38,9 @@ impl NodeCodes {
         }
         self.changed = true;
         for (anode, described) in grammar.anode_codes.iter().enumerate() {
-            if let (Some(code), Some(number)) = (described, self.names.find(grammar.anode_names.get(anode))) {
+            if let (Some(code), Some(number)) =
+                (described, self.names.find(grammar.anode_names.c_str(anode).to_bytes()))
+            {
                 self.codes[number as usize] = *code;
             }
         }

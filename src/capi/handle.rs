@@ -78,6 +78,7 @@ impl Options {
         Settings {
             guarded: self.guard.is_some() && tables.plans.has_guards,
             merging: self.merge.is_some() || self.keep_all,
+            prefers: self.merge.is_none() && !self.keep_all,
             detailed: false,
             is_text: false,
             recovery: self.recovery,

@@ -1,9 +1,9 @@
 //! Resolves which terminal each mention means, with its code, precedence and pattern, and passes those to the builder.
 
-use super::scanner::{Word, literal_text};
-use super::syntax::{Declaration, Description, Mention, Ranking};
+use super::scanner::{Word, literal_text, pieces};
+use super::syntax::{Alternative, Declaration, Description, Mention, Ranking, Spelling};
 use crate::error::{ErrorKind, Problems, Refused, Span};
-use crate::grammar::{Associativity, Builder, Pattern, TerminalDraft};
+use crate::grammar::{Associativity, Builder, Closer, Flags, Pattern, TerminalDraft};
 use crate::support::memory::{Grow, Map, NoMemory, collected, filled, put};
 use crate::support::text::{Plain, text};
 
@@ -17,6 +17,8 @@ pub(super) struct Names<'a> {
     /// By text, and by whether case is ignored.
     literals: Map<(Vec<u8>, bool), &'a [u8]>,
     pub(super) ranks: Map<&'a [u8], &'a Ranking>,
+    /// Ascending.
+    dynamic_levels: Vec<u32>,
 }
 
 /// What a mention is, once `TERM`s are known.
@@ -55,19 +57,60 @@ impl<'a> Names<'a> {
         Ok(if let Meaning::Name(name) = self.meaning(mention)? { name } else { &self.text[mention.span.clone()] })
     }
 
-    fn pattern(&self, mention: &Mention) -> Result<Pattern, NoMemory> {
-        let spelled = &self.text[mention.span.clone()];
-        let (source, is_literal, ignores_case) = match mention.word {
-            Word::Regex { ignores_case } => (
-                collected(spelled[1..spelled.len() - 1 - usize::from(ignores_case)].iter().copied())?,
-                false,
-                ignores_case,
-            ),
-            Word::Byte(byte) => (collected(char::from(byte).encode_utf8(&mut [0; 4]).bytes())?, true, false),
-            word => (literal_text(spelled)?, true, word == Word::Literal { ignores_case: true }),
+    pub(super) fn pattern(&self, Spelling { first, closer }: &Spelling) -> Result<Pattern, NoMemory> {
+        let spelled = &self.text[first.span.clone()];
+        let (source, flags) = match first.word {
+            Word::Regex(flags) => {
+                let end = spelled.iter().rposition(|&byte| byte == b'/').unwrap_or(1);
+                (collected(spelled[1..end].iter().copied())?, flags)
+            }
+            Word::Byte(byte) => (byte_text(byte)?, Flags::default()),
+            Word::Literal { ignores_case: true } => (literal_text(spelled)?, Flags::IGNORE_CASE),
+            _ => (literal_text(spelled)?, Flags::default()),
         };
-        Ok(Pattern { terminal: None, source, is_literal, ignores_case, span: mention.span.clone() })
+        let span = first.span.start..closer.as_ref().map_or(first, |(closer, _)| closer).span.end;
+        let closer = closer.as_ref().map(|(closer, is_nested)| self.closer(closer, *is_nested)).transpose()?;
+        Ok(Pattern { terminal: None, source, is_literal: !matches!(first.word, Word::Regex(_)), flags, closer, span })
     }
+
+    fn closer(&self, Mention { word, span }: &Mention, is_nested: bool) -> Result<Closer, NoMemory> {
+        let pieces = match *word {
+            Word::Byte(byte) => collected([byte_text(byte)?])?,
+            _ => pieces(&self.text[span.clone()])?,
+        };
+        Ok(Closer {
+            pieces,
+            ignores_case: *word == Word::Literal { ignores_case: true },
+            is_nested,
+            span: span.clone(),
+        })
+    }
+
+    pub(super) fn is_dynamic(&self, level: u32) -> bool {
+        self.dynamic_levels.binary_search(&level).is_ok()
+    }
+
+    /// The level that `%prec` gives an alternative.
+    pub(super) fn given_level(&self, alternative: &Alternative) -> Result<Option<u32>, NoMemory> {
+        let name = alternative.level.as_ref().map(|mention| self.of(mention)).transpose()?;
+        Ok(name.and_then(|name| self.ranks.get(name)).map(|ranking| ranking.level))
+    }
+
+    /// The level that `%prec` names, unless it has none, which is then a problem.
+    pub(super) fn level(&self, mention: &Mention, problems: &mut Problems) -> Result<Option<u32>, Refused> {
+        let name = self.of(mention)?;
+        let level = self.ranks.get(name).map(|ranking| ranking.level);
+        if level.is_none() {
+            let name = Plain(name);
+            let detail = text!["`", name, "` has no precedence level: give it one, as in `%level LEFT ", name, "`"];
+            problems.add(ErrorKind::UndefinedPrecedence, &mention.span, text![detail], detail)?;
+        }
+        Ok(level)
+    }
+}
+
+fn byte_text(byte: u8) -> Result<Vec<u8>, NoMemory> {
+    collected(char::from(byte).encode_utf8(&mut [0; 4]).bytes())
 }
 
 struct Entry<'a> {
@@ -124,7 +167,9 @@ pub(super) fn declare<'a>(
     description: &'a Description,
     builder: &mut Builder,
 ) -> Result<Names<'a>, Refused> {
-    let mut names = Names { text, bytes: filled(256, None)?, literals: Map::default(), ranks: Map::default() };
+    let dynamic_levels = collected(description.rankings.iter().filter(|one| one.is_dynamic).map(|one| one.level))?;
+    let mut names =
+        Names { text, bytes: filled(256, None)?, literals: Map::default(), ranks: Map::default(), dynamic_levels };
     let mut patterns = Vec::new();
     let mut terminals = terminals(description, &mut names, &mut patterns, &mut builder.problems)?;
     rank(&description.rankings, &mut names, &terminals, &mut builder.problems)?;
@@ -161,11 +206,17 @@ fn terminals<'a>(
     problems: &mut Problems,
 ) -> Result<Coded<'a>, Refused> {
     for Declaration { name, pattern, .. } in &description.terminals {
-        let Some(pattern) = pattern else { continue };
-        let (name, pattern) = (&names.text[name.span.clone()], names.pattern(pattern)?);
-        if pattern.is_literal {
+        let Some(spelling) = pattern else { continue };
+        let (name, pattern) = (&names.text[name.span.clone()], names.pattern(spelling)?);
+        if pattern.is_literal && pattern.closer.is_none() {
+            // In edition 2, `'+'` means a terminal that is declared as `"+"` too.
+            if let [byte] = pattern.source[..]
+                && description.is_edition_2
+            {
+                names.bytes[usize::from(byte)].get_or_insert(name);
+            }
             names.literals.try_reserve(1).map_err(NoMemory::from)?;
-            names.literals.entry((collected(pattern.source.iter().copied())?, pattern.ignores_case)).or_insert(name);
+            names.literals.entry((collected(pattern.source.iter().copied())?, pattern.flags.has(b'i'))).or_insert(name);
         }
         patterns.try_push((name, pattern))?;
     }
@@ -184,12 +235,12 @@ fn terminals<'a>(
             Meaning::Byte(byte) => {
                 (names.bytes[usize::from(byte)], code) = (Some(name), Some(byte.into()));
                 if !name.starts_with(b"'") {
-                    patterns.try_push((name, names.pattern(mention)?))?;
+                    patterns.try_push((name, names.pattern(&mention.clone().into())?))?;
                 }
             }
             Meaning::Literal(key) => {
                 put(&mut names.literals, key, name)?;
-                patterns.try_push((name, names.pattern(mention)?))?;
+                patterns.try_push((name, names.pattern(&mention.clone().into())?))?;
             }
         }
         let entry =

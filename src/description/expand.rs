@@ -1,4 +1,4 @@
-//! Passes the rules to the builder, with a nonterminal of its own for each group, option and repetition.
+//! Edition 1: passes the rules to the builder, with a nonterminal of its own for each group, option and repetition.
 //!
 //! Such a nonterminal is named by its text, so that messages show what was written, and constructs that are written
 //! alike are one. A NUL follows, which ends the name for whoever shows it, and then whatever else must tell it apart.
@@ -6,12 +6,12 @@
 use super::declare::Names;
 use super::scanner::{Quoting, Scanner, Word};
 use super::syntax::{Alternative, Construct, Description, Part};
-use crate::error::{ErrorKind, Refused, Span};
-use crate::grammar::{Builder, Extras, RuleDraft};
+use crate::error::{Refused, Span};
+use crate::grammar::{Builder, Extras, Making, RuleDraft};
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
-use crate::support::text::{Plain, Text, text};
+use crate::support::text::{Text, text};
 
-const LIST: &[u8] = b"list";
+pub(super) const LIST: &[u8] = b"list";
 /// A longer construct is named by its beginning and its place.
 const LONGEST_NAME: usize = 120;
 
@@ -55,7 +55,7 @@ pub(super) fn expand(description: &Description, names: &Names, builder: &mut Bui
 }
 
 /// The words of a construct, with one space for each gap between them.
-fn name_of(text: &[u8], span: &Span) -> Text {
+pub(super) fn name_of(text: &[u8], span: &Span) -> Text {
     let (written, mut name, mut end) = (&text[span.clone()], Text::default(), 0);
     let mut scanner = Scanner::new(written, Quoting::Escaped);
     loop {
@@ -92,7 +92,7 @@ impl<'a> Expander<'a> {
         let is_plain = |one: &Alternative| {
             matches!(
                 (one.rhs, one.picks, &one.anode, one.guard, &one.level),
-                ([Part::Symbol(_)], [Some(0)], None, None, None)
+                ([Part::Symbol(_)], Some([Some(0)]), None, None, None)
             )
         };
         (alternatives.iter().all(is_plain) && alternatives.iter().any(|one| self.is_ranked(&one.rhs[0])))
@@ -104,21 +104,8 @@ impl<'a> Expander<'a> {
     }
 
     fn alternative(&mut self, lhs: Symbol<'a>, alternative: &'a Alternative) -> Result<(), Refused> {
-        let mut extras = Extras::default();
-        if let Some(mention) = &alternative.level {
-            let name = self.names.of(mention)?;
-            extras.level = self.names.ranks.get(name).map(|ranking| ranking.level);
-            if extras.level.is_none() {
-                let detail = text![
-                    "`",
-                    Plain(name),
-                    "` has no precedence level: give it one, as in `%level LEFT ",
-                    Plain(name),
-                    "`"
-                ];
-                self.builder.problems.add(ErrorKind::UndefinedPrecedence, &mention.span, text![detail], detail)?;
-            }
-        }
+        let level = alternative.level.as_ref().map(|mention| self.names.level(mention, &mut self.builder.problems));
+        let extras = Extras { level: level.transpose()?.flatten(), ..Extras::default() };
         // A rule takes its level from its last operator. If that is one of a group, there is a rule for each.
         let has_groups = alternative.rhs.iter().any(|part| matches!(part, Part::Construct(_)));
         let is_operator = |part| self.is_ranked(part) || self.operators(part).is_some();
@@ -134,7 +121,7 @@ impl<'a> Expander<'a> {
                 lhs: lhs.clone(),
                 rhs: self.rhs.drain(..),
                 anode: alternative.anode.clone().map(|span| &self.names.text[span]),
-                picks: alternative.picks.iter().copied(),
+                picks: alternative.picks.unwrap_or_default().iter().copied(),
                 guard: alternative.guard,
                 extras,
                 span: alternative.span.clone(),
@@ -177,7 +164,7 @@ impl<'a> Expander<'a> {
             anode,
             picks: picks.iter().copied().map(Some),
             guard: None,
-            extras: Extras { appends: picks.len() == 2, ..Extras::default() },
+            extras: Extras { making: if picks.len() == 2 { Making::Append } else { Making::New }, ..Extras::default() },
             span: lhs.1.clone(),
         })
     }

@@ -1,11 +1,16 @@
 //! The description language: text in, calls of the grammar builder out.
 //!
-//! `scanner` cuts the text into words, and `reader` arranges them as a tree of `syntax`. Declarations come in any order,
-//! so only then can `declare` resolve the terminals, and `expand` turn groups and repetitions into plain rules.
+//! `scanner` cuts the text into words, `reader` takes them, and `items` and `rules` arrange them as a tree of `syntax`.
+//! Declarations come in any order, so only then can `declare` and `roles` resolve the terminals. Groups and repetitions
+//! become plain rules by `expand` in edition 1, and by `flatten/` in edition 2.
 
 mod declare;
 mod expand;
+mod flatten;
+mod items;
 mod reader;
+mod roles;
+mod rules;
 mod scanner;
 mod syntax;
 
@@ -23,15 +28,18 @@ pub(crate) fn read(text: &[u8], builder: &mut Builder) -> Result<(), Refused> {
     // `'\''` is an escaped quote, unless the whole text makes sense with it read as the original did: `'\'`, then `'`.
     // Few texts have a backslash, and the search for one byte is much faster.
     let is_quoting_ambiguous = text.contains(&b'\\') && text.windows(4).any(|four| four == br"'\''");
-    let classic = is_quoting_ambiguous.then(|| reader::read(text, Quoting::Classic, &arena, &mut Problems::default()));
+    let classic = is_quoting_ambiguous.then(|| items::read(text, Quoting::Classic, &arena, &mut Problems::default()));
     let description = match classic {
         Some(Ok(description)) if !description.is_extended => description,
-        _ => reader::read(text, Quoting::Escaped, &arena, &mut builder.problems)?,
+        _ => items::read(text, Quoting::Escaped, &arena, &mut builder.problems)?,
     };
-    if let Some(is_lr1) = description.is_lr1 {
-        builder.set_lr1(is_lr1);
-    }
+    builder.set_lr1(description.is_lr1.unwrap_or(description.is_edition_2));
     builder.source(text)?;
     let names = declare::declare(text, &description, builder)?;
-    expand::expand(&description, &names, builder)
+    if !description.is_edition_2 {
+        return expand::expand(&description, &names, builder);
+    }
+    builder.set_edition_2();
+    roles::assign(&description, &names, builder)?;
+    flatten::flatten(&description, &names, &arena, builder)
 }

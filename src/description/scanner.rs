@@ -1,7 +1,7 @@
 //! Cuts a description into words, and skips blanks and comments.
 
 use crate::error::Span;
-use crate::grammar::Associativity;
+use crate::grammar::{Associativity, Flags};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::after_mark;
 
@@ -13,13 +13,13 @@ pub(super) enum Word {
     Number(i32),
     /// `'x'`.
     Byte(u8),
-    /// `"text"`, or one character beyond ASCII in single quotes, and `/regex/`. An `i` right after says to ignore case.
+    /// `"text"`, or one character beyond ASCII in single quotes. An `i` right after says to ignore case.
     Literal {
         ignores_case: bool,
     },
-    Regex {
-        ignores_case: bool,
-    },
+    Regex(Flags),
+    /// A literal with `\1` in it, which only a closer can be.
+    Template,
     /// `%name`.
     Directive,
     Term,
@@ -39,6 +39,7 @@ impl Word {
     }
 }
 
+const GROUP: &[u8] = br"\1";
 const TYPOGRAPHIC: &str = "this is a typographic quote, as word processors make: write a plain `'` or `\"`";
 pub(super) const OPEN_COMMENT: &str = "this comment is never closed: expected `*/`";
 
@@ -54,11 +55,12 @@ pub(super) struct Scanner<'a> {
     text: &'a [u8],
     at: usize,
     quoting: Quoting,
+    pub(super) is_edition_2: bool,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a [u8], quoting: Quoting) -> Self {
-        Scanner { text, at: after_mark(text), quoting }
+        Scanner { text, at: after_mark(text), quoting, is_edition_2: false }
     }
 
     pub(super) fn next(&mut self) -> (Word, Span) {
@@ -165,12 +167,13 @@ impl<'a> Scanner<'a> {
 
     fn literal(&mut self) -> Word {
         self.at += 1;
-        let mut fault = None;
+        let (mut fault, mut is_template) = (None, false);
         loop {
             let rest = &self.text[self.at..];
             match rest.first() {
                 Some(b'"') => break,
                 None | Some(b'\n' | b'\r') => return Word::Malformed("this literal is never closed: expected `\"`"),
+                Some(_) if self.is_edition_2 && rest.starts_with(GROUP) => (self.at, is_template) = (self.at + 2, true),
                 Some(_) => {
                     self.at +=
                         character(rest).map(|(_, length)| length).ok_or_else(|| fault = Some(rest[0])).unwrap_or(1)
@@ -183,6 +186,10 @@ impl<'a> Scanner<'a> {
                 Word::Malformed(r#"this literal has an escape that is not \n \t \r \0 \\ \' \" \xHH or \u{H}"#)
             }
             Some(_) => Word::Malformed("this literal is not UTF-8"),
+            None if is_template && ignores_case => {
+                Word::Malformed(r"a closer with `\1` cannot ignore case: leave out the `i`")
+            }
+            None if is_template => Word::Template,
             None => Word::Literal { ignores_case },
         }
     }
@@ -215,7 +222,12 @@ impl<'a> Scanner<'a> {
                 }
             };
         }
-        Word::Regex { ignores_case: self.close() }
+        if !self.is_edition_2 {
+            return Word::Regex(if self.close() { Flags::IGNORE_CASE } else { Flags::default() });
+        }
+        self.at += 1;
+        let flags = self.take_while(is_in_name).iter().try_fold(Flags::default(), |flags, &letter| flags.with(letter));
+        flags.map_or(Word::Malformed("the flags of a regular expression are `i`, `m`, `s` and `x`"), Word::Regex)
     }
 
     /// Moves past the end of a pattern, and returns whether an `i` came after it.
@@ -273,10 +285,25 @@ fn character(text: &[u8]) -> Option<(char, usize)> {
 
 /// The text that a well-formed literal stands for.
 pub(super) fn literal_text(spelled: &[u8]) -> Result<Vec<u8>, NoMemory> {
-    let (mut rest, mut text) = (&spelled[1..], Vec::new());
-    while let Some((next, length)) = character(rest).filter(|_| rest[0] != spelled[0]) {
+    unescape(&mut &spelled[1..], spelled[0])
+}
+
+/// The texts before, between and after each `\1` of a well-formed literal or template.
+pub(super) fn pieces(spelled: &[u8]) -> Result<Vec<Vec<u8>>, NoMemory> {
+    let (mut rest, mut pieces) = (Some(&spelled[1..]), Vec::new());
+    while let Some(mut piece) = rest {
+        pieces.try_push(unescape(&mut piece, spelled[0])?)?;
+        rest = piece.strip_prefix(GROUP);
+    }
+    Ok(pieces)
+}
+
+/// Takes characters from `rest` up to a quote or to what is none.
+fn unescape(rest: &mut &[u8], quote: u8) -> Result<Vec<u8>, NoMemory> {
+    let mut text = Vec::new();
+    while let Some((next, length)) = character(rest).filter(|_| rest[0] != quote) {
         text.try_extend(next.encode_utf8(&mut [0; 4]).bytes())?;
-        rest = &rest[length..];
+        *rest = &rest[length..];
     }
     Ok(text)
 }

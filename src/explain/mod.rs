@@ -36,6 +36,8 @@ use checker::Checker;
 use wording::Wording;
 
 pub(crate) fn check(tables: &Arc<Tables>) -> Report {
+    // `%sameline` and `%adjacent` only take readings away from some texts, so the conflicts are those without them.
+    let tables = &without_gaps(tables).unwrap_or_else(|| tables.clone());
     let words = Wording::new(tables);
     let mut checker = Checker { tables, words, conflicts: Vec::new(), warnings: Vec::new(), omissions: Vec::new() };
     let (sites, is_whole) = sites::contested(tables);
@@ -59,4 +61,10 @@ pub(crate) fn check(tables: &Arc<Tables>) -> Report {
     }
     warnings.extend(omissions.into_iter().map(|what| Finding::new(FindingKind::Incomplete, None, what.to_owned())));
     Report { tables: tables.clone(), conflicts, warnings, states }
+}
+
+fn without_gaps(tables: &Tables) -> Option<Arc<Tables>> {
+    let mut grammar = tables.grammar.gaps.exist().then(|| tables.grammar.clone())?;
+    grammar.gaps.lift();
+    Tables::of(grammar, &mut Default::default()).ok().map(Arc::new)
 }

@@ -22,7 +22,7 @@ pub(super) struct Speller {
 
 impl Speller {
     pub(super) fn new(tables: &Tables) -> Self {
-        let survey = Survey::new(&tables.grammar).unwrap_or_default();
+        let survey = tables.lexer().ok().and_then(|lexer| Survey::new(&tables.grammar, lexer)).unwrap_or_default();
         let (mut samples, mut separators) = (vec![None; tables.grammar.terminals.len()], vec![String::new()]);
         // A text on which a terminal wins is better than one on which it only ties.
         for count in [1, usize::MAX] {
@@ -51,7 +51,9 @@ impl Speller {
             let (text, mut scanner, mut at, mut cut) = (words.join(separator), Scanner::default(), 0, Vec::new());
             while at < text.len() {
                 let (found, end) = or_abort(scanner.next(lexer, text.as_bytes(), at));
-                cut.extend(found.terminal.map(|_| text.get(at..end).unwrap_or_default()));
+                cut.extend(
+                    found.is_none_or(|found| found.terminal.is_some()).then(|| text.get(at..end).unwrap_or_default()),
+                );
                 at = end;
             }
             (cut == words && judge.text(&text, budget)? == trees).then_some(text)

@@ -1,6 +1,7 @@
 //! The message of a syntax error.
 
-use crate::grammar::Terminal;
+use crate::grammar::{Gap, Terminal};
+use crate::lexer::Flaw;
 use crate::parser::Report;
 use crate::support::text::{Plain, Text};
 use crate::tables::Tables;
@@ -9,11 +10,27 @@ impl Report {
     /// A message names no more than this many tokens of each kind.
     const MOST_NAMED: usize = 8;
 
+    /// What is wrong, if that is more than that the token does not fit.
+    pub(crate) fn cause(&self) -> Option<&'static str> {
+        Some(match (self.token.flaw, self.token.gap) {
+            (Flaw::None, _) => return None,
+            (Flaw::Unclosed, _) => "unclosed: the text ends before what this opens does",
+            (Flaw::Indentation, _) => "this indentation matches no open block",
+            (Flaw::Tabs, _) => "this indentation mixes tabs and spaces, so its order among the lines before is unclear",
+            (Flaw::Gap, Gap::Line) => "this must be on the same line as the token before it",
+            (Flaw::Gap, _) => "this must follow the token before it with nothing in between",
+        })
+    }
+
     /// Writes, for instance, `unexpected ')', expected NAME or '('; delete ')'`.
     pub(crate) fn write(&self, tables: &Tables, out: &mut Text) {
-        out.add("unexpected ").add(&Plain(tables.grammar.shown(self.token.terminal)));
-        if !self.expected.is_empty() {
-            self.write_expected(tables, out.add(", expected "));
+        if let Some(cause) = self.cause() {
+            out.add(cause);
+        } else {
+            out.add("unexpected ").add(&Plain(tables.grammar.shown(self.token.terminal)));
+            if !self.expected.is_empty() {
+                self.write_expected(tables, out.add(", expected "));
+            }
         }
         if !self.edits.is_empty() {
             self.write_edits(tables, out.add("; "));

@@ -2,13 +2,15 @@
 
 use super::checks::Deriving;
 use super::definition::{
-    Associativity, END_NAME, Grammar, Pattern, Precedence, ROOT_NAME, Rank, RuleInfo, TerminalInfo,
+    Associativity, END_NAME, EmptyList, Grammar, Making, Precedence, ROOT_NAME, Rank, RuleInfo, TerminalInfo,
 };
-use super::indices::{Anode, Nonterminal, Terminal};
+use super::indices::{Anode, Nonterminal, Rule, Terminal};
+use super::lexis::{Gap, Layout, Pattern, Roles};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::limits;
 use crate::support::Run;
 use crate::support::digraph::Digraph;
+use crate::support::labels;
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
 use crate::support::text::text;
 
@@ -23,9 +25,13 @@ pub(crate) struct TerminalDraft<'a> {
 
 /// What only a description can say of a rule.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Extras {
+pub(crate) struct Extras<'a> {
     pub(crate) level: Option<u32>,
-    pub(crate) appends: bool,
+    pub(crate) making: Making,
+    pub(crate) preference: i32,
+    pub(crate) empty_lists: &'a [EmptyList],
+    /// The places that limit their gap, each by how many symbols come before it.
+    pub(crate) gaps: &'a [(u32, Gap)],
 }
 
 pub(crate) struct RuleDraft<'a, Rhs, Picks> {
@@ -36,7 +42,7 @@ pub(crate) struct RuleDraft<'a, Rhs, Picks> {
     /// Indices into `rhs`, or `None` for nil.
     pub(crate) picks: Picks,
     pub(crate) guard: Option<i32>,
-    pub(crate) extras: Extras,
+    pub(crate) extras: Extras<'a>,
     pub(crate) span: Span,
 }
 
@@ -57,7 +63,7 @@ impl Builder {
         let grammar = &mut self.grammar;
         if grammar.terminals.is_empty() {
             grammar.terminal_names.add_hidden(END_NAME)?;
-            grammar.terminals.try_push(TerminalInfo { code: -1, precedence: None, is_dynamic: false, span: 0..0 })?;
+            grammar.terminals.try_push(TerminalInfo { code: -1, ..TerminalInfo::default() })?;
             grammar.nonterminal_names.add_hidden(ROOT_NAME)?;
             grammar.nonterminals.try_push(0..0)?;
             self.defined.try_push(true)?;
@@ -106,7 +112,7 @@ impl Builder {
         let precedence =
             draft.level.zip(draft.associativity.ok()).map(|(level, associativity)| Precedence { level, associativity });
         self.grammar.terminal_names.intern(name)?;
-        Ok(self.grammar.terminals.try_push(TerminalInfo { code, precedence, is_dynamic: false, span })?)
+        Ok(self.grammar.terminals.try_push(TerminalInfo { code, precedence, span, ..TerminalInfo::default() })?)
     }
 
     /// Makes the terminal that was added last dynamic.
@@ -117,6 +123,27 @@ impl Builder {
 
     pub(crate) fn set_lr1(&mut self, on: bool) {
         self.grammar.is_lr1 = on;
+    }
+
+    pub(crate) fn set_edition_2(&mut self) {
+        self.grammar.is_edition_2 = true;
+    }
+
+    pub(crate) fn terminal_named(&self, name: &[u8]) -> Option<Terminal> {
+        self.grammar.terminal_named(name)
+    }
+
+    pub(crate) fn roles_mut(&mut self, terminal: Terminal) -> &mut Roles {
+        &mut self.grammar.terminals[terminal.index()].roles
+    }
+
+    pub(crate) fn layout_mut(&mut self) -> &mut Layout {
+        &mut self.grammar.layout
+    }
+
+    /// Adds a pattern of `%pattern`, whose name is at this place in the description.
+    pub(crate) fn named_pattern(&mut self, name: Span, pattern: Pattern) -> Result<(), Refused> {
+        Ok(self.grammar.named_patterns.try_push((name, pattern))?)
     }
 
     /// Keeps the description, so that a check of the grammar can name places in it.
@@ -185,21 +212,45 @@ impl Builder {
         problems.limit(rhs.range().len().max(picks.range().len()), limits::RULE_LENGTH, "symbols in a rule", &span)?;
         problems.limit(grammar.rules.len(), limits::RULES, "rules", &span)?;
         problems.limit(grammar.symbols.len() + grammar.picks.len(), limits::SYMBOLS, "symbols in all rules", &span)?;
-        self.check_picks(name.split(|&byte| byte == 0).next().unwrap_or(name), rhs, picks, &span)?;
+        let shown = name.split(|&byte| byte == 0).next().unwrap_or(name);
+        check_picks(problems, &mut self.picked, shown, rhs.range().len(), picks.of(&grammar.picks), &span)?;
 
         let anode = draft.anode.map(|name| self.anode(name)).transpose()?;
+        let Extras { level, making, preference, .. } = draft.extras;
+        let empty_lists = self.extras(&draft.extras)?;
         let grammar = &mut self.grammar;
-        let level = grammar.last_operator(rhs.of(&grammar.symbols)).map(|(_, level)| level);
-        Ok(grammar.rules.try_push(RuleInfo {
-            lhs,
-            rhs,
-            anode,
-            picks,
-            appends: draft.extras.appends,
-            guard: draft.guard,
-            level: draft.extras.level.or(level),
-            span,
-        })?)
+        let level = level.or_else(|| grammar.last_operator(rhs.of(&grammar.symbols)).map(|(_, level)| level));
+        let guard = draft.guard;
+        let rule = RuleInfo { lhs, rhs, anode, picks, empty_lists, making, preference, guard, level, span };
+        Ok(grammar.rules.try_push(rule)?)
+    }
+
+    /// Notes what the next rule has that lies outside its own record, and returns its empty lists.
+    fn extras(&mut self, extras: &Extras) -> Result<Run, Refused> {
+        if !extras.empty_lists.is_empty() {
+            self.grammar.list = self.anode(b"list")?;
+        }
+        let grammar = &mut self.grammar;
+        grammar.has_preferences |= extras.preference != 0;
+        let rule = Rule(grammar.rules.len() as u32);
+        for &(dot, gap) in extras.gaps {
+            let least = gap.min(grammar.gaps.allowed(rule, dot as usize));
+            put(&mut grammar.gaps.allowed, (rule, dot), least)?;
+        }
+        let from = grammar.empty_lists.len();
+        grammar.empty_lists.try_extend(extras.empty_lists.iter().copied())?;
+        Ok(Run::since(from, &grammar.empty_lists))
+    }
+
+    /// Checks the indices of a translation, in an alternative for `lhs` that has `len` symbols.
+    pub(crate) fn check_picks(
+        &mut self,
+        lhs: &[u8],
+        len: usize,
+        picks: &[Option<u32>],
+        span: &Span,
+    ) -> Result<(), Refused> {
+        check_picks(&mut self.problems, &mut self.picked, lhs, len, picks, span)
     }
 
     /// The nonterminal that a rule defines. The first is the start symbol, and brings rule 0 with it.
@@ -214,18 +265,8 @@ impl Builder {
         let grammar = &mut self.grammar;
         if first {
             grammar.symbols.try_extend([lhs.into(), Terminal::END.into()])?;
-            let (rhs, picks, span) = (Run::since(0, &grammar.symbols), Run::default(), span.clone());
-            let root = RuleInfo {
-                lhs: Nonterminal::ROOT,
-                rhs,
-                anode: None,
-                picks,
-                appends: false,
-                guard: None,
-                level: None,
-                span,
-            };
-            grammar.rules.try_push(root)?;
+            let rhs = Run::since(0, &grammar.symbols);
+            grammar.rules.try_push(RuleInfo { rhs, span: span.clone(), ..RuleInfo::default() })?;
         }
         if !std::mem::replace(&mut self.defined[lhs.index()], true) {
             grammar.nonterminals[lhs.index()] = span;
@@ -259,37 +300,14 @@ impl Builder {
     }
 
     fn anode(&mut self, name: &[u8]) -> Result<Anode, Refused> {
-        let anode = Anode(self.grammar.anode_names.intern(name)?);
-        self.grammar.anode_codes.try_resize(self.grammar.anode_names.len(), None)?;
-        Ok(anode)
-    }
-
-    fn check_picks(&mut self, lhs: &[u8], rhs: Run, picks: Run, span: &Span) -> Result<(), Refused> {
-        self.picked.clear();
-        self.picked.try_resize(rhs.range().len(), false)?;
-        for pick in picks.of(&self.grammar.picks).iter().flatten().map(|&pick| pick as usize) {
-            let subject = || text!["translation symbol number ", pick, " in rule for `", lhs, "'"];
-            let detail = || text!["a rule for `", lhs, "` picks symbol ", pick];
-            match self.picked.get_mut(pick) {
-                None => {
-                    let detail = text![detail(), ", but they count from 0 and it has only ", rhs.range().len()];
-                    self.problems.add(
-                        ErrorKind::IndexOutOfRange,
-                        span,
-                        text![subject(), " is out of range"],
-                        detail,
-                    )?;
-                }
-                Some(true) => self.problems.add(
-                    ErrorKind::RepeatedIndex,
-                    span,
-                    text!["repeated ", subject()],
-                    text![detail(), " twice"],
-                )?,
-                Some(picked) => *picked = true,
-            }
+        let Grammar { anode_names, anode_codes, .. } = &mut self.grammar;
+        let anode = Anode(anode_names.intern(name)?);
+        if anode.index() == anode_codes.len() {
+            // With labels, a name has the code that it has without.
+            let plain = anode_names.find(anode_names.c_str(anode.index()).to_bytes());
+            anode_codes.try_push(plain.and_then(|plain| *anode_codes.get(plain as usize)?))?;
         }
-        Ok(())
+        Ok(anode)
     }
 
     /// Runs the checks of the whole grammar, and hands it over. It is sound only if there are no problems.
@@ -304,11 +322,56 @@ impl Builder {
             ));
         }
         grammar.terminal_names.add_hidden(b"unknown text")?;
-        grammar.terminals.try_push(TerminalInfo { code: -2, precedence: None, is_dynamic: false, span: 0..0 })?;
-        let owners = collected(grammar.all_rules().map(|rule| (grammar.rule(rule).lhs.0, rule.0)))?;
-        grammar.alternatives = Digraph::new(grammar.nonterminals.len(), &owners)?;
-        grammar.nullable = grammar.deriving(Deriving::Empty)?;
+        grammar.terminals.try_push(TerminalInfo { code: -2, ..TerminalInfo::default() })?;
+        if grammar.anode_names.len() > 0 {
+            labels::end(&mut grammar.anode_names)?;
+        }
+        grammar.verbatims = collected(grammar.all_terminals().filter(|&one| grammar.roles(one).is_verbatim))?;
+        index(&mut grammar)?;
         grammar.check(strict, &mut self.problems)?;
+        if grammar.gaps.exist() {
+            grammar.add_narrowing(&mut self.problems)?;
+            index(&mut grammar)?;
+        }
         Ok(grammar)
     }
+}
+
+/// `picked` is scratch space.
+fn check_picks(
+    problems: &mut Problems,
+    picked: &mut Vec<bool>,
+    lhs: &[u8],
+    len: usize,
+    picks: &[Option<u32>],
+    span: &Span,
+) -> Result<(), Refused> {
+    picked.clear();
+    picked.try_resize(len, false)?;
+    for pick in picks.iter().flatten().map(|&pick| pick as usize) {
+        let subject = || text!["translation symbol number ", pick, " in rule for `", lhs, "'"];
+        let detail = || text!["a rule for `", lhs, "` picks symbol ", pick];
+        match picked.get_mut(pick) {
+            None => {
+                let detail = text![detail(), ", but they count from 0 and it has only ", len];
+                problems.add(ErrorKind::IndexOutOfRange, span, text![subject(), " is out of range"], detail)?;
+            }
+            Some(true) => problems.add(
+                ErrorKind::RepeatedIndex,
+                span,
+                text!["repeated ", subject()],
+                text![detail(), " twice"],
+            )?,
+            Some(picked) => *picked = true,
+        }
+    }
+    Ok(())
+}
+
+/// Works out each nonterminal's rules, and whether it can be empty.
+fn index(grammar: &mut Grammar) -> Result<(), NoMemory> {
+    let owners = collected(grammar.all_rules().map(|rule| (grammar.rule(rule).lhs.0, rule.0)))?;
+    grammar.alternatives = Digraph::new(grammar.nonterminals.len(), &owners)?;
+    grammar.nullable = grammar.deriving(Deriving::Empty)?;
+    Ok(())
 }

@@ -1,6 +1,8 @@
 //! The grammar itself: what is known of each symbol and rule, and the ways to look that up.
 
+use super::gaps::Gaps;
 use super::indices::{Anode, Nonterminal, Rule, Symbol, Terminal};
+use super::lexis::{Layout, Pattern, Roles};
 use crate::error::Span;
 use crate::support::Run;
 use crate::support::digraph::Digraph;
@@ -28,40 +30,42 @@ pub(crate) struct Precedence {
     pub(crate) associativity: Associativity,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct TerminalInfo {
     pub(crate) code: i32,
     pub(crate) precedence: Option<Precedence>,
     /// Whether, against rules of its own level, each token brings its own precedence.
     pub(crate) is_dynamic: bool,
+    pub(crate) roles: Roles,
     pub(crate) span: Span,
 }
 
-#[derive(Clone, Debug)]
+/// How a rule comes by its node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Making {
+    #[default]
+    New,
+    /// It is the first pick, a list, with the second added to it.
+    Append,
+    /// It is a copy of the last symbol's node, with the picks filled in. That symbol is the rest of a long alternative.
+    Fill,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct RuleInfo {
     pub(crate) lhs: Nonterminal,
     pub(super) rhs: Run,
     /// The node that the rule makes. Without one, it passes on its only pick, or nil.
     pub(crate) anode: Option<Anode>,
     pub(super) picks: Run,
-    /// Whether the node is the first pick, a list, with the second added to it.
-    pub(crate) appends: bool,
+    /// The nil picks that stand for a list without items.
+    pub(super) empty_lists: Run,
+    pub(crate) making: Making,
+    /// What each use adds to the score of a reading.
+    pub(crate) preference: i32,
     pub(crate) guard: Option<i32>,
     /// The level that it was given, or else that of its last terminal that has one.
     pub(crate) level: Option<u32>,
-    pub(crate) span: Span,
-}
-
-/// What a terminal, or text to skip, looks like.
-#[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "lexer"), expect(dead_code, reason = "only the lexer reads patterns"))]
-pub(crate) struct Pattern {
-    /// `None` for text to skip.
-    pub(crate) terminal: Option<Terminal>,
-    /// The literal, with its escapes resolved, or the regular expression.
-    pub(crate) source: Vec<u8>,
-    pub(crate) is_literal: bool,
-    pub(crate) ignores_case: bool,
     pub(crate) span: Span,
 }
 
@@ -81,6 +85,13 @@ pub(crate) struct Grammar {
     pub(crate) ranks: Vec<Rank>,
     /// Those that the description spells out. A terminal such as `'x'` needs none.
     pub(crate) patterns: Vec<Pattern>,
+    /// Those of `%pattern`, each with the place of its name.
+    pub(crate) named_patterns: Vec<(Span, Pattern)>,
+    pub(crate) is_edition_2: bool,
+    pub(crate) layout: Layout,
+    pub(crate) verbatims: Vec<Terminal>,
+    pub(crate) gaps: Gaps,
+    pub(crate) has_preferences: bool,
     /// Whether it asks for LR(1) tables, and whether it has dynamic terminals.
     pub(crate) is_lr1: bool,
     pub(crate) has_dynamic: bool,
@@ -89,6 +100,7 @@ pub(crate) struct Grammar {
     /// Where each nonterminal is first defined, or else first used.
     pub(crate) nonterminals: Vec<Span>,
     pub(crate) nonterminal_names: Names,
+    /// A name comes once for each set of [labels](crate::support::labels) that its nodes can have.
     pub(crate) anode_names: Names,
     /// The code that the description gives to each node name.
     pub(crate) anode_codes: Vec<Option<i32>>,
@@ -99,6 +111,17 @@ pub(crate) struct Grammar {
     pub(super) alternatives: Digraph,
     pub(super) symbols: Vec<Symbol>,
     pub(super) picks: Vec<Option<u32>>,
+    pub(super) empty_lists: Vec<EmptyList>,
+    /// The name `list`, if there are any of those.
+    pub(crate) list: Anode,
+}
+
+/// A list that is absent from a rule of edition 2, and so has no symbol there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EmptyList {
+    /// The index of its pick, and how many symbols come before it.
+    pub(crate) slot: u32,
+    pub(crate) dot: u32,
 }
 
 impl Grammar {
@@ -135,6 +158,15 @@ impl Grammar {
     /// The items of a rule's translation: indices into its right side, or `None` for nil.
     pub(crate) fn picks(&self, rule: Rule) -> &[Option<u32>] {
         self.rule(rule).picks.of(&self.picks)
+    }
+
+    pub(crate) fn empty_lists(&self, rule: Rule) -> &[EmptyList] {
+        self.rule(rule).empty_lists.of(&self.empty_lists)
+    }
+
+    #[inline(always)]
+    pub(crate) fn roles(&self, terminal: Terminal) -> Roles {
+        self.terminals[terminal.index()].roles
     }
 
     pub(crate) fn start(&self) -> Symbol {

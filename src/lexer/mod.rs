@@ -1,13 +1,38 @@
-//! Text to tokens: one deterministic automaton for all of a grammar's patterns, which finds the longest match.
+//! Text to tokens.
 //!
-//! Where several patterns match as much, the token is the best of them, and the others are its *rivals*. The parser
-//! turns to those only if it cannot shift the token, so ties cost nothing in the common case.
+//! | Files | Job |
+//! |---|---|
+//! | `alphabet`, `nfa` | The [`Lexer`]: all patterns as one nondeterministic automaton over characters. Immutable and shared. |
+//! | `regex`, `compile` | Making that from the patterns. Only these need `regex-syntax`. |
+//! | `dfa`, `scan` | Each parser's deterministic automaton, built as the text asks for it; and matching in linear time. |
+//! | `modes`, `delimited`, `pick` | Edition 2: which pattern wins at a place, given the terminals that fit. |
+//! | `indentation`, `reader` | Edition 2: skipping, layout and supplied terminators. |
+//! | `survey` | What the patterns can match, for `gecko check`. |
+//!
+//! In edition 1 the token is the longest match of all, and the other patterns that match as much are its *rivals*. The
+//! parser turns to those only if it cannot shift the token.
 
-mod build;
+mod alphabet;
+#[cfg(feature = "lexer")]
+mod compile;
+mod delimited;
+mod dfa;
+mod indentation;
+mod modes;
+mod nfa;
+mod pick;
+mod reader;
+#[cfg(feature = "lexer")]
+mod regex;
 mod scan;
+#[cfg(feature = "lexer")]
 mod survey;
-mod table;
 
+pub(crate) use dfa::Match;
+pub(crate) use modes::Mode;
+pub(crate) use nfa::Lexer;
+pub(crate) use pick::{Fit, Subject};
+pub(crate) use reader::{Cursor, Flaw, Lexeme, Reader};
 pub(crate) use scan::Scanner;
+#[cfg(feature = "lexer")]
 pub(crate) use survey::{Survey, Tie};
-pub(crate) use table::{Lexer, Match};

@@ -4,90 +4,154 @@
 //! token. So the places from which no match can be reached are remembered (Reps, "Maximal-Munch" Tokenization in Linear
 //! Time).
 
-use super::table::{Lexer, Match, STOP};
+use super::dfa::{Dfa, Match, STOP, Set, UNKNOWN};
+use super::nfa::Lexer;
+use crate::grammar::Terminal;
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::support::stress::threshold;
 
-/// Only offsets that are multiples of this are remembered.
-const SPACING: usize = threshold(32, 2);
+/// One offset in this many is remembered.
+const SPACING: usize = threshold(32, 4);
 
 #[derive(Default)]
 pub(crate) struct Scanner {
+    pub(super) dfa: Dfa,
+    /// The generation of the automaton that the states here belong to.
+    generation: u64,
+    /// Where all the patterns begin, after each kind of character.
+    starts: [Option<u32>; 5],
     /// Offsets, each with a state in which no match lies ahead, and the offset after the last of them.
     hopeless: Map<(usize, u32), ()>,
     hopeless_until: usize,
     passed: Vec<(usize, u32)>,
+    /// The sets that the last run has found, each with its end, in order. Of the same set in a row, only the last.
+    pub(super) found: Vec<(Set, usize)>,
 }
 
 impl Scanner {
+    /// Makes ready for another text.
     pub(crate) fn reset(&mut self) {
         self.hopeless = Map::default();
         self.hopeless_until = 0;
     }
 
-    /// The longest match at `start`, and its end. Text that matches nothing is match 0, up to the next match.
+    /// The terminals of a set but the best, in order. `None` is text to skip.
+    pub(crate) fn rival(&self, lexer: &Lexer, set: u32, index: usize) -> Option<Option<Terminal>> {
+        self.dfa.patterns(set).nth(index + 1).map(|pattern| lexer.entries[pattern].terminal)
+    }
+
+    /// Edition 1: the longest match at `start`, and its end. Text that matches nothing is `None`, up to the next match.
     #[inline(always)]
-    pub(crate) fn next(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Match, usize), NoMemory> {
-        // Nearly every token ends where the automaton stops, so this loop need not note the matches that it passes.
-        let (mut state, mut bytes) = (start_state(lexer, text, start), text[start..].iter());
-        while start >= self.hopeless_until && state < STOP {
-            // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
-            let row = &lexer.table[state as usize..];
-            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(lexer.classes[usize::from(byte)])]);
-            state = targets.find(|&target| target != state).unwrap_or(STOP);
+    pub(crate) fn next(
+        &mut self,
+        lexer: &Lexer,
+        text: &[u8],
+        start: usize,
+    ) -> Result<(Option<Match>, usize), NoMemory> {
+        if let Some(state) = self.starts[lexer.side_before(text, start) as usize]
+            && let Some((set, end)) = self.run_quickly(lexer, text, start, state)
+        {
+            return Ok((Some(self.dfa.matches[set as usize]), end));
         }
-        let (number, end) = match state.checked_sub(STOP + 1) {
-            Some(number) => (number + 1, text.len() - bytes.len() - 1),
-            None => self.next_carefully(lexer, text, start)?,
-        };
-        Ok((lexer.matches[number as usize], end))
+        self.next_carefully(lexer, text, start)
     }
 
     #[inline(never)]
-    fn next_carefully(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(u32, usize), NoMemory> {
-        if let Some(found) = self.longest(lexer, text, start)? {
-            return Ok(found);
+    fn next_carefully(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Option<Match>, usize), NoMemory> {
+        for at in start..text.len() {
+            let before = lexer.side_before(text, at);
+            let state = self.starts[before as usize];
+            let state = state.map_or_else(|| self.dfa.start(lexer, 0..lexer.entries.len(), before), Ok)?;
+            self.drop_stale_states();
+            self.starts[before as usize] = Some(state);
+            match self.run(lexer, text, at, state, usize::MAX)? {
+                Some((set, end)) if at == start => return Ok((Some(self.dfa.matches[set as usize]), end)),
+                Some(_) => return Ok((None, at)),
+                None => {}
+            }
         }
-        let mut end = start + 1;
-        while end < text.len() && self.longest(lexer, text, end)?.is_none() {
-            end += 1;
-        }
-        Ok((0, end))
+        Ok((None, text.len()))
     }
 
-    fn longest(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<Option<(u32, usize)>, NoMemory> {
+    /// Runs from `state` at `at`, if the automaton knows the way and the longest match ends where it stops. Nearly all
+    /// do, so this loop need not note the matches that it passes.
+    #[inline(always)]
+    pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], at: usize, mut state: u32) -> Option<(Set, usize)> {
+        if at < self.hopeless_until {
+            return None;
+        }
+        let mut bytes = text[at..].iter();
+        loop {
+            // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
+            let row = &self.dfa.table[state as usize..];
+            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(lexer.alphabet.of_byte[usize::from(byte)])]);
+            state = targets.find(|&target| target != state)?;
+            if state >= STOP {
+                let at = text.len() - bytes.len() - 1;
+                if state == UNKNOWN {
+                    let (letter, length) = lexer.alphabet.letter(&text[at..]);
+                    (state, bytes) = (row[letter], text[at + length..].iter());
+                }
+                match state {
+                    STOP | UNKNOWN => return None,
+                    STOP.. => return Some((state - STOP, at)),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Runs from `state` at `start`, and returns the longest match; or the first that ends after `enough`.
+    pub(super) fn run(
+        &mut self,
+        lexer: &Lexer,
+        text: &[u8],
+        start: usize,
+        mut state: u32,
+        enough: usize,
+    ) -> Result<Option<(Set, usize)>, NoMemory> {
+        self.drop_stale_states();
         if start >= self.hopeless_until && !self.hopeless.is_empty() {
             empty(&mut self.hopeless);
         }
-        let (mut state, mut best) = (start_state(lexer, text, start), None);
         self.passed.clear();
-        for at in start.. {
-            if at.is_multiple_of(SPACING) && at > start {
+        self.found.clear();
+        let mut at = start;
+        loop {
+            let (letter, length) = lexer.alphabet.letter(&text[at..]);
+            let set;
+            (state, set) = self.dfa.next(lexer, state, letter)?;
+            self.drop_stale_states();
+            if set != 0 {
+                self.found.pop_if(|last| last.0 == set);
+                self.found.try_push((set, at))?;
+                self.passed.clear();
+            }
+            if state >= STOP || set != 0 && at > enough {
+                break;
+            }
+            at += length;
+            if at % SPACING < length {
                 if self.hopeless.contains_key(&(at, state)) {
                     break;
                 }
                 self.passed.try_push((at, state))?;
-            }
-            state = lexer.table
-                [state as usize + text.get(at).map_or(lexer.end, |&byte| lexer.classes[usize::from(byte)].into())];
-            let number = state.checked_sub(STOP).unwrap_or_else(|| lexer.table[state as usize + lexer.end + 1]);
-            if number != 0 {
-                best = Some((number, at));
-                self.passed.clear();
-            }
-            if state >= STOP {
-                break;
             }
         }
         for &place in &self.passed {
             put(&mut self.hopeless, place, ())?;
             self.hopeless_until = self.hopeless_until.max(place.0);
         }
-        Ok(best)
+        Ok(self.found.last().copied())
     }
-}
 
-#[inline(always)]
-fn start_state(lexer: &Lexer, text: &[u8], start: usize) -> u32 {
-    lexer.starts[text.get(start.wrapping_sub(1)).map_or(256, |&before| before.into())]
+    #[inline(always)]
+    fn drop_stale_states(&mut self) {
+        if self.generation != self.dfa.generation {
+            self.generation = self.dfa.generation;
+            self.starts = Default::default();
+            self.passed.clear();
+            self.reset();
+        }
+    }
 }

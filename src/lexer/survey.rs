@@ -1,9 +1,11 @@
 //! Which patterns can be the longest match together, and a short text for each such set.
 
-use super::build::ranked_patterns;
-use super::table::{Lexer, STOP};
-use crate::error::Problems;
-use crate::grammar::{Grammar, Pattern, Terminal};
+use super::alphabet::{END, Letter};
+use super::compile::ranked_patterns;
+use super::dfa::{Dfa, STOP};
+use super::nfa::{Lexer, Side};
+use crate::grammar::{Grammar, Pattern};
+use crate::support::memory::Map;
 
 const LONGEST_SAMPLE: usize = 256;
 
@@ -22,66 +24,53 @@ pub(crate) struct Survey {
     pub(crate) ties: Vec<Tie>,
 }
 
+/// A state of the automaton, with the index of the one before it and the character between them.
+type Visit = (u32, Option<(usize, char)>);
+
 impl Survey {
-    pub(crate) fn new(grammar: &Grammar) -> Option<Self> {
-        let patterns = ranked_patterns(grammar);
-        // With a terminal of its own for each pattern, the lexer's matches tell patterns apart.
-        let apart = patterns.iter().zip(0..).map(|(one, at)| Pattern { terminal: Some(Terminal(at)), ..one.clone() });
-        let lexer = Lexer::of(&apart.collect::<Vec<_>>(), grammar.unknown(), &mut Problems::default()).ok()?;
-        let mut is_listed = vec![false; lexer.matches.len()];
-        let mut ties = Vec::new();
-        let mut list = |number: u32, sample: &dyn Fn() -> Option<String>| {
-            if number != 0 && !std::mem::replace(&mut is_listed[number as usize], true) {
-                let found = lexer.matches[number as usize];
-                let all = [&found.terminal].into_iter().chain(lexer.rivals(found.rivals));
-                ties.push(Tie { patterns: all.flatten().map(|one| one.index()).collect(), sample: sample() });
-            }
-        };
-        let rows = lexer.shortest_texts();
-        for (at, &(row, ..)) in rows.iter().enumerate() {
-            list(lexer.match_in(lexer.table[row as usize + lexer.end]), &|| {
-                let path = std::iter::successors(Some(at), |&at| Some(rows[at].1)).take_while(|&at| at != 0);
-                let mut bytes: Vec<u8> = path.take(LONGEST_SAMPLE + 1).map(|at| rows[at].2).collect();
-                bytes.reverse();
-                String::from_utf8(bytes).ok().filter(|text| text.len() <= LONGEST_SAMPLE)
-            });
-        }
-        for row in lexer.table.chunks(lexer.end + 2) {
-            let onward = &row[..=lexer.end];
-            onward.iter().filter(|&&next| next >= STOP).for_each(|&next| list(next - STOP, &|| None));
-            // The match that is noted in a row stands if the next byte can leave it the last.
-            if onward.iter().any(|&next| lexer.match_in(next) == 0) {
-                list(row[lexer.end + 1], &|| None);
+    /// Works out the whole automaton, unless that is too large.
+    pub(crate) fn new(grammar: &Grammar, lexer: &Lexer) -> Option<Self> {
+        let (mut dfa, letters) = (Dfa::default(), plain_letters(lexer));
+        let (mut visits, mut seen) = (Vec::<Visit>::new(), Map::default());
+        let (mut ties, mut listed) = (Vec::new(), Map::<_, usize>::default());
+        let mut done = 0;
+        for before in Side::ALL.into_iter().take(if lexer.has_assertions { usize::MAX } else { 1 }) {
+            visits.push((dfa.start(lexer, 0..lexer.entries.len(), before).ok()?, None));
+            while let Some(&(state, _)) = visits.get(done) {
+                for &(letter, character) in [(END, '\0')].iter().chain(&letters) {
+                    let (next, set) = dfa.next(lexer, state, letter).ok().filter(|_| dfa.generation == 0)?;
+                    if next < STOP && seen.insert(next, ()).is_none() {
+                        visits.push((next, Some((done, character))));
+                    }
+                    if set != 0 {
+                        let index = *listed.entry(set).or_insert_with(|| {
+                            ties.push(Tie { patterns: dfa.patterns(set).collect(), sample: None });
+                            ties.len() - 1
+                        });
+                        if letter == END && before == Side::Edge && ties[index].sample.is_none() {
+                            ties[index].sample = sample(&visits, done);
+                        }
+                    }
+                }
+                done += 1;
             }
         }
-        Some(Survey { patterns, ties })
+        Some(Survey { patterns: ranked_patterns(grammar), ties })
     }
 }
 
-impl Lexer {
-    /// The number of the match that a transition reports, or 0.
-    fn match_in(&self, transition: u32) -> u32 {
-        transition.checked_sub(STOP).unwrap_or_else(|| self.table[transition as usize + self.end + 1])
-    }
+fn sample(visits: &[Visit], last: usize) -> Option<String> {
+    let path = std::iter::successors(visits[last].1, |&(before, _)| visits[before].1);
+    let backwards: Vec<char> = path.take(LONGEST_SAMPLE + 1).map(|(_, character)| character).collect();
+    (backwards.len() <= LONGEST_SAMPLE).then(|| backwards.iter().rev().collect())
+}
 
-    /// The rows that the start of a text leads to, breadth first, each with the index of the one before and the byte.
-    fn shortest_texts(&self) -> Vec<(u32, usize, u8)> {
-        let plain = (b'a'..=b'z').chain(b'1'..=b'9').chain(b'A'..=b'Z').chain(b' '..=b'~').chain([b'\n']);
-        let mut is_sampled = [false; 256];
-        let class = |byte: u8| usize::from(self.classes[usize::from(byte)]);
-        let bytes: Vec<u8> =
-            plain.chain(0..=255).filter(|&byte| !std::mem::replace(&mut is_sampled[class(byte)], true)).collect();
-        let (mut rows, mut is_seen) = (vec![(self.starts[256], 0, 0)], vec![false; self.table.len()]);
-        let mut done = 0;
-        while let Some(&(row, ..)) = rows.get(done) {
-            for &byte in &bytes {
-                let next = self.table[row as usize + class(byte)];
-                if next < STOP && !std::mem::replace(&mut is_seen[next as usize], true) {
-                    rows.push((next, done, byte));
-                }
-            }
-            done += 1;
-        }
-        rows
-    }
+/// Each letter with a character of it, the plainest first.
+fn plain_letters(lexer: &Lexer) -> Vec<(Letter, char)> {
+    let plain = ('a'..='z').chain('1'..='9').chain('A'..='Z').chain(' '..='~').chain(['\n']);
+    let all = plain.chain(lexer.alphabet.samples.iter().flatten().copied());
+    let mut is_listed = vec![false; lexer.alphabet.len()];
+    all.map(|character| (lexer.alphabet.letter(character.encode_utf8(&mut [0; 4]).as_bytes()).0, character))
+        .filter(|&(letter, _)| !std::mem::replace(&mut is_listed[letter], true))
+        .collect()
 }

@@ -4,7 +4,7 @@
 //! terminal? The answer has already gone through the goto, and through every unit rule that only passes a value on.
 //! Those are most of the reductions of a real grammar, and no tier ever sees them.
 
-use super::input::Token;
+use super::input::{Lookahead, Token};
 use super::stack::{At, Cell, Links, Word};
 use crate::grammar::{Nonterminal, Rule, Terminal};
 use crate::support::addresses::WORD;
@@ -23,11 +23,11 @@ const MOST_BYTES: usize = threshold(3 << 20, 100);
 /// Each look-up needs the result of the one before, and that chain decides the parser's speed. The word is the last link
 /// in it, so it is only added. The radices are not round, so that the other digits move a key in the cache too.
 #[inline(always)]
-fn key(under: Word, lhs: Nonterminal, terminal: Terminal) -> Key {
+fn key(under: Word, lhs: Nonterminal, ahead: Lookahead) -> Key {
     const LHS: u64 = (1 << 30) + 4 * 0x9e37;
     const TERMINAL: u64 = (1 << 49) + 4 * 0x6a09;
     const _: () = assert!((FIRST_VERDICT as u64 + 4) * LHS < TERMINAL);
-    Key(u64::from(terminal.0) * TERMINAL + u64::from(lhs.0) * LHS + u64::from(under.plain().0))
+    Key(u64::from(ahead.0) * TERMINAL + u64::from(lhs.0) * LHS + u64::from(under.plain().0))
 }
 
 /// In the key of actions that have been decided, the verdict is a nonterminal from this one on. No grammar has those.
@@ -153,8 +153,8 @@ impl ActionTable {
 
     /// The actions with `top` on top of the stack.
     #[inline(always)]
-    pub(super) fn at(&mut self, tables: &Tables, top: Word, terminal: Terminal) -> Result<Actions, NoMemory> {
-        self.after(tables, top, Nonterminal::ROOT, terminal).copied()
+    pub(super) fn at(&mut self, tables: &Tables, top: Word, ahead: Lookahead) -> Result<Actions, NoMemory> {
+        self.after(tables, top, Nonterminal::ROOT, ahead).copied()
     }
 
     /// The actions after a reduction to `lhs` has uncovered `under`.
@@ -164,19 +164,19 @@ impl ActionTable {
         tables: &Tables,
         under: Word,
         lhs: Nonterminal,
-        terminal: Terminal,
+        ahead: Lookahead,
     ) -> Result<&Actions, NoMemory> {
         // The compiler makes one look-up of these two. The borrow checker needs both.
-        if self.cached(under, lhs, terminal).is_some() {
-            return self.cached(under, lhs, terminal).ok_or(NoMemory);
+        if self.cached(under, lhs, ahead).is_some() {
+            return self.cached(under, lhs, ahead).ok_or(NoMemory);
         }
-        self.search(tables, under, lhs, terminal, None)
+        self.search(tables, under, lhs, ahead, None)
     }
 
     /// The same, if they are at hand.
     #[inline(always)]
-    pub(super) fn cached(&self, under: Word, lhs: Nonterminal, terminal: Terminal) -> Option<&Actions> {
-        self.memo.cached(key(under, lhs, terminal))
+    pub(super) fn cached(&self, under: Word, lhs: Nonterminal, ahead: Lookahead) -> Option<&Actions> {
+        self.memo.cached(key(under, lhs, ahead))
     }
 
     /// What becomes of undecided actions in the state of `word` before `token`, if the rule's own operator has `level`.
@@ -188,16 +188,16 @@ impl ActionTable {
         level: u32,
     ) -> Result<Actions, NoMemory> {
         let verdict = token.operator.verdict(level);
-        match self.cached(word, as_lhs(verdict), token.terminal) {
+        match self.cached(word, as_lhs(verdict), token.lookahead()) {
             Some(&actions) => Ok(actions),
-            None => self.search(tables, word, Nonterminal::ROOT, token.terminal, Some(verdict)).copied(),
+            None => self.search(tables, word, Nonterminal::ROOT, token.lookahead(), Some(verdict)).copied(),
         }
     }
 
     /// The actions of the stack that ends at `top`, decided if need be.
     #[inline(always)]
     pub(super) fn on(&mut self, tables: &Tables, links: &Links, top: At, token: &Token) -> Result<Actions, NoMemory> {
-        let actions = self.at(tables, links.word(top), token.terminal)?;
+        let actions = self.at(tables, links.word(top), token.lookahead())?;
         let Some(depth) = actions.operator_depth(tables) else { return Ok(actions) };
         self.decide(tables, actions.word, token, depth.map_or(0, |depth| links.word_below(top, depth).level()))
     }
@@ -225,14 +225,14 @@ impl ActionTable {
         tables: &Tables,
         under: Word,
         lhs: Nonterminal,
-        terminal: Terminal,
+        ahead: Lookahead,
         verdict: Option<Verdict>,
     ) -> Result<&Actions, NoMemory> {
-        let key = key(under, verdict.map_or(lhs, as_lhs), terminal);
+        let key = key(under, verdict.map_or(lhs, as_lhs), ahead);
         if let Some(actions) = self.memo.get(key) {
             return self.memo.cache(key, actions);
         }
-        let actions = self.work_out(tables, under.state(), lhs, terminal, verdict)?;
+        let actions = self.work_out(tables, under.state(), lhs, ahead, verdict)?;
         // One token can ask for any number of entries, so this cannot wait for `trim`. The lists stay.
         if self.memo.len() * size_of::<(Key, Actions)>() > MOST_BYTES {
             self.memo = Memo::new()?;
@@ -246,13 +246,14 @@ impl ActionTable {
         tables: &Tables,
         under: State,
         lhs: Nonterminal,
-        terminal: Terminal,
+        ahead: Lookahead,
         verdict: Option<Verdict>,
     ) -> Result<Actions, NoMemory> {
+        let (terminal, gap) = ahead.parts();
         let mut state = if lhs == Nonterminal::ROOT { under } else { tables.goto(under, lhs) };
         let guarded = |rule: Rule| self.guarded && tables.plan(rule).guard.is_some();
         // To skip a unit rule takes the state under it, which is not known of the top of a stack.
-        let skippable = |rule: Rule| lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent() && !guarded(rule);
+        let skippable = |rule: Rule| lhs != Nonterminal::ROOT && tables.plan(rule).is_transparent && !guarded(rule);
         let leads_nowhere = |mut rule: Rule| {
             while skippable(rule) {
                 let (shift, mut rules) = tables.actions(tables.goto(under, tables.plan(rule).lhs), terminal);
@@ -268,13 +269,15 @@ impl ActionTable {
             return Ok(Actions { word: state.into(), ..Actions::default() });
         }
         let shift = loop {
-            if let Some(rule) = tables.undecided(state, terminal).filter(|_| verdict.is_none()) {
+            let narrowing = tables.narrowing(state, gap);
+            if let Some(rule) = tables.undecided(state, terminal).filter(|_| verdict.is_none() && narrowing.is_none()) {
                 let undecided = Actions { word: state.into(), kind: Kind::Undecided, ..Actions::default() };
                 return Ok(Actions { rules: Rules::One, reduction: Reduction::new(tables, rule), ..undecided });
             }
             let (shift, rules) = tables.decided_actions(state, terminal, verdict);
+            let shift = shift.filter(|_| narrowing.is_none());
             self.scratch.clear();
-            self.scratch.try_extend(rules)?;
+            self.scratch.try_extend(rules.filter(|_| narrowing.is_none()).chain(narrowing.flatten()))?;
             match (shift, &self.scratch[..]) {
                 (None, &[rule]) if skippable(rule) => state = tables.goto(under, tables.plan(rule).lhs),
                 _ => break shift,

@@ -3,16 +3,19 @@
 //! The [`Engine`] owns all the memory of a parse, and the call stack none, so a callback that never returns leaks nothing.
 
 use super::actions::ActionTable;
+use super::context::Manner;
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};
 use super::probe::{Probe, Prober};
 use super::recogniser::{Recogniser, Taken};
-use super::recovery::{Recoverer, Site};
+use super::recovery::Recoverer;
 use super::report::Report;
 use super::single::{Single, Stop};
+use super::site::{Branches, Site};
+use super::text::{Guessing, Longest, Text};
 use crate::error::Fault;
-use crate::grammar::Terminal;
+use crate::grammar::{Gap, Terminal};
 use crate::support::memory::NoMemory;
 use crate::support::stress::threshold;
 use crate::tree::Node;
@@ -55,9 +58,6 @@ enum Mode {
 struct Expected {
     probe: Probe,
     found: Vec<Terminal>,
-    /// How many entries of the recogniser's log the stacks have been taken through, so that asking at every token of a
-    /// fork follows each entry once.
-    followed: usize,
 }
 
 /// A parser for one grammar. It keeps its buffers and what it has learnt from one parse to the next.
@@ -72,7 +72,10 @@ pub(crate) struct Engine {
     probe: Probe,
     recoverer: Recoverer,
     report: Report,
+    branches: Branches,
     expected: Expected,
+    /// How many entries of the recogniser's log `outline_stacks` has been through, so that it follows each entry once.
+    followed: usize,
     /// What the parse table and the recogniser were filled for.
     settings: Settings,
 }
@@ -89,7 +92,9 @@ impl Engine {
             probe: Probe::default(),
             recoverer: Recoverer::default(),
             report: Report::default(),
+            branches: Branches::default(),
             expected: Expected::default(),
+            followed: 0,
             settings: Settings::DEFAULT,
         })
     }
@@ -138,6 +143,52 @@ impl Engine {
         }
     }
 
+    /// Parses the environment's text.
+    #[inline(never)]
+    pub(super) fn run_text(&mut self, env: &Env) -> Result<Option<Parsed>, Fault> {
+        let text = Text::new(env)?;
+        self.window.begin_text(text.mark);
+        if env.lexes_by_context() { self.run_guessing(env, text) } else { self.run(env, &mut Longest { text, at: 0 }) }
+    }
+
+    #[inline(never)]
+    fn run_guessing(&mut self, env: &Env, text: Text) -> Result<Option<Parsed>, Fault> {
+        loop {
+            if let Some(parsed) = self.run(env, &mut Guessing(text))? {
+                return Ok(Some(parsed));
+            }
+            self.read_exactly(env)?;
+        }
+    }
+
+    /// Puts the next token of the text into the window; or, if it has several readings, has the list take them all.
+    #[inline(never)]
+    fn read_exactly(&mut self, env: &Env) -> Result<(), Fault> {
+        self.window.has_guessed_wrong = false;
+        self.outline_stacks(env)?;
+        self.branches.set_stacks(&self.forks.stacks)?;
+        let (mode, from) = (self.mode, self.window.cursor);
+        let site = &mut self.site(env).1;
+        let reading = site.read(from)?;
+        let taken = reading.taken(site);
+        if site.has_other_reading(from, &reading)? {
+            match mode {
+                Mode::Recognising { .. } => return Ok(self.hand_over(env)?),
+                Mode::Single => self.fork(env)?,
+                _ => {}
+            }
+            self.branches.set_stacks(&self.forks.stacks)?;
+            if let Some(cursor) = self.site(env).1.shift_text(from, Manner::Building)? {
+                std::mem::swap(&mut self.forks.stacks, &mut self.branches.stacks);
+                self.window.skip_to(self.window.next + 1, cursor);
+                return self.after_token(env, false);
+            }
+        }
+        self.window.move_to(taken);
+        let token = self.window.enter(Token { is_ranked: true, ..reading.token }, self.window.next);
+        Ok(self.window.push(token)?)
+    }
+
     /// As `run` with one token while the engine `is_ready`, if that is plain. If not, it changes nothing.
     #[inline(always)]
     pub(super) fn try_push(&mut self, env: &Env, token: Token) -> bool {
@@ -156,9 +207,10 @@ impl Engine {
             Stop::Accepted => self.mode = Mode::Accepted,
             Stop::Fork => {
                 self.mode = Mode::Recognising { answers: self.single.guards.given.len(), has_forgotten: false };
-                self.expected.followed = 0;
+                self.followed = 0;
                 self.recogniser.begin(&self.single.builder.array);
             }
+            Stop::NeedsList if self.window.take_guess_back() => self.read_again(env)?,
             Stop::NeedsList => self.hand_over(env)?,
         }
         Ok(())
@@ -171,7 +223,9 @@ impl Engine {
             let token = if self.window.next < self.window.len() {
                 self.rank_next(env)
             } else {
-                let Some(token) = source.next(&mut self.window)? else { return Ok(false) };
+                let Some(token) = source.next_after(&mut self.window, || self.recogniser.tops())? else {
+                    return Ok(false);
+                };
                 let token = self.window.enter(Token { is_ranked: true, ..token }, self.window.next);
                 self.window.push(token)?;
                 token
@@ -202,7 +256,7 @@ impl Engine {
         env.meter.refund(std::mem::take(&mut self.window.next));
         let Mode::Recognising { answers, has_forgotten: false } = self.mode else { return self.hand_over(env) };
         self.mode = Mode::Recognising { answers, has_forgotten: true };
-        self.expected.followed = 0;
+        self.followed = 0;
         self.recogniser.begin(&self.single.builder.array);
         self.single.guards.rewind(answers)
     }
@@ -224,7 +278,7 @@ impl Engine {
             Mode::Forked { .. } if !self.window.reach(self.window.next, source)? => return Ok(false),
             Mode::Forked { can_restart } => self.step_forked(env, can_restart)?,
             Mode::Recovering => {
-                let (recoverer, mut site) = self.at_error(env);
+                let (recoverer, mut site) = self.site(env);
                 if !recoverer.run(&mut site, source)? {
                     return Ok(false);
                 }
@@ -253,9 +307,20 @@ impl Engine {
         token
     }
 
+    /// Tier 1 could not shift a guess. Goes back to before it.
+    #[inline(never)]
+    fn read_again(&mut self, env: &Env) -> Result<(), NoMemory> {
+        self.recoverer.note_waste(self.single.reductions);
+        self.single.builder.undo(env)?;
+        self.single.guards.rewind(0)?;
+        self.resume_single(env)
+    }
+
     /// Goes back to before the token at which tier 1 stopped, and has the list take over from there.
     #[inline(never)]
     fn hand_over(&mut self, env: &Env) -> Result<(), NoMemory> {
+        // The list gets no token that may be wrong.
+        self.window.take_guess_back();
         self.single.builder.undo(env)?;
         self.single.guards.rewind(0)?;
         self.fork(env)
@@ -285,7 +350,7 @@ impl Engine {
         }
         let token = self.rank_next(env);
         let links = self.forks.links.end();
-        let (recoverer, mut site) = self.at_error(env);
+        let (recoverer, mut site) = self.site(env);
         if recoverer.foresees_error(&mut site, &token)? {
             return self.begin_error(env, 0);
         }
@@ -310,16 +375,16 @@ impl Engine {
         self.after_token(env, can_restart)
     }
 
-    fn at_error<'a>(&'a mut self, env: &'a Env) -> (&'a mut Recoverer, Site<'a>) {
-        let Engine { recoverer, forks, single, window, probe, report, .. } = self;
-        (recoverer, Site { env, forks, single, window, probe, report })
+    fn site<'a>(&'a mut self, env: &'a Env) -> (&'a mut Recoverer, Site<'a>) {
+        let Engine { recoverer, forks, single, window, probe, report, branches, .. } = self;
+        (recoverer, Site { env, forks, single, window, probe, report, branches })
     }
 
     /// No stack has shifted the next token, after this many reductions. What follows is a new attempt, with a rival or
     /// with edited input, and asks its guards afresh.
     fn begin_error(&mut self, env: &Env, reductions: usize) -> Result<(), Fault> {
         self.single.guards.to_replay.clear();
-        let (recoverer, mut site) = self.at_error(env);
+        let (recoverer, mut site) = self.site(env);
         let is_error = recoverer.begin(&mut site, reductions)?;
         self.mode = if is_error { Mode::Recovering } else { Mode::Forked { can_restart: false } };
         Ok(())
@@ -338,24 +403,33 @@ impl Engine {
         Ok(self.resume_single(env)?)
     }
 
-    /// The terminals that can be shifted next. There are none while recovery is waiting for tokens.
-    pub(super) fn expected(&mut self, env: &Env) -> Result<&[Terminal], Fault> {
-        let Engine { expected, single: Single { builder, table, .. }, forks, recogniser, .. } = self;
-        // In the first two tiers, the links and the stacks of `forks` are free for this.
+    /// Makes the stacks of `forks` those of the parse, at least in their states. The first two tiers have no other use
+    /// for them.
+    fn outline_stacks(&mut self, env: &Env) -> Result<(), NoMemory> {
+        let Engine { followed, single: Single { builder, .. }, forks, recogniser, .. } = self;
         match self.mode {
             Mode::Single => forks.mirror(&mut builder.array, 0)?,
             Mode::Recognising { .. } => {
-                let from = std::mem::take(&mut expected.followed);
+                let from = std::mem::take(followed);
                 if from == 0 {
                     forks.mirror(&mut builder.array, 0)?;
                 }
-                expected.followed = recogniser.follow(env.tables, from, &mut forks.links, &mut forks.stacks)?;
+                *followed = recogniser.follow(env.tables, from, &mut forks.links, &mut forks.stacks)?;
             }
-            Mode::Forked { .. } => {}
-            Mode::Recovering | Mode::Accepted => return Ok(&[]),
+            Mode::Forked { .. } | Mode::Recovering | Mode::Accepted => {}
         }
-        let mut prober = Prober { env, links: &mut forks.links, table, probe: &mut expected.probe };
-        prober.expected(&forks.stacks, &mut expected.found)?;
+        Ok(())
+    }
+
+    /// The terminals that can be shifted next. There are none while recovery is waiting for tokens.
+    pub(super) fn expected(&mut self, env: &Env) -> Result<&[Terminal], Fault> {
+        if matches!(self.mode, Mode::Recovering | Mode::Accepted) {
+            return Ok(&[]);
+        }
+        self.outline_stacks(env)?;
+        let Engine { expected, single, forks, .. } = self;
+        let mut prober = Prober { env, links: &mut forks.links, table: &mut single.table, probe: &mut expected.probe };
+        prober.expected(&forks.stacks, Gap::None, &mut expected.found)?;
         Ok(&expected.found)
     }
 }

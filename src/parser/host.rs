@@ -51,6 +51,8 @@ pub(crate) struct Settings {
     pub(crate) guarded: bool,
     /// Whether to call [`Host::merge`]. If not, the first reading is kept.
     pub(crate) merging: bool,
+    /// Whether `%prefer` chooses among readings before any are merged.
+    pub(crate) prefers: bool,
     /// Whether to call [`Host::watch`], which rules out the fast paths.
     pub(crate) watched: bool,
     /// Whether reports list the tokens that were expected and those that were dropped.
@@ -68,6 +70,7 @@ impl Settings {
     pub(crate) const DEFAULT: Settings = Settings {
         guarded: false,
         merging: false,
+        prefers: false,
         watched: false,
         detailed: false,
         recovery: Recovery::Skip,
@@ -78,7 +81,8 @@ impl Settings {
 
     /// Whether what the parser has learnt under these settings holds under the others.
     pub(super) fn has_same_actions(&self, other: &Settings) -> bool {
-        self.guarded == other.guarded && self.merging == other.merging && self.stack_limit == other.stack_limit
+        let key = |settings: &Settings| (settings.guarded, settings.merging, settings.prefers, settings.stack_limit);
+        key(self) == key(other)
     }
 
     /// The most forks that the list may make on one token.
@@ -113,6 +117,8 @@ pub(crate) struct Env<'a> {
     pub(super) settings: &'a Settings,
     pub(super) host: &'a dyn Host,
     pub(super) meter: &'a Meter,
+    /// The text that is being parsed, or nothing.
+    pub(super) text: &'a [u8],
 }
 
 impl Env<'_> {
@@ -120,6 +126,18 @@ impl Env<'_> {
     #[inline(always)]
     pub(super) fn guard_of(&self, rule: Rule) -> Option<i32> {
         if self.settings.guarded { self.tables.plan(rule).guard } else { None }
+    }
+
+    /// What a use of a rule adds to the score of a reading.
+    #[inline(always)]
+    pub(super) fn preference(&self, rule: Rule) -> i64 {
+        if self.settings.prefers { self.tables.grammar.rule(rule).preference.into() } else { 0 }
+    }
+
+    /// Whether the tokens depend on what the stacks can take, as those of a text in edition 2 do.
+    #[inline(always)]
+    pub(super) fn lexes_by_context(&self) -> bool {
+        cfg!(feature = "lexer") && self.settings.is_text && self.tables.grammar.is_edition_2
     }
 
     /// Gives a token from text the precedence that its spelling has now.

@@ -12,12 +12,14 @@
 //! | `single` | Tier 1: one stack |
 //! | `pass`, `recogniser/` | Tier 2: an automaton over states alone, which finds the winner of a fork |
 //! | `list/`, `graph/`, `forks` | Tiers 3 and 4: real stacks, in a list or in a graph |
-//! | `probe`, `recovery/` | What would happen on other tokens, and getting past an error |
+//! | `probe`, `site`, `context` | What would happen on other tokens, and reading a text by what the stacks can take |
+//! | `recovery/` | Getting past an error |
 //! | `engine` | Passes each token to a tier |
 //! | `session` | One parse after another: what the C and Rust interfaces call |
 
 mod actions;
 mod build;
+mod context;
 mod costs;
 mod engine;
 mod forks;
@@ -35,8 +37,8 @@ mod recovery;
 mod report;
 mod session;
 mod single;
+mod site;
 mod stack;
-#[cfg(feature = "lexer")]
 mod text;
 
 pub(crate) use costs::{CostTable, Costs};

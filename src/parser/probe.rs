@@ -4,11 +4,11 @@ use super::actions::{ActionTable, Kind};
 use super::graph::Graph;
 use super::guards::Guards;
 use super::host::{Env, Settings};
-use super::input::Token;
+use super::input::{Lookahead, Token};
 use super::pass::{Outcome, Pass, Stack};
 use super::stack::{At, Cell, Links};
 use crate::error::Fault;
-use crate::grammar::{Nonterminal, Terminal};
+use crate::grammar::{Gap, Nonterminal, Terminal};
 use crate::support::memory::{Grow, Map, NoMemory, put};
 use crate::support::stress::threshold;
 
@@ -29,8 +29,8 @@ pub(crate) struct Probe {
     pub(super) work: usize,
     /// One token can reduce a deep stack all the way down. So that it need not be followed there at every error, some
     /// landings in the base, with the versions of their links, remember the last one that they led to.
-    shortcuts: Map<(Landing, u64, Terminal), Landing>,
-    passed: Vec<(Landing, u64, Terminal)>,
+    shortcuts: Map<(Landing, u64, Lookahead), Landing>,
+    passed: Vec<(Landing, u64, Lookahead)>,
 }
 
 /// A probe with what it works on. It adds links, which the caller drops when it has its answer.
@@ -42,40 +42,8 @@ pub(crate) struct Prober<'a> {
 }
 
 impl Prober<'_> {
-    /// The tops that `tops` lead to by shifting `token`, or the first of its rivals that they can.
+    /// The tops that `tops` lead to by shifting `token`.
     pub(super) fn shift(&mut self, tops: &[Stack], token: &Token) -> Result<&[Stack], Fault> {
-        if self.shift_exactly(tops, token)?.is_empty() && token.rivals != 0 {
-            self.rival(tops, token)?;
-        }
-        Ok(&self.probe.outcome.shifted)
-    }
-
-    /// What `tops` take a token for: itself if they can shift it or none of its rivals. `None` is text to skip.
-    pub(super) fn interpret(&mut self, tops: &[Stack], token: &Token) -> Result<Option<Token>, Fault> {
-        if token.rivals == 0 || self.can_shift(tops, &token.as_a(token.terminal))? {
-            return Ok(Some(*token));
-        }
-        let end = self.links.end();
-        let rival = self.rival(tops, token)?;
-        self.links.truncate(end);
-        Ok(rival)
-    }
-
-    /// Shifts the first rival of `token` that can be, and returns it; or else returns the token.
-    pub(super) fn rival(&mut self, tops: &[Stack], token: &Token) -> Result<Option<Token>, Fault> {
-        for &rival in self.env.tables.rivals(token.rivals) {
-            let Some(rival) = rival.map(|terminal| token.as_a(terminal)) else {
-                self.probe.outcome.clear();
-                return Ok(self.probe.outcome.shifted.try_extend(tops.iter().copied()).map(|()| None)?);
-            };
-            if !self.shift_exactly(tops, &rival)?.is_empty() {
-                return Ok(Some(rival));
-            }
-        }
-        Ok(Some(*token))
-    }
-
-    fn shift_exactly(&mut self, tops: &[Stack], token: &Token) -> Result<&[Stack], Fault> {
         self.probe.outcome.clear();
         let alone;
         let mut tops = tops;
@@ -94,8 +62,8 @@ impl Prober<'_> {
 
     /// Takes one stack as far as it has one action and one path. Returns its top if the graph must go on from there.
     fn alone(&mut self, mut top: At, token: &Token) -> Result<Option<At>, Fault> {
-        let (tables, terminal) = (self.env.tables, token.terminal);
-        let mut actions = self.table.at(tables, self.links.word(top), terminal)?;
+        let (tables, ahead) = (self.env.tables, token.lookahead());
+        let mut actions = self.table.at(tables, self.links.word(top), ahead)?;
         let (mut lowest, mut count) = (None, 1);
         self.probe.passed.clear();
         'reducing: while let (None, Some(rule)) = (actions.shift(), actions.only_rule()) {
@@ -110,13 +78,13 @@ impl Prober<'_> {
             if self.links.is_base(landing.0) {
                 let is_far = |(last, _): Landing| last.index() / SPACING != landing.0.index() / SPACING;
                 if count > SHORT_CHAIN && lowest.is_none_or(is_far) {
-                    let key = (landing, self.links.version(landing.0), terminal);
+                    let key = (landing, self.links.version(landing.0), ahead);
                     landing = self.probe.shortcuts.get(&key).copied().unwrap_or(landing);
                     self.probe.passed.try_push(key)?;
                 }
                 lowest = Some(landing);
             }
-            actions = *self.table.after(tables, self.links.word(landing.0), landing.1, terminal)?;
+            actions = *self.table.after(tables, self.links.word(landing.0), landing.1, ahead)?;
             top = self.links.push(landing.0, Cell::placeholder(actions.word))?;
         }
         self.env.meter.spend(count)?;
@@ -140,13 +108,6 @@ impl Prober<'_> {
         self.probe.passed.iter().try_for_each(|&key| put(&mut self.probe.shortcuts, key, lowest).map(drop))
     }
 
-    /// Replaces `tops` by those that they lead to by shifting `token`, and returns whether there are any.
-    pub(super) fn advance(&mut self, tops: &mut Vec<Stack>, token: &Token) -> Result<bool, Fault> {
-        self.shift(tops, token)?;
-        std::mem::swap(tops, &mut self.probe.outcome.shifted);
-        Ok(!tops.is_empty())
-    }
-
     pub(super) fn can_shift(&mut self, tops: &[Stack], token: &Token) -> Result<bool, Fault> {
         let end = self.links.end();
         let can = !self.shift(tops, token)?.is_empty();
@@ -154,12 +115,12 @@ impl Prober<'_> {
         Ok(can)
     }
 
-    /// Sets `found` to the terminals that `tops` can shift, in order of code.
-    pub(super) fn expected(&mut self, tops: &[Stack], found: &mut Vec<Terminal>) -> Result<(), Fault> {
+    /// Sets `found` to the terminals that `tops` can shift after a gap, in order of code.
+    pub(super) fn expected(&mut self, tops: &[Stack], gap: Gap, found: &mut Vec<Terminal>) -> Result<(), Fault> {
         let grammar = &self.env.tables.grammar;
         found.clear();
         for terminal in grammar.all_terminals() {
-            if self.can_shift(tops, &Token::new(terminal, 0))? {
+            if self.can_shift(tops, &Token { gap, ..Token::new(terminal, 0) })? {
                 found.try_push(terminal)?;
             }
         }
@@ -169,6 +130,21 @@ impl Prober<'_> {
 }
 
 impl Probe {
+    /// The tops that the last shift led to.
+    pub(super) fn shifted(&self) -> &[Stack] {
+        &self.outcome.shifted
+    }
+
+    pub(super) fn take_shifted(&mut self, tops: &mut Vec<Stack>) {
+        std::mem::swap(tops, &mut self.outcome.shifted);
+    }
+
+    /// Takes the last token for text to skip, which leaves the tops as they are.
+    pub(super) fn stay(&mut self, tops: &[Stack]) -> Result<(), NoMemory> {
+        self.outcome.clear();
+        self.outcome.shifted.try_extend(tops.iter().copied())
+    }
+
     /// Forgets the shortcuts, so that the count of steps does not depend on earlier parses.
     pub(super) fn reset(&mut self) {
         if !self.shortcuts.is_empty() {

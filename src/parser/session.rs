@@ -50,7 +50,7 @@ impl Terms {
     #[inline(always)]
     fn env<'a>(&'a self, owner: &'a impl Owner) -> Env<'a> {
         let Terms { tables, codes, settings, meter } = self;
-        Env { tables, store: owner.store(), codes, settings, host: owner, meter }
+        Env { tables, store: owner.store(), codes, settings, host: owner, meter, text: &[] }
     }
 }
 
@@ -137,7 +137,7 @@ impl Session {
             return Err(Fault::Started);
         }
         self.enter(owner, true)?;
-        let result = run_text(&mut self.engine, &self.terms.env(owner), text);
+        let result = self.engine.run_text(&Env { text, ..self.terms.env(owner) });
         self.close(owner, result)
     }
 
@@ -154,7 +154,8 @@ impl Session {
     #[inline(never)]
     fn begin(&mut self, owner: &impl Owner, is_text: bool) -> Result<(), Fault> {
         let (settings, budget) = owner.terms();
-        self.terms.settings = Settings { is_text, ..settings };
+        let prefers = settings.prefers && self.terms.tables.grammar.has_preferences;
+        self.terms.settings = Settings { is_text, prefers, ..settings };
         self.terms.meter.set_budget(budget);
         let env = &self.terms.env(owner);
         assert_eq!(env.codes.len(), env.tables.grammar.anode_codes.len(), "the builder reads them unchecked");
@@ -207,16 +208,4 @@ impl Session {
         };
         Ok(found.iter().map(|&terminal| self.terms.tables.grammar.code(terminal)))
     }
-}
-
-#[cfg(feature = "lexer")]
-#[inline(never)]
-fn run_text(engine: &mut Engine, env: &Env, text: &[u8]) -> Result<Option<Parsed>, Fault> {
-    let source = &mut super::text::Lexing::new(env, text, &mut engine.window)?;
-    engine.run(env, source)
-}
-
-#[cfg(not(feature = "lexer"))]
-fn run_text(_: &mut Engine, _: &Env, _: &[u8]) -> Result<Option<Parsed>, Fault> {
-    Err(Fault::NoLexer)
 }

@@ -93,7 +93,7 @@ impl Single {
         let most = if source.is_classic() { None } else { Some(self.most_reductions) };
         // From the first shift on this points into the table, which saves copying it for every token.
         let mut due = &raw const self.due;
-        while let Some(token) = source.next(window)? {
+        while let Some(token) = source.next_after(window, || std::iter::once(top.word().state()))? {
             let token = if source.is_classic() { window.place(token) } else { window.enter(token, 0) };
             top.begin_token(env);
             let mut reductions = 0;
@@ -143,7 +143,7 @@ impl Single {
                 under = unsafe { top.reduce_quickly(env, reduction, token) }?;
                 steps += 1;
             }
-            let actions = self.table.cached(under, reduction.lhs, token.terminal)?;
+            let actions = self.table.cached(under, reduction.lhs, token.lookahead())?;
             top.set_word(actions.word);
             if actions.kind != Kind::Reduce || steps == LONGEST_PUSH {
                 break actions;
@@ -166,7 +166,7 @@ impl Single {
         top.park_early()?;
         self.reductions = 0;
         self.guards.given.clear();
-        let actions = self.table.at(env.tables, top.word(), token.terminal)?;
+        let actions = self.table.at(env.tables, top.word(), token.lookahead())?;
         self.finish(env, actions, token)
     }
 
@@ -255,7 +255,7 @@ unsafe fn reduce_all<'a>(
     // entry is not used after the next look-up, which may move it.
     unsafe {
         if (*reduction).make == Make::Nothing {
-            let actions: *const Actions = table.after(env.tables, top.word(), Nonterminal::ROOT, token.terminal)?;
+            let actions: *const Actions = table.after(env.tables, top.word(), Nonterminal::ROOT, token.lookahead())?;
             if (*actions).kind != Kind::Reduce {
                 return Ok(&*actions);
             }
@@ -263,7 +263,7 @@ unsafe fn reduce_all<'a>(
         }
         loop {
             let under = top.reduce(env, &*reduction, token)?;
-            let actions: *const Actions = table.after(env.tables, under, (*reduction).lhs, token.terminal)?;
+            let actions: *const Actions = table.after(env.tables, under, (*reduction).lhs, token.lookahead())?;
             top.set_word((*actions).word);
             *count += 1;
             if (*actions).kind != Kind::Reduce || Some(*count) == most {

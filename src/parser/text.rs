@@ -1,57 +1,147 @@
-//! A text as a source of tokens.
+//! A text as a source of tokens, in either edition.
 
 use super::host::Env;
 use super::input::{Source, Token, Window};
 use crate::error::Fault;
-use crate::grammar::Terminal;
-use crate::lexer::{Lexer, Match};
+use crate::grammar::{Gap, Terminal};
+use crate::lexer::{Cursor, Fit, Lexeme, Match, Mode, Reader, Subject};
+use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::after_mark;
+use crate::tables::State;
 
-pub(crate) struct Lexing<'a> {
+/// The environment's text, with what cuts it.
+#[derive(Clone, Copy)]
+pub(super) struct Text<'a> {
     env: &'a Env<'a>,
-    lexer: &'a Lexer,
-    /// The text after its byte-order mark, which patterns must not see, and the length of the mark.
-    text: &'a [u8],
-    mark: usize,
-    /// How far the lexer has got in `text`.
-    at: usize,
+    /// It has the text after its byte-order mark, which patterns must not see. The lexer's offsets count from there.
+    pub(super) subject: Subject<'a>,
+    pub(super) mark: u32,
 }
 
-impl<'a> Lexing<'a> {
-    pub(super) fn new(env: &'a Env<'a>, text: &'a [u8], window: &mut Window) -> Result<Self, Fault> {
-        u32::try_from(text.len()).map_err(|_| Fault::TextTooLong)?;
-        let mark = after_mark(text);
-        window.scanner.reset();
-        window.end = mark as u32;
-        Ok(Lexing { env, lexer: env.tables.lexer()?, text: &text[mark..], mark, at: 0 })
+impl<'a> Text<'a> {
+    pub(super) fn new(env: &'a Env<'a>) -> Result<Self, Fault> {
+        let (lexer, mark) = (env.tables.lexer()?, after_mark(env.text));
+        u32::try_from(env.text.len()).map_err(|_| Fault::TextTooLong)?;
+        let subject = Subject { grammar: &env.tables.grammar, lexer, text: &env.text[mark..] };
+        Ok(Text { env, subject, mark: mark as u32 })
     }
 
-    /// The token from `start` to `end`, which count from after the mark.
+    /// The token with these bytes, after one that ends at `previous_end`.
     #[inline(always)]
-    fn token(&self, terminal: Terminal, start: usize, end: usize, window: &mut Window) -> Token {
-        let range = [start, end].map(|offset| (self.mark + offset) as u32);
-        let previous_end = std::mem::replace(&mut window.end, range[1]);
-        Token { range, previous_end, ..Token::new(terminal, self.text.as_ptr().expose_provenance() + start) }
+    pub(super) fn token(&self, terminal: Terminal, range: [u32; 2], previous_end: u32) -> Token {
+        let attr = self.subject.text.as_ptr().expose_provenance() + range[0] as usize;
+        let (range, previous_end) = (range.map(|offset| self.mark + offset), self.mark + previous_end);
+        Token { range, previous_end, ..Token::new(terminal, attr) }
+    }
+
+    /// The token for what has been read, before the cursor has taken it.
+    #[inline(always)]
+    pub(super) fn token_of(&self, lexeme: &Lexeme, cursor: &Cursor) -> Token {
+        let Lexeme { terminal, range, gap, flaw } = *lexeme;
+        self.env.ranked(Token { gap, flaw, ..self.token(terminal, range, cursor.end) })
+    }
+
+    /// What the states on top of the stacks say about the terminals that fit.
+    #[inline(always)]
+    pub(super) fn mode(&self, reader: &mut Reader, mut tops: impl Iterator<Item = State>) -> Result<Mode, NoMemory> {
+        let Some(first) = tops.next() else { return reader.mode(self.subject.grammar, std::iter::empty(), false) };
+        let mut mode = self.mode_of(reader, first)?;
+        for state in tops {
+            let other = self.mode_of(reader, state)?;
+            mode = reader.join(mode, other)?;
+        }
+        Ok(mode)
+    }
+
+    #[inline(always)]
+    fn mode_of(&self, reader: &mut Reader, state: State) -> Result<Mode, NoMemory> {
+        match reader.state_modes.get(state.index()) {
+            Some(&Some(mode)) => Ok(mode),
+            _ => learn_mode(self.env, reader, state),
+        }
     }
 }
 
-impl Source for Lexing<'_> {
+#[cold]
+fn learn_mode(&Env { tables, .. }: &Env, reader: &mut Reader, state: State) -> Result<Mode, NoMemory> {
+    let last = tables.automaton.symbol(state).terminal();
+    let is_after_verbatim = last.is_some_and(|last| tables.grammar.roles(last).is_verbatim);
+    let mode = reader.mode(&tables.grammar, tables.candidates(state), is_after_verbatim)?;
+    reader.state_modes.try_resize(tables.automaton.len(), None)?;
+    reader.state_modes[state.index()] = Some(mode);
+    Ok(mode)
+}
+
+/// Edition 1: each token is the longest match.
+pub(super) struct Longest<'a> {
+    pub(super) text: Text<'a>,
+    pub(super) at: usize,
+}
+
+impl Source for Longest<'_> {
     fn is_text(&self) -> bool {
         true
     }
 
     #[inline(always)]
     fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {
-        while self.at < self.text.len() {
+        let Subject { grammar, lexer, text } = self.text.subject;
+        let previous_end = window.end - self.text.mark;
+        while self.at < text.len() {
             let start = self.at;
-            let (Match { terminal, rivals }, end) = window.scanner.next(self.lexer, self.text, start)?;
-            self.at = end;
+            let found;
+            (found, self.at) = window.reader.scanner().next(lexer, text, start)?;
+            let Match { terminal, rivals } =
+                found.unwrap_or_else(|| Match { terminal: Some(grammar.unknown()), rivals: 0 });
             if let Some(terminal) = terminal {
-                return Ok(Some(self.env.ranked(Token { rivals, ..self.token(terminal, start, end, window) })));
+                let token = self.text.token(terminal, [start as u32, self.at as u32], previous_end);
+                window.end = token.range[1];
+                return Ok(Some(self.text.env.ranked(Token { rivals, ..token })));
             }
         }
         // The end of input stands right after the last token, which is where something would be missing.
-        let end = window.end as usize - self.mark;
-        Ok(Some(self.token(Terminal::END, end, end, window)))
+        Ok(Some(self.text.token(Terminal::END, [previous_end; 2], previous_end)))
+    }
+}
+
+/// Edition 2: each token is a *guess*, made from the states on top of the stacks alone. It is right if the parser can
+/// shift it, as it nearly always can. Where a guess will not do, this pauses, and the engine reads the token exactly.
+pub(super) struct Guessing<'a>(pub(super) Text<'a>);
+
+struct Unasked;
+
+impl Fit for Unasked {
+    const IS_EXACT: bool = false;
+
+    fn fits(&mut self, _: Terminal, _: [usize; 2], _: Gap) -> Result<bool, Fault> {
+        Ok(true)
+    }
+}
+
+impl Source for Guessing<'_> {
+    fn is_text(&self) -> bool {
+        true
+    }
+
+    fn next(&mut self, _: &mut Window) -> Result<Option<Token>, Fault> {
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn next_after<I>(&mut self, window: &mut Window, tops: impl FnOnce() -> I) -> Result<Option<Token>, Fault>
+    where
+        I: Iterator<Item = State>,
+    {
+        let Guessing(text) = self;
+        if window.has_guessed_wrong {
+            return Ok(None);
+        }
+        let mode = text.mode(&mut window.reader, tops())?;
+        let mut cursor = window.cursor;
+        let Some(lexeme) = window.reader.read(text.subject, &mut cursor, mode, &mut Unasked)? else { return Ok(None) };
+        let token = Token { is_guess: true, ..text.token_of(&lexeme, &cursor) };
+        cursor.taken(text.subject.grammar, &lexeme);
+        window.move_to(cursor);
+        Ok(Some(token))
     }
 }

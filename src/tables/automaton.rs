@@ -1,9 +1,9 @@
 //! The LR(0) automaton, or a finer one with the same kernels. Its size, and the time to build it, follow the number of items and not states times symbols.
 
 use crate::error::{Problems, Refused};
-use crate::grammar::{Grammar, Nonterminal, Rule, Symbol};
+use crate::grammar::{Gap, Grammar, Nonterminal, Rule, Symbol};
 use crate::limits;
-use crate::support::memory::{Grow, NoMemory, filled};
+use crate::support::memory::{Grow, Map, NoMemory, collected, filled, put};
 use crate::support::names::Interner;
 use crate::support::{Run, index_type};
 
@@ -42,6 +42,10 @@ impl Item {
         grammar.rhs(self.rule()).get(self.dot()).copied()
     }
 
+    pub(super) fn allows(self, grammar: &Grammar, gap: Gap) -> bool {
+        gap <= grammar.gaps.allowed(self.rule(), self.dot())
+    }
+
     fn advanced(self) -> Self {
         Item(self.0 + 1)
     }
@@ -63,6 +67,9 @@ struct StateInfo {
     core: State,
     transitions: Run,
     finished: Run,
+    /// The gap that it was narrowed for, and the widest that needs no narrowing of it.
+    gap: Gap,
+    allowed: Gap,
 }
 
 #[derive(Debug, Default)]
@@ -81,7 +88,10 @@ impl Automaton {
         let mut automaton = Automaton::default();
         // Most grammars have somewhat under two states for each rule.
         automaton.kernels.reserve(2 * grammar.rules.len())?;
-        automaton.state_of(Nonterminal::ROOT.into(), &[Item::start(Rule(0))])?;
+        automaton.state_of(grammar, Nonterminal::ROOT.into(), &[Item::start(Rule(0))])?;
+        // Nothing comes before the first token for it to be near to.
+        automaton.states[0].allowed = Gap::Line;
+        let mut narrowed = Map::default();
         let mut moves = Moves::new(grammar)?;
         let mut closures = Closures::default();
         let (mut state, mut items) = (State(0), 0);
@@ -89,12 +99,15 @@ impl Automaton {
             let kernel = automaton.kernel(state);
             moves.start(grammar, kernel)?;
             let mut shared = Run::default();
-            let added = if let Some(closure) = closures.find(&moves.symbols)? {
+            let gap = automaton.gap(state);
+            let added = if gap != Gap::None {
+                moves.close(grammar, gap)?
+            } else if let Some(closure) = closures.find(&moves.symbols)? {
                 moves.close_like(grammar, &automaton, closure.state)?;
                 shared = automaton.states[closure.state.index()].transitions;
                 closure.added
             } else {
-                let added = moves.close(grammar)?;
+                let added = moves.close(grammar, gap)?;
                 // Sharing reads this state's kernel again each time, which must not cost more than it saves.
                 if kernel.len() <= added {
                     closures.insert(Closure { state, added })?;
@@ -109,7 +122,12 @@ impl Automaton {
             let finished = moves.finished.iter().map(|&rule| Finished { rule, lookahead: grammar.rule(rule).lhs.0 });
             automaton.finished.try_extend(finished)?;
             automaton.states[state.index()].finished = Run::since(from, &automaton.finished);
-            automaton.states[state.index()].transitions = automaton.add_transitions(&mut moves, shared)?;
+            let from = automaton.transitions.len();
+            automaton.add_transitions(grammar, &mut moves, shared)?;
+            if grammar.gaps.exist() {
+                automaton.add_narrowed(grammar, from, &mut narrowed)?;
+            }
+            automaton.states[state.index()].transitions = Run::since(from, &automaton.transitions);
             problems.limit(automaton.len(), limits::STATES, "states in its automaton", &(0..0))?;
             state.0 += 1;
         }
@@ -118,8 +136,7 @@ impl Automaton {
 
     /// Adds the transitions of one state: those of `moves`, and on all other symbols a copy of those in `shared`. New
     /// states are numbered in the order of the symbols.
-    fn add_transitions(&mut self, moves: &mut Moves, shared: Run) -> Result<Run, NoMemory> {
-        let from = self.transitions.len();
+    fn add_transitions(&mut self, grammar: &Grammar, moves: &mut Moves, shared: Run) -> Result<(), NoMemory> {
         let mut shared = shared.range();
         self.transitions.try_reserve(shared.len() + moves.symbols.len())?;
         for &symbol in &moves.symbols {
@@ -137,26 +154,66 @@ impl Automaton {
             kernel.sort_unstable();
             // Most states reach the same kernel on a symbol as the last state did, which saves hashing it.
             if self.kernels.get(last.index()) != kernel {
-                *last = self.state_of(symbol, kernel)?;
+                *last = self.state_of(grammar, symbol, kernel)?;
             }
             self.transitions.push((symbol, *last));
             kernel.clear();
         }
         self.transitions.extend_from_within(shared);
-        Ok(Run::since(from, &self.transitions))
+        Ok(())
     }
 
-    fn state_of(&mut self, symbol: Symbol, kernel: &[Item]) -> Result<State, NoMemory> {
-        let state = State(self.kernels.intern(kernel)?);
-        if state.index() == self.len() {
-            self.states.try_push(StateInfo {
-                symbol,
-                core: state,
-                transitions: Run::default(),
-                finished: Run::default(),
-            })?;
+    /// Beside each transition from index `from` on, puts one for each gap that narrows its target.
+    fn add_narrowed(
+        &mut self,
+        grammar: &Grammar,
+        from: usize,
+        known: &mut Map<(State, Gap), Option<State>>,
+    ) -> Result<(), NoMemory> {
+        let mut kept = from;
+        for at in from..self.transitions.len() {
+            // Those that came with a shared closure are the other state's.
+            self.transitions[kept] = self.transitions[at];
+            kept += usize::from(!grammar.gaps.is_narrowed(self.transitions[at].0));
         }
-        Ok(state)
+        self.transitions.truncate(kept);
+        for at in from..kept {
+            let (symbol, target) = self.transitions[at];
+            for gap in grammar.gaps.wider_than(self.allowed(target)) {
+                let narrowed =
+                    known.get(&(target, gap)).copied().map_or_else(|| self.narrowed(grammar, target, gap), Ok)?;
+                put(known, (target, gap), narrowed)?;
+                let before_gap = grammar.gaps.narrowing(symbol, gap).map(|rule| grammar.rule(rule).lhs.into());
+                self.transitions.try_extend(before_gap.zip(narrowed))?;
+            }
+        }
+        if self.transitions.len() > kept {
+            self.transitions[from..].sort_unstable();
+        }
+        Ok(())
+    }
+
+    /// A new state with the items of `state` that allow a gap, if any do.
+    fn narrowed(&mut self, grammar: &Grammar, state: State, gap: Gap) -> Result<Option<State>, NoMemory> {
+        let kernel = collected(self.kernel(state).iter().copied().filter(|item| item.allows(grammar, gap)))?;
+        if kernel.is_empty() {
+            return Ok(None);
+        }
+        let core = State(self.kernels.add_hidden(&kernel)?);
+        self.states.try_push(StateInfo { core, gap, allowed: Gap::Line, ..self.states[state.index()] })?;
+        Ok(Some(core))
+    }
+
+    fn state_of(&mut self, grammar: &Grammar, symbol: Symbol, kernel: &[Item]) -> Result<State, NoMemory> {
+        let core = State(self.kernels.intern(kernel)?);
+        if core.index() == self.len() {
+            let limited = kernel.iter().filter(|_| grammar.gaps.exist());
+            let allowed = limited.map(|item| grammar.allowed_in_closure(item.rule(), item.dot())).min();
+            let (transitions, finished, gap) = Default::default();
+            let allowed = allowed.unwrap_or(Gap::Line);
+            self.states.try_push(StateInfo { symbol, core, transitions, finished, gap, allowed })?;
+        }
+        Ok(core)
     }
 
     /// An automaton whose states are copies of this one's, each with its own targets for the transitions. Its finished
@@ -176,13 +233,23 @@ impl Automaton {
                 self.finished(core).iter().zip(rows).map(|(one, lookahead)| Finished { lookahead, ..*one }),
             )?;
             let (transitions, finished) = (Run::since(from, &copy.transitions), Run::since(first, &copy.finished));
-            copy.states.try_push(StateInfo { symbol: self.symbol(core), core, transitions, finished })?;
+            copy.states.try_push(StateInfo { transitions, finished, ..self.states[core.index()] })?;
         }
         Ok(copy)
     }
 
     pub(crate) fn core(&self, state: State) -> State {
         self.states[state.index()].core
+    }
+
+    /// The gap that a state was narrowed for.
+    pub(super) fn gap(&self, state: State) -> Gap {
+        self.states[state.index()].gap
+    }
+
+    /// The widest gap before which a state needs no narrowing.
+    pub(super) fn allowed(&self, state: State) -> Gap {
+        self.states[state.index()].allowed
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -295,12 +362,14 @@ impl Moves {
     }
 
     /// Adds the moves of the items that the closure adds to the kernel, and returns how many those are.
-    fn close(&mut self, grammar: &Grammar) -> Result<usize, NoMemory> {
+    fn close(&mut self, grammar: &Grammar, gap: Gap) -> Result<usize, NoMemory> {
         let (mut done, mut added) = (0, 0);
         while let Some(symbol) = self.symbols.get(done) {
             done += 1;
             let Some(nonterminal) = symbol.nonterminal() else { continue };
-            for rule in grammar.rules_of(nonterminal) {
+            for rule in
+                grammar.rules_of(nonterminal).filter(|&rule| gap == Gap::None || gap <= grammar.gaps.allowed(rule, 0))
+            {
                 self.add(grammar, Item::start(rule))?;
                 added += 1;
             }

@@ -5,9 +5,8 @@ use triomphe::Arc;
 use super::automaton::{Automaton, State};
 use super::precedence::{Verdict, resolve};
 use super::{Plan, Plans, endless, lr1};
-use crate::error::{Problems, Refused};
-use crate::grammar::{Builder, Grammar, Nonterminal, Rule, Sets, Terminal};
-#[cfg(feature = "lexer")]
+use crate::error::{Fault, Problems, Refused};
+use crate::grammar::{Builder, Gap, Grammar, Nonterminal, Rule, Sets, Terminal};
 use crate::lexer::Lexer;
 use crate::support::bits::BitRows;
 use crate::support::memory::filled;
@@ -23,7 +22,6 @@ pub(crate) struct Tables {
     /// The terminal of each code, or 0.
     terminals: Vec<u16>,
     /// Made at load if the description has patterns, and otherwise for the first text.
-    #[cfg(feature = "lexer")]
     lexer: std::sync::OnceLock<Option<Box<Lexer>>>,
 }
 
@@ -58,8 +56,8 @@ impl Tables {
     fn new(builder: &mut Builder, strict: bool) -> Result<Self, Refused> {
         let grammar = builder.finish(strict)?;
         #[cfg(feature = "lexer")]
-        let lexer = match grammar.patterns[..] {
-            [] => Default::default(),
+        let lexer = match (&grammar.patterns[..], &grammar.named_patterns[..]) {
+            ([], []) => Default::default(),
             _ => Some(Lexer::new(&grammar, &mut builder.problems)?).into(),
         };
         builder.problems.stop_at_first()?;
@@ -83,7 +81,6 @@ impl Tables {
             lookaheads,
             endless: endless::states(&grammar, &automaton)?,
             plans: Plans::new(&grammar)?,
-            #[cfg(feature = "lexer")]
             lexer: Default::default(),
             terminals,
             automaton,
@@ -91,19 +88,12 @@ impl Tables {
         })
     }
 
-    #[cfg(feature = "lexer")]
-    pub(crate) fn lexer(&self) -> Result<&Lexer, crate::support::memory::NoMemory> {
-        let build = || Lexer::new(&self.grammar, &mut Problems::default()).ok();
-        self.lexer.get_or_init(build).as_deref().ok_or(crate::support::memory::NoMemory)
-    }
-
-    /// The other terminals that a token from text could be, the best first. `None` is text to skip.
-    pub(crate) fn rivals(&self, _number: u32) -> &[Option<Terminal>] {
+    pub(crate) fn lexer(&self) -> Result<&Lexer, Fault> {
         #[cfg(feature = "lexer")]
-        if let Some(Some(lexer)) = self.lexer.get() {
-            return lexer.rivals(_number);
-        }
-        &[]
+        let (build, fault) = (|| Lexer::new(&self.grammar, &mut Problems::default()).ok(), Fault::NoMemory);
+        #[cfg(not(feature = "lexer"))]
+        let (build, fault) = (|| None, Fault::NoLexer);
+        self.lexer.get_or_init(build).as_deref().ok_or(fault)
     }
 
     #[inline(always)]
@@ -132,15 +122,35 @@ impl Tables {
     }
 
     pub(crate) fn may_follow(&self, lhs: Nonterminal, terminal: Terminal) -> bool {
-        self.lookaheads.has(lhs.index(), terminal.index())
+        self.lookaheads.has(lhs.index(), terminal.index()) || self.grammar.gaps.is_narrowed(lhs.into())
     }
 
     /// The rule that is reduced in `state` before whatever may follow it, if nothing else can happen there.
     pub(crate) fn only_reduction(&self, state: State) -> Option<Rule> {
         match (self.automaton.transitions(state), self.automaton.finished(state)) {
-            ([], [only]) => Some(only.rule),
+            ([], [only]) if self.automaton.allowed(state) == Gap::Line => Some(only.rule),
             _ => None,
         }
+    }
+
+    /// If some items of `state` do not allow a gap: the rule that narrows it, unless none do.
+    pub(crate) fn narrowing(&self, state: State, gap: Gap) -> Option<Option<Rule>> {
+        (gap > self.automaton.allowed(state)).then(|| {
+            let is_left = self.automaton.kernel(state).iter().any(|item| item.allows(&self.grammar, gap));
+            self.grammar.gaps.narrowing(self.automaton.symbol(state), gap).filter(|_| is_left)
+        })
+    }
+
+    /// The terminals on which `state` has an action, each with whether it surely shifts it.
+    pub(crate) fn candidates(&self, state: State) -> impl Iterator<Item = (Terminal, bool)> {
+        let shifted = self.automaton.transitions(state).iter().filter_map(|(symbol, _)| symbol.terminal());
+        let is_sure =
+            move |terminal| self.actions(state, terminal).0.is_some() && self.undecided(state, terminal).is_none();
+        let reduced =
+            self.automaton.finished(state).iter().flat_map(|one| self.lookaheads.members(one.lookahead as usize));
+        shifted
+            .map(move |terminal| (terminal, is_sure(terminal)))
+            .chain(reduced.map(|one| (Terminal(one as u32), false)))
     }
 
     /// The code of the terminal that leads to `state`.

@@ -1,6 +1,6 @@
 //! Each rule's translation, worked out once into the form in which the parser carries it out.
 
-use crate::grammar::{Anode, Grammar, Nonterminal, Rule};
+use crate::grammar::{Anode, EmptyList, Grammar, Making, Nonterminal, Rule};
 use crate::support::Run;
 use crate::support::digraph::Digraph;
 use crate::support::memory::{Grow, NoMemory, filled};
@@ -20,16 +20,30 @@ pub(crate) enum How {
     Node,
     /// Adds its second pick to the list that is its first.
     Append,
+    /// Copies the node of its last symbol, with its own children filled in.
+    Fill,
+    /// Makes a list without items.
+    EmptyList,
 }
 
-/// A symbol that a translation picks.
+/// What a translation puts into a node, other than nil.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Child {
-    /// Its index in the rule.
+    /// Its index in the rule; or, for an empty list, that of the symbol after it.
     pub(crate) from: u32,
     /// Its index in the node.
     pub(crate) slot: u32,
-    is_token: bool,
+    pub(crate) source: Source,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Token,
+    Phrase,
+    /// A list without items, which may come right after a token.
+    EmptyList {
+        follows_token: bool,
+    },
 }
 
 /// The most children of a small node.
@@ -98,16 +112,11 @@ pub(crate) struct Plan {
     pub(crate) operator: Option<u32>,
     /// Whether the rule's first symbol can be empty, or pass on an empty node that stands before its first token.
     pub(crate) begins_empty: bool,
+    /// Whether reducing changes nothing but the state on top of the stack.
+    pub(crate) is_transparent: bool,
     children: Run,
     pub(crate) make: Make,
     pub(crate) small: Small,
-}
-
-impl Plan {
-    /// Whether reducing changes nothing but the state on top of the stack.
-    pub(crate) fn is_transparent(&self) -> bool {
-        self.len == 1 && self.how == How::Pass
-    }
 }
 
 #[derive(Debug)]
@@ -132,7 +141,7 @@ impl Plans {
     /// order, and then its own node, if it makes one.
     #[inline(always)]
     pub(crate) fn leaves(&self, plan: &Plan) -> impl Iterator<Item = u32> {
-        self.children(plan).iter().filter(|child| child.is_token).map(|child| child.from)
+        self.children(plan).iter().filter(|child| child.source == Source::Token).map(|child| child.from)
     }
 
     pub(super) fn new(grammar: &Grammar) -> Result<Self, NoMemory> {
@@ -156,11 +165,14 @@ impl Plans {
     fn plan(&mut self, grammar: &Grammar, rule: Rule, valued: &[bool], leads_empty: &[bool]) -> Result<Plan, NoMemory> {
         let (info, rhs, picks) = (grammar.rule(rule), grammar.rhs(rule), grammar.picks(rule));
         let code = |pick: u32| rhs[pick as usize].terminal().map(|terminal| grammar.code(terminal));
+        let empty_lists = grammar.empty_lists(rule);
         let first = picks.first().copied().flatten();
         let always_nil = |pick: usize| rhs[pick].nonterminal().is_some_and(|inner| !valued[inner.index()]);
         let how = match first {
-            _ if info.appends => How::Append,
+            _ if info.making == Making::Append => How::Append,
+            _ if info.making == Making::Fill => How::Fill,
             _ if info.anode.is_some() => How::Node,
+            _ if !empty_lists.is_empty() => How::EmptyList,
             Some(pick) if code(pick).is_some() => How::Leaf,
             Some(_) => How::Pass,
             // Passing on a value that is always nil is the same, and lets unit rules be skipped.
@@ -171,14 +183,20 @@ impl Plans {
         let from = self.children.len();
         for (slot, pick) in picks.iter().enumerate() {
             if let &Some(from) = pick {
-                self.children.try_push(Child { from, slot: slot as u32, is_token: code(from).is_some() })?;
+                let source = if code(from).is_some() { Source::Token } else { Source::Phrase };
+                self.children.try_push(Child { from, slot: slot as u32, source })?;
             }
         }
-        self.children[from..].sort_unstable_by_key(|child| child.from);
-        let mut tokens = self.children[from..].iter().filter(|child| child.is_token).map(|child| child.from);
+        for &EmptyList { slot, dot } in empty_lists {
+            let source = Source::EmptyList { follows_token: dot.checked_sub(1).and_then(code).is_some() };
+            self.children.try_push(Child { from: dot, slot, source })?;
+        }
+        self.children[from..].sort_unstable_by_key(|child| (child.from, child.slot));
+        let mut tokens =
+            self.children[from..].iter().filter(|child| child.source == Source::Token).map(|child| child.from);
         let token = tokens.next();
         let is_short = (1..=24).contains(&rhs.len());
-        let small = (is_short && how == How::Node && tokens.next().is_none())
+        let small = (is_short && how == How::Node && tokens.next().is_none() && empty_lists.is_empty())
             .then(|| Small::new(picks, rhs.len(), token))
             .flatten();
         let make = match how {
@@ -210,6 +228,7 @@ impl Plans {
                 .first()
                 .and_then(|first| first.nonterminal())
                 .is_some_and(|first| leads_empty[first.index()]),
+            is_transparent: rhs.len() == 1 && how == How::Pass && info.preference == 0,
             children: Run::since(from, &self.children),
         })
     }
@@ -222,7 +241,7 @@ fn valued(grammar: &Grammar) -> Result<Vec<bool>, NoMemory> {
         let info = grammar.rule(rule);
         let picked = grammar.picks(rule).iter().flatten().next().map(|&pick| grammar.rhs(rule)[pick as usize]);
         match picked.map(|symbol| symbol.nonterminal()) {
-            None if info.anode.is_none() => {}
+            None if info.anode.is_none() && grammar.empty_lists(rule).is_empty() => {}
             Some(Some(inner)) if info.anode.is_none() => passes_to.try_push((inner.0, info.lhs.0))?,
             _ => todo.try_push(info.lhs.0)?,
         }

@@ -22,7 +22,8 @@ impl Verdict {
     }
 }
 
-/// Applies precedence to a shift and some reductions. Rules on the level of a dynamic terminal get the verdict `decided`.
+/// Applies precedence to a shift and some reductions. In edition 2, a rule with no level stays beside the shift.
+/// Rules on the level of a dynamic terminal get the verdict `decided`.
 pub(super) fn resolve(
     grammar: &Grammar,
     (shift, rules): (Option<State>, impl Iterator<Item = Rule> + Clone),
@@ -31,6 +32,7 @@ pub(super) fn resolve(
 ) -> (Option<State>, impl Iterator<Item = Rule> + Clone) {
     let precedence = shift.and(grammar.terminals[terminal.index()].precedence);
     let verdict = move |rule| match (grammar.rule(rule).level, precedence?) {
+        (None, _) if grammar.is_edition_2 => None,
         (level @ Some(_), _) if level == grammar.dynamic_level(terminal) => decided,
         (level, precedence) => Some(Verdict::new(level, precedence)),
     };

@@ -4,7 +4,8 @@
 //! its padding or behind it, since reading those is only safe once the node is known to be ours. `gp_node_range` gets
 //! no handle, so the directory serves the whole process.
 //!
-//! A store lists its blocks only once that can matter: when it parses text for C, or when the arena is off. So parses
+//! A store lists its blocks only once that can matter: when it parses text for C or with labels, or when the arena is off. So other
+//! parses
 //! of tokens into an arena, and all of Rust's, take no lock here, unless the process has made orphans.
 //!
 //! With `parse_free` NULL a tree outlives its store, and keeps its ranges. Its blocks are then *orphans*: they may still
@@ -22,7 +23,7 @@ use crate::support::memory::NoMemory;
 pub(crate) struct Directory {
     /// The blocks that some store holds.
     held: Addresses,
-    /// The blocks whose nodes have ranges, held or orphans.
+    /// The blocks whose nodes have ranges, or whose names have labels; held or orphans.
     ranged: Addresses,
 }
 
@@ -59,7 +60,7 @@ impl Directory {
     }
 
     /// Notes that a block will never be freed, and that its store has let go of it.
-    pub(super) fn orphan(block: Range<usize>, is_ranged: bool) {
+    pub(crate) fn orphan(block: Range<usize>, is_ranged: bool) {
         HAS_ORPHANS.fetch_or(is_ranged, Relaxed);
         lock().held.remove_span(block);
     }

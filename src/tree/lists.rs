@@ -17,7 +17,8 @@ use crate::support::memory::Grow;
 pub(crate) const CONTINUED: i32 = -3;
 
 /// The name of every piece. Its address is what marks one, since a user's own nodes can have the same name and code.
-static PIECE: [u8; 5] = *b"list\0";
+/// As in a pool of names, an empty one follows.
+static PIECE: [u8; 6] = *b"list\0\0";
 
 impl Node {
     pub(crate) fn is_continued(self) -> bool {

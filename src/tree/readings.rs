@@ -6,13 +6,16 @@
 //! counted apart from the others as soon as it shares no context with them.
 
 use super::draft::Label;
+use super::labels::Labels;
 use super::node::{Leaf, Node, Shape};
 use super::ranges::Ranges;
 use super::store::{Store, TreeKind};
 use super::walk::Walk;
 use crate::error::Fault;
+use crate::support::labels;
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
 use crate::support::names::Names;
+use crate::support::text::Text;
 
 /// A node that has a choice in it. Its place in a row is the order of these, from the highest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,6 +42,7 @@ enum Split {
 #[derive(Default)]
 pub(crate) struct Readings {
     ranges: Ranges,
+    labels: Labels,
     members: Map<Node, Member>,
     /// Each row's first member and the rest of it, from row 1 on; and the other way round.
     rows: Vec<(Member, Row)>,
@@ -63,14 +67,18 @@ fn bottom_up(root: Node, mut visit: impl FnMut(Node) -> Result<(), NoMemory>) ->
 }
 
 impl Readings {
-    pub(crate) fn new(root: Node, ranges: Ranges) -> Result<Self, NoMemory> {
-        let mut readings = Readings { ranges, ..Readings::default() };
-        let (mut walk, mut has_choices) = (Walk::default(), false);
+    pub(crate) fn new(root: Node, ranges: Ranges, labels: Labels) -> Result<Self, NoMemory> {
+        let mut readings = Readings { ranges, labels, ..Readings::default() };
+        let (mut walk, mut has_choices, mut name) = (Walk::default(), false, Text::default());
         walk.start(root)?;
         while let Some(node) = walk.next_node()? {
             has_choices |= node.is_choice();
-            node.name().map(|name| readings.names.intern(name.to_bytes())).transpose()?;
+            if node.name().is_some() {
+                readings.spell(node, &mut name)?;
+                readings.names.intern(name.bytes())?;
+            }
         }
+        labels::end(&mut readings.names)?;
         if has_choices {
             bottom_up(root, |node| readings.enrol(node))?;
         }
@@ -95,6 +103,14 @@ impl Readings {
             }
         }
         Ok(readings)
+    }
+
+    /// Sets `name` to that of a node, with its labels.
+    fn spell(&self, node: Node, name: &mut Text) -> Result<(), NoMemory> {
+        name.clear();
+        name.add(node.name().unwrap_or_default().to_bytes());
+        self.labels.of(node).for_each(|label| labels::add(name, label.to_bytes()));
+        name.check()
     }
 
     /// How many readings there are, or `u64::MAX` if there are that many or more.
@@ -200,7 +216,7 @@ impl Readings {
         }
         open(self.names.pool(), TreeKind { is_ranged, ..TreeKind::default() })?;
         // A part without choices is copied once, however often it is shared.
-        let mut copies: Map<Node, Node> = Map::default();
+        let (mut copies, mut spelled) = (Map::<Node, Node>::default(), Text::default());
         let (mut todo, mut done) = (collected([(root, None)])?, Vec::new());
         while let Some((node, first_child)) = todo.pop() {
             let copy = match (node.shape(), first_child) {
@@ -220,7 +236,8 @@ impl Readings {
                     continue;
                 }
                 (Shape::Anode, Some(first_child)) => {
-                    let name = self.names.find(node.name().unwrap_or_default().to_bytes()).unwrap_or(0);
+                    self.spell(node, &mut spelled)?;
+                    let name = self.names.find(spelled.bytes()).unwrap_or(0);
                     let (range, children) = (self.ranges.of(node), &done[first_child..]);
                     let label = Label { name: self.names.offset(name as usize) as u32, code: node.aux(), range };
                     let copy =

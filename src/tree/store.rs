@@ -250,7 +250,7 @@ impl Store {
     }
 
     /// An abstract node with the name and the code of `model`.
-    pub(super) fn branch_like(&self, model: Node, range: Option<Bytes>, children: &[Node]) -> Result<Node, Fault> {
+    pub(crate) fn branch_like(&self, model: Node, range: Option<Bytes>, children: &[Node]) -> Result<Node, Fault> {
         self.named_branch(model.name_pointer(), model.aux(), range, children)
     }
 

@@ -28,16 +28,18 @@ const STEPS_PER_BYTE: u64 = 20;
 
 const MESSAGE: &str = "this text has more than one reading";
 
-/// Makes `parser` give a forest. Many stacks in a list would make a far larger one than the graph does.
+/// Many stacks in a list would make a far larger forest than the graph does.
+const MOST_STACKS: usize = 16;
+
+/// Makes `parser` give a forest.
 pub fn keep_all(parser: Parser<()>) -> Parser<()> {
-    const MOST_STACKS: usize = 16;
     parser.keep_all().stack_limit(MOST_STACKS)
 }
 
 /// Warns of the ambiguous places in `source`, which `parser` has parsed to a single reading.
 pub fn search(parser: Parser<()>, source: &Source) {
     let steps = BASE_STEPS + STEPS_PER_BYTE * source.text.len() as u64;
-    match keep_all(parser).budget(steps).parse_text(source.text.as_str()) {
+    match parser.keep_best().stack_limit(MOST_STACKS).budget(steps).parse_text(source.text.as_str()) {
         Ok(forest) => warn(&forest, source, Some("one reading was kept; --all keeps them all")),
         Err(_) => warn_without_place(source, "there are too many readings to search; try a shorter input"),
     }

@@ -14,6 +14,9 @@ const UNMATCHED_TEXT: i32 = -2;
 const MOST_NAMED: usize = 12;
 
 pub fn describe(error: &SyntaxError, grammar: &Grammar, text: &str, recovery: Recovery) -> Diagnostic {
+    if let Some(reason) = error.reason() {
+        return Diagnostic::error(reason).at(error.range());
+    }
     let words = Words { grammar, text };
     let mut message = format!("unexpected {}", words.token(error.code(), error.range()));
     if !error.expected().is_empty() {

@@ -5,7 +5,7 @@ use std::ptr;
 use super::super::ffi::{boxed, handle};
 use super::super::registry::{Trees, User};
 use crate::tree::layout::TreeNode;
-use crate::tree::{Node, Ranges, Readings};
+use crate::tree::{Labels, Node, Ranges, Readings};
 
 /// A tree with its memory, names included. It outlives every handle and parser, and may go to any thread.
 pub struct Tree {
@@ -36,7 +36,7 @@ pub unsafe extern "C-unwind" fn gp_tree_free(tree: *mut Tree) {
 pub unsafe extern "C-unwind" fn gp_count_parses(root: *mut TreeNode) -> u64 {
     // SAFETY: the header asks for a live node.
     unsafe { Node::from_ptr(root) }
-        .and_then(|root| Readings::new(root, Ranges::UNKNOWN).ok())
+        .and_then(|root| Readings::new(root, Ranges::UNKNOWN, Labels::UNKNOWN).ok())
         .map_or(0, |readings| readings.count())
 }
 
@@ -49,7 +49,8 @@ pub unsafe extern "C-unwind" fn gp_nth_parse(root: *mut TreeNode, n: u64) -> *mu
 }
 
 fn nth_parse(root: Node, n: u64) -> Option<Tree> {
-    let readings = Readings::new(root, Ranges::UNKNOWN).ok().filter(|readings| n < readings.count())?;
+    let readings =
+        Readings::new(root, Ranges::UNKNOWN, Labels::UNKNOWN).ok().filter(|readings| n < readings.count())?;
     let trees = Trees::new(User::Copy);
     let root = readings.copy(root, n, &trees.store, |names, kind| trees.open(names, kind)).ok()?;
     trees.close(root).ok()?;

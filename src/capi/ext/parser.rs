@@ -146,7 +146,7 @@ impl Owner for Parser {
     fn terms(&self) -> (Settings, u64) {
         let (classic, _) = self.classic().terms();
         let merging = classic.merging || self.choose.get().is_some();
-        (Settings { merging, detailed: true, ..classic }, self.budget.get())
+        (Settings { merging, prefers: !merging, detailed: true, ..classic }, self.budget.get())
     }
 }
 

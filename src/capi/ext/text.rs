@@ -1,6 +1,7 @@
 //! Parsing text, and finding nodes and errors in it. Without the lexer, the parsing functions are there and fail.
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr;
 
 use super::super::errors::GP_WRONG_ARG;
 use super::super::ffi::handle;
@@ -10,7 +11,7 @@ use super::parser::Parser;
 use super::{put_out, put_range};
 use crate::support::text::Lines;
 use crate::tree::layout::TreeNode;
-use crate::tree::{Node, Ranges};
+use crate::tree::{Labels, Node, Ranges};
 
 /// A pattern is malformed, matches the empty string, or is too large.
 #[expect(dead_code, reason = "for the header")]
@@ -91,6 +92,23 @@ pub unsafe extern "C-unwind" fn gp_parser_parse_text(
 pub unsafe extern "C-unwind" fn gp_node_range(node: *mut TreeNode, from: *mut usize, to: *mut usize) -> bool {
     // SAFETY: the header asks for a live node, and pointers that are NULL or can be written.
     unsafe { put_range(Node::from_ptr(node).and_then(|node| Ranges::UNKNOWN.of(node)), from, to) }
+}
+
+/// Returns the child of `node` that has this label in the grammar, or NULL if none has. An option that is absent is the
+/// nil node. A node that the program made or renamed has no labels.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_node_field(node: *mut TreeNode, label: *const c_char) -> *mut TreeNode {
+    // SAFETY: the header asks for a live node and a C string.
+    let (node, label) = unsafe { (Node::from_ptr(node), super::super::ffi::bytes(label)) };
+    node.zip(label).and_then(|(node, label)| Labels::UNKNOWN.child(node, label)).map_or(ptr::null_mut(), Node::as_ptr)
+}
+
+/// Returns the label of the child of `node` with this index, or NULL if it has none. It lasts as long as the node's name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_node_label(node: *mut TreeNode, index: usize) -> *const c_char {
+    // SAFETY: the header asks for a live node.
+    let label = unsafe { Node::from_ptr(node) }.and_then(|node| Labels::UNKNOWN.of(node).nth(index));
+    label.filter(|label| !label.is_empty()).map_or(ptr::null(), CStr::as_ptr)
 }
 
 /// Gives the line and column, both from 1, of the byte at `offset` in a text that has at least that many. Columns count

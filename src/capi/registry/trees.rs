@@ -7,6 +7,7 @@ use std::cell::{Cell, RefCell};
 use std::ptr;
 
 use crate::error::Fault;
+use crate::support::labels;
 use crate::support::memory::{Map, NoMemory};
 use crate::tree::{Allocator, Block, Directory, Holding, Node, Store, TreeKind, TreeMemory};
 
@@ -163,10 +164,21 @@ impl Trees {
             return Ok(&[]);
         }
         self.ledger.borrow_mut().lasting.try_reserve(1).map_err(NoMemory::from)?;
-        let block = Block::allocate(&allocator, names.len(), false, false)?;
+        // Labels are read only from names that are in the directory, where they count as the ranges do.
+        let has_labels = labels::are_in(names);
+        if has_labels {
+            self.start_listing()?;
+        }
+        let block = Block::allocate(&allocator, names.len(), false, has_labels)?;
         // SAFETY: the block is new, and as long as the names.
         unsafe { ptr::copy_nonoverlapping(names.as_ptr(), block.start(), names.len()) };
         self.ledger.borrow_mut().lasting.extend(allocator.free.map(|_| Holding::of(allocator, block)));
+        if has_labels {
+            self.store.arena.list(block)?;
+            if allocator.free.is_none() {
+                Directory::orphan(block.span(), true);
+            }
+        }
         let copy = ptr::slice_from_raw_parts(block.start(), names.len());
         self.names.set(Some(copy));
         Ok(copy)

@@ -9,7 +9,7 @@
 use std::hint::select_unpredictable;
 use std::ptr;
 
-use super::values::{Values, label, node_of};
+use super::values::{Values, child_of, label, node_of};
 use crate::error::Fault;
 use crate::parser::actions::Reduction;
 use crate::parser::host::Env;
@@ -312,11 +312,12 @@ impl<'a> Top<'a> {
         Ok(self.keep_room()?)
     }
 
-    /// Adds the last of `cells` to the list in the first, in place.
+    /// Adds an item to the list in the first of `cells`, in place.
     #[inline(always)]
     fn append(&mut self, env: &Env, plan: &Plan, cells: &[Cell], next: &Token) -> Result<Node, Fault> {
         let mut list = node_of(env, &cells[0])?;
-        let mut item = node_of(env, &cells[cells.len() - 1])?;
+        let item = env.tables.plans.children(plan).iter().find(|child| child.slot == 1);
+        let mut item = item.map_or(Ok(env.store.nil()), |item| child_of(env, item, cells, next))?;
         let range = self.is_text.then(|| next.covered_from(cells[0].range[0]));
         if let Some([start, _]) = range.filter(|_| plan.begins_empty) {
             list = env.store.not_before(list, start, &mut self.builder.values.twins)?;

@@ -7,7 +7,7 @@ use super::visits::{NONE, Record, Task, Visit, Way};
 use crate::error::Fault;
 use crate::parser::build::Values;
 use crate::parser::pass::Pass;
-use crate::parser::stack::Cell;
+use crate::parser::stack::{At, Cell};
 use crate::support::memory::Grow;
 use crate::tables::How;
 use crate::tree::Node;
@@ -26,6 +26,29 @@ pub(super) struct Forest {
 
 fn ways_of<'a>(ways: &'a [Way], visit: &Visit) -> impl Iterator<Item = &'a Way> + use<'a> {
     std::iter::successors(ways.get(visit.way as usize), |way| ways.get(way.other as usize))
+}
+
+/// Leaves a visit only its ways of the highest score; and only the first of those, unless they are to be merged.
+fn keep_best(pass: &Pass, Record { visits, ways, .. }: &mut Record, index: usize) {
+    let score = |way: &Way| {
+        let popped = if way.edge == At::NONE { 0 } else { pass.links[way.edge].score };
+        visits[way.from as usize].score.saturating_add(popped)
+    };
+    let Some(best) = ways_of(ways, &visits[index]).map(score).max() else { return };
+    let (mut next, mut first, mut last, mut is_tie) = (visits[index].way, NONE, NONE, false);
+    while let Some(&way) = ways.get(next as usize) {
+        ways[next as usize].other = NONE;
+        if score(&way) == best && first == NONE {
+            (first, last) = (next, next);
+        } else if score(&way) == best {
+            is_tie = true;
+            if pass.env.settings.merging {
+                ways[std::mem::replace(&mut last, next) as usize].other = next;
+            }
+        }
+        next = way.other;
+    }
+    visits[index] = Visit { way: first, score: best, ambiguity: is_tie.into(), ..visits[index] };
 }
 
 impl Forest {
@@ -52,6 +75,9 @@ impl Forest {
     }
 
     fn conclude(&mut self, pass: &mut Pass, record: &mut Record, index: usize) -> Result<(), Fault> {
+        if pass.env.settings.prefers {
+            keep_best(pass, record, index);
+        }
         let visit = record.visits[index];
         let Some(first) = record.ways.get(visit.way as usize) else { return Ok(()) };
         let ambiguity = visit.ambiguity.max(record.visits[first.from as usize].ambiguity);
@@ -63,6 +89,7 @@ impl Forest {
                     self.read(pass, record, way.from, &mut value)?;
                 }
                 pass.links.set_ambiguity(visit.link, ambiguity);
+                pass.links.set_score(visit.link, visit.score);
                 if let Some(value) = value {
                     pass.links.set_value(visit.link, value);
                 }
@@ -100,7 +127,7 @@ impl Forest {
             self.trail.truncate(match plan.how {
                 How::Nil => 0,
                 How::Pass | How::Leaf => plan.pick as usize + 1,
-                How::Node | How::Append => plan.len as usize,
+                How::Node | How::Append | How::Fill | How::EmptyList => plan.len as usize,
             });
             let Some(turn) = self.trail.iter().rposition(|&way| ways[way as usize].other != NONE) else {
                 return Ok(());

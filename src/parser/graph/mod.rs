@@ -114,8 +114,8 @@ impl Graph {
             let rule = pass.table.rule(&actions, index);
             let plan = pass.env.tables.plan(rule);
             if pass.guards.allow(pass.env, rule, pass.token)? {
-                self.visit(pass.links, stack.top, Task::Pop { rule, left: plan.len }, NONE)?.ambiguity =
-                    stack.ambiguity;
+                let visit = self.visit(pass.links, stack.top, Task::Pop { rule, left: plan.len }, NONE)?;
+                (visit.ambiguity, visit.score) = (stack.ambiguity, pass.env.preference(rule));
             } else {
                 self.refused = true;
             }
@@ -133,6 +133,7 @@ impl Graph {
             way,
             link: At::NONE,
             ambiguity: 0,
+            score: 0,
         })?;
         *links.note_mut(node) = note;
         Ok(&mut self.record.visits[index])
@@ -151,8 +152,8 @@ impl Graph {
             self.record.ways.try_push(Way { from, edge, other: NONE })?;
             return self.visit(pass.links, node, task, way).map(|_| true);
         };
-        visit.ambiguity = visit.ambiguity.max(1);
-        if pass.env.settings.merging {
+        visit.ambiguity = visit.ambiguity.max((!pass.env.settings.prefers).into());
+        if pass.env.settings.merging || pass.env.settings.prefers {
             let other = std::mem::replace(&mut self.record.ways[visit.way as usize].other, way);
             self.record.ways.try_push(Way { from, edge, other })?;
         }
@@ -171,7 +172,8 @@ impl Graph {
     fn finish(&mut self, pass: &mut Pass, rule: Rule, last: u32) -> Result<(), NoMemory> {
         let tables = pass.env.tables;
         let Visit { node: under, way, .. } = self.record.visits[last as usize];
-        let word = pass.table.after(tables, pass.links.word(under), tables.plan(rule).lhs, pass.token.terminal)?.word;
+        let word =
+            pass.table.after(tables, pass.links.word(under), tables.plan(rule).lhs, pass.token.lookahead())?.word;
         if !self.arrive(pass, under, Task::Edge(word.state()), last, At::NONE)? {
             return Ok(());
         }

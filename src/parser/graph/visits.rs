@@ -27,10 +27,12 @@ pub(super) struct Visit {
     /// For an edge, its link.
     pub(super) link: At,
     pub(super) ambiguity: u8,
+    /// The best score of the rule with the symbols popped so far, or of the edge.
+    pub(super) score: i64,
 }
 
 /// One way to reach a visit: from another, over an edge if a symbol was popped. Together these are a shared forest with
-/// at most two children at each node. Ways after the first are kept only for a merge function.
+/// at most two children at each node. Ways after the first are kept only for a merge function or `%prefer`.
 #[derive(Clone, Copy)]
 pub(super) struct Way {
     pub(super) from: u32,

@@ -5,6 +5,6 @@ mod token;
 mod window;
 
 pub use operators::{Operator, Operators};
-pub(super) use token::Position;
 pub(crate) use token::Token;
+pub(super) use token::{Lookahead, Position};
 pub(crate) use window::{Source, Window};

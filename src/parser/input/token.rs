@@ -1,7 +1,8 @@
 //! One token of the input.
 
 use super::operators::Operator;
-use crate::grammar::Terminal;
+use crate::grammar::{Gap, Terminal};
+use crate::lexer::Flaw;
 use crate::tree::Bytes;
 
 /// How many tokens come before one. It may wrap, since only differences are used.
@@ -11,6 +12,19 @@ pub(crate) struct Position(pub(crate) u32);
 impl Position {
     pub(crate) fn since(self, earlier: Position) -> i32 {
         self.0.wrapping_sub(earlier.0) as i32
+    }
+}
+
+/// A terminal and the gap before it, as one number of 15 bits.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Lookahead(pub(crate) u32);
+
+impl Lookahead {
+    /// One for each code, and two that the grammar adds.
+    const TERMINALS: u32 = crate::limits::CODE as u32 + 3;
+
+    pub(crate) fn parts(self) -> (Terminal, Gap) {
+        (Terminal(self.0 % Self::TERMINALS), [Gap::None, Gap::Space, Gap::Line][(self.0 / Self::TERMINALS) as usize])
     }
 }
 
@@ -26,6 +40,10 @@ pub(crate) struct Token {
     /// Whether its turn has come, and it has got the precedence that its spelling had then. It keeps that if it is taken
     /// again, whatever guards have declared since.
     pub(crate) is_ranked: bool,
+    /// Whether the lexer has chosen it without knowing that it fits. If it does not, the lexer must choose again.
+    pub(crate) is_guess: bool,
+    pub(crate) gap: Gap,
+    pub(crate) flaw: Flaw,
     /// The last three fields are 0 unless the token is from a text. These are its bytes.
     pub(crate) range: Bytes,
     /// Where the token before it ends, and so where a rule ends that is reduced before this one.
@@ -49,7 +67,12 @@ impl Token {
     /// All that the parser's actions on this token depend on, as a number.
     #[inline(always)]
     pub(crate) fn key(&self) -> u32 {
-        self.terminal.0 | u32::from(self.operator.bits()) << 16
+        self.lookahead().0 | u32::from(self.operator.bits()) << 16
+    }
+
+    #[inline(always)]
+    pub(crate) fn lookahead(&self) -> Lookahead {
+        Lookahead(self.terminal.0 + self.gap as u32 * Lookahead::TERMINALS)
     }
 
     /// The bytes that a rule covers if it begins at `start` and is reduced before this token. An empty rule begins at

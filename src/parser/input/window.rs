@@ -3,7 +3,9 @@
 use super::token::{Position, Token};
 use crate::error::Fault;
 use crate::grammar::Terminal;
+use crate::lexer::{Cursor, Reader};
 use crate::support::memory::{Grow, NoMemory};
+use crate::tables::State;
 
 /// A supply of tokens. The engine's inner loop is compiled once for each kind, so that reading is inlined into it.
 pub(crate) trait Source {
@@ -20,6 +22,16 @@ pub(crate) trait Source {
 
     /// The next token, or `None` if the parse must pause. Never called after the end of input.
     fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault>;
+
+    /// The same, from a tier that can tell the states on top of its stacks.
+    #[inline(always)]
+    fn next_after<I>(&mut self, window: &mut Window, _tops: impl FnOnce() -> I) -> Result<Option<Token>, Fault>
+    where
+        I: Iterator<Item = State>,
+        Self: Sized,
+    {
+        self.next(window)
+    }
 }
 
 /// One token, and then a pause.
@@ -47,8 +59,12 @@ pub(crate) struct Window {
     /// In a text, where the last token that was read ends.
     pub(crate) end: u32,
     /// It is here, and not in the source, since a callback may leave by `longjmp` and the source is on the call stack.
-    #[cfg(feature = "lexer")]
-    pub(crate) scanner: crate::lexer::Scanner,
+    pub(crate) reader: Reader,
+    /// Where lexing is by context: the places after the last token that was read, and before it.
+    pub(crate) cursor: Cursor,
+    pub(crate) cursor_before: Cursor,
+    /// Whether the token at the cursor has been guessed, and taken back.
+    pub(crate) has_guessed_wrong: bool,
 }
 
 impl Window {
@@ -70,7 +86,7 @@ impl Window {
     }
 
     #[inline(always)]
-    fn position(&self, index: usize) -> Position {
+    pub(crate) fn position(&self, index: usize) -> Position {
         Position((self.number(index) - self.blanks) as u32)
     }
 
@@ -133,6 +149,33 @@ impl Window {
         self.next += 1;
         self.blanks += 1;
         *self.tokens.get_mut(self.first + self.next).map_or(&mut self.end, |token| &mut token.previous_end) = end;
+    }
+
+    /// Makes ready for a text whose byte-order mark has this length.
+    pub(crate) fn begin_text(&mut self, mark: u32) {
+        self.reader.reset();
+        (self.end, self.cursor, self.has_guessed_wrong) = (mark, Cursor::default(), false);
+    }
+
+    /// Notes that a token has been read, up to `cursor`.
+    #[inline(always)]
+    pub(crate) fn move_to(&mut self, cursor: Cursor) {
+        self.cursor_before = std::mem::replace(&mut self.cursor, cursor);
+    }
+
+    /// Takes the last token back if it is a guess, and returns whether it was.
+    pub(crate) fn take_guess_back(&mut self) -> bool {
+        let is_guess = self.len() > 0 && self.tokens.pop_if(|last| last.is_guess).is_some();
+        if is_guess {
+            (self.cursor, self.has_guessed_wrong) = (self.cursor_before, true);
+        }
+        is_guess
+    }
+
+    /// Drops all the tokens, and goes on at a cursor as if its token had this index.
+    pub(crate) fn skip_to(&mut self, index: usize, cursor: Cursor) {
+        self.tokens.clear();
+        (self.done, self.first, self.next, self.cursor) = (self.done + index, 0, 0, cursor);
     }
 
     /// Drops the tokens that are shifted. Indices change.

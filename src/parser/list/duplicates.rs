@@ -1,11 +1,11 @@
 //! Spares the list the work of stacks that cannot win.
 //!
-//! With the default merge and no guards, a stack that comes to the same states as an earlier one on the same token is
+//! With the default merge, and no guards or preferences, a stack that comes to the same states as an earlier one on the same token is
 //! a *duplicate*: all that it leads to will be merged away, so its nodes only have to be counted. On a sum of n
 //! operands, all but one step in n is of this kind.
 
 use crate::grammar::Nonterminal;
-use crate::parser::host::Env;
+use crate::parser::host::{Env, Settings};
 use crate::parser::order::FEW_STACKS;
 use crate::parser::pass::{Pass, Stack};
 use crate::parser::stack::{At, Cell, Links, StackId, Word};
@@ -39,7 +39,8 @@ impl Duplicates {
             self.passed.clear();
             self.runs.clear();
         }
-        self.is_active = stacks > threshold(FEW_STACKS, 1) && !env.settings.merging && !env.settings.guarded;
+        let Settings { merging, guarded, prefers, .. } = env.settings;
+        self.is_active = stacks > threshold(FEW_STACKS, 1) && !merging && !guarded && !prefers;
     }
 
     /// Notes that the stack at `top` has its turn.
@@ -61,7 +62,7 @@ impl Duplicates {
         let Env { tables, store, .. } = *pass.env;
         let Pass { links, table, token, outcome, .. } = pass;
         let shifted = &mut outcome.shifted;
-        let mut actions = table.at(tables, links.word(stack.top), token.terminal)?;
+        let mut actions = table.at(tables, links.word(stack.top), token.lookahead())?;
         while let (Some(target), Some(plan)) = (actions.shift(), actions.only_rule().map(|rule| tables.plan(rule)))
             && plan.how == How::Node
         {
@@ -82,7 +83,7 @@ impl Duplicates {
                 let progress = Progress { shifted: shifted.len(), nodes: store.count() };
                 put(&mut self.passed, (under, plan.lhs), (self.runs.len(), progress))?;
             }
-            actions = *table.after(tables, links.word(under), plan.lhs, token.terminal)?;
+            actions = *table.after(tables, links.word(under), plan.lhs, token.lookahead())?;
             stack.top = links.push(under, Cell::placeholder(actions.word))?;
         }
         self.runs.try_push((Progress { shifted: shifted.len(), nodes: store.count() }, stack.top))?;

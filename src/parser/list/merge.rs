@@ -61,7 +61,7 @@ impl Merger {
         while first + 1 < list.len() {
             let mut later = first + 1;
             while later < list.len() {
-                let theirs = list[later].stack().top;
+                let theirs = *list[later].stack();
                 if self.fold(env, links, list[first].stack(), theirs)? {
                     list.remove(later);
                 } else {
@@ -102,7 +102,7 @@ impl Merger {
                     break;
                 };
                 let (top, count) = (first.stack().top, env.store.count());
-                if first.key() == entry.key() && self.fold(env, links, first.stack(), dropped)? {
+                if first.key() == entry.key() && self.fold(env, links, first.stack(), *entry.stack())? {
                     // A merge function must be called each time. If the fold gave `first` a new top, this never matches.
                     if !env.settings.merging {
                         let leaves = (env.store.count() - count) as u32;
@@ -117,16 +117,27 @@ impl Merger {
         Ok(())
     }
 
-    /// Merges the stack at `theirs` into `kept`, if they have the same states.
+    /// Merges `rival` into `kept`, if they have the same states.
     #[inline(always)]
-    fn fold(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, other: At) -> Result<bool, Fault> {
-        let (mut ours, mut theirs) = (kept.top, other);
+    fn fold(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, rival: Stack) -> Result<bool, Fault> {
+        let (mut ours, mut theirs, other) = (kept.top, rival.top, rival.top);
         if !links.same_states(ours, theirs)? {
             return Ok(false);
         }
-        // Only recovery gets here with nodes of the graph. Their first paths are alike, and it makes do with one of them.
+        // These are nodes of the graph whose first paths are alike. Recovery makes do with one of them. The readings of
+        // a soft token need both, and the graph joins them on a later token.
         if links[ours].has_many_paths || links[theirs].has_many_paths {
-            return Ok(true);
+            return Ok(!env.lexes_by_context());
+        }
+        if env.settings.prefers {
+            match lead(env, links, ours, theirs)? {
+                0 => {}
+                1.. => return Ok(true),
+                _ => {
+                    *kept = rival;
+                    return Ok(true);
+                }
+            }
         }
         let merging = env.settings.merging;
         // The cells that differ, the tokens of theirs among them, and how deep the last cell of ours to change lies.
@@ -178,6 +189,9 @@ impl Merger {
             let copy = |parent, &cell| links.push(parent, cell);
             let top = self.cells[..changing].iter().rev().try_fold(base.unwrap_or(below), copy)?;
             links.note_copy(top, kept.top);
+            if env.settings.prefers {
+                links.copy_scores(top, kept.top);
+            }
             kept.top = top;
         }
         env.store.skip(leaves as usize);
@@ -243,6 +257,16 @@ impl Merger {
         }
         Ok(Some(copy))
     }
+}
+
+/// By how much the score of one stack is above that of another with the same states.
+#[inline(never)]
+fn lead(env: &Env, links: &Links, ours: At, theirs: At) -> Result<i128, Fault> {
+    let apart = links.down_from(ours).zip(links.down_from(theirs)).take_while(|(ours, theirs)| ours != theirs);
+    let (cells, lead) = apart.fold((0, 0), |(cells, lead), (ours, theirs)| {
+        (cells + 1, lead + i128::from(links[ours].score) - i128::from(links[theirs].score))
+    });
+    env.meter.spend(cells).map(|()| lead)
 }
 
 /// Nodes are compared by identity, and tokens by their attributes. An inserted token has none, but may have a range.

@@ -113,9 +113,13 @@ impl Stacks for RealStacks<'_, '_> {
             *cell = links[under].cell;
             under = links[under].parent;
         }
-        let word = table.after(env.tables, links.word(under), plan.lhs, token.terminal)?.word;
+        let word = table.after(env.tables, links.word(under), plan.lhs, token.lookahead())?.word;
         let node = self.list.values.translate(env, plan, popped, token)?;
         let top = links.push(under, Cell::reduced(popped, token).with_node(node, word))?;
+        if env.settings.prefers {
+            let score = links.scores(stack.top).take(plan.len as usize).fold(env.preference(rule), i64::saturating_add);
+            links.set_score(top, score);
+        }
         let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
         let is_duplicate = is_duplicate || self.list.duplicates.includes(links, top)?;
         Ok(Fork { stack: Stack { top, reduced, ..stack }, is_duplicate })

@@ -139,7 +139,7 @@ impl Stacks for Run<'_> {
 
     fn begin_turn(&mut self, fork: &mut Fork, _: &mut usize) -> Result<Actions, Halt> {
         let word = self.learner.shape.get(fork.top).ok_or(Halt::NeedsFrame)?.word;
-        let mut actions = self.table.at(self.env.tables, word, self.token.terminal)?;
+        let mut actions = self.table.at(self.env.tables, word, self.token.lookahead())?;
         if let Some(depth) = actions.operator_depth(self.env.tables) {
             let level_at = |depth| self.learner.shape.stack(fork.top).nth(depth as usize).map(|cell| cell.word.level());
             let level = depth.map_or(Some(0), level_at).ok_or(Halt::NeedsFrame)?;
@@ -175,7 +175,7 @@ impl Stacks for Run<'_> {
             under = cell.parent;
         }
         let word = self.learner.shape.get(under).ok_or(Halt::NeedsFrame)?.word;
-        let actions = *self.table.after(tables, word, plan.lhs, self.token.terminal)?;
+        let actions = *self.table.after(tables, word, plan.lhs, self.token.lookahead())?;
         let popped = |index: u32| self.learner.popped[(plan.len - 1 - index) as usize];
         let leaves = tables.plans.leaves(plan).filter(|&index| popped(index).word.has(Word::RAW)).count();
         let value = match plan.how {
@@ -194,7 +194,10 @@ impl Stacks for Run<'_> {
             return Err(Halt::NeedsNextTier);
         }
         self.learner.events.try_push(Event { step, previous, nodes: self.learner.nodes })?;
+        let score =
+            self.env.preference(rule) + self.learner.popped.iter().map(|cell| i64::from(cell.score)).sum::<i64>();
         fork.top = self.learner.shape.push(under, actions.word, value)?;
+        self.learner.shape.set_score(fork.top, i8::try_from(score).map_err(|_| Halt::NeedsNextTier)?);
         Ok(fork)
     }
 }
@@ -223,6 +226,11 @@ impl Learner {
                 continue;
             };
             let pairs = self.shape.stack(first.top).zip(self.shape.stack(fork.top));
+            let lead: i32 = pairs.clone().map(|(ours, theirs)| i32::from(ours.score) - i32::from(theirs.score)).sum();
+            if lead != 0 {
+                *first = if lead > 0 { *first } else { fork };
+                continue;
+            }
             let differing = pairs.filter(|(ours, theirs)| ours.value != theirs.value);
             let is_raw = |(ours, theirs): (&Outline, &Outline)| ours.word.has(Word::RAW) || theirs.word.has(Word::RAW);
             if env.settings.merging || differing.clone().any(is_raw) {

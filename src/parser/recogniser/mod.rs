@@ -28,7 +28,7 @@ use crate::error::Fault;
 use crate::support::memo::Key;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
-use crate::tables::Tables;
+use crate::tables::{State, Tables};
 use automaton::{Automaton, Edge, Input, START, StateId};
 use learn::Learner;
 
@@ -79,6 +79,11 @@ impl Recogniser {
         self.unseen = array.len();
         self.frames.clear();
         self.log.clear();
+    }
+
+    /// The states on top of the stacks, once they have taken a token.
+    pub(super) fn tops(&self) -> impl Iterator<Item = State> {
+        shape::Shape::tops_of(self.automaton.states.get(self.state.into())).map(Word::state)
     }
 
     /// Takes a token, along as many edges as that needs.

@@ -28,6 +28,8 @@ pub(super) struct Outline {
     pub(super) word: Word,
     pub(super) parent: Place,
     pub(super) value: Name,
+    /// As in a link.
+    pub(super) score: i8,
     /// What `pack` has made of this cell's place, and of the name that it gave; or 0.
     packed_place: Place,
     packed_name: Name,
@@ -66,6 +68,16 @@ impl Shape {
         Ok(place)
     }
 
+    pub(super) fn set_score(&mut self, place: Place, score: i8) {
+        self.cells[usize::from(place)].score = score;
+    }
+
+    /// The words on top of the stacks of a packed shape, which must all be in it.
+    pub(super) fn tops_of(packed: &[u64]) -> impl Iterator<Item = Word> {
+        let tops = packed[1].to_le_bytes().into_iter().map_while(|top| top.checked_sub(1));
+        tops.map(|top| Word(packed[2 + usize::from(top) - usize::from(FIRST_CELL)] as u32))
+    }
+
     /// Makes this the shape that was packed, and returns its header.
     pub(super) fn unpack(&mut self, packed: &[u64]) -> Result<u64, NoMemory> {
         self.cells.try_resize(FIRST_CELL.into(), Outline::default())?;
@@ -79,7 +91,8 @@ impl Shape {
         self.cells.try_reserve(packed.len())?;
         self.cells.extend(packed[2..].iter().map(|&bits| Outline {
             word: Word(bits as u32),
-            parent: moved((bits >> 32) as Place, offset),
+            parent: moved(((bits >> 32) as u8).into(), offset),
+            score: (bits >> 40) as i8,
             value: moved((bits >> 48) as Name, offset),
             ..Outline::default()
         }));
@@ -170,12 +183,13 @@ impl Shape {
             let mut parent = self.get(under).map_or(under, |cell| cell.packed_place);
             for &at in self.chain.iter().rev() {
                 let place = FIRST_CELL + self.packed.len() as Place - 2;
-                let Outline { word, value, .. } = self.cells[usize::from(at)];
+                let Outline { word, value, score, .. } = self.cells[usize::from(at)];
                 let name = &mut self.cells[usize::from(value)].packed_name;
                 if *name == 0 && value != NIL {
                     *name = place;
                 }
-                self.packed.try_push(u64::from(word.0) | u64::from(parent) << 32 | u64::from(*name) << 48)?;
+                let high = u64::from(parent) | u64::from(score as u8) << 8 | u64::from(*name) << 16;
+                self.packed.try_push(u64::from(word.0) | high << 32)?;
                 self.cells[usize::from(at)].packed_place = place;
                 parent = place;
             }

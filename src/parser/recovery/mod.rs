@@ -1,18 +1,20 @@
 //! What happens when no stack can shift a token: a rival takes its place, or the error is reported and got past.
 
+mod ahead;
 mod nearest;
 mod repair;
-mod site;
 mod skip;
-
-pub(super) use site::Site;
 
 use super::forks::Forks;
 use super::host::Recovery;
 use super::input::{Source, Token};
+use super::pass::Stack;
 use super::probe::Prober;
 use super::report::Report;
+use super::site::Site;
 use crate::error::Fault;
+use crate::grammar::Gap;
+use crate::lexer::Flaw;
 use crate::support::memory::Grow;
 use crate::support::stress::threshold;
 use repair::{Repair, Repaired};
@@ -27,6 +29,8 @@ pub(super) struct Recoverer {
     is_repairing: bool,
     repair: Repair,
     skip: Skip,
+    /// A copy of the stacks at the error.
+    stacks: Vec<Stack>,
     /// Whether this parse has thrown away a long chain of reductions, on a token that then did not fit. From then on a
     /// probe, which has shortcuts, goes down such chains first. Otherwise each bad token would cost the stack's depth.
     probes_first: bool,
@@ -44,13 +48,18 @@ impl Recoverer {
         if self.probes_first { LONG_CHAIN } else { usize::MAX }
     }
 
+    /// Notes that this many reductions were made on a token that did not fit, and are to be taken back.
+    pub(super) fn note_waste(&mut self, reductions: usize) {
+        self.probes_first |= reductions >= LONG_CHAIN;
+    }
+
     /// Whether a probe has gone first, and could not shift `token`. The stacks then count as stuck where they are.
     pub(super) fn foresees_error(&mut self, site: &mut Site, token: &Token) -> Result<bool, Fault> {
         if !self.probes_first {
             return Ok(false);
         }
-        let (mut prober, stacks, _) = site.split();
-        let fits = prober.can_shift(stacks, &token.as_a(token.terminal))?;
+        let (mut prober, stacks) = site.split();
+        let fits = prober.can_shift(stacks, token)?;
         site.forks.outcome.clear();
         site.forks.outcome.stuck.try_extend(site.forks.stacks.iter().copied())?;
         Ok(!fits)
@@ -60,12 +69,13 @@ impl Recoverer {
     /// false; or else starts on the error, and `run` must follow.
     pub(super) fn begin(&mut self, site: &mut Site, reductions: usize) -> Result<bool, Fault> {
         let env = site.env;
-        let token = site.window.get(site.window.next);
+        let mut token = site.window.get(site.window.next);
         // The classic recovery goes on from the stacks as far as they got. All else starts from before the token.
-        let goes_back = env.settings.recovery == Recovery::Repair || token.rivals != 0;
-        self.probes_first |= goes_back && reductions >= LONG_CHAIN;
-        let (mut prober, stacks, _) = site.split();
-        match prober.rival(stacks, &token)? {
+        let goes_back = env.settings.recovery == Recovery::Repair || token.rivals != 0 || env.lexes_by_context();
+        self.note_waste(if goes_back { reductions } else { 0 });
+        self.stacks.clear();
+        self.stacks.try_extend(site.forks.stacks.iter().copied())?;
+        match site.rival(&self.stacks, &token)? {
             Some(same) if same.terminal == token.terminal => {}
             Some(rival) => {
                 site.window.set_next(rival);
@@ -79,6 +89,11 @@ impl Recoverer {
         if site.forks.outcome.stuck.is_empty() {
             return Err(Fault::Overconstrained);
         }
+        if token.gap != Gap::None && site.prober().can_shift(&self.stacks, &Token { gap: Gap::None, ..token })? {
+            token.flaw = Flaw::Gap;
+        }
+        site.forget_places();
+        let here = site.here()?;
         let Site { forks: Forks { links, stacks, .. }, single, window, probe, report, .. } = site;
         let nonterminal = self.skip.nearest.nonterminal(env.tables, links, stacks[0].top)?;
         let position = window.number(window.next);
@@ -92,13 +107,13 @@ impl Recoverer {
             ..Report::default()
         };
         if env.settings.detailed {
-            Prober { env, links, table: &mut single.table, probe }.expected(stacks, &mut report.expected)?;
+            Prober { env, links, table: &mut single.table, probe }.expected(stacks, token.gap, &mut report.expected)?;
         }
         self.is_repairing = env.settings.recovery == Recovery::Repair;
         match env.settings.recovery {
             Recovery::Repair => {}
-            Recovery::Skip if goes_back => self.skip.begin(&site.forks.stacks, site.window)?,
-            Recovery::Skip => self.skip.begin(&site.forks.outcome.stuck, site.window)?,
+            Recovery::Skip if goes_back => self.skip.begin(&self.stacks, here, site.window)?,
+            Recovery::Skip => self.skip.begin(&site.forks.outcome.stuck, here, site.window)?,
             Recovery::None => return env.host.report(site.report).and(Err(Fault::Syntax)),
         }
         Ok(true)
@@ -107,13 +122,13 @@ impl Recoverer {
     /// Goes on until the stacks and the window are past the error, and reports it. Returns false if the source paused.
     pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<bool, Fault> {
         if self.is_repairing {
-            match self.repair.run(site, source)? {
+            match self.repair.run(site, &self.stacks, source)? {
                 Repaired::Yes => {}
                 Repaired::Paused => return Ok(false),
                 Repaired::Impossible => {
                     self.is_repairing = false;
                     site.report.edits.clear();
-                    self.skip.begin(&site.forks.stacks, site.window)?;
+                    self.skip.begin(&self.stacks, site.here()?, site.window)?;
                 }
             }
         }

@@ -4,16 +4,18 @@
 //! skips the token. All the live candidates then take one token. It ends when the cheapest has shifted enough tokens
 //! in a row, or one has accepted. The cost is the number of tokens given up. Every detail here shows in the results.
 
+use super::ahead::Place;
 use super::nearest::{Nearest, Wanted};
-use super::site::Site;
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
+use crate::parser::context::Manner;
 use crate::parser::forks::Forks;
 use crate::parser::host::Env;
 use crate::parser::input::{Source, Window};
 use crate::parser::list::Entry;
 use crate::parser::pass::Stack;
 use crate::parser::report::Edit;
+use crate::parser::site::Site;
 use crate::parser::stack::{At, Cell, StackId};
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 
@@ -26,8 +28,9 @@ const TRUSTING_ROUNDS: usize = 100;
 #[derive(Clone, Copy)]
 struct Candidate {
     stack: Stack,
-    /// The index in the window of the token that it reads next.
-    next: usize,
+    /// Where it reads next, and where it last gave something up.
+    next: Place,
+    since: Place,
     /// The tokens shifted since it last gave something up.
     matched: usize,
     /// In a text, the end of the last token that it shifted.
@@ -59,7 +62,7 @@ enum Phase {
     /// With the index of the next live candidate to take over its token.
     Advance(usize),
     Report {
-        stop: usize,
+        stop: Place,
     },
 }
 
@@ -74,19 +77,21 @@ pub(super) struct Skip {
     ended: Option<Candidate>,
     rounds: usize,
     /// For a detailed report: tokens that candidates skipped, each with the one skipped before; and the winner's last.
-    skipped: Vec<(usize, Option<usize>)>,
+    skipped: Vec<(Edit, Option<usize>)>,
     winner: Option<usize>,
-    /// In the same form, tokens that were text to skip.
+    /// In the same form, the indices in the window of tokens that were text to skip.
     blanks: Vec<(usize, Option<usize>)>,
     winners_blank: Option<usize>,
     /// The round in which a candidate first popped to each token and stack.
-    popped: Map<(usize, StackId), usize>,
+    popped: Map<(Place, StackId), usize>,
+    /// Scratch space.
+    tops: Vec<Stack>,
     pub(super) nearest: Nearest,
 }
 
 impl Skip {
     /// Starts from the stacks that are stuck at the window's next token.
-    pub(super) fn begin(&mut self, stuck: &[Stack], window: &Window) -> Result<(), NoMemory> {
+    pub(super) fn begin(&mut self, stuck: &[Stack], here: Place, window: &Window) -> Result<(), NoMemory> {
         self.phase = Phase::Branch;
         self.ended = None;
         self.rounds = 0;
@@ -97,7 +102,8 @@ impl Skip {
         self.stuck.clear();
         self.stuck.try_extend(stuck.iter().map(|&stack| Candidate {
             stack,
-            next: window.next,
+            next: here,
+            since: here,
             matched: 0,
             end: window.get(window.next).previous_end,
             cost: 0,
@@ -109,17 +115,16 @@ impl Skip {
 
     /// Goes on until the parse can continue, and completes the report. Returns false at a pause.
     pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<bool, Fault> {
-        let env = site.env;
         loop {
             match self.phase {
                 Phase::Branch => {
-                    self.branch(env, site.forks, site.window)?;
+                    self.branch(site)?;
                     self.stuck.clear();
                     self.shifted.clear();
                     self.phase = Phase::Advance(0);
                 }
                 Phase::Advance(index) if index < self.live.len() => {
-                    if !site.window.reach(self.live[index].next, source)? {
+                    if !site.reach(self.live[index].next.index, source)? {
                         return Ok(false);
                     }
                     if self.advance(site, index)? {
@@ -127,12 +132,11 @@ impl Skip {
                     }
                 }
                 Phase::Advance(_) => {
-                    self.end_round(env, site.forks, site.window)?;
-                    self.phase =
-                        self.choose_winner(env, site.window).map_or(Phase::Branch, |stop| Phase::Report { stop });
+                    self.end_round(site)?;
+                    self.phase = self.choose_winner(site).map_or(Phase::Branch, |stop| Phase::Report { stop });
                 }
                 Phase::Report { stop } => {
-                    if !site.window.reach(stop, source)? {
+                    if !site.reach(stop.index, source)? {
                         return Ok(false);
                     }
                     return self.finish(site, stop).map(|()| true);
@@ -141,51 +145,56 @@ impl Skip {
         }
     }
 
-    /// Gives the parse the candidates that won. `stop` is the index in the window of the token to report as the stop.
-    fn finish(&mut self, Site { forks, window, report, .. }: &mut Site, stop: usize) -> Result<(), Fault> {
+    /// Gives the parse the candidates that won. `stop` is the place of the token to report as the stop.
+    fn finish(&mut self, site: &mut Site, stop: Place) -> Result<(), Fault> {
         let &Candidate { blame, next, .. } = self.live.last().ok_or(Fault::Overconstrained)?;
+        site.report.stop = site.peek(&[], stop)?.0;
+        let Site { forks, window, report, .. } = site;
         (report.nonterminal, report.after) = blame.unwrap_or((Nonterminal::ROOT, true));
-        report.stop = window.get(stop);
-        let dropped = |at| Edit { inserted: false, token: window.get(at), position: window.number(at) };
-        report.edits.try_extend(chain(&self.skipped, self.winner).map(dropped))?;
+        report.edits.try_extend(chain(&self.skipped, self.winner))?;
         report.edits.reverse();
         window.blanks += chain(&self.blanks, self.winners_blank).count();
-        window.next = next;
         forks.stacks.clear();
-        Ok(forks.stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?)
+        forks.stacks.try_extend(self.live.iter().map(|candidate| candidate.stack))?;
+        site.resume_at(next);
+        Ok(())
     }
 
     /// Replaces each stuck candidate by one that pops and one that skips.
-    fn branch(&mut self, env: &Env, forks: &mut Forks, window: &Window) -> Result<(), Fault> {
+    fn branch(&mut self, site: &mut Site) -> Result<(), Fault> {
+        let env = site.env;
         let all = self.live.iter_mut().chain(&mut self.stuck).chain(&mut self.ended);
-        forks.tidy(env, all.map(|candidate| &mut candidate.stack.top))?;
+        site.forks.tidy(env, all.map(|candidate| &mut candidate.stack.top))?;
         self.rounds += 1;
         self.at_end = None;
         let avoids_repeats = self.live.is_empty() || self.rounds > TRUSTING_ROUNDS;
-        thin(env, forks, &mut self.stuck)?;
-        forks.use_list(env);
+        thin(env, site.forks, &mut self.stuck)?;
+        site.forks.use_list(env);
         for &stuck in &self.stuck {
-            let (links, terminal) = (&mut forks.links, window.get(stuck.next).terminal);
+            let (token, after) = site.peek(&[stuck.stack], stuck.next)?;
+            let links = &mut site.forks.links;
             if let Some((top, above)) =
-                self.nearest.below(env.tables, links, stuck.stack.top, Wanted::ActionOn(terminal))?
+                self.nearest.below(env.tables, links, stuck.stack.top, Wanted::ActionOn(token.terminal))?
             {
                 let key = (stuck.next, links.id(top)?);
                 let round = self.popped.get(&key).copied().unwrap_or(self.rounds);
                 put(&mut self.popped, key, round)?;
                 if !avoids_repeats || round == self.rounds {
                     let tokens = links[stuck.stack.top].cell.position.since(links[above].cell.position) as u32;
-                    let cost = stuck.cost + u64::from(tokens) + 1;
-                    self.live.try_push(Candidate { stack: Stack { top, ..stuck.stack }, matched: 0, cost, ..stuck })?;
+                    let (stack, cost) = (Stack { top, ..stuck.stack }, stuck.cost + u64::from(tokens) + 1);
+                    self.live.try_push(Candidate { stack, since: stuck.next, matched: 0, cost, ..stuck })?;
                 }
             }
-            if terminal == Terminal::END {
+            if token.terminal == Terminal::END {
                 self.at_end.get_or_insert(stuck);
             } else {
                 if env.settings.detailed {
-                    self.skipped.try_push((stuck.next, stuck.skipped))?;
+                    let position = site.window.number(stuck.next.index);
+                    self.skipped.try_push((Edit { inserted: false, token, position }, stuck.skipped))?;
                 }
                 self.live.try_push(Candidate {
-                    next: stuck.next + 1,
+                    next: after,
+                    since: after,
                     matched: 0,
                     cost: stuck.cost + 1,
                     skipped: self.skipped.len().checked_sub(1),
@@ -200,17 +209,30 @@ impl Skip {
     /// Takes a live candidate over its token. Returns false if that was text to skip, so that it has yet to move.
     fn advance(&mut self, site: &mut Site, index: usize) -> Result<bool, Fault> {
         let from = self.live[index];
-        let mut token = site.window.get(from.next);
-        // In the classic results, whatever is shifted during recovery counts as standing at the error.
-        token.position = site.window.get(site.window.next).position;
-        token.previous_end = from.end;
-        let Some(token) = site.split().0.interpret(&[from.stack], &token)? else {
-            self.blanks.try_push((from.next, from.blank))?;
-            self.live[index] = Candidate { next: from.next + 1, blank: Some(self.blanks.len() - 1), ..from };
-            return Ok(false);
+        let (next, end) = if site.env.lexes_by_context() {
+            self.tops.clear();
+            self.tops.try_push(from.stack)?;
+            let next = site.advance_in_text(&mut self.tops, from.next, Manner::Building)?;
+            // The next token depends on the stack, so one that is stuck stays as it was before the token.
+            let outcome = &mut site.forks.outcome;
+            std::mem::swap(&mut outcome.shifted, &mut self.tops);
+            outcome.stuck.clear();
+            outcome.stuck.try_extend(next.is_none().then_some(from.stack))?;
+            (next.unwrap_or(from.next), from.end)
+        } else {
+            let mut token = site.window.get(from.next.index);
+            // In the classic results, whatever is shifted during recovery counts as standing at the error.
+            token.position = site.window.get(site.window.next).position;
+            token.previous_end = from.end;
+            let Some(token) = site.interpret(&[from.stack], &token)? else {
+                self.blanks.try_push((from.next.index, from.blank))?;
+                self.live[index] = Candidate { next: from.next.next(), blank: Some(self.blanks.len() - 1), ..from };
+                return Ok(false);
+            };
+            site.forks.attempt(site.env, site.single, &[from.stack], &token)?;
+            (from.next.next(), token.range[1])
         };
-        let Site { env, forks, single, .. } = site;
-        forks.attempt(env, single, &[from.stack], &token)?;
+        let Site { env, forks, .. } = site;
         let blamed = |stack: Stack| match from.blame {
             None | Some((_, true)) if stack.reduced != Nonterminal::ROOT => Some((stack.reduced, false)),
             blame => blame,
@@ -220,14 +242,7 @@ impl Skip {
             if blame.is_none() {
                 blame = Some((self.nearest.nonterminal(env.tables, &forks.links, stack.top)?, true));
             }
-            self.shifted.try_push(Candidate {
-                stack,
-                next: from.next + 1,
-                matched: from.matched + 1,
-                end: token.range[1],
-                blame,
-                ..from
-            })?;
+            self.shifted.try_push(Candidate { stack, next, matched: from.matched + 1, end, blame, ..from })?;
         }
         self.stuck.try_extend(forks.outcome.stuck.iter().map(|&stack| Candidate {
             stack,
@@ -237,10 +252,14 @@ impl Skip {
         Ok(true)
     }
 
-    fn end_round(&mut self, env: &Env, forks: &mut Forks, window: &Window) -> Result<(), Fault> {
+    fn end_round(&mut self, site: &mut Site) -> Result<(), Fault> {
         std::mem::swap(&mut self.live, &mut self.shifted);
-        let is_at_end = |stuck: &&Candidate| window.get(stuck.next).terminal == Terminal::END;
-        self.at_end = self.at_end.or(self.stuck.iter().find(is_at_end).copied());
+        for stuck in &self.stuck {
+            if self.at_end.is_none() && site.peek(&[stuck.stack], stuck.next)?.0.terminal == Terminal::END {
+                self.at_end = Some(*stuck);
+            }
+        }
+        let Site { env, forks, .. } = site;
         self.ended = self.at_end.or(self.ended);
         if self.live.is_empty() && (self.at_end.is_some() || self.stuck.is_empty()) {
             let ended = self.ended.ok_or(Fault::Overconstrained)?;
@@ -251,30 +270,33 @@ impl Skip {
         thin(env, forks, &mut self.live)
     }
 
-    /// If recovery is over, keeps the candidates that go on, and returns the index of the token to report as its stop.
-    fn choose_winner(&mut self, env: &Env, window: &Window) -> Option<usize> {
-        let enough = env.settings.recovery_match;
-        let accepted =
-            |candidate: &Candidate| candidate.next > 0 && window.get(candidate.next - 1).terminal == Terminal::END;
+    /// If recovery is over, keeps the candidates that go on, and returns the place of the token to report as its stop.
+    fn choose_winner(&mut self, site: &Site) -> Option<Place> {
+        let enough = site.env.settings.recovery_match;
+        let accepted = |candidate: &Candidate| site.is_past_end(candidate.next);
         let cheapest = self.live.iter().min_by_key(|candidate| candidate.cost)?;
         if cheapest.matched < enough && !self.live.iter().any(accepted) {
             return None;
         }
         let done = self.live.iter().filter(|candidate| accepted(candidate) || candidate.matched >= enough);
-        let &Candidate { next, skipped, blank, .. } = done.min_by_key(|candidate| candidate.cost)?;
+        let &Candidate { mut next, since, skipped, blank, .. } = done.min_by_key(|candidate| candidate.cost)?;
         self.winner = skipped;
         self.winners_blank = blank;
         self.live.retain(|candidate| candidate.next == next);
-        let mut stop = next.saturating_sub(enough);
+        if site.env.lexes_by_context() {
+            return Some(since);
+        }
+        let mut stop = next.index.saturating_sub(enough);
         for index in chain(&self.blanks, blank) {
             stop = stop.saturating_sub((index >= stop).into());
         }
-        Some(window.next.max(stop))
+        next.index = site.window.next.max(stop);
+        Some(next)
     }
 }
 
-/// The indices in the window of a chain of tokens, from its `last` entry back.
-fn chain(entries: &[(usize, Option<usize>)], last: Option<usize>) -> impl Iterator<Item = usize> {
+/// The items of a chain, from its `last` entry back.
+fn chain<T: Copy>(entries: &[(T, Option<usize>)], last: Option<usize>) -> impl Iterator<Item = T> {
     std::iter::successors(last, |&entry| entries[entry].1).map(|entry| entries[entry].0)
 }
 

@@ -52,6 +52,8 @@ pub(crate) struct Link {
     pub(crate) sibling: At,
     /// `NO_NOTE` between uses. In a collection, where the link has moved to; in the graph, the node's last visit.
     pub(crate) note: u32,
+    /// What `%prefer` adds for the rules in this cell that were reduced since the fork.
+    pub(crate) score: i64,
     /// In the graph, the ambiguity of every parse that uses this edge.
     pub(crate) ambiguity: u8,
     /// Whether there is more than one path down from here.
@@ -72,6 +74,7 @@ impl Link {
             raws: 0,
             sibling: At::NONE,
             note: NO_NOTE,
+            score: 0,
             ambiguity: 0,
             has_many_paths: false,
         }
@@ -160,6 +163,23 @@ impl Links {
     #[inline(always)]
     pub(crate) fn shift(&mut self, top: At, token: &Token, target: Word) -> Result<At, NoMemory> {
         self.push(top, Cell::token(token, Word::shifted(token, target)))
+    }
+
+    pub(crate) fn set_score(&mut self, at: At, score: i64) {
+        self.pool[at.index()].score = score;
+    }
+
+    /// Gives the links of `copy`, which is the stack at `original` with other values, the same scores.
+    pub(crate) fn copy_scores(&mut self, mut copy: At, mut original: At) {
+        while copy != original {
+            self.pool[copy.index()].score = self[original].score;
+            (copy, original) = (self[copy].parent, self[original].parent);
+        }
+    }
+
+    /// The scores of a stack's cells, from `top` down.
+    pub(crate) fn scores(&self, top: At) -> impl Iterator<Item = i64> {
+        self.down_from(top).map(|at| self[at].score)
     }
 
     /// If every raw token of `ours` is a cell of `theirs` too, and that can be told at once: how many more `theirs` has.

@@ -64,9 +64,8 @@ impl<'a> Flow<'a> {
         for (outer, lhs) in
             transitions.iter().enumerate().filter_map(|(row, (symbol, _))| Some((row, symbol.nonterminal()?)))
         {
-            edges.try_extend(
-                grammar.rules_of(lhs).filter_map(|rule| Some((note(grammar.rhs(rule))? as u32, outer as u32))),
-            )?;
+            let rules = grammar.rules_of(lhs).filter(|&rule| self.cores.gap(state) <= grammar.gaps.allowed(rule, 0));
+            edges.try_extend(rules.filter_map(|rule| Some((note(grammar.rhs(rule))? as u32, outer as u32))))?;
         }
         let graph = Digraph::new(rows, &edges)?;
         graph.gather(&mut fixed).and(graph.gather(&mut inherited)).map(|()| Closure { fixed, inherited })

@@ -20,11 +20,12 @@ pub fn write(subject: &Subject, out: &mut Out) -> io::Result<()> {
         };
         let id = node.id();
         writeln!(out, "  n{id} [label={}{style}];", Dot(&caption(node, |text| Excerpt(text).to_string())))?;
-        for (index, child) in node.children().enumerate() {
+        for (index, (child, label)) in node.children().zip(node.labels()).enumerate() {
+            let label = label.map(|label| format!(" [label={}]", Dot(label))).unwrap_or_default();
             if child.kind() == NodeKind::Nil {
-                writeln!(out, "  n{id}_{index} [label=\"nil\", shape=plain];\n  n{id} -> n{id}_{index};")?;
+                writeln!(out, "  n{id}_{index} [label=\"nil\", shape=plain];\n  n{id} -> n{id}_{index}{label};")?;
             } else {
-                writeln!(out, "  n{id} -> n{};", child.id())?;
+                writeln!(out, "  n{id} -> n{}{label};", child.id())?;
             }
         }
     }

@@ -14,7 +14,7 @@ pub fn write(subject: &Subject, out: &mut Out) -> io::Result<()> {
     // What each ancestor below the root puts in front of the lines under it.
     let mut margin: Vec<&str> = Vec::new();
     for step in walk(subject) {
-        let Step::Node(Visit { node, sharing, depth, is_last, .. }) = step else { continue };
+        let Step::Node(Visit { node, field, sharing, depth, is_last, .. }) = step else { continue };
         margin.truncate(depth.saturating_sub(1));
         margin.iter().try_for_each(|part| out.write_all(part.as_bytes()))?;
         if depth > MOST_INDENTS {
@@ -24,6 +24,7 @@ pub fn write(subject: &Subject, out: &mut Out) -> io::Result<()> {
             out.write_all(branch.as_bytes())?;
             margin.push(below);
         }
+        field.iter().try_for_each(|field| write!(out, "{field}: "))?;
         let caption = caption(node, |text| Quoted(text).to_string());
         match sharing {
             Sharing::Alone => writeln!(out, "{caption}"),

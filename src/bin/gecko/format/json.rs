@@ -38,6 +38,11 @@ fn write_node(&Visit { node, sharing, is_first, .. }: &Visit, out: &mut Out) -> 
         write!(out, r#""token":{name},"text":{text},"range":[{from},{to}]{inserted}}}"#)
     } else {
         let continued = if node.is_continued() { r#","continued":true"# } else { "" };
-        write!(out, r#""node":{name},"range":[{from},{to}]{continued},"children":["#)
+        write!(out, r#""node":{name},"range":[{from},{to}]{continued},"#)?;
+        let fields = node.labels().enumerate().filter_map(|(index, label)| Some(format!("{}:{index}", Json(label?))));
+        match fields.collect::<Vec<_>>().join(",") {
+            fields if fields.is_empty() => write!(out, r#""children":["#),
+            fields => write!(out, r#""labels":{{{fields}}},"children":["#),
+        }
     }
 }

@@ -14,6 +14,8 @@ pub enum Step<'tree> {
 
 pub struct Visit<'tree> {
     pub node: Node<'tree>,
+    /// Its label in its parent.
+    pub field: Option<&'tree str>,
     pub sharing: Sharing,
     pub depth: usize,
     /// Its place among its siblings.
@@ -37,16 +39,16 @@ pub fn walk<'tree>(subject: &Subject<'tree>) -> impl Iterator<Item = Step<'tree>
             uses.entry(child.id()).or_default().0 += 1;
         }
     }
-    // The nodes that are open, each with the index of its next child.
-    let mut open: Vec<(Node, usize)> = Vec::new();
+    // The nodes that are open, each with the index of its next child, and the labels from there on.
+    let mut open: Vec<(Node, usize, _)> = Vec::new();
     let (mut root, mut labels) = (Some(subject.root), 0);
     std::iter::from_fn(move || {
-        let (node, is_first, is_last) = match open.last_mut() {
-            None => (root.take()?, true, true),
-            Some((parent, next)) => {
+        let (node, field, is_first, is_last) = match open.last_mut() {
+            None => (root.take()?, None, true, true),
+            Some((parent, next, fields)) => {
                 let Some(child) = parent.child(*next) else { return open.pop().map(|_| Step::Close) };
                 *next += 1;
-                (child, *next == 1, *next == parent.children().len())
+                (child, Iterator::next(fields).flatten(), *next == 1, *next == parent.children().len())
             }
         };
         let sharing = match uses.get_mut(&node.id()) {
@@ -59,8 +61,8 @@ pub fn walk<'tree>(subject: &Subject<'tree>) -> impl Iterator<Item = Step<'tree>
         };
         let depth = open.len();
         if matches!(node.kind(), NodeKind::Branch | NodeKind::Choice) && !matches!(sharing, Sharing::Again(_)) {
-            open.push((node, 0));
+            open.push((node, 0, node.labels()));
         }
-        Some(Step::Node(Visit { node, sharing, depth, is_first, is_last }))
+        Some(Step::Node(Visit { node, field, sharing, depth, is_first, is_last }))
     })
 }

@@ -8,12 +8,14 @@ mod completion;
 mod search;
 mod tuning;
 
-use super::site::Site;
+use super::ahead::Place;
 use crate::error::Fault;
 use crate::grammar::Terminal;
+use crate::parser::context::Manner;
 use crate::parser::input::{Source, Token};
 use crate::parser::pass::Stack;
 use crate::parser::report::Edit;
+use crate::parser::site::Site;
 use crate::support::memory::{Grow, collected};
 use search::Op;
 use tuning::{CLOSER_STEPS, HORIZON, IN_A_ROW, MOST_ATTEMPTS, MOST_CLOSERS};
@@ -33,8 +35,8 @@ pub(super) struct Repair {
     /// Those of the search that are yet to be tried.
     repairs: Vec<Vec<Op>>,
     completer: completion::Completer,
-    /// Once the search has failed, the index in the window of the token to try going on from.
-    skipping: Option<usize>,
+    /// Once the search has failed, the place to try going on from.
+    skipping: Option<Place>,
     /// The beginning of a completion, and the tops after each number of its tokens.
     closers: Vec<Terminal>,
     anchors: Vec<Vec<Stack>>,
@@ -52,23 +54,28 @@ impl Repair {
         self.skipping = None;
     }
 
-    /// Repairs the error at the window's next token, or goes on doing so after a pause.
-    pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
+    /// Repairs the error at the window's next token, or goes on doing so after a pause. `stacks` are those of the parse.
+    pub(super) fn run(
+        &mut self,
+        site: &mut Site,
+        stacks: &[Stack],
+        source: &mut dyn Source,
+    ) -> Result<Repaired, Fault> {
         if self.skipping.is_none() {
-            if !site.window.reach(site.window.next + HORIZON, source)? {
+            if !site.reach(site.window.next + HORIZON, source)? {
                 return Ok(Repaired::Paused);
             }
-            if self.by_search(site)? {
+            if self.by_search(site, stacks)? {
                 return Ok(Repaired::Yes);
             }
-            self.find_anchors(site)?;
+            self.find_anchors(site, stacks)?;
         }
-        let repaired = self.by_skipping(site, source)?;
+        let repaired = self.by_skipping(site, stacks, source)?;
         self.skipping.take_if(|_| !matches!(repaired, Repaired::Paused));
         Ok(repaired)
     }
 
-    fn by_search(&mut self, site: &mut Site) -> Result<bool, Fault> {
+    fn by_search(&mut self, site: &mut Site, stacks: &[Stack]) -> Result<bool, Fault> {
         let (env, window) = (site.env, &*site.window);
         let insertable = |terminal| Some((terminal, env.host.costs(terminal).insert?.max(1).into()));
         self.favourites.clear();
@@ -78,8 +85,7 @@ impl Repair {
         if window.get(window.next).terminal == Terminal::END && self.carry_out(site)? {
             return Ok(true);
         }
-        let (prober, stacks, window) = site.split();
-        self.repairs = search::best_repairs(prober, stacks, window, &self.favourites)?;
+        self.repairs = search::best_repairs(site, stacks, &self.favourites)?;
         while let Some(script) = self.repairs.pop() {
             self.script = script;
             if self.carry_out(site)? {
@@ -89,61 +95,66 @@ impl Repair {
         Ok(false)
     }
 
-    fn find_anchors(&mut self, site: &mut Site) -> Result<(), Fault> {
-        let (mut prober, stacks, window) = site.split();
-        self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
-        self.completer.complete(&prober, stacks, CLOSER_STEPS, MOST_CLOSERS)?;
+    fn find_anchors(&mut self, site: &mut Site, stacks: &[Stack]) -> Result<(), Fault> {
+        self.completer.weigh(&site.env.tables.grammar, &self.favourites)?;
+        self.completer.complete(&site.prober(), stacks, CLOSER_STEPS, MOST_CLOSERS)?;
         std::mem::swap(&mut self.closers, &mut self.completer.tokens);
         self.anchors.clear();
         self.running.clear();
         self.running.try_extend(stacks.iter().copied())?;
         for &terminal in self.closers.iter().chain([&Terminal::END]) {
             self.anchors.try_push(collected(self.running.iter().copied())?)?;
-            if terminal == Terminal::END || !prober.advance(&mut self.running, &Token::new(terminal, 0))? {
+            if terminal == Terminal::END || site.prober().shift(&self.running, &Token::new(terminal, 0))?.is_empty() {
                 break;
             }
+            site.probe.take_shifted(&mut self.running);
         }
-        self.skipping = Some(window.next);
+        self.skipping = Some(site.here()?);
         Ok(())
     }
 
-    fn by_skipping(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<Repaired, Fault> {
+    fn by_skipping(&mut self, site: &mut Site, stacks: &[Stack], source: &mut dyn Source) -> Result<Repaired, Fault> {
         // Each attempt deletes all that was skipped, so those that guards refuse must be few.
         let mut attempts = 0;
         while let Some(next) = self.skipping.filter(|_| attempts < MOST_ATTEMPTS) {
-            if !site.window.reach(next + IN_A_ROW, source)? {
+            if !site.reach(next.index + IN_A_ROW, source)? {
                 return Ok(Repaired::Paused);
             }
-            let at_end = site.window.get(next).terminal == Terminal::END;
+            let (token, after) = site.peek(stacks, next)?;
+            let at_end = token.terminal == Terminal::END;
             if let Some(closers) = if at_end { Some(0) } else { self.anchor_for(site, next)? } {
                 self.script.clear();
                 self.script.try_extend(self.closers[..closers].iter().map(|&terminal| Op::Insert(terminal)))?;
-                self.script.try_resize(closers + next - site.window.next, Op::Delete)?;
+                self.script.try_resize(closers + next.index - site.window.next, Op::Delete)?;
+                // What is deleted must be read by the stacks that have read it here.
+                self.script.rotate_left(if site.env.lexes_by_context() { closers } else { 0 });
                 if self.carry_out(site)? {
                     return Ok(Repaired::Yes);
                 }
                 attempts += 1;
             }
-            self.skipping = (!at_end).then_some(next + 1);
+            self.skipping = (!at_end).then_some(after);
         }
         Ok(Repaired::Impossible)
     }
 
-    /// The fewest closers after which the input fits from `next` on.
-    fn anchor_for(&mut self, site: &mut Site, next: usize) -> Result<Option<usize>, Fault> {
-        let (mut prober, _, window) = site.split();
-        let end = prober.links.end();
+    /// The fewest closers after which the input fits from `from` on.
+    fn anchor_for(&mut self, site: &mut Site, mut from: Place) -> Result<Option<usize>, Fault> {
+        let end = site.forks.links.end();
         for (closers, tops) in self.anchors.iter().enumerate() {
             self.running.clear();
             self.running.try_extend(tops.iter().copied())?;
-            let mut tokens =
-                (next..next + IN_A_ROW).map(|at| window.get(at)).take_while(|token| token.terminal != Terminal::END);
-            let fits = tokens
-                .try_fold(true, |fits, token| Ok::<_, Fault>(fits && prober.advance(&mut self.running, &token)?))?;
-            prober.links.truncate(end);
-            if fits {
+            let mut next = Some(from);
+            while let Some(place) = next.filter(|place| place.index < from.index + IN_A_ROW)
+                && site.peek(&self.running, place)?.0.terminal != Terminal::END
+            {
+                next = site.advance(&mut self.running, place)?;
+            }
+            site.forks.links.truncate(end);
+            if next.is_some() {
                 return Ok(Some(closers));
             }
+            from = self.closers.get(closers).map_or(Ok(from), |&closer| site.inserted(from, closer))?;
         }
         Ok(None)
     }
@@ -151,8 +162,8 @@ impl Repair {
     /// Parses the script for real, and then the next token, which for the end of input may need a completion. Returns
     /// false, with the stacks and the window as they were, if that cannot be done.
     fn carry_out(&mut self, site: &mut Site) -> Result<bool, Fault> {
-        let mut next = site.window.next;
-        self.end = site.window.get(next).previous_end;
+        let mut next = site.here()?;
+        self.end = site.window.get(next.index).previous_end;
         site.report.edits.clear();
         self.blanks = 0;
         self.running.clear();
@@ -162,17 +173,19 @@ impl Repair {
                 return Ok(false);
             }
         }
-        site.report.stop = site.window.get(next);
-        let (mut prober, _, window) = site.split();
-        let token = window.get(next);
-        if token.terminal == Terminal::END && !prober.can_shift(&self.running, &token)? {
-            self.completer.weigh(&prober.env.tables.grammar, &self.favourites)?;
-            self.completer.complete(&prober, &self.running, usize::MAX, usize::MAX)?;
+        let token = site.peek(&self.running, next)?.0;
+        site.report.stop = token;
+        if token.terminal == Terminal::END && !site.prober().can_shift(&self.running, &token)? {
+            self.completer.weigh(&site.env.tables.grammar, &self.favourites)?;
+            self.completer.complete(&site.prober(), &self.running, usize::MAX, usize::MAX)?;
             if self.completer.tokens.pop() != Some(Terminal::END) {
                 return Ok(false);
             }
             for at in 0..self.completer.tokens.len() {
-                if !self.perform(site, Op::Insert(self.completer.tokens[at]), &mut next)? {
+                // Layout makes its own tokens, once what was open has been closed.
+                let wanted = self.completer.tokens[at];
+                let is_there = site.peek(&self.running, next)?.0.terminal == wanted;
+                if !self.perform(site, if is_there { Op::Shift } else { Op::Insert(wanted) }, &mut next)? {
                     return Ok(false);
                 }
             }
@@ -180,16 +193,22 @@ impl Repair {
         let done = self.perform(site, Op::Shift, &mut next)?;
         if done {
             std::mem::swap(&mut site.forks.stacks, &mut self.running);
-            site.window.next = next;
+            site.resume_at(next);
             site.window.blanks += self.blanks;
         }
         Ok(done)
     }
 
-    fn perform(&mut self, site: &mut Site, op: Op, next: &mut usize) -> Result<bool, Fault> {
-        let mut token = Token { previous_end: self.end, ..site.window.get(*next) };
-        let position = site.window.number(*next);
-        *next += usize::from(matches!(op, Op::Delete | Op::Shift));
+    fn perform(&mut self, site: &mut Site, op: Op, next: &mut Place) -> Result<bool, Fault> {
+        if op == Op::Shift && site.env.lexes_by_context() {
+            *next = site.advance_in_text(&mut self.running, *next, Manner::Building)?.unwrap_or(*next);
+            self.end = site.end_before(*next)?;
+            return Ok(!self.running.is_empty());
+        }
+        let (token, after) = site.peek(&self.running, *next)?;
+        let mut token = Token { previous_end: self.end, ..token };
+        let position = site.window.number(next.index);
+        *next = if let Op::Insert(terminal) = op { site.inserted(*next, terminal)? } else { after };
         match op {
             // In a text, a new token stands at the end of the one before.
             Op::Insert(terminal) => {
@@ -199,7 +218,7 @@ impl Repair {
             }
             Op::Delete => {}
             Op::Shift => {
-                let Some(fitting) = site.split().0.interpret(&self.running, &token)? else {
+                let Some(fitting) = site.interpret(&self.running, &token)? else {
                     self.blanks += 1;
                     return Ok(true);
                 };

@@ -1,0 +1,470 @@
+//! Edition 2: the next token at a place in a text, past what is skipped, and with the tokens that layout makes.
+//!
+//! A place is a [`Cursor`], which is a plain value. The parser reads at one place again and again: when a token that it
+//! has tried does not fit, for each reading of a soft token, and for each repair.
+
+use super::indentation::{Blocks, Stack, Width};
+use super::modes::Mode;
+use super::pick::{Fit, Picked, Picker, Subject};
+use super::scan::Scanner;
+use crate::error::Fault;
+use crate::grammar::{Gap, Grammar, Terminal};
+use crate::support::memory::NoMemory;
+
+/// What is wrong with a token, beyond that it does not fit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    #[default]
+    None,
+    Unclosed,
+    Indentation,
+    Tabs,
+    /// It would fit, but for the gap before it.
+    Gap,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+enum Line {
+    /// No token has come since the last `NL`, and the indentation is yet to be measured.
+    #[default]
+    New,
+    Measured,
+    Begun,
+    /// The end of input has been read.
+    Past,
+}
+
+/// A place in a text, with the state of its layout. The default is the start.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Cursor {
+    pub(crate) at: u32,
+    /// Where the last token ends that the parser has taken, and the last that it has taken or dropped.
+    pub(crate) end: u32,
+    gap_start: u32,
+    line_start: u32,
+    /// How many pairs of `%except` are open.
+    pairs: u32,
+    blocks: Stack,
+    /// How many `DEDENT`s are due, and whether an `INDENT` is.
+    dedents: u32,
+    indents: bool,
+    line: Line,
+    /// Whether a terminator has been supplied here.
+    is_terminated: bool,
+}
+
+impl Cursor {
+    pub(crate) fn is_past_end(&self) -> bool {
+        self.line == Line::Past
+    }
+
+    /// Orders places, and is equal for those from which readings go on together.
+    pub(crate) fn progress(&self) -> impl Ord + use<> {
+        let place = match self.line {
+            Line::Past => None,
+            line => Some((self.at, self.end, line as u8, self.dedents, self.indents, self.is_terminated)),
+        };
+        (place.is_none(), place)
+    }
+}
+
+/// A token as the lexer knows it.
+#[derive(Clone, Copy)]
+pub(crate) struct Lexeme {
+    pub(crate) terminal: Terminal,
+    pub(crate) range: [u32; 2],
+    pub(crate) gap: Gap,
+    pub(crate) flaw: Flaw,
+}
+
+enum Found {
+    Lexeme(Lexeme),
+    /// No pattern that fits matches at the cursor.
+    Nothing,
+    Undecided,
+}
+
+/// Answers for a mode that knows all.
+struct Certain;
+
+impl Fit for Certain {
+    const IS_EXACT: bool = true;
+
+    fn fits(&mut self, _: Terminal, _: [usize; 2], _: Gap) -> Result<bool, Fault> {
+        Ok(false)
+    }
+}
+
+/// The modes that do not come from the parser.
+#[derive(Clone, Copy)]
+enum Fixed {
+    OnlySkipping,
+    EndsStatement,
+    All,
+    AllWithoutSkipping,
+}
+
+/// All that one parser's lexer has learnt and keeps.
+#[derive(Default)]
+pub(crate) struct Reader {
+    picker: Picker,
+    blocks: Blocks,
+    fixed: [Option<Mode>; 4],
+    /// The mode of each of the parser's states, once it is known.
+    pub(crate) state_modes: Vec<Option<Mode>>,
+}
+
+impl Reader {
+    /// Makes ready for another text.
+    pub(crate) fn reset(&mut self) {
+        if self.picker.scanner.dfa.has_many_sets() {
+            *self = Reader::default();
+        }
+        self.picker.scanner.reset();
+        self.blocks.reset();
+    }
+
+    pub(crate) fn scanner(&mut self) -> &mut Scanner {
+        &mut self.picker.scanner
+    }
+
+    /// Keeps the modes within their budget. The caller must hold none.
+    pub(crate) fn trim(&mut self) {
+        if self.picker.modes.is_full() {
+            (self.picker.modes, self.fixed, self.state_modes) = Default::default();
+        }
+    }
+
+    /// The mode in which these terminals may fit. Each comes with whether it surely does.
+    pub(crate) fn mode(
+        &mut self,
+        grammar: &Grammar,
+        terminals: impl Iterator<Item = (Terminal, bool)>,
+        is_after_verbatim: bool,
+    ) -> Result<Mode, NoMemory> {
+        self.picker.modes.make(grammar.terminals.len(), terminals, is_after_verbatim)
+    }
+
+    #[inline]
+    pub(crate) fn join(&mut self, one: Mode, other: Mode) -> Result<Mode, NoMemory> {
+        self.picker.modes.join(one, other)
+    }
+
+    /// The mode in which a terminal is as if it did not match.
+    pub(crate) fn without(&mut self, mode: Mode, terminal: Terminal) -> Result<Mode, NoMemory> {
+        self.picker.modes.learn(mode, terminal, false)
+    }
+
+    /// Reads the next token, and moves the cursor to its end. `taken` or `dropped` must follow. If `fit` is not exact,
+    /// the token is right only if the parser can shift it, and there is none where that is not enough to know.
+    #[inline(always)]
+    pub(crate) fn read<F: Fit>(
+        &mut self,
+        subject: Subject,
+        cursor: &mut Cursor,
+        mode: Mode,
+        fit: &mut F,
+    ) -> Result<Option<Lexeme>, Fault> {
+        let before = *cursor;
+        let found = match self.find(subject, cursor, [mode; 2], usize::MAX, fit)? {
+            Found::Lexeme(lexeme) => Some(lexeme),
+            Found::Nothing => None,
+            Found::Undecided => return Ok(None),
+        };
+        if let Some(lexeme) = found {
+            let has_text = lexeme.range[0] < lexeme.range[1];
+            if subject.grammar.layout.terminator.is_none() || has_text && (!F::IS_EXACT || lexeme.gap == Gap::None) {
+                return Ok(found);
+            }
+        }
+        self.read_slowly(subject, (before, cursor), mode, found, fit)
+    }
+
+    /// Supplies a terminator if `found` cannot be shifted; or, if nothing was found, reads the token to blame.
+    #[inline(never)]
+    fn read_slowly<F: Fit>(
+        &mut self,
+        subject: Subject,
+        (before, cursor): (Cursor, &mut Cursor),
+        mode: Mode,
+        found: Option<Lexeme>,
+        fit: &mut F,
+    ) -> Result<Option<Lexeme>, Fault> {
+        let mut may_fit = |reader: &Reader, Lexeme { terminal, range, gap, .. }| {
+            let may = reader.picker.modes.fits(mode, terminal) != Some(false);
+            Ok::<_, Fault>(may && (!F::IS_EXACT || fit.fits(terminal, range.map(|offset| offset as usize), gap)?))
+        };
+        if let Some(terminator) = subject.grammar.layout.terminator.filter(|_| !before.is_terminated)
+            && !found.map_or(Ok(false), |found| may_fit(self, found))?
+        {
+            let start = found.filter(|found| found.range[0] < found.range[1]).map_or(cursor.at, |found| found.range[0]);
+            let supplied = marker(terminator, &before);
+            if self.ends_statement(subject, before.gap_start as usize, start as usize)? && may_fit(self, supplied)? {
+                *cursor = Cursor { is_terminated: true, ..before };
+                return Ok(Some(supplied));
+            }
+        }
+        if found.is_some() || !F::IS_EXACT { Ok(found) } else { self.blame(subject, cursor).map(Some) }
+    }
+
+    /// Whether a terminator may be supplied in the gap from `from` to `to`.
+    fn ends_statement(&mut self, subject: Subject, from: usize, to: usize) -> Result<bool, Fault> {
+        if to == subject.text.len() || has_line_end(&subject.text[from..to]) {
+            return Ok(true);
+        }
+        Ok(matches!(self.pick_in(subject, Fixed::EndsStatement, to)?, Picked::Token(..)))
+    }
+
+    /// Reads a token of a stretch that ends at `limit`, in the first mode at the cursor and in the other after that.
+    pub(crate) fn read_within(
+        &mut self,
+        subject: Subject,
+        cursor: &mut Cursor,
+        modes: [Mode; 2],
+        limit: u32,
+        fit: &mut impl Fit,
+    ) -> Result<Option<Lexeme>, Fault> {
+        let Found::Lexeme(lexeme) = self.find(subject, cursor, modes, limit as usize, fit)? else { return Ok(None) };
+        Ok(Some(lexeme).filter(|lexeme| lexeme.range[1] <= limit || lexeme.range[0] >= limit))
+    }
+
+    /// The next token that fits, or that layout makes. Nothing is skipped across `limit`.
+    #[inline(always)]
+    fn find<F: Fit>(
+        &mut self,
+        subject: Subject,
+        cursor: &mut Cursor,
+        [mut mode, later_mode]: [Mode; 2],
+        limit: usize,
+        fit: &mut F,
+    ) -> Result<Found, Fault> {
+        let Subject { grammar, text, .. } = subject;
+        let mut at = cursor.at as usize;
+        let picked = loop {
+            if at == text.len() || cursor.dedents > 0 || cursor.indents {
+                cursor.at = at as u32;
+                return Ok(Found::Lexeme(self.due(subject, cursor)?));
+            }
+            let end = match self.picker.pick(subject, mode, at, fit)? {
+                Picked::Skip(end) if at < limit && limit < end => break Picked::Nothing,
+                Picked::Skip(end) => end,
+                picked => break picked,
+            };
+            if let Some(newline) = grammar.layout.newline
+                && cursor.pairs == 0
+                && let Some(length) = up_to_last_line(&text[at..end])
+            {
+                cursor.line_start = (at + length) as u32;
+                if std::mem::take(&mut cursor.line) == Line::Begun {
+                    cursor.at = end as u32;
+                    return Ok(Found::Lexeme(marker(newline, cursor)));
+                }
+            }
+            (at, mode) = (end, later_mode);
+        };
+        cursor.at = at as u32;
+        if matches!(picked, Picked::Undecided) {
+            return Ok(Found::Undecided);
+        }
+        if cursor.line == Line::New && grammar.layout.indent.is_some() {
+            let (width, length) = Width::of(&text[cursor.line_start as usize..at]);
+            cursor.line = Line::Measured;
+            if !self.blocks.has_width(cursor.blocks, width) {
+                // If the token does not fit after all, this line may be one to skip.
+                if !F::IS_EXACT && !matches!(self.pick_in(subject, Fixed::OnlySkipping, at)?, Picked::Nothing) {
+                    return Ok(Found::Undecided);
+                }
+                if let Some(lexeme) = self.indent(subject, cursor, width, length)? {
+                    return Ok(Found::Lexeme(lexeme));
+                }
+            }
+        }
+        Ok(lexeme(subject, cursor, picked).map_or(Found::Nothing, Found::Lexeme))
+    }
+
+    /// The first token for a line that is indented otherwise than its block, by blanks of this length, if there is one.
+    #[inline(never)]
+    fn indent(
+        &mut self,
+        subject: Subject,
+        cursor: &mut Cursor,
+        width: Width,
+        length: usize,
+    ) -> Result<Option<Lexeme>, NoMemory> {
+        let change = self.blocks.enter(cursor.blocks, width)?;
+        (cursor.blocks, cursor.dedents, cursor.indents) = (change.stack, change.closes, change.opens);
+        if change.is_unclear || change.matches_none {
+            let flaw = if change.is_unclear { Flaw::Tabs } else { Flaw::Indentation };
+            let range = [cursor.line_start, cursor.line_start + length as u32];
+            return Ok(Some(Lexeme { range, flaw, ..marker(subject.grammar.unknown(), cursor) }));
+        }
+        (change.opens || change.closes > 0).then(|| self.due(subject, cursor)).transpose()
+    }
+
+    /// The `INDENT` or the next `DEDENT` that is due, or else the next token at the end of the text.
+    #[inline(never)]
+    fn due(&mut self, subject: Subject, cursor: &mut Cursor) -> Result<Lexeme, NoMemory> {
+        let layout = subject.grammar.layout;
+        if let Some(indent) = layout.indent.filter(|_| std::mem::take(&mut cursor.indents)) {
+            return Ok(marker(indent, cursor));
+        }
+        if cursor.dedents == 0 && cursor.pairs == 0 {
+            if let Some(newline) = layout.newline.filter(|_| cursor.line == Line::Begun) {
+                cursor.line = Line::Measured;
+                return Ok(marker(newline, cursor));
+            }
+            let change = self.blocks.enter(cursor.blocks, Width::default())?;
+            (cursor.blocks, cursor.dedents) = (change.stack, change.closes);
+        }
+        if let Some(dedent) = layout.dedent.filter(|_| cursor.dedents > 0) {
+            cursor.dedents -= 1;
+            return Ok(marker(dedent, cursor));
+        }
+        cursor.line = Line::Past;
+        Ok(Lexeme { gap: gap(subject, cursor), ..marker(Terminal::END, cursor) })
+    }
+
+    /// The token that an error is about where nothing fits: the longest match of all, or the text up to the next.
+    fn blame(&mut self, subject: Subject, cursor: &mut Cursor) -> Result<Lexeme, Fault> {
+        let mut end = cursor.at as usize;
+        let picked = self.pick_in(subject, Fixed::AllWithoutSkipping, end)?;
+        if let Some(lexeme) = lexeme(subject, cursor, picked) {
+            return Ok(lexeme);
+        }
+        end += 1;
+        while end < subject.text.len() && matches!(self.pick_in(subject, Fixed::All, end)?, Picked::Nothing) {
+            end += 1;
+        }
+        Ok(token(subject, cursor, subject.grammar.unknown(), end))
+    }
+
+    fn pick_in(&mut self, subject: Subject, fixed: Fixed, at: usize) -> Result<Picked, Fault> {
+        let grammar = subject.grammar;
+        let fits = |&terminal: &Terminal| match fixed {
+            Fixed::OnlySkipping => false,
+            Fixed::EndsStatement => grammar.roles(terminal).ends_statement,
+            Fixed::All | Fixed::AllWithoutSkipping => !grammar.roles(terminal).is_verbatim,
+        };
+        let terminals = grammar.all_terminals().filter(fits).map(|terminal| (terminal, true));
+        let skips = matches!(fixed, Fixed::OnlySkipping | Fixed::All);
+        let mode = self.fixed[fixed as usize].map_or_else(|| self.mode(grammar, terminals, !skips), Ok)?;
+        self.fixed[fixed as usize] = Some(mode);
+        self.picker.pick(subject, mode, at, &mut Certain)
+    }
+
+    /// The cursor after a token that a repair has made up.
+    pub(crate) fn inserted(
+        &mut self,
+        grammar: &Grammar,
+        cursor: &mut Cursor,
+        terminal: Terminal,
+    ) -> Result<(), NoMemory> {
+        let layout = grammar.layout;
+        if Some(terminal) == layout.indent {
+            (cursor.blocks, cursor.line) = (self.blocks.opened(cursor.blocks)?, Line::Measured);
+        } else if Some(terminal) == layout.dedent && cursor.dedents > 0 {
+            cursor.dedents -= 1;
+        } else if Some(terminal) == layout.dedent {
+            cursor.blocks = self.blocks.closed(cursor.blocks)?;
+        } else if Some(terminal) == layout.newline {
+            cursor.line = Line::New;
+        } else if Some(terminal) == layout.terminator {
+            cursor.is_terminated = true;
+        } else {
+            cursor.begin_line(grammar, terminal);
+        }
+        Ok(())
+    }
+
+    /// The cursor after a token that was read, and that recovery has dropped.
+    pub(crate) fn dropped(
+        &mut self,
+        grammar: &Grammar,
+        cursor: &mut Cursor,
+        terminal: Terminal,
+    ) -> Result<(), NoMemory> {
+        if Some(terminal) == grammar.layout.indent {
+            cursor.blocks = self.blocks.closed(cursor.blocks)?;
+        }
+        Ok(())
+    }
+}
+
+impl Cursor {
+    /// Notes that the parser has taken the token that was read.
+    #[inline(always)]
+    pub(crate) fn taken(&mut self, grammar: &Grammar, lexeme: &Lexeme) {
+        if lexeme.range[0] < lexeme.range[1] {
+            self.end = lexeme.range[1];
+            self.begin_line(grammar, lexeme.terminal);
+        }
+    }
+
+    #[inline(always)]
+    fn begin_line(&mut self, grammar: &Grammar, terminal: Terminal) {
+        (self.line, self.is_terminated) = (Line::Begun, false);
+        if grammar.layout.newline.is_some() {
+            self.pairs = self.pairs.saturating_add_signed(grammar.roles(terminal).nesting.into());
+        }
+    }
+
+    /// The place just before a token that was read from `before`, once what comes before that has been skipped.
+    pub(crate) fn before(self, lexeme: &Lexeme, before: Cursor) -> Cursor {
+        Cursor { at: lexeme.range[0], gap_start: before.gap_start, ..self }
+    }
+}
+
+/// A token without text.
+fn marker(terminal: Terminal, cursor: &Cursor) -> Lexeme {
+    Lexeme { terminal, range: [cursor.end; 2], gap: Gap::None, flaw: Flaw::None }
+}
+
+/// The token that was picked at the cursor, if it is one. The cursor moves past it.
+#[inline(always)]
+fn lexeme(subject: Subject, cursor: &mut Cursor, picked: Picked) -> Option<Lexeme> {
+    match picked {
+        Picked::Token(terminal, end) => Some(token(subject, cursor, terminal, end)),
+        Picked::Unclosed(end) => {
+            let opener = token(subject, cursor, subject.grammar.unknown(), end);
+            cursor.at = subject.text.len() as u32;
+            Some(Lexeme { flaw: Flaw::Unclosed, ..opener })
+        }
+        Picked::Skip(_) | Picked::Nothing | Picked::Undecided => None,
+    }
+}
+
+#[inline(always)]
+fn token(subject: Subject, cursor: &mut Cursor, terminal: Terminal, end: usize) -> Lexeme {
+    let lexeme = Lexeme { terminal, range: [cursor.at, end as u32], gap: gap(subject, cursor), flaw: Flaw::None };
+    (cursor.at, cursor.gap_start) = (end as u32, end as u32);
+    lexeme
+}
+
+/// The gap before the cursor, as far as the grammar tells gaps apart.
+#[inline(always)]
+fn gap(Subject { grammar, text, .. }: Subject, cursor: &Cursor) -> Gap {
+    match cursor.gap_start as usize..cursor.at as usize {
+        skipped if !grammar.gaps.exist() || skipped.is_empty() => Gap::None,
+        skipped if has_line_end(&text[skipped.clone()]) => Gap::Line,
+        _ if grammar.gaps.counts_spaces => Gap::Space,
+        _ => Gap::None,
+    }
+}
+
+/// Most gaps are too short to pay for a call.
+#[inline(always)]
+fn has_line_end(skipped: &[u8]) -> bool {
+    skipped.iter().any(|&byte| byte == b'\n')
+}
+
+/// If a skipped match is all white space and has a line end, its length up to the start of its last line.
+#[inline(always)]
+fn up_to_last_line(skipped: &[u8]) -> Option<usize> {
+    let is_blank = |byte: &u8| matches!(byte, b' ' | b'\t'..=b'\r');
+    if skipped[0].is_ascii_graphic() {
+        return None;
+    }
+    let last = skipped.iter().rposition(|&byte| byte == b'\n')?;
+    (skipped.iter().all(is_blank) || str::from_utf8(skipped).is_ok_and(|text| text.trim().is_empty()))
+        .then_some(last + 1)
+}
