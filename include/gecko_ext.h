@@ -149,6 +149,18 @@ int gp_parser_parse_text(struct gp_parser *parser,
 bool gp_node_range(struct gp_tree_node *node, size_t *from, size_t *to);
 
 /**
+ * Returns the child of `node` that has this label in the grammar, or NULL if none has. An option that is absent is the
+ * nil node. A node that the program made or renamed has no labels.
+ */
+struct gp_tree_node *gp_node_field(struct gp_tree_node *node, const char *label);
+
+/**
+ * Returns the label of the child of `node` with this index, or NULL if it has none. It lasts as long as the node's name.
+ */
+const char *gp_node_label(struct gp_tree_node *node,
+                          size_t index);
+
+/**
  * Gives the line and column, both from 1, of the byte at `offset` in a text that has at least that many. Columns count
  * characters of UTF-8. It takes time in proportion to `offset`. Returns false without memory.
  */

@@ -33,7 +33,9 @@ pub(crate) fn read(text: &[u8], builder: &mut Builder) -> Result<(), Refused> {
         Some(Ok(description)) if !description.is_extended => description,
         _ => items::read(text, Quoting::Escaped, &arena, &mut builder.problems)?,
     };
-    builder.set_lr1(description.is_lr1.unwrap_or(description.is_edition_2));
+    if let Some(is_lr1) = description.is_lr1.or(description.is_edition_2.then_some(true)) {
+        builder.set_lr1(is_lr1);
+    }
     builder.source(text)?;
     let names = declare::declare(text, &description, builder)?;
     if !description.is_edition_2 {
