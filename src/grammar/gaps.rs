@@ -15,7 +15,7 @@ pub(crate) struct Gaps {
     /// For each nonterminal, the least that is allowed where it begins.
     pub(super) leading: Vec<Gap>,
     /// Whether the grammar has `%adjacent`. If not, a space is as good as no gap.
-    pub(crate) counts_spaces: bool,
+    pub(super) counts_spaces: bool,
     pub(super) narrowing: Map<(Symbol, Gap), Rule>,
     /// The left sides of those rules are the last nonterminals, from this one on.
     pub(super) first_narrowed: Option<Nonterminal>,
@@ -26,9 +26,16 @@ impl Gaps {
         !self.allowed.is_empty()
     }
 
+    /// The narrowest gap that the rules cannot tell from this one. The parse table then needs fewer entries.
+    #[inline(always)]
+    pub(crate) fn as_seen(&self, gap: Gap) -> Gap {
+        [Gap::None, if self.counts_spaces { Gap::Space } else { Gap::None }, if self.exist() { Gap::Line } else { Gap::None }][gap as usize]
+    }
+
     /// Makes every place allow any gap.
     pub(crate) fn lift(&mut self) {
         self.allowed.clear();
+        self.counts_spaces = false;
     }
 
     pub(crate) fn allowed(&self, rule: Rule, dot: usize) -> Gap {

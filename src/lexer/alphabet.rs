@@ -14,6 +14,11 @@ impl Class {
         Class { ascii: members.fold(0, |bits, member| bits | 1 << member), ranges }
     }
 
+    /// A bit for each member in ASCII, and the last for any beyond that too.
+    pub(super) fn initials(&self) -> u128 {
+        self.ascii | u128::from(self.ranges.last().is_some_and(|range| range.1 >= 128)) << 127
+    }
+
     pub(super) fn has(&self, character: Option<char>) -> bool {
         match character.map(u32::from) {
             None => false,

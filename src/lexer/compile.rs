@@ -5,7 +5,7 @@
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look, Repetition};
 
 use super::alphabet::{Alphabet, Class};
-use super::nfa::{Entry, Lexer, Side, Step};
+use super::nfa::{Entry, Initials, Lexer, Side, Step};
 use super::regex::{Addition, Complaint, Regex, source_of};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::{Flags, Grammar, Pattern, Terminal};
@@ -88,14 +88,28 @@ struct Compiler<'a> {
     span: Span,
     open: Vec<&'a [u8]>,
     is_lazy: bool,
+    repeats: bool,
     first_group: Option<u32>,
 }
 
 impl<'a> Compiler<'a> {
     fn new(named: &'a Named<'a>, is_edition_2: bool) -> Self {
         let (steps, classes, numbers, addresses, span, open) = Default::default();
-        let (work, is_lazy, first_group) = Default::default();
-        Compiler { named, is_edition_2, steps, classes, numbers, addresses, work, span, open, is_lazy, first_group }
+        let (work, is_lazy, repeats, first_group) = Default::default();
+        Compiler {
+            named,
+            is_edition_2,
+            steps,
+            classes,
+            numbers,
+            addresses,
+            work,
+            span,
+            open,
+            is_lazy,
+            repeats,
+            first_group,
+        }
     }
 
     fn finish(mut self, entries: Vec<Entry>) -> Lexer {
@@ -105,7 +119,8 @@ impl<'a> Compiler<'a> {
             self.class(members.map(|byte| (byte.into(), byte.into())).collect());
         }
         let Compiler { steps, classes, is_edition_2: heeds_laziness, .. } = self;
-        Lexer { entries, steps, alphabet: Alphabet::new(&classes), classes, has_assertions, heeds_laziness }
+        let repeating = (0..entries.len()).filter(|&pattern| entries[pattern].repeats).collect();
+        Lexer { entries, repeating, steps, alphabet: Alphabet::new(&classes), classes, has_assertions, heeds_laziness }
     }
 
     fn complaint(&self, reason: &str) -> Complaint {
@@ -122,7 +137,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn entry(&mut self, pattern: &Pattern) -> Result<Entry, Complaint> {
-        (self.span, self.is_lazy, self.first_group) = (pattern.span.clone(), false, None);
+        (self.span, self.is_lazy, self.repeats, self.first_group) = (pattern.span.clone(), false, false, None);
         self.open.clear();
         let end = self.push(Step::Match);
         let start = if pattern.is_literal {
@@ -133,9 +148,9 @@ impl<'a> Compiler<'a> {
             self.first_group = first_group(regex, &regex.hir);
             self.part(&regex.hir, Within { regex, depth: 0, is_last: true }, end)?
         };
-        if self.can_be_empty(start, end) {
+        let Some(initials) = self.initials(start, end) else {
             return Err(self.complaint("this pattern matches the empty string, and a token must have some text"));
-        }
+        };
         if let Some(closer) = pattern.closer.as_ref().filter(|closer| closer.pieces.len() > 1)
             && self.first_group.is_none()
         {
@@ -143,22 +158,24 @@ impl<'a> Compiler<'a> {
             return Err((closer.span.clone(), text![reason]));
         }
         let (terminal, is_literal, closer) = (pattern.terminal, pattern.is_literal, pattern.closer.clone());
-        let is_lazy = self.is_lazy;
-        Ok(Entry { terminal, start, end: self.steps.len() as u32, is_literal, is_lazy, closer })
+        let Compiler { is_lazy, repeats, .. } = *self;
+        Ok(Entry { terminal, start, end: self.steps.len() as u32, initials, is_literal, repeats, is_lazy, closer })
     }
 
-    /// Whether `start` leads to `end`, the pattern's first step, without reading, if the assertions hold.
-    fn can_be_empty(&self, start: u32, end: u32) -> bool {
+    /// What a pattern can begin with if its assertions hold, unless it gets to `end`, its lowest step, without reading.
+    fn initials(&self, start: u32, end: u32) -> Option<Initials> {
+        let mut initials = Initials::default();
         let (mut todo, mut is_seen) = (vec![start], vec![false; self.steps.len() - end as usize]);
         while let Some(step) = todo.pop() {
             match self.steps[step as usize] {
                 _ if std::mem::replace(&mut is_seen[(step - end) as usize], true) => {}
                 Step::Split(both) => todo.extend(both),
                 Step::Assert { next, .. } | Step::Peek { next, .. } | Step::Mark { next, .. } => todo.push(next),
-                Step::Read { .. } | Step::Match => {}
+                Step::Read { class, .. } => initials.0 |= self.classes[class as usize].initials(),
+                Step::Match => return None,
             }
         }
-        is_seen[0]
+        Some(initials)
     }
 
     fn push(&mut self, step: Step) -> u32 {
@@ -230,6 +247,7 @@ impl<'a> Compiler<'a> {
     fn repetition(&mut self, repetition: &Repetition, within: Within, after: u32) -> Result<u32, Complaint> {
         let &Repetition { min, max, greedy, ref sub } = repetition;
         self.is_lazy |= !greedy;
+        self.repeats |= max != Some(1);
         let within = Within { is_last: within.is_last && max == Some(1), ..within };
         let choice = |more| Step::Split(if greedy { [more, after] } else { [after, more] });
         let mut next = after;

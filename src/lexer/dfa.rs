@@ -32,7 +32,8 @@ pub(crate) struct Match {
 
 #[derive(Default)]
 pub(super) struct Dfa {
-    /// A row for each state, with a transition for each letter. A state is the offset of its row.
+    /// A row for each state, with a transition for each letter. A state is the offset of its row. At least 256
+    /// entries follow each.
     pub(super) table: Vec<u32>,
     /// For each transition that is known, the set that matched before it.
     matched: Vec<Set>,
@@ -56,9 +57,14 @@ impl Dfa {
         self.sets.get(set as usize).iter().map(|&pattern| pattern as usize)
     }
 
-    /// The steps that a state goes on from.
-    pub(super) fn steps(&self, lexer: &Lexer, state: u32) -> &[u32] {
-        &self.states.get(state as usize / lexer.alphabet.len())[1..]
+    /// The patterns that can still match after a transition, in order.
+    pub(super) fn patterns_alive(&self, lexer: &Lexer, target: u32) -> impl Iterator<Item = usize> {
+        let mut steps = if target < STOP { &self.states.get(target as usize / lexer.alphabet.len())[1..] } else { &[] };
+        std::iter::from_fn(move || {
+            let pattern = lexer.owner(*steps.first()?);
+            steps = &steps[steps.partition_point(|&step| step < lexer.entries[pattern].end)..];
+            Some(pattern)
+        })
     }
 
     /// Whether the sets have come to take so much memory that the next text should start afresh.
@@ -181,7 +187,7 @@ impl Dfa {
         }
         let row = self.states.len() * width;
         self.table.truncate(row);
-        self.table.try_resize(row + width, UNKNOWN)?;
+        self.table.try_resize(row + width.max(256), UNKNOWN)?;
         self.matched.try_resize(row + width, 0)?;
         self.states.intern(&self.key).map(|_| row as u32)
     }

@@ -3,6 +3,7 @@
 //! Each has a number, and keeps what the lexer has worked out for it.
 
 use super::dfa::UNKNOWN;
+use super::nfa::Initials;
 use crate::grammar::Terminal;
 use crate::support::index_type;
 use crate::support::memory::{Grow, Map, NoMemory, put};
@@ -16,28 +17,21 @@ index_type!(
     Mode
 );
 
-/// What a mode makes of the set of patterns that match the longest text.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Outcome {
-    /// It has not been worked out.
-    #[default]
-    Unknown,
-    Skip,
-    /// This terminal wins if it fits.
-    Token(u16),
-    /// The same, unless a letter follows.
-    Word(u16),
-    /// It takes more to tell.
-    Involved,
+impl Mode {
+    pub(crate) const NONE: Mode = Mode(u32::MAX);
 }
 
+/// What the lexer has worked out for a mode.
+#[derive(Clone, Copy)]
 pub(super) struct Learnt {
-    /// The automaton's state after each first byte in ASCII, where that needs no question to the parser.
-    pub(super) first: [u32; 128],
-    /// Its state before the first character, after each kind of character.
-    pub(super) starts: [Option<u32>; 5],
-    /// By set.
-    pub(super) outcomes: Vec<Outcome>,
+    /// The automaton's state before the first character, after each kind of character, or `UNKNOWN`.
+    pub(super) starts: [u32; 5],
+    /// Where its key starts among those of all modes.
+    key: u32,
+    /// The characters with which a pattern that may fit begins; and those of them for which the parser may have to be
+    /// asked first. Both are known once some start is.
+    pub(super) possible: Initials,
+    pub(super) risky: Initials,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,12 +50,11 @@ pub(super) struct Modes {
     changes: Map<(Mode, Change), Mode>,
     /// The generation of the automaton that the states here belong to.
     generation: u64,
-    pub(super) outcomes: usize,
 }
 
 impl Modes {
     pub(super) fn is_full(&self) -> bool {
-        size_of_val(&self.learnt[..]) + self.keys.bytes() + 32 * self.changes.len() + 4 * self.outcomes > MOST_BYTES
+        size_of_val(&self.learnt[..]) + self.keys.bytes() + 32 * self.changes.len() > MOST_BYTES
     }
 
     /// The mode in which these of so many terminals may fit. Each comes with whether it surely does.
@@ -118,7 +111,8 @@ impl Modes {
         self.learnt.try_reserve(1)?;
         let mode = Mode(self.keys.intern(&self.key)?);
         if mode.index() == self.learnt.len() {
-            self.learnt.push(Learnt { first: [UNKNOWN; 128], starts: [None; 5], outcomes: Vec::new() });
+            let (key, none) = (self.keys.offset(mode.index()) as u32, Initials::default());
+            self.learnt.push(Learnt { starts: [UNKNOWN; 5], key, possible: none, risky: none });
         }
         Ok(mode)
     }
@@ -131,6 +125,12 @@ impl Modes {
         (may == does).then_some(does)
     }
 
+    #[inline(always)]
+    pub(super) fn may_fit(&self, mode: Mode, terminal: Terminal) -> bool {
+        let (word, bit) = place(terminal);
+        self.keys.pool()[self.learnt[mode.index()].key as usize + word] & bit != 0
+    }
+
     pub(super) fn is_after_verbatim(&self, mode: Mode) -> bool {
         self.keys.get(mode.index())[0] != 0
     }
@@ -138,12 +138,13 @@ impl Modes {
     /// Must be called whenever the automaton may have dropped its states.
     pub(super) fn keep_to(&mut self, generation: u64) {
         if std::mem::replace(&mut self.generation, generation) != generation {
-            self.learnt.iter_mut().for_each(|learnt| (learnt.first, learnt.starts) = ([UNKNOWN; 128], [None; 5]));
+            self.learnt.iter_mut().for_each(|learnt| learnt.starts = [UNKNOWN; 5]);
         }
     }
 }
 
 /// The first of a terminal's two words in a key, and its bit in both.
+#[inline(always)]
 fn place(terminal: Terminal) -> (usize, u64) {
     (1 + terminal.index() / 64 * 2, 1 << (terminal.0 % 64))
 }

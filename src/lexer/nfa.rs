@@ -63,6 +63,17 @@ pub(super) enum Step {
     Match,
 }
 
+/// A set of first bytes. All from 127 up count as one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Initials(pub(super) u128);
+
+impl Initials {
+    #[inline(always)]
+    pub(super) fn has(self, byte: u8) -> bool {
+        self.0 >> byte.min(127) & 1 == 1
+    }
+}
+
 /// One pattern in the automaton.
 #[derive(Debug)]
 pub(super) struct Entry {
@@ -71,7 +82,10 @@ pub(super) struct Entry {
     pub(super) start: u32,
     /// Its steps lie between the end of the one before and this.
     pub(super) end: u32,
+    pub(super) initials: Initials,
     pub(super) is_literal: bool,
+    /// Whether it repeats anything more than once, and so can read far.
+    pub(super) repeats: bool,
     /// Whether it has lazy repetition. In edition 2 it then ends at its most preferred match, and not at its longest.
     pub(super) is_lazy: bool,
     pub(super) closer: Option<Closer>,
@@ -81,6 +95,8 @@ pub(super) struct Entry {
 pub(crate) struct Lexer {
     /// In the order in which they win ties.
     pub(super) entries: Vec<Entry>,
+    /// The indices of those that repeat.
+    pub(super) repeating: Vec<usize>,
     pub(super) steps: Vec<Step>,
     pub(super) classes: Vec<Class>,
     pub(super) alphabet: Alphabet,

@@ -3,16 +3,23 @@
 //! A mode runs the patterns that may fit. It also runs all literals and the terminals under `%keywords`, since the rules
 //! on words need those; that also lets modes share their states. A winner that fits is the true winner, whatever else was
 //! run. So the parser is asked about the winner alone, or may just try it.
+//!
+//! A pattern that does not fit must not scan far, as the rest of a template string would from each `}` in code. So where
+//! one is still alive after a few characters, the parser is asked about it first.
 
 use super::alphabet::first_character;
 use super::delimited;
-use super::dfa::{STOP, Set};
-use super::modes::{Mode, Modes, Outcome};
-use super::nfa::{Entry, Lexer};
+use super::dfa::{STOP, Set, UNKNOWN};
+use super::modes::{Mode, Modes};
+use super::nfa::{Entry, Initials, Lexer, Side};
 use super::scan::Scanner;
-use crate::error::Fault;
+
 use crate::grammar::{Gap, Grammar, Terminal};
-use crate::support::memory::{Grow, NoMemory};
+use crate::support::memory::{Grow, NoMemory, filled};
+use crate::support::stress::threshold;
+
+/// How many characters a pattern may read before it is known to fit.
+const NEAR: usize = threshold(6, 2);
 
 /// A text, and what it is cut by.
 #[derive(Clone, Copy)]
@@ -26,9 +33,10 @@ pub(crate) struct Subject<'a> {
 pub(crate) trait Fit {
     /// Whether it can answer. If not, it will try the token that it gets, and come back with answers if that fails.
     const IS_EXACT: bool;
+    type Error: From<NoMemory>;
 
     /// Whether some stack can shift a terminal with these bytes, after this gap.
-    fn fits(&mut self, terminal: Terminal, range: [usize; 2], gap: Gap) -> Result<bool, Fault>;
+    fn fits(&mut self, terminal: Terminal, range: [usize; 2], gap: Gap) -> Result<bool, Self::Error>;
 }
 
 #[derive(Clone, Copy)]
@@ -43,16 +51,67 @@ pub(super) enum Picked {
     Undecided,
 }
 
+/// A pattern that can win when its set is the longest match.
+#[derive(Clone, Copy, Default)]
+enum Contender {
+    /// It takes more to tell, or the set is new.
+    #[default]
+    Involved,
+    Skip,
+    /// This terminal wins if it fits.
+    Token(u16),
+    /// The same, unless a letter follows.
+    Word(u16),
+    /// It takes more to tell, unless this terminal does not fit.
+    Soft(u16),
+}
+
 #[derive(Default)]
 pub(super) struct Picker {
     pub(super) scanner: Scanner,
     pub(super) modes: Modes,
+    /// The best of each set.
+    contenders: Vec<[Contender; 4]>,
+    /// For each byte, 1 if a space before it is a whole match of text to skip in every mode, and otherwise 0.
+    after_space: Vec<u8>,
     /// Scratch space: the matches at one place, and the terminals under `%keywords` that have had their longest.
     found: Vec<(Set, usize)>,
     seen: Vec<Terminal>,
 }
 
 impl Picker {
+    /// Makes ready for a text.
+    pub(super) fn begin(&mut self, grammar: &Grammar, lexer: &Lexer) -> Result<(), NoMemory> {
+        self.scanner.reset();
+        let begins_token = |entry: &Entry| entry.initials.has(b' ') && (entry.terminal.is_some() || entry.closer.is_some());
+        let is_plain = || !lexer.has_assertions && grammar.verbatims.is_empty() && !lexer.entries.iter().any(begins_token);
+        if !self.after_space.is_empty() || !grammar.is_edition_2 || !is_plain() {
+            return Ok(());
+        }
+        let (dfa, mut after_space) = (&mut self.scanner.dfa, filled(256, 0)?);
+        let skips = (0..lexer.entries.len()).filter(|&pattern| lexer.entries[pattern].terminal.is_none());
+        let start = dfa.start(lexer, skips, Side::Edge)?;
+        let (state, _) = dfa.next(lexer, start, lexer.alphabet.letter(b" ").0)?;
+        let generation = dfa.generation;
+        for byte in (b'!'..=b'~').filter(|_| state < STOP) {
+            let is_end = dfa.generation == generation && dfa.next(lexer, state, lexer.alphabet.letter(&[byte]).0)?.0 > STOP;
+            after_space[usize::from(byte)] = is_end.into();
+        }
+        self.modes.keep_to(dfa.generation);
+        self.after_space = after_space;
+        Ok(())
+    }
+
+    /// 1 if there is a lone space to skip at `at`, and otherwise 0. Whether one follows a token cannot be predicted, so
+    /// this does not branch on it.
+    #[inline(always)]
+    pub(super) fn lone_space(&self, text: &[u8], at: usize) -> usize {
+        match (text.get(at..at + 2), self.after_space.first_chunk::<256>()) {
+            (Some(&[space, next]), Some(after_space)) => usize::from(u8::from(space == b' ') & after_space[usize::from(next)]),
+            _ => 0,
+        }
+    }
+
     /// The winner at `at`, which is not the end of the text.
     #[inline(always)]
     pub(super) fn pick<F: Fit>(
@@ -61,25 +120,42 @@ impl Picker {
         mode: Mode,
         at: usize,
         fit: &mut F,
-    ) -> Result<Picked, Fault> {
-        let Subject { lexer, text, .. } = subject;
+    ) -> Result<Picked, F::Error> {
         let learnt = &self.modes.learnt[mode.index()];
-        if let Some(&state @ ..STOP) = learnt.first.get(usize::from(text[at]))
-            && let Some((set, end)) = self.scanner.run_quickly(lexer, text, at + 1, state)
+        let start = learnt.starts[subject.lexer.side_before(subject.text, at) as usize];
+        if start != UNKNOWN
+            && !learnt.risky.has(subject.text[at])
+            && let Some(picked) = self.pick_quickly(subject, mode, at, start)
+            && !(F::IS_EXACT && matches!(picked, Picked::Token(terminal, _) if self.modes.fits(mode, terminal).is_none()))
         {
-            let terminal = match learnt.outcomes.get(set as usize) {
-                Some(Outcome::Skip) => return Ok(Picked::Skip(end)),
-                Some(&Outcome::Token(terminal)) => Some(terminal),
-                Some(&Outcome::Word(terminal)) if !may_begin_word(text[end]) => Some(terminal),
-                _ => None,
-            };
-            if let Some(terminal) = terminal.map(|terminal| Terminal(terminal.into()))
-                && (!F::IS_EXACT || self.modes.fits(mode, terminal) == Some(true))
-            {
-                return Ok(Picked::Token(terminal, end));
-            }
+            return Ok(picked);
         }
         self.pick_slowly(subject, mode, at, fit)
+    }
+
+    /// The winner among those that may fit, if it is the longest match, and all that it takes has been worked out before.
+    #[inline(always)]
+    fn pick_quickly(
+        &self,
+        Subject { lexer, text, .. }: Subject,
+        mode: Mode,
+        at: usize,
+        start: u32,
+    ) -> Option<Picked> {
+        let (set, end) = self.scanner.run_quickly(lexer, text, at, start)?;
+        for &contender in self.contenders.get(set as usize)? {
+            let terminal = match contender {
+                Contender::Skip => return Some(Picked::Skip(end)),
+                Contender::Token(terminal) => Terminal(terminal.into()),
+                Contender::Word(terminal) if !may_begin_word(text[end]) => Terminal(terminal.into()),
+                Contender::Soft(terminal) if !self.modes.may_fit(mode, Terminal(terminal.into())) => continue,
+                _ => return None,
+            };
+            if self.modes.may_fit(mode, terminal) {
+                return Some(Picked::Token(terminal, end));
+            }
+        }
+        None
     }
 
     #[inline(never)]
@@ -89,28 +165,88 @@ impl Picker {
         mut mode: Mode,
         at: usize,
         fit: &mut F,
-    ) -> Result<Picked, Fault> {
+    ) -> Result<Picked, F::Error> {
         loop {
-            let (doubt, end) = match self.doubt(subject, mode, at)? {
-                Some(doubt) => (doubt, at),
-                None => {
-                    let Some((pattern, end)) = self.winner(subject, mode, at)? else { return Ok(Picked::Nothing) };
-                    let Entry { terminal, ref closer, .. } = subject.lexer.entries[pattern];
-                    if !F::IS_EXACT && terminal.is_some_and(|terminal| subject.grammar.roles(terminal).is_soft) {
-                        return Ok(Picked::Undecided);
-                    }
-                    let may_try = !F::IS_EXACT && closer.is_none();
-                    match terminal.filter(|&terminal| !may_try && self.modes.fits(mode, terminal).is_none()) {
-                        Some(terminal) => (terminal, end),
-                        None => return Ok(self.completed(subject, pattern, [at, end])?),
-                    }
-                }
+            let (asked, end) = match self.pick_or_ask::<F>(subject, mode, at)? {
+                Ok(picked) => return Ok(picked),
+                Err(_) if !F::IS_EXACT => return Ok(Picked::Undecided),
+                Err(question) => question,
             };
-            if !F::IS_EXACT {
-                return Ok(Picked::Undecided);
-            }
-            mode = self.modes.learn(mode, doubt, fit.fits(doubt, [at, end], Gap::None)?)?;
+            mode = self.modes.learn(mode, asked, fit.fits(asked, [at, end], Gap::None)?)?;
         }
+    }
+
+    /// The winner; or else a terminal that the parser must be asked about, with the end of its match if that is known.
+    fn pick_or_ask<F: Fit>(
+        &mut self,
+        subject: Subject,
+        mode: Mode,
+        at: usize,
+    ) -> Result<Result<Picked, (Terminal, usize)>, NoMemory> {
+        let start = self.start(subject, mode, at)?;
+        let learnt = self.modes.learnt[mode.index()];
+        if !learnt.possible.has(subject.text[at]) {
+            return Ok(Ok(Picked::Nothing));
+        }
+        if learnt.risky.has(subject.text[at])
+            && let Some(terminal) = self.risk::<F>(subject, mode, at, start)?
+        {
+            return Ok(Err((terminal, at)));
+        }
+        let start = self.start(subject, mode, at)?;
+        match self.pick_quickly(subject, mode, at, start) {
+            Some(Picked::Token(terminal, end)) if F::IS_EXACT && self.modes.fits(mode, terminal).is_none() => {
+                return Ok(Err((terminal, end)));
+            }
+            Some(picked) => return Ok(Ok(picked)),
+            None => {}
+        }
+        let Some((pattern, end)) = self.winner(subject, mode, at)? else { return Ok(Ok(Picked::Nothing)) };
+        let Entry { terminal, ref closer, .. } = subject.lexer.entries[pattern];
+        let must_know = |&terminal: &Terminal| match self.modes.fits(mode, terminal) {
+            _ if !F::IS_EXACT && subject.grammar.roles(terminal).is_soft => true,
+            known => known.is_none() && (F::IS_EXACT || closer.is_some()),
+        };
+        match terminal.filter(must_know) {
+            Some(terminal) => Ok(Err((terminal, end))),
+            None => self.completed(subject, pattern, [at, end]).map(Ok),
+        }
+    }
+
+    /// A terminal that may not fit, and that would stop the skipping, or is still alive after a few characters.
+    fn risk<F: Fit>(
+        &mut self,
+        subject: Subject,
+        mode: Mode,
+        mut at: usize,
+        mut state: u32,
+    ) -> Result<Option<Terminal>, NoMemory> {
+        let Subject { grammar, lexer, text } = subject;
+        if let Some(&verbatim) = grammar.verbatims.iter().find(|&&terminal| self.modes.fits(mode, terminal).is_none()) {
+            return Ok(Some(verbatim));
+        }
+        // For a parser that can answer, that is quicker than looking.
+        if F::IS_EXACT {
+            let is_risk = |entry: &&Entry| entry.initials.has(text[at]) && self.is_doubtful(grammar, mode, entry);
+            return Ok(lexer.repeating.iter().map(|&pattern| &lexer.entries[pattern]).find(is_risk).and_then(|entry| entry.terminal));
+        }
+        for _ in 0..NEAR {
+            let (letter, length) = lexer.alphabet.letter(&text[at..]);
+            (state, at) = (self.scanner.dfa.next(lexer, state, letter)?.0, at + length);
+            if state >= STOP {
+                break;
+            }
+        }
+        self.modes.keep_to(self.scanner.dfa.generation);
+        let mut alive = self.scanner.dfa.patterns_alive(lexer, state).map(|pattern| &lexer.entries[pattern]);
+        Ok(alive.find(|entry| self.is_doubtful(grammar, mode, entry)).and_then(|entry| entry.terminal))
+    }
+
+    /// Whether a pattern can read far, and is run only because its terminal may fit, which is not sure.
+    fn is_doubtful(&self, grammar: &Grammar, mode: Mode, entry: &Entry) -> bool {
+        entry.repeats
+            && !is_name(grammar, entry)
+            && entry.terminal.is_some_and(|terminal| self.modes.fits(mode, terminal).is_none())
     }
 
     fn completed(&mut self, subject: Subject, pattern: usize, [at, mut end]: [usize; 2]) -> Result<Picked, NoMemory> {
@@ -125,55 +261,41 @@ impl Picker {
     }
 
     /// The state in which a mode begins at `at`.
+    #[inline]
     fn start(&mut self, subject: Subject, mode: Mode, at: usize) -> Result<u32, NoMemory> {
-        let Subject { grammar, lexer, text } = subject;
-        let before = lexer.side_before(text, at);
-        self.modes.keep_to(self.scanner.dfa.generation);
-        if let Some(state) = self.modes.learnt[mode.index()].starts[before as usize] {
-            return Ok(state);
+        let before = subject.lexer.side_before(subject.text, at);
+        match self.modes.learnt[mode.index()].starts[before as usize] {
+            UNKNOWN => self.learn_start(subject, mode, before),
+            state => Ok(state),
         }
-        let fits = |terminal| self.modes.fits(mode, terminal);
-        let is_verbatim =
-            self.modes.is_after_verbatim(mode) || grammar.verbatims.iter().copied().any(|one| fits(one) == Some(true));
-        let is_run = |entry: &Entry| match entry.terminal {
-            None => !is_verbatim,
-            Some(terminal) => fits(terminal) != Some(false) || is_always_run(grammar, entry),
-        };
+    }
+
+    #[cold]
+    fn learn_start(
+        &mut self,
+        Subject { grammar, lexer, .. }: Subject,
+        mode: Mode,
+        before: Side,
+    ) -> Result<u32, NoMemory> {
+        let has_verbatim = |fits| grammar.verbatims.iter().any(|&terminal| self.modes.fits(mode, terminal) == fits);
+        let (skips, may_not_skip) =
+            (!self.modes.is_after_verbatim(mode) && !has_verbatim(Some(true)), has_verbatim(None));
+        let may_win = |entry: &Entry| entry.terminal.map_or(skips, |terminal| self.modes.may_fit(mode, terminal));
+        // The characters that some pattern begins with, that two do, that a doubtful one does, and that a skip may.
+        let (mut once, mut twice, mut doubtful, mut skipped) = (0, 0, 0, 0);
+        for entry @ &Entry { initials: Initials(own), .. } in lexer.entries.iter().filter(|entry| may_win(entry)) {
+            (once, twice) = (once | own, twice | once & own);
+            doubtful |= if self.is_doubtful(grammar, mode, entry) { own } else { 0 };
+            skipped |= if may_not_skip && entry.terminal.is_none() { own } else { 0 };
+        }
+        let is_run = |entry: &Entry| may_win(entry) || is_word(entry) || is_name(grammar, entry);
         let patterns = (0..lexer.entries.len()).filter(|&pattern| is_run(&lexer.entries[pattern]));
         let state = self.scanner.dfa.start(lexer, patterns, before)?;
         self.modes.keep_to(self.scanner.dfa.generation);
-        self.modes.learnt[mode.index()].starts[before as usize] = Some(state);
+        let learnt = &mut self.modes.learnt[mode.index()];
+        (learnt.possible, learnt.risky) = (Initials(once), Initials(twice & doubtful | skipped));
+        learnt.starts[before as usize] = state;
         Ok(state)
-    }
-
-    /// A terminal that the parser must be asked about before the patterns are run: one that would stop the skipping, or
-    /// one that could scan far in vain, in the place of another that begins alike.
-    fn doubt(&mut self, subject: Subject, mode: Mode, at: usize) -> Result<Option<Terminal>, NoMemory> {
-        let Subject { grammar, lexer, text } = subject;
-        if self.modes.learnt[mode.index()].first.get(usize::from(text[at])).is_some_and(|&state| state < STOP) {
-            return Ok(None);
-        }
-        let start = self.start(subject, mode, at)?;
-        let (state, _) = self.scanner.dfa.next(lexer, start, lexer.alphabet.letter(&text[at..]).0)?;
-        self.modes.keep_to(self.scanner.dfa.generation);
-        let steps = if state < STOP { self.scanner.dfa.steps(lexer, state) } else { &[] };
-        let fits = |terminal| self.modes.fits(mode, terminal);
-        let alive = steps.iter().map(|&step| &lexer.entries[lexer.owner(step)]);
-        let mut alive = alive.filter(|entry| entry.terminal.is_none_or(|terminal| fits(terminal) != Some(false)));
-        let skips = alive.clone().any(|entry| entry.terminal.is_none());
-        let is_contested = alive.clone().zip(alive.clone().skip(1)).any(|(one, next)| one.terminal != next.terminal);
-        let doubt =
-            grammar.verbatims.iter().copied().find(|&terminal| skips && fits(terminal).is_none()).or_else(|| {
-                let may_scan_far =
-                    |entry: &Entry| is_contested && entry.closer.is_none() && !is_always_run(grammar, entry);
-                alive.find_map(|entry| {
-                    entry.terminal.filter(|&terminal| may_scan_far(entry) && fits(terminal).is_none())
-                })
-            });
-        if doubt.is_none() && text[at].is_ascii() && !lexer.has_assertions {
-            self.modes.learnt[mode.index()].first[usize::from(text[at])] = state;
-        }
-        Ok(doubt)
     }
 
     /// The pattern that wins among those that may fit, and the end of its match.
@@ -183,13 +305,13 @@ impl Picker {
         self.scanner.run(lexer, text, at, start, usize::MAX)?;
         self.modes.keep_to(self.scanner.dfa.generation);
         std::mem::swap(&mut self.found, &mut self.scanner.found);
-        self.seen.clear();
 
+        self.seen.clear();
         for index in (0..self.found.len()).rev() {
             let (set, end) = self.found[index];
             let mut best = self.best(subject, mode, set, !self.seen.is_empty());
             if index + 1 == self.found.len() {
-                self.note_outcome(subject, mode, set, best, &text[at..end])?;
+                self.note_contenders(subject, set, &text[at..end])?;
             }
             if best.is_some_and(|best| is_word(&lexer.entries[best])) && self.is_cut_off(subject, at, end)? {
                 best = self.best(subject, mode, set, true);
@@ -206,41 +328,43 @@ impl Picker {
         Ok(None)
     }
 
-    /// The best pattern of a set that may fit, and that neither a keyword nor a longer word rules out.
-    fn best(&self, Subject { grammar, lexer, .. }: Subject, mode: Mode, set: Set, is_in_word: bool) -> Option<usize> {
-        let mut patterns = self.scanner.dfa.patterns(set);
+    /// The patterns of a set that neither a keyword nor a longer word rules out, the best first.
+    fn allowed(
+        &self,
+        Subject { grammar, lexer, .. }: Subject,
+        set: Set,
+        is_in_word: bool,
+    ) -> impl Iterator<Item = usize> {
+        let patterns = self.scanner.dfa.patterns(set);
         let is_keyword = patterns.clone().any(|pattern| reserves(grammar, &lexer.entries[pattern]));
-        patterns.find(|&pattern| {
-            let entry = &lexer.entries[pattern];
-            let is_ruled_out = if is_word(entry) { is_in_word } else { is_keyword && is_name(grammar, entry) };
-            let may_fit = |terminal| self.modes.fits(mode, terminal) != Some(false) && !self.seen.contains(&terminal);
-            !is_ruled_out && entry.terminal.is_none_or(may_fit)
+        patterns.filter(move |&pattern| match &lexer.entries[pattern] {
+            entry if is_word(entry) => !is_in_word,
+            entry => !is_keyword || !is_name(grammar, entry),
         })
     }
 
-    /// Notes what `pick` may make of a longest match, given the best pattern in it that may fit.
-    fn note_outcome(
-        &mut self,
-        subject: Subject,
-        mode: Mode,
-        set: Set,
-        best: Option<usize>,
-        matched: &[u8],
-    ) -> Result<(), NoMemory> {
-        let outcomes = &mut self.modes.learnt[mode.index()].outcomes;
-        self.modes.outcomes += (set as usize + 1).saturating_sub(outcomes.len());
-        outcomes.try_resize(outcomes.len().max(set as usize + 1), Outcome::Unknown)?;
-        outcomes[set as usize] = match best.map(|best| &subject.lexer.entries[best]) {
-            None | Some(Entry { closer: Some(_), .. }) => Outcome::Involved,
-            Some(Entry { terminal: None, .. }) => Outcome::Skip,
-            Some(&Entry { terminal: Some(terminal), .. }) if subject.grammar.roles(terminal).is_soft => {
-                Outcome::Involved
-            }
-            Some(entry @ Entry { terminal: Some(terminal), .. }) if is_word(entry) && ends_in_word(matched) => {
-                Outcome::Word(terminal.0 as u16)
-            }
-            Some(Entry { terminal: Some(terminal), .. }) => Outcome::Token(terminal.0 as u16),
-        };
+    /// The first of those that may fit, and has no longer match.
+    fn best(&self, subject: Subject, mode: Mode, set: Set, is_in_word: bool) -> Option<usize> {
+        let may_win = |terminal| self.modes.may_fit(mode, terminal) && !self.seen.contains(&terminal);
+        self.allowed(subject, set, is_in_word)
+            .find(|&pattern| subject.lexer.entries[pattern].terminal.is_none_or(may_win))
+    }
+
+    /// Notes what `pick_quickly` needs to know of a set, which has matched this text.
+    fn note_contenders(&mut self, subject: Subject, set: Set, matched: &[u8]) -> Result<(), NoMemory> {
+        let mut contenders = <[Contender; 4]>::default();
+        for (contender, pattern) in contenders.iter_mut().zip(self.allowed(subject, set, false)) {
+            let entry = &subject.lexer.entries[pattern];
+            *contender = match entry.terminal {
+                _ if entry.closer.is_some() => Contender::Involved,
+                None => Contender::Skip,
+                Some(terminal) if subject.grammar.roles(terminal).is_soft => Contender::Soft(terminal.0 as u16),
+                Some(terminal) if is_word(entry) && ends_in_word(matched) => Contender::Word(terminal.0 as u16),
+                Some(terminal) => Contender::Token(terminal.0 as u16),
+            };
+        }
+        self.contenders.try_resize(self.contenders.len().max(set as usize + 1), Default::default())?;
+        self.contenders[set as usize] = contenders;
         Ok(())
     }
 
@@ -270,10 +394,6 @@ fn is_name(grammar: &Grammar, entry: &Entry) -> bool {
 
 fn reserves(grammar: &Grammar, entry: &Entry) -> bool {
     is_word(entry) && entry.terminal.is_some_and(|terminal| !grammar.roles(terminal).is_soft)
-}
-
-fn is_always_run(grammar: &Grammar, entry: &Entry) -> bool {
-    is_word(entry) || is_name(grammar, entry)
 }
 
 fn is_in_word(character: char) -> bool {

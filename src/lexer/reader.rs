@@ -7,7 +7,6 @@ use super::indentation::{Blocks, Stack, Width};
 use super::modes::Mode;
 use super::pick::{Fit, Picked, Picker, Subject};
 use super::scan::Scanner;
-use crate::error::Fault;
 use crate::grammar::{Gap, Grammar, Terminal};
 use crate::support::memory::NoMemory;
 
@@ -38,9 +37,10 @@ enum Line {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Cursor {
     pub(crate) at: u32,
-    /// Where the last token ends that the parser has taken, and the last that it has taken or dropped.
+    /// Where the last token ends that the parser has taken.
     pub(crate) end: u32,
-    gap_start: u32,
+    /// What has been skipped since the last that it has taken or dropped, if the grammar has a use for that.
+    gap: Gap,
     line_start: u32,
     /// How many pairs of `%except` are open.
     pairs: u32,
@@ -89,8 +89,9 @@ struct Certain;
 
 impl Fit for Certain {
     const IS_EXACT: bool = true;
+    type Error = NoMemory;
 
-    fn fits(&mut self, _: Terminal, _: [usize; 2], _: Gap) -> Result<bool, Fault> {
+    fn fits(&mut self, _: Terminal, _: [usize; 2], _: Gap) -> Result<bool, NoMemory> {
         Ok(false)
     }
 }
@@ -111,17 +112,17 @@ pub(crate) struct Reader {
     blocks: Blocks,
     fixed: [Option<Mode>; 4],
     /// The mode of each of the parser's states, once it is known.
-    pub(crate) state_modes: Vec<Option<Mode>>,
+    pub(crate) state_modes: Vec<Mode>,
 }
 
 impl Reader {
     /// Makes ready for another text.
-    pub(crate) fn reset(&mut self) {
+    pub(crate) fn begin(&mut self, Subject { grammar, lexer, .. }: Subject) -> Result<(), NoMemory> {
         if self.picker.scanner.dfa.has_many_sets() {
             *self = Reader::default();
         }
-        self.picker.scanner.reset();
         self.blocks.reset();
+        self.picker.begin(grammar, lexer)
     }
 
     pub(crate) fn scanner(&mut self) -> &mut Scanner {
@@ -164,7 +165,7 @@ impl Reader {
         cursor: &mut Cursor,
         mode: Mode,
         fit: &mut F,
-    ) -> Result<Option<Lexeme>, Fault> {
+    ) -> Result<Option<Lexeme>, F::Error> {
         let before = *cursor;
         let found = match self.find(subject, cursor, [mode; 2], usize::MAX, fit)? {
             Found::Lexeme(lexeme) => Some(lexeme),
@@ -173,7 +174,7 @@ impl Reader {
         };
         if let Some(lexeme) = found {
             let has_text = lexeme.range[0] < lexeme.range[1];
-            if subject.grammar.layout.terminator.is_none() || has_text && (!F::IS_EXACT || lexeme.gap == Gap::None) {
+            if subject.grammar.layout.terminator.is_none() || has_text && (!F::IS_EXACT || !subject.grammar.gaps.exist() || lexeme.gap == Gap::None) {
                 return Ok(found);
             }
         }
@@ -189,41 +190,41 @@ impl Reader {
         mode: Mode,
         found: Option<Lexeme>,
         fit: &mut F,
-    ) -> Result<Option<Lexeme>, Fault> {
+    ) -> Result<Option<Lexeme>, F::Error> {
         let mut may_fit = |reader: &Reader, Lexeme { terminal, range, gap, .. }| {
             let may = reader.picker.modes.fits(mode, terminal) != Some(false);
-            Ok::<_, Fault>(may && (!F::IS_EXACT || fit.fits(terminal, range.map(|offset| offset as usize), gap)?))
+            Ok::<_, F::Error>(may && (!F::IS_EXACT || fit.fits(terminal, range.map(|offset| offset as usize), gap)?))
         };
         if let Some(terminator) = subject.grammar.layout.terminator.filter(|_| !before.is_terminated)
             && !found.map_or(Ok(false), |found| may_fit(self, found))?
         {
-            let start = found.filter(|found| found.range[0] < found.range[1]).map_or(cursor.at, |found| found.range[0]);
+            let (start, gap) = match found {
+                Some(Lexeme { range: [start, end], gap, .. }) if start < end => (start, gap),
+                _ => (cursor.at, cursor.gap),
+            };
             let supplied = marker(terminator, &before);
-            if self.ends_statement(subject, before.gap_start as usize, start as usize)? && may_fit(self, supplied)? {
+            if self.ends_statement(subject, start as usize, gap)? && may_fit(self, supplied)? {
                 *cursor = Cursor { is_terminated: true, ..before };
                 return Ok(Some(supplied));
             }
         }
-        if found.is_some() || !F::IS_EXACT { Ok(found) } else { self.blame(subject, cursor).map(Some) }
+        if found.is_some() || !F::IS_EXACT { Ok(found) } else { Ok(Some(self.blame(subject, cursor)?)) }
     }
 
-    /// Whether a terminator may be supplied in the gap from `from` to `to`.
-    fn ends_statement(&mut self, subject: Subject, from: usize, to: usize) -> Result<bool, Fault> {
-        if to == subject.text.len() || has_line_end(&subject.text[from..to]) {
-            return Ok(true);
-        }
-        Ok(matches!(self.pick_in(subject, Fixed::EndsStatement, to)?, Picked::Token(..)))
+    /// Whether a terminator may be supplied in a gap that ends at `at`.
+    fn ends_statement(&mut self, subject: Subject, at: usize, gap: Gap) -> Result<bool, NoMemory> {
+        Ok(gap == Gap::Line || at == subject.text.len() || matches!(self.pick_in(subject, Fixed::EndsStatement, at)?, Picked::Token(..)))
     }
 
     /// Reads a token of a stretch that ends at `limit`, in the first mode at the cursor and in the other after that.
-    pub(crate) fn read_within(
+    pub(crate) fn read_within<F: Fit>(
         &mut self,
         subject: Subject,
         cursor: &mut Cursor,
         modes: [Mode; 2],
         limit: u32,
-        fit: &mut impl Fit,
-    ) -> Result<Option<Lexeme>, Fault> {
+        fit: &mut F,
+    ) -> Result<Option<Lexeme>, F::Error> {
         let Found::Lexeme(lexeme) = self.find(subject, cursor, modes, limit as usize, fit)? else { return Ok(None) };
         Ok(Some(lexeme).filter(|lexeme| lexeme.range[1] <= limit || lexeme.range[0] >= limit))
     }
@@ -237,9 +238,11 @@ impl Reader {
         [mut mode, later_mode]: [Mode; 2],
         limit: usize,
         fit: &mut F,
-    ) -> Result<Found, Fault> {
+    ) -> Result<Found, F::Error> {
         let Subject { grammar, text, .. } = subject;
-        let mut at = cursor.at as usize;
+        let space = self.picker.lone_space(text, cursor.at as usize);
+        let mut at = cursor.at as usize + space;
+        cursor.gap = cursor.gap.max([Gap::None, Gap::Space][space]);
         let picked = loop {
             if at == text.len() || cursor.dedents > 0 || cursor.indents {
                 cursor.at = at as u32;
@@ -250,6 +253,8 @@ impl Reader {
                 Picked::Skip(end) => end,
                 picked => break picked,
             };
+            let counts_lines = grammar.layout.terminator.is_some() || grammar.gaps.exist();
+            cursor.gap = cursor.gap.max(if counts_lines && has_line_end(&text[at..end]) { Gap::Line } else { Gap::Space });
             if let Some(newline) = grammar.layout.newline
                 && cursor.pairs == 0
                 && let Some(length) = up_to_last_line(&text[at..end])
@@ -321,11 +326,11 @@ impl Reader {
             return Ok(marker(dedent, cursor));
         }
         cursor.line = Line::Past;
-        Ok(Lexeme { gap: gap(subject, cursor), ..marker(Terminal::END, cursor) })
+        Ok(Lexeme { gap: cursor.gap, ..marker(Terminal::END, cursor) })
     }
 
     /// The token that an error is about where nothing fits: the longest match of all, or the text up to the next.
-    fn blame(&mut self, subject: Subject, cursor: &mut Cursor) -> Result<Lexeme, Fault> {
+    fn blame(&mut self, subject: Subject, cursor: &mut Cursor) -> Result<Lexeme, NoMemory> {
         let mut end = cursor.at as usize;
         let picked = self.pick_in(subject, Fixed::AllWithoutSkipping, end)?;
         if let Some(lexeme) = lexeme(subject, cursor, picked) {
@@ -335,10 +340,10 @@ impl Reader {
         while end < subject.text.len() && matches!(self.pick_in(subject, Fixed::All, end)?, Picked::Nothing) {
             end += 1;
         }
-        Ok(token(subject, cursor, subject.grammar.unknown(), end))
+        Ok(token(cursor, subject.grammar.unknown(), end))
     }
 
-    fn pick_in(&mut self, subject: Subject, fixed: Fixed, at: usize) -> Result<Picked, Fault> {
+    fn pick_in(&mut self, subject: Subject, fixed: Fixed, at: usize) -> Result<Picked, NoMemory> {
         let grammar = subject.grammar;
         let fits = |&terminal: &Terminal| match fixed {
             Fixed::OnlySkipping => false,
@@ -408,9 +413,9 @@ impl Cursor {
         }
     }
 
-    /// The place just before a token that was read from `before`, once what comes before that has been skipped.
-    pub(crate) fn before(self, lexeme: &Lexeme, before: Cursor) -> Cursor {
-        Cursor { at: lexeme.range[0], gap_start: before.gap_start, ..self }
+    /// The place just before the token that was read, past what was skipped.
+    pub(crate) fn before(self, lexeme: &Lexeme) -> Cursor {
+        Cursor { at: lexeme.range[0], gap: lexeme.gap, ..self }
     }
 }
 
@@ -423,9 +428,9 @@ fn marker(terminal: Terminal, cursor: &Cursor) -> Lexeme {
 #[inline(always)]
 fn lexeme(subject: Subject, cursor: &mut Cursor, picked: Picked) -> Option<Lexeme> {
     match picked {
-        Picked::Token(terminal, end) => Some(token(subject, cursor, terminal, end)),
+        Picked::Token(terminal, end) => Some(token(cursor, terminal, end)),
         Picked::Unclosed(end) => {
-            let opener = token(subject, cursor, subject.grammar.unknown(), end);
+            let opener = token(cursor, subject.grammar.unknown(), end);
             cursor.at = subject.text.len() as u32;
             Some(Lexeme { flaw: Flaw::Unclosed, ..opener })
         }
@@ -434,21 +439,10 @@ fn lexeme(subject: Subject, cursor: &mut Cursor, picked: Picked) -> Option<Lexem
 }
 
 #[inline(always)]
-fn token(subject: Subject, cursor: &mut Cursor, terminal: Terminal, end: usize) -> Lexeme {
-    let lexeme = Lexeme { terminal, range: [cursor.at, end as u32], gap: gap(subject, cursor), flaw: Flaw::None };
-    (cursor.at, cursor.gap_start) = (end as u32, end as u32);
+fn token(cursor: &mut Cursor, terminal: Terminal, end: usize) -> Lexeme {
+    let lexeme = Lexeme { terminal, range: [cursor.at, end as u32], gap: cursor.gap, flaw: Flaw::None };
+    (cursor.at, cursor.gap) = (end as u32, Gap::None);
     lexeme
-}
-
-/// The gap before the cursor, as far as the grammar tells gaps apart.
-#[inline(always)]
-fn gap(Subject { grammar, text, .. }: Subject, cursor: &Cursor) -> Gap {
-    match cursor.gap_start as usize..cursor.at as usize {
-        skipped if !grammar.gaps.exist() || skipped.is_empty() => Gap::None,
-        skipped if has_line_end(&text[skipped.clone()]) => Gap::Line,
-        _ if grammar.gaps.counts_spaces => Gap::Space,
-        _ => Gap::None,
-    }
 }
 
 /// Most gaps are too short to pay for a call.

@@ -10,6 +10,8 @@ use crate::grammar::Terminal;
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::support::stress::threshold;
 
+/// How many bytes of a token are read by the loop for short ones.
+const SHORT: usize = threshold(16, 2);
 /// One offset in this many is remembered.
 const SPACING: usize = threshold(32, 4);
 
@@ -76,28 +78,40 @@ impl Scanner {
     /// Runs from `state` at `at`, if the automaton knows the way and the longest match ends where it stops. Nearly all
     /// do, so this loop need not note the matches that it passes.
     #[inline(always)]
-    pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], at: usize, mut state: u32) -> Option<(Set, usize)> {
+    pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], first: usize, mut state: u32) -> Option<(Set, usize)> {
+        let mut at = first;
         if at < self.hopeless_until {
             return None;
         }
-        let mut bytes = text[at..].iter();
+        let (table, letters) = (&self.dfa.table[..], &lexer.alphabet.of_byte);
+        // The table has room for a row of 256 after each state, so no letter needs a check.
+        let row_of = |state: u32| table.get(state as usize..)?.first_chunk::<256>();
+        let mut row = row_of(state)?;
         loop {
-            // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
-            let row = &self.dfa.table[state as usize..];
-            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(lexer.alphabet.of_byte[usize::from(byte)])]);
-            state = targets.find(|&target| target != state)?;
+            if at < text.len().min(first + SHORT) {
+                // A short token goes through several states, and one loop for them all is mispredicted only once.
+                state = row[usize::from(letters[usize::from(text[at])])];
+            } else {
+                // In a long one most bytes leave the state as it is. Looking for one that does not, no load waits for
+                // the one before.
+                let target = |&byte: &u8| row[usize::from(letters[usize::from(byte)])];
+                at += text[at..].iter().position(|byte| target(byte) != state)?;
+                state = target(&text[at]);
+            }
             if state >= STOP {
-                let at = text.len() - bytes.len() - 1;
+                let mut length = 1;
                 if state == UNKNOWN {
-                    let (letter, length) = lexer.alphabet.letter(&text[at..]);
-                    (state, bytes) = (row[letter], text[at + length..].iter());
+                    let letter;
+                    (letter, length) = lexer.alphabet.letter(&text[at..]);
+                    state = table[(row.as_ptr().addr() - table.as_ptr().addr()) / size_of::<u32>() + letter];
                 }
                 match state {
                     STOP | UNKNOWN => return None,
                     STOP.. => return Some((state - STOP, at)),
-                    _ => {}
+                    _ => at += length - 1,
                 }
             }
+            (row, at) = (row_of(state)?, at + 1);
         }
     }
 
@@ -138,6 +152,7 @@ impl Scanner {
                 self.passed.try_push((at, state))?;
             }
         }
+
         for &place in &self.passed {
             put(&mut self.hopeless, place, ())?;
             self.hopeless_until = self.hopeless_until.max(place.0);

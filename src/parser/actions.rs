@@ -115,6 +115,10 @@ impl Actions {
         (self.target != Word::default()).then_some(self.target)
     }
 
+    pub(super) fn is_stuck(&self) -> bool {
+        self.rules == Rules::None && self.shift().is_none()
+    }
+
     /// The rule, if there is one and no other, and a plain stack can reduce it.
     #[inline(always)]
     pub(super) fn only_rule(&self) -> Option<Rule> {

@@ -4,9 +4,12 @@
 //! taken or skipped. Each reading is a *branch*. The branch that is furthest behind moves next, and branches that come to
 //! the same place go on together. So the stacks leave such a stretch in step, as if it had been one token.
 
-use super::input::Token;
+use super::host::Env;
+use super::input::{Token, Window};
+use super::order::Halt;
 use super::pass::Stack;
 use super::probe::Prober;
+use super::single::Single;
 use super::site::Site;
 use super::text::Text;
 use crate::error::Fault;
@@ -53,11 +56,43 @@ struct Asker<'a> {
 
 impl Fit for Asker<'_> {
     const IS_EXACT: bool = true;
+    type Error = Fault;
 
     fn fits(&mut self, terminal: Terminal, range: [usize; 2], gap: Gap) -> Result<bool, Fault> {
-        let token = Token { gap, ..self.text.token(terminal, range.map(|offset| offset as u32), 0) };
-        self.prober.can_shift(self.stacks, &self.prober.env.ranked(token))
+        self.prober.can_shift(self.stacks, &self.text.question(terminal, range, gap))
     }
+}
+
+/// Asks tier 1, which is far quicker than a probe but may not know.
+struct PlainAsker<'a> {
+    env: &'a Env<'a>,
+    single: &'a mut Single,
+    text: &'a Text<'a>,
+}
+
+impl Fit for PlainAsker<'_> {
+    const IS_EXACT: bool = true;
+    type Error = Halt;
+
+    fn fits(&mut self, terminal: Terminal, range: [usize; 2], gap: Gap) -> Result<bool, Halt> {
+        self.single.can_shift(self.env, &self.text.question(terminal, range, gap))?.ok_or(Halt::NeedsNextTier)
+    }
+}
+
+/// Reads the window's next token for the one stack in the array, unless that takes a probe or the token is soft.
+pub(super) fn read_plainly(env: &Env, text: &Text, single: &mut Single, window: &mut Window) -> Result<Option<Token>, Fault> {
+    let top = single.builder.array.last().map(|cell| cell.word().state());
+    window.reader.trim();
+    let (mode, mut cursor) = (text.mode(&mut window.reader, top.into_iter())?, window.cursor);
+    let lexeme = match window.reader.read(text.subject, &mut cursor, mode, &mut PlainAsker { env, single, text }) {
+        Ok(Some(lexeme)) if !env.tables.grammar.roles(lexeme.terminal).is_soft => lexeme,
+        Err(Halt::Fault(fault)) => return Err(fault),
+        _ => return Ok(None),
+    };
+    let token = text.token_of(&lexeme, &cursor);
+    cursor.taken(text.subject.grammar, &lexeme);
+    window.move_to(cursor);
+    Ok(Some(token))
 }
 
 /// These work on the stacks in `branches.stacks`.
@@ -93,11 +128,11 @@ impl Site<'_> {
         }))
     }
 
-    /// Whether what was read at `from` is soft, and the text has another reading there.
-    pub(super) fn has_other_reading(&mut self, from: Cursor, reading: &Reading) -> Result<bool, Fault> {
+    /// Whether what was read is soft, and the text has another reading there.
+    pub(super) fn has_other_reading(&mut self, reading: &Reading) -> Result<bool, Fault> {
         let Reading { lexeme, cursor, .. } = reading;
         let is_soft = self.env.tables.grammar.roles(lexeme.terminal).is_soft;
-        Ok(is_soft && self.read_but(cursor.before(lexeme, from), &[lexeme.terminal], cursor.at)?.is_some())
+        Ok(is_soft && self.read_but(cursor.before(lexeme), &[lexeme.terminal], cursor.at)?.is_some())
     }
 
     /// Takes the stacks over the token at a cursor, or over all the readings of a soft one. Returns where they have got
@@ -156,7 +191,7 @@ impl Site<'_> {
             }
             excluded[count] = lexeme.terminal;
             count += 1;
-            (from, limit) = (cursor.before(&lexeme, from), limit.max(cursor.at));
+            (from, limit) = (cursor.before(&lexeme), limit.max(cursor.at));
         }
         Ok(())
     }

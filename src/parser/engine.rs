@@ -3,7 +3,7 @@
 //! The [`Engine`] owns all the memory of a parse, and the call stack none, so a callback that never returns leaks nothing.
 
 use super::actions::ActionTable;
-use super::context::Manner;
+use super::context::{self, Manner};
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};
@@ -147,31 +147,37 @@ impl Engine {
     #[inline(never)]
     pub(super) fn run_text(&mut self, env: &Env) -> Result<Option<Parsed>, Fault> {
         let text = Text::new(env)?;
-        self.window.begin_text(text.mark);
+        self.window.begin_text(text.subject, text.mark)?;
         if env.lexes_by_context() { self.run_guessing(env, text) } else { self.run(env, &mut Longest { text, at: 0 }) }
     }
 
     #[inline(never)]
     fn run_guessing(&mut self, env: &Env, text: Text) -> Result<Option<Parsed>, Fault> {
+        let mut source = Guessing { text, exact: None };
         loop {
-            if let Some(parsed) = self.run(env, &mut Guessing(text))? {
+            if let Some(parsed) = self.run(env, &mut source)? {
                 return Ok(Some(parsed));
             }
-            self.read_exactly(env)?;
+            self.window.has_guessed_wrong = false;
+            if self.is_ready() {
+                source.exact = context::read_plainly(env, &text, &mut self.single, &mut self.window)?;
+            }
+            if source.exact.is_none() {
+                self.read_exactly(env)?;
+            }
         }
     }
 
     /// Puts the next token of the text into the window; or, if it has several readings, has the list take them all.
     #[inline(never)]
     fn read_exactly(&mut self, env: &Env) -> Result<(), Fault> {
-        self.window.has_guessed_wrong = false;
         self.outline_stacks(env)?;
         self.branches.set_stacks(&self.forks.stacks)?;
         let (mode, from) = (self.mode, self.window.cursor);
         let site = &mut self.site(env).1;
         let reading = site.read(from)?;
         let taken = reading.taken(site);
-        if site.has_other_reading(from, &reading)? {
+        if site.has_other_reading(&reading)? {
             match mode {
                 Mode::Recognising { .. } => return Ok(self.hand_over(env)?),
                 Mode::Single => self.fork(env)?,

@@ -159,6 +159,23 @@ impl Single {
         Some(())
     }
 
+    /// Whether the stack can shift a token, if a few reductions with no choice among them show that. It changes nothing.
+    pub(super) fn can_shift(&mut self, env: &Env, token: &Token) -> Result<Option<bool>, NoMemory> {
+        let stack = &self.builder.array[..];
+        let mut top = stack.len() - 1;
+        let mut actions = self.table.after(env.tables, stack[top].word(), Nonterminal::ROOT, token.lookahead())?;
+        for _ in 0..LONGEST_PUSH {
+            let plan = match actions.only_rule().map(|rule| env.tables.plan(rule)) {
+                _ if actions.shift().is_some() => return Ok(Some(true)),
+                Some(plan) if plan.len > 0 => plan,
+                _ => return Ok(actions.is_stuck().then_some(false)),
+            };
+            top -= plan.len as usize - 1;
+            actions = self.table.after(env.tables, stack[top - 1].word(), plan.lhs, token.lookahead())?;
+        }
+        Ok(None)
+    }
+
     /// Takes a token that has waited in the window. Returns why it was not shifted, if it was not.
     pub(super) fn take_waiting(&mut self, env: &Env, token: Token) -> Result<Option<Stop>, Fault> {
         let mut top = Top::new(env, &mut self.builder, env.settings.is_text);

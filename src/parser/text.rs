@@ -38,7 +38,13 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub(super) fn token_of(&self, lexeme: &Lexeme, cursor: &Cursor) -> Token {
         let Lexeme { terminal, range, gap, flaw } = *lexeme;
-        self.env.ranked(Token { gap, flaw, ..self.token(terminal, range, cursor.end) })
+        self.env.ranked(Token { gap: self.subject.grammar.gaps.as_seen(gap), flaw, ..self.token(terminal, range, cursor.end) })
+    }
+
+    /// The token to ask the parser about, for a terminal with these bytes after this gap.
+    pub(super) fn question(&self, terminal: Terminal, range: [usize; 2], gap: Gap) -> Token {
+        let lexeme = Lexeme { terminal, range: range.map(|offset| offset as u32), gap, flaw: Default::default() };
+        self.token_of(&lexeme, &Cursor::default())
     }
 
     /// What the states on top of the stacks say about the terminals that fit.
@@ -56,7 +62,7 @@ impl<'a> Text<'a> {
     #[inline(always)]
     fn mode_of(&self, reader: &mut Reader, state: State) -> Result<Mode, NoMemory> {
         match reader.state_modes.get(state.index()) {
-            Some(&Some(mode)) => Ok(mode),
+            Some(&mode) if mode != Mode::NONE => Ok(mode),
             _ => learn_mode(self.env, reader, state),
         }
     }
@@ -67,8 +73,8 @@ fn learn_mode(&Env { tables, .. }: &Env, reader: &mut Reader, state: State) -> R
     let last = tables.automaton.symbol(state).terminal();
     let is_after_verbatim = last.is_some_and(|last| tables.grammar.roles(last).is_verbatim);
     let mode = reader.mode(&tables.grammar, tables.candidates(state), is_after_verbatim)?;
-    reader.state_modes.try_resize(tables.automaton.len(), None)?;
-    reader.state_modes[state.index()] = Some(mode);
+    reader.state_modes.try_resize(tables.automaton.len(), Mode::NONE)?;
+    reader.state_modes[state.index()] = mode;
     Ok(mode)
 }
 
@@ -106,14 +112,19 @@ impl Source for Longest<'_> {
 
 /// Edition 2: each token is a *guess*, made from the states on top of the stacks alone. It is right if the parser can
 /// shift it, as it nearly always can. Where a guess will not do, this pauses, and the engine reads the token exactly.
-pub(super) struct Guessing<'a>(pub(super) Text<'a>);
+pub(super) struct Guessing<'a> {
+    pub(super) text: Text<'a>,
+    /// One that has been read exactly, and comes next.
+    pub(super) exact: Option<Token>,
+}
 
 struct Unasked;
 
 impl Fit for Unasked {
     const IS_EXACT: bool = false;
+    type Error = NoMemory;
 
-    fn fits(&mut self, _: Terminal, _: [usize; 2], _: Gap) -> Result<bool, Fault> {
+    fn fits(&mut self, _: Terminal, _: [usize; 2], _: Gap) -> Result<bool, NoMemory> {
         Ok(true)
     }
 }
@@ -132,9 +143,9 @@ impl Source for Guessing<'_> {
     where
         I: Iterator<Item = State>,
     {
-        let Guessing(text) = self;
-        if window.has_guessed_wrong {
-            return Ok(None);
+        let text = &self.text;
+        if window.has_guessed_wrong || self.exact.is_some() {
+            return Ok(self.exact.take());
         }
         let mode = text.mode(&mut window.reader, tops())?;
         let mut cursor = window.cursor;

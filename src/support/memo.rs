@@ -7,8 +7,8 @@
 use super::memory::{Map, NoMemory, filled, put};
 use super::stress::threshold;
 
-/// The cache grows between these numbers of slots. A larger one was no faster on C.
-const SLOTS: (usize, usize) = (threshold(128, 2), threshold(1 << 13, 8));
+/// The cache grows from the first number of slots to the second, and on to the third if there are more keys than slots.
+const SLOTS: (usize, usize, usize) = (threshold(128, 2), threshold(1 << 13, 8), threshold(1 << 15, 8));
 
 /// A key is its own hash: its bits from the third up choose its slot. So whoever makes keys must spread them there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,7 +66,8 @@ impl<T: Copy + Default> Memo<T> {
     pub(crate) fn cache(&mut self, key: Key, value: T) -> Result<&T, NoMemory> {
         // A larger cache takes time to clear, and more of the processor's own. So it must be earned by misses.
         self.misses += 1;
-        if self.misses > self.slots.len() / 4 && self.slots.len() < SLOTS.1 {
+        let has_cause = self.slots.len() < SLOTS.1 || self.slots.len() < self.all.len().min(SLOTS.2);
+        if self.misses > self.slots.len() / 4 && has_cause {
             self.slots = filled(4 * self.slots.len(), Slot(T::default(), VACANT))?;
             self.mask = 4 * (self.slots.len() - 1);
             self.misses = 0;

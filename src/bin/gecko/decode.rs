@@ -51,7 +51,7 @@ fn tidy(mut text: String, verbatim: Verbatim) -> String {
 
 /// In UTF-16, each ASCII character has a NUL, always on the same side.
 fn unmarked_utf16(bytes: &[u8]) -> Option<Wide> {
-    let sample = &bytes[..bytes.len().min(4096)];
+    let sample = Some(&bytes[..bytes.len().min(4096)]).filter(|sample| sample.contains(&0))?;
     let nuls = |side| sample.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (nuls(0), nuls(1));
     let (many, few) = (even.max(odd), even.min(odd));

@@ -3,7 +3,7 @@
 use super::token::{Position, Token};
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::lexer::{Cursor, Reader};
+use crate::lexer::{Cursor, Reader, Subject};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
 
@@ -152,9 +152,9 @@ impl Window {
     }
 
     /// Makes ready for a text whose byte-order mark has this length.
-    pub(crate) fn begin_text(&mut self, mark: u32) {
-        self.reader.reset();
+    pub(crate) fn begin_text(&mut self, subject: Subject, mark: u32) -> Result<(), NoMemory> {
         (self.end, self.cursor, self.has_guessed_wrong) = (mark, Cursor::default(), false);
+        self.reader.begin(subject)
     }
 
     /// Notes that a token has been read, up to `cursor`.
