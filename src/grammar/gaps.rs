@@ -14,8 +14,8 @@ pub(crate) struct Gaps {
     pub(super) allowed: Map<(Rule, u32), Gap>,
     /// For each nonterminal, the least that is allowed where it begins.
     pub(super) leading: Vec<Gap>,
-    /// Whether the grammar has `%adjacent`. If not, a space is as good as no gap.
-    pub(super) counts_spaces: bool,
+    /// How many kinds of gap the rules tell from none: 1 with `%sameline`, and 2 with `%adjacent`.
+    pub(super) kinds: u8,
     pub(super) narrowing: Map<(Symbol, Gap), Rule>,
     /// The left sides of those rules are the last nonterminals, from this one on.
     pub(super) first_narrowed: Option<Nonterminal>,
@@ -29,13 +29,13 @@ impl Gaps {
     /// The narrowest gap that the rules cannot tell from this one. The parse table then needs fewer entries.
     #[inline(always)]
     pub(crate) fn as_seen(&self, gap: Gap) -> Gap {
-        [Gap::None, if self.counts_spaces { Gap::Space } else { Gap::None }, if self.exist() { Gap::Line } else { Gap::None }][gap as usize]
+        if gap as u8 + self.kinds > Gap::Line as u8 { gap } else { Gap::None }
     }
 
     /// Makes every place allow any gap.
     pub(crate) fn lift(&mut self) {
         self.allowed.clear();
-        self.counts_spaces = false;
+        self.kinds = 0;
     }
 
     pub(crate) fn allowed(&self, rule: Rule, dot: usize) -> Gap {
@@ -44,7 +44,7 @@ impl Gaps {
 
     /// The gaps that a token can have and that are wider than `allowed`.
     pub(crate) fn wider_than(&self, allowed: Gap) -> impl Iterator<Item = Gap> + use<> {
-        let least = if self.counts_spaces { Gap::Space } else { Gap::Line };
+        let least = if self.kinds == 2 { Gap::Space } else { Gap::Line };
         [Gap::Space, Gap::Line].into_iter().filter(move |&gap| gap > allowed && gap >= least)
     }
 

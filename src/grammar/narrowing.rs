@@ -19,7 +19,7 @@ impl Grammar {
     /// Adds the rules that narrow. The caller must then index the rules afresh.
     pub(super) fn add_narrowing(&mut self, problems: &mut Problems) -> Result<(), Refused> {
         self.gaps.leading = self.leading_gaps()?;
-        self.gaps.counts_spaces = self.gaps.allowed.values().any(|&gap| gap == Gap::None);
+        self.gaps.kinds = 1 + u8::from(self.gaps.allowed.values().any(|&gap| gap == Gap::None));
         self.gaps.first_narrowed = Some(Nonterminal(self.nonterminals.len() as u32));
         for rule in self.all_rules() {
             for dot in 1..=self.rhs(rule).len() {

@@ -32,7 +32,7 @@ pub(crate) use dfa::Match;
 pub(crate) use modes::Mode;
 pub(crate) use nfa::Lexer;
 pub(crate) use pick::{Fit, Subject};
-pub(crate) use reader::{Cursor, Flaw, Lexeme, Reader};
+pub(crate) use reader::{Cursor, Flaw, Lexeme, Reader, Skipped};
 pub(crate) use scan::Scanner;
 #[cfg(feature = "lexer")]
 pub(crate) use survey::{Survey, Tie};

@@ -51,19 +51,14 @@ pub(super) enum Picked {
     Undecided,
 }
 
-/// A pattern that can win when its set is the longest match.
+/// A pattern that can win when its set is the longest match. The default says that it takes more to tell.
 #[derive(Clone, Copy, Default)]
-enum Contender {
-    /// It takes more to tell, or the set is new.
-    #[default]
-    Involved,
-    Skip,
-    /// This terminal wins if it fits.
-    Token(u16),
-    /// The same, unless a letter follows.
-    Word(u16),
-    /// It takes more to tell, unless this terminal does not fit.
-    Soft(u16),
+struct Contender {
+    terminal: u16,
+    is_skip: bool,
+    /// Whether it wins if it fits; and whether it does so only if no letter follows.
+    is_plain: bool,
+    is_word: bool,
 }
 
 #[derive(Default)]
@@ -83,8 +78,10 @@ impl Picker {
     /// Makes ready for a text.
     pub(super) fn begin(&mut self, grammar: &Grammar, lexer: &Lexer) -> Result<(), NoMemory> {
         self.scanner.reset();
-        let begins_token = |entry: &Entry| entry.initials.has(b' ') && (entry.terminal.is_some() || entry.closer.is_some());
-        let is_plain = || !lexer.has_assertions && grammar.verbatims.is_empty() && !lexer.entries.iter().any(begins_token);
+        let begins_token =
+            |entry: &Entry| entry.initials.has(b' ') && (entry.terminal.is_some() || entry.closer.is_some());
+        let is_plain =
+            || !lexer.has_assertions && grammar.verbatims.is_empty() && !lexer.entries.iter().any(begins_token);
         if !self.after_space.is_empty() || !grammar.is_edition_2 || !is_plain() {
             return Ok(());
         }
@@ -94,7 +91,8 @@ impl Picker {
         let (state, _) = dfa.next(lexer, start, lexer.alphabet.letter(b" ").0)?;
         let generation = dfa.generation;
         for byte in (b'!'..=b'~').filter(|_| state < STOP) {
-            let is_end = dfa.generation == generation && dfa.next(lexer, state, lexer.alphabet.letter(&[byte]).0)?.0 > STOP;
+            let is_end =
+                dfa.generation == generation && dfa.next(lexer, state, lexer.alphabet.letter(&[byte]).0)?.0 > STOP;
             after_space[usize::from(byte)] = is_end.into();
         }
         self.modes.keep_to(dfa.generation);
@@ -107,7 +105,9 @@ impl Picker {
     #[inline(always)]
     pub(super) fn lone_space(&self, text: &[u8], at: usize) -> usize {
         match (text.get(at..at + 2), self.after_space.first_chunk::<256>()) {
-            (Some(&[space, next]), Some(after_space)) => usize::from(u8::from(space == b' ') & after_space[usize::from(next)]),
+            (Some(&[space, next]), Some(after_space)) => {
+                usize::from(u8::from(space == b' ') & after_space[usize::from(next)])
+            }
             _ => 0,
         }
     }
@@ -121,38 +121,38 @@ impl Picker {
         at: usize,
         fit: &mut F,
     ) -> Result<Picked, F::Error> {
-        let learnt = &self.modes.learnt[mode.index()];
-        let start = learnt.starts[subject.lexer.side_before(subject.text, at) as usize];
-        if start != UNKNOWN
-            && !learnt.risky.has(subject.text[at])
-            && let Some(picked) = self.pick_quickly(subject, mode, at, start)
-            && !(F::IS_EXACT && matches!(picked, Picked::Token(terminal, _) if self.modes.fits(mode, terminal).is_none()))
+        if let Some(picked) = self.guess(subject, mode, at)
+            && !(F::IS_EXACT
+                && matches!(picked, Picked::Token(terminal, _) if self.modes.fits(mode, terminal).is_none()))
         {
             return Ok(picked);
         }
         self.pick_slowly(subject, mode, at, fit)
     }
 
+    /// The winner among those that may fit, if that is plain and takes no risk.
+    #[inline(always)]
+    pub(super) fn guess(&self, subject: Subject, mode: Mode, at: usize) -> Option<Picked> {
+        let learnt = &self.modes.learnt[mode.index()];
+        let start = learnt.starts[subject.lexer.side_before(subject.text, at) as usize];
+        if start == UNKNOWN || learnt.risky.has(*subject.text.get(at)?) {
+            return None;
+        }
+        self.pick_quickly(subject, mode, at, start)
+    }
+
     /// The winner among those that may fit, if it is the longest match, and all that it takes has been worked out before.
     #[inline(always)]
-    fn pick_quickly(
-        &self,
-        Subject { lexer, text, .. }: Subject,
-        mode: Mode,
-        at: usize,
-        start: u32,
-    ) -> Option<Picked> {
+    fn pick_quickly(&self, Subject { lexer, text, .. }: Subject, mode: Mode, at: usize, start: u32) -> Option<Picked> {
         let (set, end) = self.scanner.run_quickly(lexer, text, at, start)?;
-        for &contender in self.contenders.get(set as usize)? {
-            let terminal = match contender {
-                Contender::Skip => return Some(Picked::Skip(end)),
-                Contender::Token(terminal) => Terminal(terminal.into()),
-                Contender::Word(terminal) if !may_begin_word(text[end]) => Terminal(terminal.into()),
-                Contender::Soft(terminal) if !self.modes.may_fit(mode, Terminal(terminal.into())) => continue,
-                _ => return None,
-            };
+        for contender in self.contenders.get(set as usize)? {
+            let terminal = Terminal(contender.terminal.into());
+            if contender.is_skip {
+                return Some(Picked::Skip(end));
+            }
             if self.modes.may_fit(mode, terminal) {
-                return Some(Picked::Token(terminal, end));
+                let is_in_word = contender.is_word & MAY_BEGIN_WORD[usize::from(text[end])];
+                return (contender.is_plain & !is_in_word).then_some(Picked::Token(terminal, end));
             }
         }
         None
@@ -228,7 +228,12 @@ impl Picker {
         // For a parser that can answer, that is quicker than looking.
         if F::IS_EXACT {
             let is_risk = |entry: &&Entry| entry.initials.has(text[at]) && self.is_doubtful(grammar, mode, entry);
-            return Ok(lexer.repeating.iter().map(|&pattern| &lexer.entries[pattern]).find(is_risk).and_then(|entry| entry.terminal));
+            return Ok(lexer
+                .repeating
+                .iter()
+                .map(|&pattern| &lexer.entries[pattern])
+                .find(is_risk)
+                .and_then(|entry| entry.terminal));
         }
         for _ in 0..NEAR {
             let (letter, length) = lexer.alphabet.letter(&text[at..]);
@@ -355,13 +360,17 @@ impl Picker {
         let mut contenders = <[Contender; 4]>::default();
         for (contender, pattern) in contenders.iter_mut().zip(self.allowed(subject, set, false)) {
             let entry = &subject.lexer.entries[pattern];
-            *contender = match entry.terminal {
-                _ if entry.closer.is_some() => Contender::Involved,
-                None => Contender::Skip,
-                Some(terminal) if subject.grammar.roles(terminal).is_soft => Contender::Soft(terminal.0 as u16),
-                Some(terminal) if is_word(entry) && ends_in_word(matched) => Contender::Word(terminal.0 as u16),
-                Some(terminal) => Contender::Token(terminal.0 as u16),
+            let is_soft = entry.terminal.is_some_and(|terminal| subject.grammar.roles(terminal).is_soft);
+            *contender = Contender {
+                terminal: entry.terminal.unwrap_or_default().0 as u16,
+                is_skip: entry.terminal.is_none() && entry.closer.is_none(),
+                is_plain: entry.closer.is_none() && !is_soft,
+                is_word: is_word(entry) && ends_in_word(matched),
             };
+            // An opener that is text to skip always wins.
+            if entry.terminal.is_none() {
+                break;
+            }
         }
         self.contenders.try_resize(self.contenders.len().max(set as usize + 1), Default::default())?;
         self.contenders[set as usize] = contenders;
@@ -400,10 +409,15 @@ fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-#[inline(always)]
-fn may_begin_word(byte: u8) -> bool {
-    !byte.is_ascii() || is_in_word(byte.into())
-}
+const MAY_BEGIN_WORD: [bool; 256] = {
+    let mut table = [true; 256];
+    let mut byte = 0u8;
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
 
 fn ends_in_word(text: &[u8]) -> bool {
     let last = text.iter().rposition(|&byte| byte & 0xc0 != 0x80);

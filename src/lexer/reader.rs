@@ -77,6 +77,13 @@ pub(crate) struct Lexeme {
     pub(crate) flaw: Flaw,
 }
 
+/// How far skipping has got from a cursor.
+#[derive(Clone, Copy)]
+pub(crate) struct Skipped {
+    at: u32,
+    gap: Gap,
+}
+
 enum Found {
     Lexeme(Lexeme),
     /// No pattern that fits matches at the cursor.
@@ -156,6 +163,32 @@ impl Reader {
         self.picker.modes.learn(mode, terminal, false)
     }
 
+    /// Guesses a token and moves the cursor past it, as `read` and `taken` would, if that is plain: it follows another
+    /// token, and layout has no part in it. This is the inner loop. Otherwise it gives what it has skipped, for `read_on`.
+    #[inline(always)]
+    pub(crate) fn guess(&self, subject: Subject, cursor: &mut Cursor, mode: Mode) -> Result<Lexeme, Skipped> {
+        let Subject { grammar, text, .. } = subject;
+        let (mut at, mut gap) = (cursor.at as usize, cursor.gap);
+        if cursor.line == Line::Begun && cursor.at == cursor.end && !cursor.is_terminated {
+            let space = self.picker.lone_space(text, at);
+            (at, gap) = (at + space, if space == 0 { Gap::None } else { Gap::Space });
+            loop {
+                match self.picker.guess(subject, mode, at) {
+                    Some(Picked::Token(terminal, end)) => {
+                        let Some(pairs) = cursor.pairs.checked_add_signed(nesting(grammar, terminal)) else { break };
+                        (cursor.at, cursor.end, cursor.pairs) = (end as u32, end as u32, pairs);
+                        return Ok(Lexeme { terminal, range: [at as u32, end as u32], gap, flaw: Flaw::None });
+                    }
+                    Some(Picked::Skip(end)) if new_line(grammar, cursor, &text[at..end]).is_none() => {
+                        (at, gap) = (end, widened(gap, grammar, &text[at..end]));
+                    }
+                    _ => break,
+                }
+            }
+        }
+        Err(Skipped { at: at as u32, gap })
+    }
+
     /// Reads the next token, and moves the cursor to its end. `taken` or `dropped` must follow. If `fit` is not exact,
     /// the token is right only if the parser can shift it, and there is none where that is not enough to know.
     #[inline(always)]
@@ -166,7 +199,20 @@ impl Reader {
         mode: Mode,
         fit: &mut F,
     ) -> Result<Option<Lexeme>, F::Error> {
-        let before = *cursor;
+        self.read_on(subject, cursor, Skipped { at: cursor.at, gap: cursor.gap }, mode, fit)
+    }
+
+    /// The same, once something has been skipped.
+    #[inline(always)]
+    pub(crate) fn read_on<F: Fit>(
+        &mut self,
+        subject: Subject,
+        cursor: &mut Cursor,
+        Skipped { at, gap }: Skipped,
+        mode: Mode,
+        fit: &mut F,
+    ) -> Result<Option<Lexeme>, F::Error> {
+        let before = std::mem::replace(cursor, Cursor { at, gap, ..*cursor });
         let found = match self.find(subject, cursor, [mode; 2], usize::MAX, fit)? {
             Found::Lexeme(lexeme) => Some(lexeme),
             Found::Nothing => None,
@@ -174,7 +220,9 @@ impl Reader {
         };
         if let Some(lexeme) = found {
             let has_text = lexeme.range[0] < lexeme.range[1];
-            if subject.grammar.layout.terminator.is_none() || has_text && (!F::IS_EXACT || !subject.grammar.gaps.exist() || lexeme.gap == Gap::None) {
+            if subject.grammar.layout.terminator.is_none()
+                || has_text && (!F::IS_EXACT || !subject.grammar.gaps.exist() || lexeme.gap == Gap::None)
+            {
                 return Ok(found);
             }
         }
@@ -213,7 +261,9 @@ impl Reader {
 
     /// Whether a terminator may be supplied in a gap that ends at `at`.
     fn ends_statement(&mut self, subject: Subject, at: usize, gap: Gap) -> Result<bool, NoMemory> {
-        Ok(gap == Gap::Line || at == subject.text.len() || matches!(self.pick_in(subject, Fixed::EndsStatement, at)?, Picked::Token(..)))
+        Ok(gap == Gap::Line
+            || at == subject.text.len()
+            || matches!(self.pick_in(subject, Fixed::EndsStatement, at)?, Picked::Token(..)))
     }
 
     /// Reads a token of a stretch that ends at `limit`, in the first mode at the cursor and in the other after that.
@@ -253,12 +303,8 @@ impl Reader {
                 Picked::Skip(end) => end,
                 picked => break picked,
             };
-            let counts_lines = grammar.layout.terminator.is_some() || grammar.gaps.exist();
-            cursor.gap = cursor.gap.max(if counts_lines && has_line_end(&text[at..end]) { Gap::Line } else { Gap::Space });
-            if let Some(newline) = grammar.layout.newline
-                && cursor.pairs == 0
-                && let Some(length) = up_to_last_line(&text[at..end])
-            {
+            cursor.gap = widened(cursor.gap, grammar, &text[at..end]);
+            if let Some((newline, length)) = new_line(grammar, cursor, &text[at..end]) {
                 cursor.line_start = (at + length) as u32;
                 if std::mem::take(&mut cursor.line) == Line::Begun {
                     cursor.at = end as u32;
@@ -408,9 +454,12 @@ impl Cursor {
     #[inline(always)]
     fn begin_line(&mut self, grammar: &Grammar, terminal: Terminal) {
         (self.line, self.is_terminated) = (Line::Begun, false);
-        if grammar.layout.newline.is_some() {
-            self.pairs = self.pairs.saturating_add_signed(grammar.roles(terminal).nesting.into());
-        }
+        self.pairs = self.pairs.saturating_add_signed(nesting(grammar, terminal));
+    }
+
+    /// Goes back to before a token that `guess` has given, after one that ends at `end`.
+    pub(crate) fn take_back(&mut self, grammar: &Grammar, terminal: Terminal, end: u32) {
+        (self.at, self.end, self.pairs) = (end, end, self.pairs.saturating_add_signed(-nesting(grammar, terminal)));
     }
 
     /// The place just before the token that was read, past what was skipped.
@@ -445,20 +494,27 @@ fn token(cursor: &mut Cursor, terminal: Terminal, end: usize) -> Lexeme {
     lexeme
 }
 
-/// Most gaps are too short to pay for a call.
 #[inline(always)]
-fn has_line_end(skipped: &[u8]) -> bool {
-    skipped.iter().any(|&byte| byte == b'\n')
+fn nesting(grammar: &Grammar, terminal: Terminal) -> i32 {
+    if grammar.layout.newline.is_some() { grammar.roles(terminal).nesting.into() } else { 0 }
 }
 
-/// If a skipped match is all white space and has a line end, its length up to the start of its last line.
+/// A gap once some more has been skipped. Its line ends are only looked for if they can matter. Unicode's separators of
+/// lines and paragraphs count here, as they do in JavaScript.
 #[inline(always)]
-fn up_to_last_line(skipped: &[u8]) -> Option<usize> {
-    let is_blank = |byte: &u8| matches!(byte, b' ' | b'\t'..=b'\r');
-    if skipped[0].is_ascii_graphic() {
-        return None;
-    }
+fn widened(gap: Gap, grammar: &Grammar, skipped: &[u8]) -> Gap {
+    let ends_line = |at: usize| matches!(skipped[at..], [b'\n', ..] | [0xe2, 0x80, 0xa8 | 0xa9, ..]);
+    let matters = grammar.layout.terminator.is_some() || grammar.gaps.exist();
+    let has_line_end = || skipped[0] == b'\n' || memchr::memchr2_iter(b'\n', 0xe2, skipped).any(ends_line);
+    if gap == Gap::Line || matters && has_line_end() { Gap::Line } else { Gap::Space }
+}
+
+/// If a skipped match begins a logical line: the terminal for that, and the match's length up to the start of the line.
+#[inline(always)]
+fn new_line(grammar: &Grammar, cursor: &Cursor, skipped: &[u8]) -> Option<(Terminal, usize)> {
+    let newline = grammar.layout.newline.filter(|_| cursor.pairs == 0 && !skipped[0].is_ascii_graphic())?;
     let last = skipped.iter().rposition(|&byte| byte == b'\n')?;
-    (skipped.iter().all(is_blank) || str::from_utf8(skipped).is_ok_and(|text| text.trim().is_empty()))
-        .then_some(last + 1)
+    let is_blank = skipped.iter().all(|byte| matches!(byte, b' ' | b'\t'..=b'\r'))
+        || str::from_utf8(skipped).is_ok_and(|text| text.trim().is_empty());
+    is_blank.then_some((newline, last + 1))
 }

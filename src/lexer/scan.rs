@@ -11,7 +11,7 @@ use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::support::stress::threshold;
 
 /// How many bytes of a token are read by the loop for short ones.
-const SHORT: usize = threshold(16, 2);
+const SHORT: usize = threshold(12, 2);
 /// One offset in this many is remembered.
 const SPACING: usize = threshold(32, 4);
 
@@ -78,40 +78,46 @@ impl Scanner {
     /// Runs from `state` at `at`, if the automaton knows the way and the longest match ends where it stops. Nearly all
     /// do, so this loop need not note the matches that it passes.
     #[inline(always)]
-    pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], first: usize, mut state: u32) -> Option<(Set, usize)> {
-        let mut at = first;
+    pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> Option<(Set, usize)> {
         if at < self.hopeless_until {
             return None;
         }
         let (table, letters) = (&self.dfa.table[..], &lexer.alphabet.of_byte);
-        // The table has room for a row of 256 after each state, so no letter needs a check.
-        let row_of = |state: u32| table.get(state as usize..)?.first_chunk::<256>();
-        let mut row = row_of(state)?;
+        // A short token goes through several states, and one loop for them all is mispredicted only once.
+        if let Some(bytes) = text.get(at..).and_then(<[u8]>::first_chunk::<SHORT>) {
+            let mut length = 0;
+            for &byte in bytes {
+                let target = table[state as usize + usize::from(letters[usize::from(byte)])];
+                if target >= STOP {
+                    if target != UNKNOWN {
+                        return (target != STOP).then_some((target - STOP, at + length));
+                    }
+                    break;
+                }
+                (state, length) = (target, length + 1);
+            }
+            at += length;
+        }
+        self.run_far(lexer, text, at, state)
+    }
+
+    #[inline(never)]
+    fn run_far(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> Option<(Set, usize)> {
         loop {
-            if at < text.len().min(first + SHORT) {
-                // A short token goes through several states, and one loop for them all is mispredicted only once.
-                state = row[usize::from(letters[usize::from(text[at])])];
-            } else {
-                // In a long one most bytes leave the state as it is. Looking for one that does not, no load waits for
-                // the one before.
-                let target = |&byte: &u8| row[usize::from(letters[usize::from(byte)])];
-                at += text[at..].iter().position(|byte| target(byte) != state)?;
-                state = target(&text[at]);
+            // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
+            let row = self.dfa.table[state as usize..].first_chunk::<256>()?;
+            let target = |byte: u8| row[usize::from(lexer.alphabet.of_byte[usize::from(byte)])];
+            while text.get(at..).and_then(<[u8]>::first_chunk::<4>).is_some_and(|four| four.iter().all(|&byte| target(byte) == state)) {
+                at += 4;
             }
-            if state >= STOP {
-                let mut length = 1;
-                if state == UNKNOWN {
-                    let letter;
-                    (letter, length) = lexer.alphabet.letter(&text[at..]);
-                    state = table[(row.as_ptr().addr() - table.as_ptr().addr()) / size_of::<u32>() + letter];
-                }
-                match state {
-                    STOP | UNKNOWN => return None,
-                    STOP.. => return Some((state - STOP, at)),
-                    _ => at += length - 1,
-                }
-            }
-            (row, at) = (row_of(state)?, at + 1);
+            at += text[at..].iter().position(|&byte| target(byte) != state)?;
+            let (letter, length) = lexer.alphabet.letter(&text[at..]);
+            state = match self.dfa.table[state as usize + letter] {
+                STOP | UNKNOWN => return None,
+                stop @ STOP.. => return Some((stop - STOP, at)),
+                next => next,
+            };
+            at += length;
         }
     }
 

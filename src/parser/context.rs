@@ -80,7 +80,12 @@ impl Fit for PlainAsker<'_> {
 }
 
 /// Reads the window's next token for the one stack in the array, unless that takes a probe or the token is soft.
-pub(super) fn read_plainly(env: &Env, text: &Text, single: &mut Single, window: &mut Window) -> Result<Option<Token>, Fault> {
+pub(super) fn read_plainly(
+    env: &Env,
+    text: &Text,
+    single: &mut Single,
+    window: &mut Window,
+) -> Result<Option<Token>, Fault> {
     let top = single.builder.array.last().map(|cell| cell.word().state());
     window.reader.trim();
     let (mode, mut cursor) = (text.mode(&mut window.reader, top.into_iter())?, window.cursor);
@@ -89,7 +94,7 @@ pub(super) fn read_plainly(env: &Env, text: &Text, single: &mut Single, window: 
         Err(Halt::Fault(fault)) => return Err(fault),
         _ => return Ok(None),
     };
-    let token = text.token_of(&lexeme, &cursor);
+    let token = text.token_of(&lexeme, cursor.end);
     cursor.taken(text.subject.grammar, &lexeme);
     window.move_to(cursor);
     Ok(Some(token))
@@ -122,7 +127,7 @@ impl Site<'_> {
         probe.work += (cursor.at.saturating_sub(from.at) / BYTES_PER_STEP) as usize;
         let position = window.position(window.next);
         Ok(lexeme.map(|lexeme| Reading {
-            token: Token { position, ..text.token_of(&lexeme, &cursor) },
+            token: Token { position, ..text.token_of(&lexeme, cursor.end) },
             lexeme,
             cursor,
         }))

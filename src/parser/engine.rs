@@ -13,7 +13,7 @@ use super::recovery::Recoverer;
 use super::report::Report;
 use super::single::{Single, Stop};
 use super::site::{Branches, Site};
-use super::text::{Guessing, Longest, Text};
+use super::text::{Guessing, Longest, Text, take_guess_back};
 use crate::error::Fault;
 use crate::grammar::{Gap, Terminal};
 use crate::support::memory::NoMemory;
@@ -216,7 +216,7 @@ impl Engine {
                 self.followed = 0;
                 self.recogniser.begin(&self.single.builder.array);
             }
-            Stop::NeedsList if self.window.take_guess_back() => self.read_again(env)?,
+            Stop::NeedsList if take_guess_back(env, &mut self.window) => self.read_again(env)?,
             Stop::NeedsList => self.hand_over(env)?,
         }
         Ok(())
@@ -326,7 +326,7 @@ impl Engine {
     #[inline(never)]
     fn hand_over(&mut self, env: &Env) -> Result<(), NoMemory> {
         // The list gets no token that may be wrong.
-        self.window.take_guess_back();
+        take_guess_back(env, &mut self.window);
         self.single.builder.undo(env)?;
         self.single.guards.rewind(0)?;
         self.fork(env)

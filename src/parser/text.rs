@@ -1,10 +1,10 @@
 //! A text as a source of tokens, in either edition.
 
 use super::host::Env;
-use super::input::{Source, Token, Window};
+use super::input::{Guess, Source, Token, Window};
 use crate::error::Fault;
 use crate::grammar::{Gap, Terminal};
-use crate::lexer::{Cursor, Fit, Lexeme, Match, Mode, Reader, Subject};
+use crate::lexer::{Fit, Lexeme, Match, Mode, Reader, Skipped, Subject};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::after_mark;
 use crate::tables::State;
@@ -34,17 +34,21 @@ impl<'a> Text<'a> {
         Token { range, previous_end, ..Token::new(terminal, attr) }
     }
 
-    /// The token for what has been read, before the cursor has taken it.
+    /// The token for what has been read.
     #[inline(always)]
-    pub(super) fn token_of(&self, lexeme: &Lexeme, cursor: &Cursor) -> Token {
+    pub(super) fn token_of(&self, lexeme: &Lexeme, previous_end: u32) -> Token {
         let Lexeme { terminal, range, gap, flaw } = *lexeme;
-        self.env.ranked(Token { gap: self.subject.grammar.gaps.as_seen(gap), flaw, ..self.token(terminal, range, cursor.end) })
+        self.env.ranked(Token {
+            gap: self.subject.grammar.gaps.as_seen(gap),
+            flaw,
+            ..self.token(terminal, range, previous_end)
+        })
     }
 
     /// The token to ask the parser about, for a terminal with these bytes after this gap.
     pub(super) fn question(&self, terminal: Terminal, range: [usize; 2], gap: Gap) -> Token {
         let lexeme = Lexeme { terminal, range: range.map(|offset| offset as u32), gap, flaw: Default::default() };
-        self.token_of(&lexeme, &Cursor::default())
+        self.token_of(&lexeme, 0)
     }
 
     /// What the states on top of the stacks say about the terminals that fit.
@@ -148,11 +152,35 @@ impl Source for Guessing<'_> {
             return Ok(self.exact.take());
         }
         let mode = text.mode(&mut window.reader, tops())?;
-        let mut cursor = window.cursor;
-        let Some(lexeme) = window.reader.read(text.subject, &mut cursor, mode, &mut Unasked)? else { return Ok(None) };
-        let token = Token { is_guess: true, ..text.token_of(&lexeme, &cursor) };
-        cursor.taken(text.subject.grammar, &lexeme);
-        window.move_to(cursor);
-        Ok(Some(token))
+        let previous_end = window.cursor.end;
+        match window.reader.guess(text.subject, &mut window.cursor, mode) {
+            Ok(lexeme) => Ok(Some(Token { guess: Guess::Plain, ..text.token_of(&lexeme, previous_end) })),
+            Err(skipped) => {
+                let Some(lexeme) = guess_slowly(text, window, skipped, mode)? else { return Ok(None) };
+                Ok(Some(Token { guess: Guess::Other, ..text.token_of(&lexeme, previous_end) }))
+            }
+        }
     }
+}
+
+#[inline(never)]
+fn guess_slowly(text: &Text, window: &mut Window, skipped: Skipped, mode: Mode) -> Result<Option<Lexeme>, NoMemory> {
+    window.cursor_before = window.cursor;
+    let lexeme = window.reader.read_on(text.subject, &mut window.cursor, skipped, mode, &mut Unasked)?;
+    match &lexeme {
+        Some(lexeme) => window.cursor.taken(text.subject.grammar, lexeme),
+        None => window.cursor = window.cursor_before,
+    }
+    Ok(lexeme)
+}
+
+/// Takes the window's last token back if it is a guess, and returns whether it was.
+pub(super) fn take_guess_back(env: &Env, window: &mut Window) -> bool {
+    let Some(token) = window.pop_guess() else { return false };
+    match token.guess {
+        Guess::Plain => window.cursor.take_back(&env.tables.grammar, token.terminal, token.previous_end - after_mark(env.text) as u32),
+        _ => window.cursor = window.cursor_before,
+    }
+    window.has_guessed_wrong = true;
+    true
 }

@@ -6,5 +6,5 @@ mod window;
 
 pub use operators::{Operator, Operators};
 pub(crate) use token::Token;
-pub(super) use token::{Lookahead, Position};
+pub(super) use token::{Guess, Lookahead, Position};
 pub(crate) use window::{Source, Window};

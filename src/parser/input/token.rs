@@ -15,6 +15,16 @@ impl Position {
     }
 }
 
+/// Whether the lexer has chosen a token without knowing that it fits. If it does not, the lexer must choose again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Guess {
+    #[default]
+    No,
+    /// The token itself says where the lexer was before it.
+    Plain,
+    Other,
+}
+
 /// A terminal and the gap before it, as one number of 15 bits.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Lookahead(pub(crate) u32);
@@ -40,8 +50,7 @@ pub(crate) struct Token {
     /// Whether its turn has come, and it has got the precedence that its spelling had then. It keeps that if it is taken
     /// again, whatever guards have declared since.
     pub(crate) is_ranked: bool,
-    /// Whether the lexer has chosen it without knowing that it fits. If it does not, the lexer must choose again.
-    pub(crate) is_guess: bool,
+    pub(crate) guess: Guess,
     pub(crate) gap: Gap,
     pub(crate) flaw: Flaw,
     /// The last three fields are 0 unless the token is from a text. These are its bytes.

@@ -1,6 +1,6 @@
 //! Where tokens come from, and where they wait unless tier 1 shifts them at once.
 
-use super::token::{Position, Token};
+use super::token::{Guess, Position, Token};
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::lexer::{Cursor, Reader, Subject};
@@ -60,7 +60,8 @@ pub(crate) struct Window {
     pub(crate) end: u32,
     /// It is here, and not in the source, since a callback may leave by `longjmp` and the source is on the call stack.
     pub(crate) reader: Reader,
-    /// Where lexing is by context: the places after the last token that was read, and before it.
+    /// Where lexing is by context: the places after the last token that was read, and before it, unless that is a
+    /// plain guess.
     pub(crate) cursor: Cursor,
     pub(crate) cursor_before: Cursor,
     /// Whether the token at the cursor has been guessed, and taken back.
@@ -163,13 +164,9 @@ impl Window {
         self.cursor_before = std::mem::replace(&mut self.cursor, cursor);
     }
 
-    /// Takes the last token back if it is a guess, and returns whether it was.
-    pub(crate) fn take_guess_back(&mut self) -> bool {
-        let is_guess = self.len() > 0 && self.tokens.pop_if(|last| last.is_guess).is_some();
-        if is_guess {
-            (self.cursor, self.has_guessed_wrong) = (self.cursor_before, true);
-        }
-        is_guess
+    /// Removes the last token, if it is a guess.
+    pub(crate) fn pop_guess(&mut self) -> Option<Token> {
+        if self.len() > 0 { self.tokens.pop_if(|last| last.guess != Guess::No) } else { None }
     }
 
     /// Drops all the tokens, and goes on at a cursor as if its token had this index.
