@@ -5,16 +5,19 @@
 #   make race-rust                   the Rust API against gp_parse, two threads against one, and the size of a small tree
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
+#   make languages [ROWS="lua c11"]  the example grammars on real files, against their own parsers and tree-sitter
 #   make check-time                  gecko check against bison -Wcounterexamples, which gets BISON_SECONDS
 #   make damage [TOKENS=file]        error recovery on damaged C; also takes SEED and PIECES
 
 BISON ?= bison
 FLEX ?= flex
+PYTHON ?= python3
 TOKENS ?= bench/sqlite.tokens.xz
 BISON_SECONDS ?= 60
 SEED ?= 1
 PIECES ?= 2000
 BENCH := build/bench
+TREE_SITTER := tree-sitter==0.27.0 tree-sitter-c==0.24.2 tree-sitter-javascript==0.25.0 tree-sitter-json==0.24.8 tree-sitter-python==0.25.0
 BENCH_CC = $(CC) -O3 -g $(WARNINGS) -Iinclude -Ibench
 
 # Each grammar in four forms: as written or with typedef names resolved, and with its translations or bare.
@@ -23,7 +26,7 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: bench race race-rust memory growth damage have-bison have-flex check-time
+.PHONY: bench race race-rust memory growth languages damage have-bison have-flex check-time
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
 bench: have-bison have-flex
@@ -32,6 +35,7 @@ bench: have-bison have-flex
 	$(MAKE) race-rust
 	$(MAKE) memory
 	$(MAKE) growth
+	$(MAKE) languages
 	$(MAKE) damage
 	$(MAKE) check-time
 
@@ -44,6 +48,15 @@ race-rust:
 
 growth: $(BENCH)/growth
 	$<
+
+languages: build/gecko $(BENCH)/venv/installed
+	CARGO="$(CARGO)" $(BENCH)/venv/bin/python bench/languages.py $< $(ROWS)
+	$(if $(ROWS),,$(CARGO) bench -q --bench languages)
+
+$(BENCH)/venv/installed: bench/bench.mk | $(BENCH)
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install -q $(TREE_SITTER)
+	touch $@
 
 damage: $(BENCH)/damage $(BENCH)/c11.tree
 	xz -dcf "$(TOKENS)" > $(BENCH)/damage.tokens

@@ -1,0 +1,125 @@
+//! Times the example grammars on text. Each figure is the best of several rounds.
+//!
+//! With no arguments, it prints the load times of large lexers, and how time grows with the text. With a grammar and a
+//! folder, it prints for `languages.py` the seconds to load the one and to parse the files in the other.
+
+use std::path::Path;
+use std::time::Instant;
+use std::{env, fs};
+
+use gecko::{Grammar, Parser};
+
+const ROUNDS: usize = 5;
+/// The size of the smaller text in a row of growth, in bytes.
+const SMALL: usize = 200_000;
+
+/// Gives a piece of text from its number. A text is pieces 0, 1, 2 and so on.
+type Piece = fn(usize) -> String;
+
+/// A row's name, its example grammar, whether its text is valid, and its pieces.
+const GROWTH: &[(&str, &str, bool, Piece)] = &[
+    ("plain-python", "python", true, |_| include_str!("../examples/sample.py").into()),
+    ("plain-lua", "lua", true, |_| include_str!("../examples/sample.lua").into()),
+    ("plain-toml", "toml", true, |_| include_str!("../examples/sample.toml").into()),
+    ("plain-template", "template", true, |_| include_str!("../examples/sample.template").into()),
+    ("unclosed-brackets", "python", false, |_| "f(a, [\n".into()),
+    ("unclosed-quotes", "python", false, |_| "a = 'b\n".into()),
+    ("unclosed-long-strings", "lua", false, |at| format!("a = [{}[ b\n", "=".repeat(at % 50))),
+    ("unclosed-comments", "template", false, |_| "a {# b\n".into()),
+    ("unclosed-holes", "template", false, |at| if at == 0 { "{{ " } else { "\"a ${ " }.into()),
+    ("deep-indentation", "python", true, |depth| format!("{0}if a:\n{0} b\n", " ".repeat(depth))),
+    ("soft-keyword-as-name", "python", true, |_| "match (a).b = match\n".into()),
+    ("soft-keyword", "python", true, |_| "match (a):\n case case: match\n".into()),
+];
+
+fn time<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    let _result = work();
+    start.elapsed().as_secs_f64()
+}
+
+fn best(round: impl Fn() -> f64) -> f64 {
+    (0..ROUNDS).map(|_| round()).fold(f64::INFINITY, f64::min)
+}
+
+fn read(path: impl AsRef<Path>) -> String {
+    let path = path.as_ref();
+    fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+}
+
+fn load(description: &str) -> Grammar {
+    Grammar::new(description).expect("the grammar loads")
+}
+
+/// Parses an empty text too, so that work which a load puts off until the first parse counts.
+fn load_seconds(description: &str) -> f64 {
+    best(|| time(|| Parser::new(&load(description)).parse_text("")))
+}
+
+/// Each round has a fresh grammar. The time includes copying each text and dropping its tree.
+fn parse_seconds(description: &str, texts: &[String], are_valid: bool) -> f64 {
+    best(|| {
+        let grammar = load(description);
+        let mut parser = Parser::new(&grammar);
+        time(|| {
+            for text in texts {
+                let is_valid = parser.parse_text(text).is_ok_and(|tree| tree.errors().is_empty());
+                assert_eq!(is_valid, are_valid, "the text that begins {text:.200}");
+            }
+        })
+    })
+}
+
+/// Distinct words of four to nine letters, which share about as few prefixes as real keywords do.
+fn keyword(number: u64) -> String {
+    let mixed = (number + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 8;
+    let letter = |digits: u64, place: u32| char::from(b'a' + (digits / 26u64.pow(place) % 26) as u8);
+    let start = (0..=(number % 6) as u32).map(|place| letter(mixed, place));
+    start.chain((0..3).map(|place| letter(number, place))).collect()
+}
+
+fn print_large_lexers() {
+    let keywords: String = (0..2000).map(|number| format!(" | \"{}\"i", keyword(number))).collect();
+    println!("{:24} {:>10}", "large lexer", "load ms");
+    for (row, rules) in [
+        ("counted-repetition", r"TERM NAME /\w{1,255}/ ; text : NAME* ;".to_owned()),
+        ("keywords-2000", format!(r"TERM NAME /\w+/ ; %keywords NAME ; text : word* ; word : NAME{keywords} ;")),
+    ] {
+        println!("{row:24} {:10.2}", 1e3 * load_seconds(&format!(r"%edition 2 ; %skip /\s+/ ; {rules}")));
+    }
+}
+
+fn text_of(piece: Piece, bytes: usize) -> String {
+    let mut text = String::new();
+    for number in 0.. {
+        if text.len() >= bytes {
+            break;
+        }
+        text += &piece(number);
+    }
+    text
+}
+
+fn print_growth() {
+    println!("\n{:24} {:>10} {:>10} {:>8}", "growth", "n ms", "10n ms", "ratio");
+    for &(row, language, is_valid, piece) in GROWTH {
+        let description = read(format!("{}/../examples/{language}.gecko", env!("CARGO_MANIFEST_DIR")));
+        let [small, large] =
+            [SMALL, 10 * SMALL].map(|bytes| 1e3 * parse_seconds(&description, &[text_of(piece, bytes)], is_valid));
+        println!("{row:24} {small:10.2} {large:10.2} {:8.1}", large / small);
+    }
+}
+
+fn main() {
+    // Cargo adds `--bench`.
+    let arguments: Vec<_> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [grammar, folder] = &arguments[..] {
+        let files = fs::read_dir(folder).expect("the folder can be listed");
+        let texts: Vec<_> = files.map(|file| read(file.expect("the folder can be listed").path())).collect();
+        let description = read(grammar);
+        println!("{} {}", load_seconds(&description), parse_seconds(&description, &texts, true));
+    } else {
+        print_large_lexers();
+        print_growth();
+    }
+}
