@@ -34,12 +34,13 @@ MEGABYTE = 1_000_000
 LOADFILE = "for name in io.lines() do print(loadfile(name) and 1 or 0) end print(os.clock())"
 ACORN = r"""
 const acorn = require('acorn'), fs = require('fs');
+const options = {ecmaVersion: 2022, allowReturnOutsideFunction: true, allowHashBang: true};
 let seconds = 0;
 for (const name of fs.readFileSync(0, 'utf8').split('\n')) {
   const text = fs.readFileSync(name, 'utf8'), start = performance.now();
   let tree;
   for (const sourceType of ['script', 'module'])
-    try { tree ??= acorn.parse(text, {ecmaVersion: 2022, sourceType, allowReturnOutsideFunction: true, allowHashBang: true}) } catch {}
+    try { tree ??= acorn.parse(text, {...options, sourceType}) } catch {}
   if (tree) seconds += (performance.now() - start) / 1000;
   console.log(tree ? '1' : '0');
 }
@@ -97,7 +98,8 @@ def preprocessed_sqlite() -> Iterator[str]:
     manifest = WORK / "sqlite/Cargo.toml"
     manifest.parent.mkdir(parents=True, exist_ok=True)
     manifest.write_text(SQLITE_MANIFEST)
-    packages = json.loads(output(CARGO, "metadata", "-q", "--format-version=1", "--manifest-path", manifest))["packages"]
+    metadata = output(CARGO, "metadata", "-q", "--format-version=1", "--manifest-path", manifest)
+    packages = json.loads(metadata)["packages"]
     crate = next(Path(package["manifest_path"]).parent for package in packages if package["name"] == "libsqlite3-sys")
     yield output("cc", "-E", "-P", crate / "sqlite3/sqlite3.c")
 

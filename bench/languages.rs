@@ -10,26 +10,26 @@ use std::{env, fs};
 use gecko::{Grammar, Parser};
 
 const ROUNDS: usize = 5;
-/// The size of the smaller text in a row of growth, in bytes.
-const SMALL: usize = 200_000;
+/// No round begins after a figure has used this many seconds.
+const PATIENCE: f64 = 3.0;
 
 /// Gives a piece of text from its number. A text is pieces 0, 1, 2 and so on.
 type Piece = fn(usize) -> String;
 
-/// A row's name, its example grammar, whether its text is valid, and its pieces.
-const GROWTH: &[(&str, &str, bool, Piece)] = &[
-    ("plain-python", "python", true, |_| include_str!("../examples/sample.py").into()),
-    ("plain-lua", "lua", true, |_| include_str!("../examples/sample.lua").into()),
-    ("plain-toml", "toml", true, |_| include_str!("../examples/sample.toml").into()),
-    ("plain-template", "template", true, |_| include_str!("../examples/sample.template").into()),
-    ("unclosed-brackets", "python", false, |_| "f(a, [\n".into()),
-    ("unclosed-quotes", "python", false, |_| "a = 'b\n".into()),
-    ("unclosed-long-strings", "lua", false, |at| format!("a = [{}[ b\n", "=".repeat(at % 50))),
-    ("unclosed-comments", "template", false, |_| "a {# b\n".into()),
-    ("unclosed-holes", "template", false, |at| if at == 0 { "{{ " } else { "\"a ${ " }.into()),
-    ("deep-indentation", "python", true, |depth| format!("{0}if a:\n{0} b\n", " ".repeat(depth))),
-    ("soft-keyword-as-name", "python", true, |_| "match (a).b = match\n".into()),
-    ("soft-keyword", "python", true, |_| "match (a):\n case case: match\n".into()),
+/// A row's name, its example grammar, whether its text is valid, the kilobytes of its smaller text, and its pieces.
+const GROWTH: &[(&str, &str, bool, usize, Piece)] = &[
+    ("plain-python", "python", true, 1000, |_| include_str!("../examples/sample.py").into()),
+    ("plain-lua", "lua", true, 1000, |_| include_str!("../examples/sample.lua").into()),
+    ("plain-toml", "toml", true, 1000, |_| include_str!("../examples/sample.toml").into()),
+    ("plain-template", "template", true, 1000, |_| include_str!("../examples/sample.template").into()),
+    ("unclosed-brackets", "python", false, 10, |_| "f(a, [\n".into()),
+    ("unclosed-quotes", "python", false, 1, |_| "a = 'b\n".into()),
+    ("unclosed-long-strings", "lua", false, 1000, |at| format!("a = [{}[ b\n", "=".repeat(at % 50))),
+    ("unclosed-comments", "template", false, 1000, |_| "a {# b\n".into()),
+    ("unclosed-holes", "template", false, 10, |at| if at == 0 { "{{ " } else { "\"a ${ " }.into()),
+    ("deep-indentation", "python", true, 1000, |depth| format!("{0}if a:\n{0} b\n", " ".repeat(depth))),
+    ("soft-keyword-as-name", "python", true, 1000, |_| "match (a).b = match\n".into()),
+    ("soft-keyword", "python", true, 1000, |_| "match (a):\n case case: match\n".into()),
 ];
 
 fn time<T>(work: impl FnOnce() -> T) -> f64 {
@@ -39,7 +39,8 @@ fn time<T>(work: impl FnOnce() -> T) -> f64 {
 }
 
 fn best(round: impl Fn() -> f64) -> f64 {
-    (0..ROUNDS).map(|_| round()).fold(f64::INFINITY, f64::min)
+    let start = Instant::now();
+    (1..ROUNDS).take_while(|_| start.elapsed().as_secs_f64() < PATIENCE).fold(round(), |best, _| best.min(round()))
 }
 
 fn read(path: impl AsRef<Path>) -> String {
@@ -79,13 +80,17 @@ fn keyword(number: u64) -> String {
 }
 
 fn print_large_lexers() {
-    let keywords: String = (0..2000).map(|number| format!(" | \"{}\"i", keyword(number))).collect();
-    println!("{:24} {:>10}", "large lexer", "load ms");
+    let words: Vec<_> = (0..2000).map(keyword).collect();
+    let keywords: String = words.iter().map(|word| format!(" | \"{word}\"i")).collect();
+    let texts = [format!("{} {}", words.join(" ").to_uppercase(), "é".repeat(255))];
+    println!("{:24} {:>10} {:>16}", "large lexer", "load ms", "first parse ms");
     for (row, rules) in [
         ("counted-repetition", r"TERM NAME /\w{1,255}/ ; text : NAME* ;".to_owned()),
         ("keywords-2000", format!(r"TERM NAME /\w+/ ; %keywords NAME ; text : word* ; word : NAME{keywords} ;")),
     ] {
-        println!("{row:24} {:10.2}", 1e3 * load_seconds(&format!(r"%edition 2 ; %skip /\s+/ ; {rules}")));
+        let description = format!(r"%edition 2 ; %skip /\s+/ ; {rules}");
+        let (load, parse) = (load_seconds(&description), parse_seconds(&description, &texts, true));
+        println!("{row:24} {:10.2} {:16.2}", 1e3 * load, 1e3 * parse);
     }
 }
 
@@ -101,12 +106,13 @@ fn text_of(piece: Piece, bytes: usize) -> String {
 }
 
 fn print_growth() {
-    println!("\n{:24} {:>10} {:>10} {:>8}", "growth", "n ms", "10n ms", "ratio");
-    for &(row, language, is_valid, piece) in GROWTH {
+    println!("\n{:24} {:>10} {:>10} {:>10} {:>8}", "growth", "n kB", "n ms", "10n ms", "ratio");
+    for &(row, language, is_valid, kilobytes, piece) in GROWTH {
         let description = read(format!("{}/../examples/{language}.gecko", env!("CARGO_MANIFEST_DIR")));
-        let [small, large] =
-            [SMALL, 10 * SMALL].map(|bytes| 1e3 * parse_seconds(&description, &[text_of(piece, bytes)], is_valid));
-        println!("{row:24} {small:10.2} {large:10.2} {:8.1}", large / small);
+        let [small, large] = [1000, 10_000]
+            .map(|scale| text_of(piece, scale * kilobytes))
+            .map(|text| 1e3 * parse_seconds(&description, &[text], is_valid));
+        println!("{row:24} {kilobytes:10} {small:10.2} {large:10.2} {:8.1}", large / small);
     }
 }
 
