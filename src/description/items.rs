@@ -93,7 +93,7 @@ impl Reader<'_, '_> {
 
     fn directive_item(&mut self) -> Result<(), Refused> {
         let directive = self.directive();
-        let (read, is_new): (fn(&mut Self) -> Result<(), Refused>, bool) = match directive {
+        let (read, is_new): (fn(&mut Self) -> _, _) = match directive {
             b"%skip" => (Self::skips, false),
             b"%tables" => (Self::tables, false),
             b"%dynamic" => (|reader| reader.rankings(Associativity::Left, false, true), false),

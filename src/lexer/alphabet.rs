@@ -99,6 +99,7 @@ impl Alphabet {
         }
     }
 
+    #[inline(never)]
     fn wide_letter(&self, text: &[u8]) -> (Letter, usize) {
         let Some(character) = first_character(text) else { return (NOT_UTF8, 1) };
         let stretch = self.stretches.partition_point(|&(first, _)| first <= character.into()) - 1;

@@ -10,8 +10,6 @@ use crate::grammar::Terminal;
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::support::stress::threshold;
 
-/// How many bytes of a token are read by the loop for short ones.
-const SHORT: usize = threshold(12, 2);
 /// One offset in this many is remembered.
 const SPACING: usize = threshold(32, 4);
 
@@ -78,46 +76,29 @@ impl Scanner {
     /// Runs from `state` at `at`, if the automaton knows the way and the longest match ends where it stops. Nearly all
     /// do, so this loop need not note the matches that it passes.
     #[inline(always)]
-    pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> Option<(Set, usize)> {
+    pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], at: usize, mut state: u32) -> Option<(Set, usize)> {
         if at < self.hopeless_until {
             return None;
         }
-        let (table, letters) = (&self.dfa.table[..], &lexer.alphabet.of_byte);
-        // A short token goes through several states, and one loop for them all is mispredicted only once.
-        if let Some(bytes) = text.get(at..).and_then(<[u8]>::first_chunk::<SHORT>) {
-            let mut length = 0;
-            for &byte in bytes {
-                let target = table[state as usize + usize::from(letters[usize::from(byte)])];
-                if target >= STOP {
-                    if target != UNKNOWN {
-                        return (target != STOP).then_some((target - STOP, at + length));
-                    }
-                    break;
-                }
-                (state, length) = (target, length + 1);
-            }
-            at += length;
-        }
-        self.run_far(lexer, text, at, state)
-    }
-
-    #[inline(never)]
-    fn run_far(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> Option<(Set, usize)> {
+        let mut bytes = text.get(at..)?.iter();
         loop {
             // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
-            let row = self.dfa.table[state as usize..].first_chunk::<256>()?;
-            let target = |byte: u8| row[usize::from(lexer.alphabet.of_byte[usize::from(byte)])];
-            while text.get(at..).and_then(<[u8]>::first_chunk::<4>).is_some_and(|four| four.iter().all(|&byte| target(byte) == state)) {
-                at += 4;
+            let row = self.dfa.table.get(state as usize..)?.first_chunk::<256>()?;
+            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(lexer.alphabet.of_byte[usize::from(byte)])]);
+            let mut target = targets.find(|&target| target != state)?;
+            if target >= STOP {
+                let at = text.len() - bytes.len() - 1;
+                if target == UNKNOWN {
+                    let (letter, length) = lexer.alphabet.letter(&text[at..]);
+                    (target, bytes) = (self.dfa.table[state as usize + letter], text[at + length..].iter());
+                }
+                match target {
+                    STOP | UNKNOWN => return None,
+                    STOP.. => return Some((target - STOP, at)),
+                    _ => {}
+                }
             }
-            at += text[at..].iter().position(|&byte| target(byte) != state)?;
-            let (letter, length) = lexer.alphabet.letter(&text[at..]);
-            state = match self.dfa.table[state as usize + letter] {
-                STOP | UNKNOWN => return None,
-                stop @ STOP.. => return Some((stop - STOP, at)),
-                next => next,
-            };
-            at += length;
+            state = target;
         }
     }
 

@@ -165,11 +165,14 @@ impl Source for Guessing<'_> {
 
 #[inline(never)]
 fn guess_slowly(text: &Text, window: &mut Window, skipped: Skipped, mode: Mode) -> Result<Option<Lexeme>, NoMemory> {
-    window.cursor_before = window.cursor;
+    let before = window.cursor;
     let lexeme = window.reader.read_on(text.subject, &mut window.cursor, skipped, mode, &mut Unasked)?;
     match &lexeme {
-        Some(lexeme) => window.cursor.taken(text.subject.grammar, lexeme),
-        None => window.cursor = window.cursor_before,
+        Some(lexeme) => {
+            window.cursor.taken(text.subject.grammar, lexeme);
+            window.cursor_before = before;
+        }
+        None => window.cursor = before,
     }
     Ok(lexeme)
 }
@@ -178,7 +181,11 @@ fn guess_slowly(text: &Text, window: &mut Window, skipped: Skipped, mode: Mode) 
 pub(super) fn take_guess_back(env: &Env, window: &mut Window) -> bool {
     let Some(token) = window.pop_guess() else { return false };
     match token.guess {
-        Guess::Plain => window.cursor.take_back(&env.tables.grammar, token.terminal, token.previous_end - after_mark(env.text) as u32),
+        Guess::Plain => window.cursor.take_back(
+            &env.tables.grammar,
+            token.terminal,
+            token.previous_end - after_mark(env.text) as u32,
+        ),
         _ => window.cursor = window.cursor_before,
     }
     window.has_guessed_wrong = true;
