@@ -31,6 +31,8 @@ mod language;
 mod layers;
 mod lifetimes;
 mod lr1;
+#[cfg(feature = "lexer")]
+mod notations;
 mod operators;
 mod properties;
 mod readings;

@@ -7,6 +7,7 @@
 mod declare;
 mod expand;
 mod flatten;
+mod foreign;
 mod items;
 mod reader;
 mod roles;
@@ -31,7 +32,8 @@ pub(crate) fn read(text: &[u8], builder: &mut Builder) -> Result<(), Refused> {
     let classic = is_quoting_ambiguous.then(|| items::read(text, Quoting::Classic, &arena, &mut Problems::default()));
     let description = match classic {
         Some(Ok(description)) if !description.is_extended => description,
-        _ => items::read(text, Quoting::Escaped, &arena, &mut builder.problems)?,
+        _ => items::read(text, Quoting::Escaped, &arena, &mut builder.problems)
+            .map_err(|Refused| foreign::explain(text, &mut builder.problems))?,
     };
     if let Some(is_lr1) = description.is_lr1.or(description.is_edition_2.then_some(true)) {
         builder.set_lr1(is_lr1);
