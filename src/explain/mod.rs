@@ -25,6 +25,7 @@ mod speller;
 mod stacks;
 mod symbols;
 mod syntax;
+mod translations;
 mod wording;
 
 pub use report::{Finding, FindingKind, Report};
@@ -46,12 +47,13 @@ pub(crate) fn check(tables: &Arc<Tables>) -> Report {
     }
     let states = checker.explain_conflicts(&sites);
     let used = symbols::used_terminals(&tables.grammar);
-    checker.find_lost_sentences(&sites);
+    checker.check_dropped_actions(&sites);
     if is_whole {
         checker.find_idle_precedence(&sites, &used);
     }
     checker.find_unused_terminals(&used);
     checker.find_hidden_left_recursion();
+    checker.find_dropped_text();
     #[cfg(feature = "lexer")]
     checker.check_patterns(&used);
 

@@ -1,9 +1,11 @@
-//! Warnings on precedence: where it loses a sentence that had only one tree, and where it does nothing.
+//! Warnings on precedence: where it loses a sentence that had only one tree, where it chooses against a rule that has
+//! no level, and where it does nothing.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::budget::{ALL_SEARCHES, Budget, MOST_SITES};
 use super::checker::Checker;
+use super::derivation::TreePair;
 use super::guide::Guide;
 use super::judge::{Judge, Trees};
 use super::report::{Finding, FindingKind};
@@ -12,6 +14,8 @@ use super::sites::{self, Action, Causes, Site};
 use super::wording::name;
 use crate::grammar::{Grammar, Rank, Rule};
 use crate::tables::{Tables, Verdict};
+
+const UNFINISHED: &str = "not every action that precedence drops could be searched for a lost sentence";
 
 /// The rules that precedence weighs against a shift at a site.
 fn weighed(tables: &Tables, Site { state, terminal }: Site) -> impl Iterator<Item = Rule> {
@@ -45,16 +49,23 @@ fn remove_precedence(grammar: &mut Grammar) {
 }
 
 impl Checker<'_> {
-    /// Looks for sentences that need a dropped action, have one tree without precedence, and none with it.
-    pub(super) fn find_lost_sentences(&mut self, contested: &[Site]) {
-        const UNFINISHED: &str = "not every action that precedence drops could be searched for a lost sentence";
-        let (tables, causes) = (self.tables, dropped(self.tables, contested));
+    /// Searches tables without precedence for what the dropped actions would have led to.
+    pub(super) fn check_dropped_actions(&mut self, contested: &[Site]) {
+        let causes = dropped(self.tables, contested);
         if causes.is_empty() {
             return;
         }
         let Some(plain) = self.variant(remove_precedence) else { return self.omit(UNFINISHED) };
         let Some(mut guide) = Guide::new(&plain) else { return self.omit(UNFINISHED) };
-        let (mut with, mut without, mut budget) = (Judge::new(tables), Judge::new(&plain), Budget(ALL_SEARCHES));
+        let mut without = Judge::new(&plain);
+        self.find_lost_sentences(&causes, &mut guide, &mut without);
+        self.find_rules_without_level(&causes, &mut guide, &mut without);
+    }
+
+    /// Looks for sentences that need a dropped action, have one tree without precedence, and none with it.
+    fn find_lost_sentences(&mut self, causes: &Causes, guide: &mut Guide, without: &mut Judge) {
+        let tables = self.tables;
+        let (mut with, mut budget) = (Judge::new(tables), Budget(ALL_SEARCHES));
         for (index, (&actions, sites)) in causes.iter().enumerate() {
             let seeds: Vec<_> = sites.iter().map(|&site| Seed::new(site, [actions[0]; 2])).collect();
             let mut is_tried = false;
@@ -65,7 +76,7 @@ impl Checker<'_> {
                     && with.tokens(&only.tokens(), budget) == Some(Trees::None)
             };
             let (found, is_spent) = budget.share(causes.len() - index, |budget| {
-                (search::find(&mut guide, Goal::Sentence, &seeds, budget, is_lost), budget.is_spent())
+                (search::find(guide, Goal::Sentence, &seeds, budget, is_lost), budget.is_spent())
             });
             if is_spent && !is_tried {
                 self.omit(UNFINISHED);
@@ -80,6 +91,50 @@ impl Checker<'_> {
                 );
                 let mut finding = words.about_actions(FindingKind::LostSentence, message, actions, &terminals);
                 finding.notes.push("the first action is the one that is dropped".to_owned());
+                Finding { examples: vec![example], ..finding }
+            });
+        }
+    }
+
+    /// Looks for sentences with two trees, of which one is lost because a rule has no level.
+    fn find_rules_without_level(&mut self, causes: &Causes, guide: &mut Guide, without: &mut Judge) {
+        let (tables, grammar) = (self.tables, &self.tables.grammar);
+        let mut losers: BTreeMap<Rule, Vec<(Site, [Action; 2])>> = BTreeMap::new();
+        for (&actions, sites) in causes {
+            if let Some(rule) = actions[0].rule().filter(|&rule| grammar.rule(rule).level.is_none()) {
+                losers.entry(rule).or_default().extend(sites.iter().map(|&site| (site, actions)));
+            }
+        }
+        let (mut with, mut budget) = (Judge::new(tables), Budget(ALL_SEARCHES / 4));
+        for (index, choices) in losers.values().enumerate() {
+            let seeds: Vec<_> = choices.iter().map(|&(site, actions)| Seed::new(site, actions)).collect();
+            let is_settled = |Found { derivations: [lost, kept], fork }: &Found, budget: &mut Budget| {
+                lost.first_refused(tables) == Some(*fork)
+                    && kept.first_refused(tables).is_none()
+                    && without.tokens(&kept.tokens(), budget) == Some(Trees::Several)
+            };
+            let search = |budget: &mut _| search::find(guide, Goal::Ambiguity, &seeds, budget, is_settled);
+            let Some(Found { derivations, fork }) = budget.share(losers.len() - index, search) else { continue };
+            let (tokens, before) = (derivations[1].tokens(), derivations[1].tokens_before(fork).len());
+            let Some(&(site, actions)) = choices.iter().find(|(site, _)| site.terminal == tokens[before]) else {
+                continue;
+            };
+            self.warn(|words| {
+                let message = format!(
+                    "this rule has no level, so it always loses to {}, and that settles an ambiguity; edition 2 would \
+                     give it the level of the operator that is found in it, or else keep both trees",
+                    words.list(&[site.terminal])
+                );
+                let mut finding =
+                    words.about_actions(FindingKind::RuleWithoutLevel, message, actions, &[site.terminal]);
+                let (example, [lost, kept]) =
+                    (words.example(&tokens, &mut with), TreePair::new(grammar, &derivations).written(false));
+                finding.notes.extend([
+                    format!("example: {example}"),
+                    format!("kept tree: {kept}"),
+                    format!("lost tree: {lost}"),
+                    "if that is the tree that you want, say so: give the rule a level with `%prec`".to_owned(),
+                ]);
                 Finding { examples: vec![example], ..finding }
             });
         }

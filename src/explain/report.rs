@@ -59,6 +59,10 @@ pub enum FindingKind {
     HiddenLeftRecursion,
     /// The grammar is too large for some part of the check.
     Incomplete,
+    /// In edition 1, a token's level settles an ambiguity against a rule that has no level.
+    RuleWithoutLevel,
+    /// In edition 1, a translation picks a group that has no translation, and so loses a token with a pattern.
+    DroppedText,
 }
 
 #[derive(Clone, Debug)]
@@ -151,6 +155,8 @@ impl Display for FindingKind {
             FindingKind::MissingPattern => "missing-pattern",
             FindingKind::HiddenLeftRecursion => "hidden-left-recursion",
             FindingKind::Incomplete => "incomplete",
+            FindingKind::RuleWithoutLevel => "rule-without-level",
+            FindingKind::DroppedText => "dropped-text",
         })
     }
 }
