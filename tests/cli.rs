@@ -70,6 +70,24 @@ fn parse(input: impl AsRef<[u8]>, flags: &str) -> Run {
 }
 
 #[test]
+fn a_nil_tree_is_explained_once() {
+    let files = Files::new("s : 'a'+ ;", "aa");
+    let run = files.run("parse g in in --format sexp");
+    run.says(0, "%edition 2 ;");
+    assert_eq!(run.headlines(), ["g: warning: the tree is `nil`, because no rule of this grammar has a translation"]);
+    assert_eq!(files.run("parse g in -q").err, "");
+    assert_eq!(Files::new("s : 'a' # - ;", "a").run("parse g").err, "");
+}
+
+#[test]
+fn names_that_other_tools_supply_are_explained() {
+    Files::new("s : 'a'+ EOF ;", "").run("check g").says(2, "ANTLR");
+    Files::new("s : 'a' ';' | error ';' ;", "").run("check g").says(2, "Yacc");
+    Files::new("start: WORD \",\" WORD", "").run("check g").says(2, "Lark");
+    assert!(!Files::new("s : WORD ;", "").run("check g").err.contains("Lark"));
+}
+
+#[test]
 fn each_format_shows_the_tree() {
     let shown = |flags| {
         let run = parse("let é end 1+2;", flags);

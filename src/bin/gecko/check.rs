@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use gecko::{Finding, Grammar};
+use gecko::{ErrorKind, Finding, Grammar, Problem};
 
 use crate::decode::Verbatim;
 use crate::diagnostic::Diagnostic;
@@ -48,6 +48,13 @@ fn diagnostic(finding: &Finding, is_error: bool) -> Diagnostic {
     finding.notes().iter().fold(diagnostic.at(finding.range()), Diagnostic::note)
 }
 
+/// The warning for a grammar whose every tree is nil.
+pub fn why_nil(grammar: &Grammar) -> Option<Diagnostic> {
+    let warning = Diagnostic::warning("the tree is `nil`, because no rule of this grammar has a translation");
+    let help = "begin the grammar with `%edition 2 ;` for automatic trees, or add translations such as `# add (0 2)`";
+    (!grammar.has_translations()).then(|| warning.help(help))
+}
+
 pub fn grammar_argument() -> Arg {
     Arg::new("GRAMMAR").required(true).value_parser(value_parser!(PathBuf)).help("The grammar file")
 }
@@ -64,11 +71,26 @@ pub fn load(arguments: &ArgMatches) -> Option<(Grammar, Source)> {
     let mut reporter = source.reporter();
     for problem in problems {
         let diagnostic = Diagnostic::error(problem.message()).at(problem.range());
-        let found = problem.range().and_then(|range| source.text.get(range)?.chars().next());
-        reporter.report(match found.filter(|&character| is_hidden(character) && !character.is_ascii()) {
-            Some(_) => diagnostic.help("this is a no-break space or an invisible character, as pasted text often has"),
-            None => diagnostic,
-        });
+        reporter.report(help(problem, &source.text).into_iter().fold(diagnostic, Diagnostic::help));
     }
     None
+}
+
+/// What may have caused a problem, if the text was pasted. Bare rules for another tool can be well formed here too, and
+/// then lack only the names that the tool supplies.
+fn help(problem: &Problem, text: &str) -> Option<&'static str> {
+    const OF_LARK: [&str; 8] = ["CNAME", "DIGIT", "ESCAPED_STRING", "INT", "LETTER", "NUMBER", "SIGNED_NUMBER", "WORD"];
+    let found = text.get(problem.range()?)?;
+    if found.starts_with(|character: char| is_hidden(character) && !character.is_ascii()) {
+        return Some("this is a no-break space or an invisible character, as pasted text often has");
+    }
+    match found {
+        _ if problem.kind() != ErrorKind::Unproductive => None,
+        "EOF" => Some("if this is ANTLR's `EOF`, leave it out: docs/notations.md has a table of equivalents"),
+        "error" => Some("if this is Yacc's `error`, leave its rule out: docs/notations.md has a table of equivalents"),
+        _ if OF_LARK.contains(&found) && text.lines().any(|line| line.starts_with("start:")) => {
+            Some("if this is one of Lark's terminals, give it a pattern: docs/notations.md has a table of equivalents")
+        }
+        _ => None,
+    }
 }

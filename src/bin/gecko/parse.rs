@@ -48,7 +48,8 @@ pub fn run(arguments: &ArgMatches) -> Status {
         Reporter::new("gecko", "").report(Diagnostic::error("standard input can be read only once: name a file"));
         return Status::Unusable;
     }
-    let Some((grammar, _)) = check::load(arguments) else { return Status::Unusable };
+    let Some((grammar, description)) = check::load(arguments) else { return Status::Unusable };
+    let mut why_nil = check::why_nil(&grammar);
     let verbatim = Verbatim {
         line_ends: arguments.get_flag("keep-line-ends") || has_literal(&grammar, '\r'),
         nuls: has_literal(&grammar, '\0'),
@@ -65,6 +66,9 @@ pub fn run(arguments: &ArgMatches) -> Status {
         let (tree, outcome) = job.parse(&mut parser, &source);
         status = status.max(outcome);
         let Some(tree) = tree.filter(|_| !arguments.get_flag("quiet")) else { continue };
+        if let Some(warning) = why_nil.take() {
+            description.reporter().report(warning);
+        }
         let title = (paths.len() > 1).then_some(source.name.as_str());
         let subject = Subject { root: tree.root(), is_forest: job.all && tree.is_ambiguous(), title };
         if let Err(error) = write(&subject, &mut out).and_then(|()| out.flush()) {
