@@ -52,6 +52,40 @@ fn json_has_every_field() {
 }
 
 #[test]
+fn a_preference_settles_an_example_only_if_the_parser_agrees() {
+    for (preference, is_settled) in [(1, true), (0, false)] {
+        let grammar = Grammar::new(&format!("%edition 2 ; s : a %prefer {preference} | 'x' ; a : 'x' ;")).unwrap();
+        let report = grammar.check();
+        assert_eq!(report.conflicts()[0].is_settled(), is_settled);
+        assert_eq!(report.to_json().contains(r#""is_settled": true"#), is_settled);
+        assert_eq!(is_ambiguous(&grammar, report.conflicts()[0].example().unwrap()), Some(!is_settled));
+    }
+}
+
+#[test]
+fn the_advice_on_overlapping_tokens_works() {
+    let rules = r#"s : 'a' '>' '>' 'b' | 'a' ">>" 'c' ;"#;
+    for (before, kind, after) in [
+        (format!("%edition 2 ; {rules}"), FindingKind::NeedsSoft, format!(r#"%edition 2 ; %soft ">>" ; {rules}"#)),
+        (
+            rules.replacen("'a'", "'d'", 1),
+            FindingKind::HiddenToken,
+            format!("%edition 2 ; {}", rules.replacen("'a'", "'d'", 1)),
+        ),
+    ] {
+        let (before, after) = (Grammar::new(&before).unwrap(), Grammar::new(&after).unwrap());
+        let report = before.check();
+        let [warning] = report.warnings() else { panic!("{report}") };
+        let text = warning.example().unwrap();
+        assert_eq!(
+            (warning.kind(), is_ambiguous(&before, text), is_ambiguous(&after, text)),
+            (kind, None, Some(false))
+        );
+        assert!(after.check().warnings().is_empty());
+    }
+}
+
+#[test]
 fn dot_marks_conflicts_and_dropped_shifts() {
     let dot = check(r#"LEFT '&' ; E : E '&' E | E '"' E | ;"#).to_dot();
     assert!(dot.contains(r#"s0 [label="state 0\l$S : . E $eof\lE : .\l"];"#), "{dot}");

@@ -166,6 +166,9 @@ fn check_explains_conflicts_and_can_deny_them() {
     let example = json.json()["conflicts"][0]["example"].as_str().unwrap().to_owned();
     parse(example, "").says(0, "more than one reading");
 
+    let settled = Files::new("%edition 2 ; s : a %prefer 1 | 'x' ; a : 'x' ;", "");
+    settled.run("check g --deny-conflicts").says(0, "warning: the grammar is ambiguous");
+
     let lossy = Files::new("LEFT '+' ; S : A '+' 'p' | 'x' '+' 'q' ; A : 'x' ;", "x+p");
     lossy.run("check g --deny-conflicts").says(0, r#"so "x+p" is refused"#);
     let report = lossy.run("check g --format json").json();

@@ -54,11 +54,12 @@ impl Grammar {
         explain::check(&self.0)
     }
 
-    /// Whether some rule has a translation. If none has, the grammar only recognises its input, and every tree is nil.
+    /// Whether some rule has a translation, as all have in edition 2. If none has, every tree is nil.
     pub fn has_translations(&self) -> bool {
         let grammar = &self.0.grammar;
         let mut written = grammar.all_rules().filter(|&rule| !grammar.is_generated(grammar.rule(rule).lhs));
-        written.any(|rule| grammar.rule(rule).anode.is_some() || !grammar.picks(rule).is_empty())
+        grammar.is_edition_2
+            || written.any(|rule| grammar.rule(rule).anode.is_some() || !grammar.picks(rule).is_empty())
     }
 
     /// The code of the terminal with this name. The name of a literal includes its quotes.

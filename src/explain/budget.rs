@@ -13,6 +13,17 @@ pub(super) const MOST_FINDINGS: usize = 1000;
 /// Tokens in an example, and shifts and reductions in its derivation.
 pub(super) const LONGEST_EXAMPLE: u64 = 1000;
 pub(super) const LARGEST_DERIVATION: usize = 10_000;
+/// Steps for all the searches of tokens that spell a longer one. Such a run has at most so many tokens, so many runs are
+/// tried for each pattern, and so many sentences for each run.
+#[cfg(feature = "lexer")]
+pub(super) mod overlaps {
+    pub(crate) const SEARCHES: usize = 8_000_000;
+    pub(crate) const LONGEST_RUN: usize = 4;
+    pub(crate) const MOST_RUNS: usize = 8;
+    pub(crate) const SENTENCES: u8 = 30;
+    /// The most tokens from a conflict to a run.
+    pub(crate) const LONGEST_LEAD: usize = 6;
+}
 
 /// The steps that are left.
 pub(super) struct Budget(pub(super) usize);

@@ -11,7 +11,9 @@ use crate::tables::Tables;
 
 /// The findings so far, and the means to word them.
 pub(super) struct Checker<'a> {
+    /// The tables without `%sameline` and `%adjacent`, which are the ones to search; and those that users parse with.
     pub(super) tables: &'a Arc<Tables>,
+    pub(super) written: &'a Arc<Tables>,
     pub(super) words: Wording<'a>,
     pub(super) conflicts: Vec<Finding>,
     pub(super) warnings: Vec<Finding>,
@@ -39,6 +41,10 @@ impl Checker<'_> {
     pub(super) fn variant(&self, change: impl FnOnce(&mut Grammar)) -> Option<Arc<Tables>> {
         let mut grammar = self.tables.grammar.clone();
         change(&mut grammar);
-        Tables::of(grammar, &mut Problems::default()).ok().map(Arc::new)
+        tables_of(grammar)
     }
+}
+
+pub(super) fn tables_of(grammar: Grammar) -> Option<Arc<Tables>> {
+    Tables::of(grammar, &mut Problems::default()).ok().map(Arc::new)
 }

@@ -7,15 +7,14 @@ use super::guide::{Ahead, Guide};
 use super::judge::{Judge, Trees};
 use super::report::{Finding, FindingKind};
 use super::search::{self, Found, Goal, Seed};
-use super::sites::{self, Action, Causes, Site};
+use super::sites::{self, Causes, Choice, Site};
 use super::wording::{SHOWN, name};
-use crate::grammar::Rule;
+use crate::grammar::{Grammar, Rule};
 use crate::tables::State;
 
-/// One cause, on the terminals for which LR(1) tables have it too, or on those for which they do not.
+/// One cause as it is written, on the terminals for which LR(1) tables have it too, or on those for which they do not.
 struct Group {
-    actions: [Action; 2],
-    sites: Vec<Site>,
+    choices: Vec<Choice>,
     is_slr: bool,
 }
 
@@ -38,10 +37,14 @@ impl Checker<'_> {
             groups.truncate(MOST_FINDINGS);
         }
         let (mut judge, mut budget) = (Judge::new(tables), Budget(ALL_SEARCHES));
+        let mut preferring = tables.grammar.has_preferences.then(|| Judge::preferring(tables));
         for (index, group) in groups.iter().enumerate() {
             let search = |budget: &mut _| example(guide.as_mut()?, &mut judge, group, budget);
             let found = budget.share(groups.len() - index, search);
-            let finding = self.conflict(group, found, &mut judge);
+            let mut finding = self.conflict(group, found.as_ref());
+            if let (Some((Goal::Ambiguity, found)), Some(judge)) = (&found, &mut preferring) {
+                note_preference(&tables.grammar, found, judge, &mut finding);
+            }
             self.conflicts.push(finding);
         }
         states
@@ -50,16 +53,16 @@ impl Checker<'_> {
     fn groups(&mut self, causes: Causes) -> Vec<Group> {
         let of_lr1 = if self.tables.grammar.is_lr1 || causes.is_empty() { None } else { self.conflicts_of_lr1() };
         let mut groups = Vec::new();
-        for (actions, sites) in causes {
-            let stays = |site: &Site| {
-                of_lr1.as_ref().is_none_or(|all| all.get(&actions).is_some_and(|kept| kept.binary_search(site).is_ok()))
+        for choices in sites::as_written(self.tables, causes) {
+            let stays = |(site, actions): &Choice| {
+                of_lr1.as_ref().is_none_or(|all| all.get(actions).is_some_and(|kept| kept.binary_search(site).is_ok()))
             };
-            let (real, mut slr): (Vec<_>, Vec<_>) = sites.into_iter().partition(stays);
-            let terminals = sites::terminals(&real);
-            slr.retain(|site| terminals.binary_search(&site.terminal).is_err());
-            groups.extend([(real, false), (slr, true)].map(|(sites, is_slr)| Group { actions, sites, is_slr }));
+            let (real, mut slr): (Vec<_>, Vec<_>) = choices.into_iter().partition(stays);
+            let terminals = sites::terminals(real.iter().map(|(site, _)| site));
+            slr.retain(|(site, _)| terminals.binary_search(&site.terminal).is_err());
+            groups.extend([(real, false), (slr, true)].map(|(choices, is_slr)| Group { choices, is_slr }));
         }
-        groups.retain(|group| !group.sites.is_empty());
+        groups.retain(|group| !group.choices.is_empty());
         groups
     }
 
@@ -80,20 +83,25 @@ impl Checker<'_> {
         causes
     }
 
-    fn conflict(&self, group: &Group, found: Option<(Goal, Found)>, judge: &mut Judge) -> Finding {
-        let (grammar, words, terminals) = (&self.tables.grammar, &self.words, sites::terminals(&group.sites));
+    fn conflict(&self, group: &Group, found: Option<&(Goal, Found)>) -> Finding {
+        let (grammar, words) = (&self.tables.grammar, &self.words);
+        let terminals = sites::terminals(group.choices.iter().map(|(site, _)| site));
+        let actions = match found {
+            Some((Goal::Ambiguity | Goal::CommonPrefix, found)) => found.actions,
+            _ => group.choices[0].1,
+        };
         let (kind, claim) = match found {
             Some((Goal::Ambiguity, _)) => (FindingKind::Ambiguous, "the grammar is ambiguous"),
             _ if group.is_slr => (FindingKind::Slr, "SLR tables cannot choose"),
             _ => (FindingKind::Lookahead, "one token of lookahead cannot choose"),
         };
-        let choice = if group.actions[1].rule().is_some() { "reduce/reduce" } else { "shift/reduce" };
+        let choice = if actions[1].rule().is_some() { "reduce/reduce" } else { "shift/reduce" };
         let message = format!("{claim}: a {choice} conflict on {}", words.list(&terminals));
-        let mut finding = words.about_actions(kind, message, group.actions, &terminals);
-        let mut rules: Vec<Rule> = group.actions.iter().filter_map(|action| action.rule()).collect();
-        if let Some((goal, Found { derivations, fork })) = &found {
+        let mut finding = words.about_actions(kind, message, actions, &terminals);
+        let mut rules: Vec<Rule> = actions.iter().filter_map(|action| action.rule()).collect();
+        if let Some((goal, Found { derivations, fork, .. })) = found {
             let count = if *goal == Goal::CommonPrefix { 2 } else { 1 };
-            finding.examples = derivations[..count].iter().map(|one| words.example(&one.tokens(), judge)).collect();
+            finding.examples = derivations[..count].iter().map(|one| words.example(&one.tokens())).collect();
             finding.prefix = derivations[0].tokens_before(*fork).len();
             if *goal == Goal::Ambiguity {
                 let trees = TreePair::new(grammar, derivations);
@@ -102,6 +110,9 @@ impl Checker<'_> {
                 let [first, second] = trees.written(false);
                 let example = format!("example: {}", finding.examples[0]);
                 finding.notes.extend([example, format!("first tree:  {first}"), format!("second tree: {second}")]);
+                if first == second {
+                    finding.notes.push("the trees differ in which options or lists take the tokens".to_owned());
+                }
             }
         }
         let notes = continuations(&finding);
@@ -114,6 +125,18 @@ impl Checker<'_> {
             finding.notes.push(format!("guard {guard}, on a rule for `{}`, may settle it", name(grammar, rule.lhs)));
         }
         finding
+    }
+}
+
+/// Marks an ambiguity as settled, if one reading of its example has the highest score.
+fn note_preference(grammar: &Grammar, found: &Found, judge: &mut Judge, finding: &mut Finding) {
+    let tokens = found.derivations[0].tokens();
+    if Budget(ALL_SEARCHES).share(1, |budget| judge.tokens(&tokens, budget)) == Some(Trees::One) {
+        let [first, second] = found.derivations.each_ref().map(|derivation| derivation.score(grammar));
+        finding.is_settled = true;
+        finding.message += ", but `%prefer` settles the example";
+        let others = if first == second { ", and a third scores more" } else { "" };
+        finding.notes.push(format!("the first tree scores {first} and the second {second}{others}"));
     }
 }
 
@@ -153,16 +176,16 @@ fn example(guide: &mut Guide, judge: &mut Judge, group: &Group, budget: &mut Bud
         };
         search::find(guide, goal, seeds, budget, confirms).map(|found| (goal, found))
     };
-    let seeds = |actions| group.sites.iter().map(move |&site| Seed::new(site, actions));
     if !group.is_slr {
-        let both: Vec<_> = seeds(group.actions).collect();
+        let both: Vec<_> = group.choices.iter().map(|&(site, actions)| Seed::new(site, actions)).collect();
         let apart = budget.share(4, |budget| search(Goal::CommonPrefix, &both, budget));
         let spare = if apart.is_some() { 1 } else { 2 };
         if let found @ Some(_) = budget.share(spare, |budget| search(Goal::Ambiguity, &both, budget)).or(apart) {
             return found;
         }
     }
-    let mut either: Vec<_> = group.actions.into_iter().flat_map(|action| seeds([action; 2])).collect();
+    let taking = |side: usize| group.choices.iter().map(move |&(site, actions)| Seed::new(site, [actions[side]; 2]));
+    let mut either: Vec<_> = taking(0).chain(taking(1)).collect();
     budget.share(2, |budget| search(Goal::Sentence, &either, budget)).or_else(|| {
         // The terminal may be right for neither action. Then any sentence that gets to the state must do.
         either.retain(|seed| seed.actions[0].rule().is_some());

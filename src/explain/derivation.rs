@@ -1,7 +1,7 @@
 //! A derivation as the steps of an LR parser, and two of them as trees in the grammar's own symbols.
 
 use super::budget::{Budget, LARGEST_DERIVATION};
-use super::wording::name;
+use super::wording::{is_tail, name};
 use crate::grammar::{Cheapest, Grammar, Rule, Symbol, Terminal};
 use crate::support::memory::or_abort;
 use crate::support::names::Interner;
@@ -51,6 +51,12 @@ impl Derivation {
 
     pub(super) fn tokens_before(&self, step: usize) -> Vec<Terminal> {
         self.steps[..step].iter().filter_map(|step| step.terminal()).collect()
+    }
+
+    /// The sum of its `%prefer`s.
+    pub(super) fn score(&self, grammar: &Grammar) -> i64 {
+        let score = |&step| if let Step::Reduce(rule) = step { grammar.rule(rule).preference.into() } else { 0i64 };
+        self.steps.iter().map(score).sum()
     }
 
     /// The index of the first step that the tables do not allow.
@@ -168,11 +174,11 @@ impl<'a> TreePair<'a> {
             let mut detail = if detail == Detail::Context && node == parting { Detail::Difference } else { detail };
             if rule == Rule(0) {
                 out += &format!(" {}", name(self.grammar, self.tokens[self.nodes.get(node as usize)[1] as usize - 1]));
-            } else if matches!(detail, Detail::Whole | Detail::Difference) {
+            } else if matches!(detail, Detail::Whole | Detail::Difference) && !is_tail(self.grammar, rule) {
                 let lhs = self.grammar.rule(rule).lhs;
                 out += &format!(" [{}", name(self.grammar, lhs));
                 if numbered {
-                    out += &format!("#{}", 1 + self.grammar.rules_of(lhs).take_while(|&other| other != rule).count());
+                    out += &format!("#{}", alternative_number(self.grammar, rule));
                 }
                 out.push(':');
                 pending.push(None);
@@ -184,4 +190,14 @@ impl<'a> TreePair<'a> {
         }
         out.trim_start().to_owned()
     }
+}
+
+/// Counts from 1. The rules that one alternative of a description has become lie together, and share its number.
+fn alternative_number(grammar: &Grammar, rule: Rule) -> usize {
+    let earlier = grammar.rules_of(grammar.rule(rule).lhs).take_while(|&other| other != rule);
+    let mut spans: Vec<_> = earlier.chain([rule]).map(|rule| &grammar.rule(rule).span).collect();
+    if grammar.is_edition_2 {
+        spans.dedup();
+    }
+    spans.len()
 }

@@ -148,6 +148,12 @@ impl<'a> Guide<'a> {
         state == State(0) || !self.before(state).is_empty()
     }
 
+    /// `terminals` are ascending.
+    #[cfg(feature = "lexer")]
+    pub(super) fn among(&mut self, terminals: &[Terminal]) -> Ahead {
+        Ahead::Among(or_abort(self.lists.intern(terminals)))
+    }
+
     pub(super) fn admits(&self, ahead: Ahead, terminal: Terminal) -> bool {
         match ahead {
             Ahead::Any => true,

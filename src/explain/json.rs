@@ -55,6 +55,9 @@ fn finding(finding: &Finding) -> String {
     if !finding.trees.is_empty() {
         fields.push(format!(r#""trees": {}"#, strings(&finding.trees)));
     }
+    if finding.is_settled {
+        fields.push(r#""is_settled": true"#.to_owned());
+    }
     if let both @ [first, _] = &finding.examples[..] {
         let continuation = |one: &Example| {
             format!(r#"{{"rest": {}, {}}}"#, strings(&one.tokens[finding.prefix..]), example(Some(one)))

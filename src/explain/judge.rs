@@ -23,6 +23,12 @@ pub(super) enum Trees {
     Several,
 }
 
+impl Trees {
+    fn of(parsed: Parsed) -> Self {
+        if parsed.ambiguity > 0 { Trees::Several } else { Trees::One }
+    }
+}
+
 pub(super) struct Judge<'a> {
     tables: &'a Tables,
     session: Box<Session>,
@@ -32,6 +38,7 @@ pub(super) struct Judge<'a> {
 struct Silent {
     store: Store,
     steps: u64,
+    prefers: bool,
 }
 
 impl<'a> Judge<'a> {
@@ -40,7 +47,14 @@ impl<'a> Judge<'a> {
         let session = Box::new(or_abort(Session::new(tables.clone(), codes, Arc::new(Meter::unlimited()))));
         // SAFETY: no node of a parse is looked at once that has ended.
         let store = unsafe { Store::for_rust() };
-        Judge { tables, session, owner: Silent { store, steps: 0 } }
+        Judge { tables, session, owner: Silent { store, steps: 0, prefers: false } }
+    }
+
+    /// A judge that counts only the trees with the highest score. The plain one ignores `%prefer`.
+    pub(super) fn preferring(tables: &'a Arc<Tables>) -> Self {
+        let mut judge = Judge::new(tables);
+        judge.owner.prefers = true;
+        judge
     }
 
     /// How many trees the tokens have, if the budget is enough to tell.
@@ -50,19 +64,32 @@ impl<'a> Judge<'a> {
             for (&terminal, attr) in tokens.iter().zip(1..) {
                 session.push(owner, grammar.code(terminal), attr, Operator::default())?;
             }
-            session.finish(owner)
+            session.finish(owner).map(Trees::of)
         })
+    }
+
+    /// Whether some stack can shift `next` after the tokens `before`.
+    #[cfg(feature = "lexer")]
+    pub(super) fn fits(&mut self, before: &[Terminal], next: Terminal, budget: &mut Budget) -> Option<bool> {
+        let grammar = &self.tables.grammar;
+        let trees = self.parse(budget, |session, owner| {
+            for (&terminal, attr) in before.iter().chain([&next]).zip(1..) {
+                session.push(owner, grammar.code(terminal), attr, Operator::default())?;
+            }
+            Ok(Trees::One)
+        });
+        trees.map(|trees| trees != Trees::None)
     }
 
     #[cfg(feature = "lexer")]
     pub(super) fn text(&mut self, text: &str, budget: &mut Budget) -> Option<Trees> {
-        self.parse(budget, |session, owner| session.parse_text(owner, text.as_bytes()))
+        self.parse(budget, |session, owner| session.parse_text(owner, text.as_bytes()).map(Trees::of))
     }
 
     fn parse(
         &mut self,
         budget: &mut Budget,
-        run: impl Fn(&mut Session, &Silent) -> Result<Parsed, Fault>,
+        run: impl Fn(&mut Session, &Silent) -> Result<Trees, Fault>,
     ) -> Option<Trees> {
         for steps in ATTEMPTS {
             budget.spend((steps / RATE) as usize)?;
@@ -71,7 +98,7 @@ impl<'a> Judge<'a> {
             self.session.reset();
             self.owner.store.abandon();
             match result {
-                Ok(parsed) => return Some(if parsed.ambiguity > 0 { Trees::Several } else { Trees::One }),
+                Ok(trees) => return Some(trees),
                 Err(Fault::Syntax) => return Some(Trees::None),
                 Err(_) => {}
             }
@@ -95,7 +122,7 @@ impl Owner for Silent {
     }
 
     fn terms(&self) -> (Settings, u64) {
-        (Settings { recovery: Recovery::None, ..Settings::DEFAULT }, self.steps)
+        (Settings { recovery: Recovery::None, prefers: self.prefers, ..Settings::DEFAULT }, self.steps)
     }
 }
 

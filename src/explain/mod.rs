@@ -1,8 +1,8 @@
 //! Checks a loaded grammar: explains each conflict by an example, and warns of likely mistakes.
 //!
 //! `sites` finds where the tables have a choice. `search` finds sentences that pass through such a place, led by
-//! `guide`, and `judge` has the real engine confirm them. `conflicts`, `precedence`, `symbols` and `patterns` make the
-//! findings of the `report`. `syntax` stands apart: it words a syntax error.
+//! `guide`, and `judge` has the real engine confirm them. `conflicts`, `precedence`, `symbols`, `translations`,
+//! `patterns` and `overlaps` make the findings of the `report`. `syntax` stands apart: it words a syntax error.
 //!
 //! All work that is not linear in the tables is paid for from a `budget` of steps. A lack of memory aborts.
 
@@ -15,9 +15,13 @@ mod guide;
 mod json;
 mod judge;
 #[cfg(feature = "lexer")]
+mod overlaps;
+#[cfg(feature = "lexer")]
 mod patterns;
 mod precedence;
 mod report;
+#[cfg(feature = "lexer")]
+mod runs;
 mod search;
 mod sites;
 #[cfg(feature = "lexer")]
@@ -36,11 +40,12 @@ use crate::tables::Tables;
 use checker::Checker;
 use wording::Wording;
 
-pub(crate) fn check(tables: &Arc<Tables>) -> Report {
+pub(crate) fn check(written: &Arc<Tables>) -> Report {
     // `%sameline` and `%adjacent` only take readings away from some texts, so the conflicts are those without them.
-    let tables = &without_gaps(tables).unwrap_or_else(|| tables.clone());
-    let words = Wording::new(tables);
-    let mut checker = Checker { tables, words, conflicts: Vec::new(), warnings: Vec::new(), omissions: Vec::new() };
+    let tables = &without_gaps(written).unwrap_or_else(|| written.clone());
+    let words = Wording::new(tables, written);
+    let mut checker =
+        Checker { tables, written, words, conflicts: Vec::new(), warnings: Vec::new(), omissions: Vec::new() };
     let (sites, is_whole) = sites::contested(tables);
     if !is_whole {
         checker.omit("the tables are too large to be searched for all their conflicts");
@@ -53,9 +58,11 @@ pub(crate) fn check(tables: &Arc<Tables>) -> Report {
     }
     checker.find_unused_terminals(&used);
     checker.find_hidden_left_recursion();
-    checker.find_dropped_text();
+    if !tables.grammar.is_edition_2 {
+        checker.find_dropped_text();
+    }
     #[cfg(feature = "lexer")]
-    checker.check_patterns(&used);
+    checker.check_patterns(&used, &sites);
 
     let Checker { mut conflicts, mut warnings, omissions, .. } = checker;
     for findings in [&mut conflicts, &mut warnings] {
@@ -68,5 +75,5 @@ pub(crate) fn check(tables: &Arc<Tables>) -> Report {
 fn without_gaps(tables: &Tables) -> Option<Arc<Tables>> {
     let mut grammar = tables.grammar.gaps.exist().then(|| tables.grammar.clone())?;
     grammar.gaps.lift();
-    Tables::of(grammar, &mut Default::default()).ok().map(Arc::new)
+    checker::tables_of(grammar)
 }

@@ -10,17 +10,18 @@ use super::guide::Guide;
 use super::judge::{Judge, Trees};
 use super::report::{Finding, FindingKind};
 use super::search::{self, Found, Goal, Seed};
-use super::sites::{self, Action, Causes, Site};
+use super::sites::{self, Action, Causes, Choice, Site};
 use super::wording::name;
-use crate::grammar::{Grammar, Rank, Rule};
-use crate::tables::{Tables, Verdict};
+use crate::grammar::{Gap, Grammar, Rank, Rule};
+use crate::tables::{Item, Tables, Verdict};
 
 const UNFINISHED: &str = "not every action that precedence drops could be searched for a lost sentence";
 
 /// The rules that precedence weighs against a shift at a site.
 fn weighed(tables: &Tables, Site { state, terminal }: Site) -> impl Iterator<Item = Rule> {
     let applies = tables.grammar.terminals[terminal.index()].precedence.and(tables.automaton.next(state, terminal));
-    applies.into_iter().flat_map(move |_| tables.reducible(state, terminal))
+    let is_weighed = |&rule: &Rule| !tables.grammar.is_edition_2 || tables.grammar.rule(rule).level.is_some();
+    applies.into_iter().flat_map(move |_| tables.reducible(state, terminal)).filter(is_weighed)
 }
 
 /// The sites, by LR(0) state, of each action that precedence drops and the one that it was weighed against.
@@ -51,25 +52,30 @@ fn remove_precedence(grammar: &mut Grammar) {
 impl Checker<'_> {
     /// Searches tables without precedence for what the dropped actions would have led to.
     pub(super) fn check_dropped_actions(&mut self, contested: &[Site]) {
-        let causes = dropped(self.tables, contested);
+        // Where `%sameline` or `%adjacent` can rule the winner out, a text with a wider gap keeps the other action.
+        let (automaton, written) = (&self.tables.automaton, &self.written.grammar);
+        let limits_gap = |item: &Item| written.allowed_in_closure(item.rule(), item.dot()) < Gap::Line;
+        let mut contested = contested.to_vec();
+        contested.retain(|site| !written.gaps.exist() || !automaton.kernel(site.state).iter().any(limits_gap));
+        let causes = dropped(self.tables, &contested);
         if causes.is_empty() {
             return;
         }
         let Some(plain) = self.variant(remove_precedence) else { return self.omit(UNFINISHED) };
         let Some(mut guide) = Guide::new(&plain) else { return self.omit(UNFINISHED) };
         let mut without = Judge::new(&plain);
-        self.find_lost_sentences(&causes, &mut guide, &mut without);
         self.find_rules_without_level(&causes, &mut guide, &mut without);
+        self.find_lost_sentences(&sites::as_written(self.tables, causes), &mut guide, &mut without);
     }
 
     /// Looks for sentences that need a dropped action, have one tree without precedence, and none with it.
-    fn find_lost_sentences(&mut self, causes: &Causes, guide: &mut Guide, without: &mut Judge) {
+    fn find_lost_sentences(&mut self, causes: &[Vec<Choice>], guide: &mut Guide, without: &mut Judge) {
         let tables = self.tables;
         let (mut with, mut budget) = (Judge::new(tables), Budget(ALL_SEARCHES));
-        for (index, (&actions, sites)) in causes.iter().enumerate() {
-            let seeds: Vec<_> = sites.iter().map(|&site| Seed::new(site, [actions[0]; 2])).collect();
+        for (index, choices) in causes.iter().enumerate() {
+            let seeds: Vec<_> = choices.iter().map(|&(site, actions)| Seed::new(site, [actions[0]; 2])).collect();
             let mut is_tried = false;
-            let is_lost = |Found { derivations: [only, _], fork }: &Found, budget: &mut Budget| {
+            let is_lost = |Found { derivations: [only, _], fork, .. }: &Found, budget: &mut Budget| {
                 is_tried = true;
                 only.first_refused(tables) == Some(*fork)
                     && without.tokens(&only.tokens(), budget) == Some(Trees::One)
@@ -81,9 +87,11 @@ impl Checker<'_> {
             if is_spent && !is_tried {
                 self.omit(UNFINISHED);
             }
-            let Some(Found { derivations: [only, _], .. }) = found else { continue };
+            let Some(Found { derivations: [only, _], actions: [taken, _], .. }) = found else { continue };
+            let actions = choices.iter().find(|(_, actions)| actions[0] == taken).unwrap_or(&choices[0]).1;
             self.warn(|words| {
-                let (example, terminals) = (words.example(&only.tokens(), &mut with), sites::terminals(sites));
+                let (example, terminals) =
+                    (words.example(&only.tokens()), sites::terminals(choices.iter().map(|(site, _)| site)));
                 let action = if actions[0].rule().is_some() { "a reduction before" } else { "the shift of" };
                 let message = format!(
                     "precedence drops {action} {}, so {example} is refused, though it has only one tree",
@@ -99,36 +107,35 @@ impl Checker<'_> {
     /// Looks for sentences with two trees, of which one is lost because a rule has no level.
     fn find_rules_without_level(&mut self, causes: &Causes, guide: &mut Guide, without: &mut Judge) {
         let (tables, grammar) = (self.tables, &self.tables.grammar);
-        let mut losers: BTreeMap<Rule, Vec<(Site, [Action; 2])>> = BTreeMap::new();
+        let mut losers: BTreeMap<Rule, Vec<Choice>> = BTreeMap::new();
         for (&actions, sites) in causes {
             if let Some(rule) = actions[0].rule().filter(|&rule| grammar.rule(rule).level.is_none()) {
                 losers.entry(rule).or_default().extend(sites.iter().map(|&site| (site, actions)));
             }
         }
-        let (mut with, mut budget) = (Judge::new(tables), Budget(ALL_SEARCHES / 4));
+        let mut budget = Budget(ALL_SEARCHES / 4);
         for (index, choices) in losers.values().enumerate() {
             let seeds: Vec<_> = choices.iter().map(|&(site, actions)| Seed::new(site, actions)).collect();
-            let is_settled = |Found { derivations: [lost, kept], fork }: &Found, budget: &mut Budget| {
+            let is_settled = |Found { derivations: [lost, kept], fork, .. }: &Found, budget: &mut Budget| {
                 lost.first_refused(tables) == Some(*fork)
                     && kept.first_refused(tables).is_none()
                     && without.tokens(&kept.tokens(), budget) == Some(Trees::Several)
             };
             let search = |budget: &mut _| search::find(guide, Goal::Ambiguity, &seeds, budget, is_settled);
-            let Some(Found { derivations, fork }) = budget.share(losers.len() - index, search) else { continue };
-            let (tokens, before) = (derivations[1].tokens(), derivations[1].tokens_before(fork).len());
-            let Some(&(site, actions)) = choices.iter().find(|(site, _)| site.terminal == tokens[before]) else {
+            let Some(Found { derivations, fork, actions }) = budget.share(losers.len() - index, search) else {
                 continue;
             };
+            let tokens = derivations[1].tokens();
+            let winner = [tokens[derivations[1].tokens_before(fork).len()]];
             self.warn(|words| {
                 let message = format!(
                     "this rule has no level, so it always loses to {}, and that settles an ambiguity; edition 2 would \
                      give it the level of the operator that is found in it, or else keep both trees",
-                    words.list(&[site.terminal])
+                    words.list(&winner)
                 );
-                let mut finding =
-                    words.about_actions(FindingKind::RuleWithoutLevel, message, actions, &[site.terminal]);
+                let mut finding = words.about_actions(FindingKind::RuleWithoutLevel, message, actions, &winner);
                 let (example, [lost, kept]) =
-                    (words.example(&tokens, &mut with), TreePair::new(grammar, &derivations).written(false));
+                    (words.example(&tokens), TreePair::new(grammar, &derivations).written(false));
                 finding.notes.extend([
                     format!("example: {example}"),
                     format!("kept tree: {kept}"),

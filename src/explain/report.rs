@@ -33,6 +33,7 @@ pub struct Finding {
     pub(super) prefix: usize,
     pub(super) trees: Vec<String>,
     pub(super) guards: Vec<i32>,
+    pub(super) is_settled: bool,
 }
 
 /// The three kinds of conflict, and then those of warning. Each displays as its name in JSON.
@@ -63,6 +64,12 @@ pub enum FindingKind {
     RuleWithoutLevel,
     /// In edition 1, a translation picks a group that has no translation, and so loses a token with a pattern.
     DroppedText,
+    /// In edition 1, a pattern has lazy repetition, which has no effect.
+    LazyPattern,
+    /// In edition 1, a terminal that fits can lose to a longer match that does not fit, or be swallowed by skipped text.
+    HiddenToken,
+    /// In edition 2, a literal and its own prefix both fit in the example, and only the prefix leads on to a sentence.
+    NeedsSoft,
 }
 
 #[derive(Clone, Debug)]
@@ -103,12 +110,18 @@ impl Report {
 impl Finding {
     pub(super) fn new(kind: FindingKind, place: Option<Place>, message: String) -> Self {
         let (notes, terminals, rules, examples, trees, guards) = Default::default();
-        Finding { kind, place, message, notes, terminals, rules, examples, prefix: 0, trees, guards }
+        Finding { kind, place, message, notes, terminals, rules, examples, prefix: 0, trees, guards, is_settled: false }
     }
 
     /// What kind of conflict or warning it is.
     pub fn kind(&self) -> FindingKind {
         self.kind
+    }
+
+    /// Whether it is an ambiguity whose example `%prefer` settles, so that parsing the example gives one tree and no
+    /// warning. Other inputs with the same conflict may still end in a tie.
+    pub fn is_settled(&self) -> bool {
+        self.is_settled
     }
 
     /// One line that says what was found.
@@ -157,6 +170,9 @@ impl Display for FindingKind {
             FindingKind::Incomplete => "incomplete",
             FindingKind::RuleWithoutLevel => "rule-without-level",
             FindingKind::DroppedText => "dropped-text",
+            FindingKind::LazyPattern => "lazy-pattern",
+            FindingKind::HiddenToken => "hidden-token",
+            FindingKind::NeedsSoft => "needs-soft",
         })
     }
 }

@@ -53,6 +53,8 @@ impl Seed {
 pub(super) struct Found {
     pub(super) derivations: [Derivation; 2],
     pub(super) fork: usize,
+    /// Those of the seed that it grew from.
+    pub(super) actions: [Action; 2],
 }
 
 /// Which copy moves.
@@ -85,11 +87,13 @@ struct Configuration {
     bound: [Option<Action>; 2],
     ahead: Ahead,
     turn: Turn,
+    /// How much of the script has been asked for.
+    scripted: u8,
 }
 
 #[derive(Clone, Copy)]
 enum Move {
-    Start,
+    Start([Action; 2]),
     /// The symbol goes before all that was known of the input.
     Prepend(Symbol),
     Take(Step),
@@ -108,6 +112,8 @@ struct Search<'a, 'b> {
     guide: &'a mut Guide<'b>,
     budget: &'a mut Budget,
     goal: Goal,
+    /// What the tokens after the first must be.
+    script: &'a [Ahead],
     stacks: Stacks<'a>,
     nodes: Vec<Node>,
     /// By the least length of the result, then by the tokens that it lacks, and then the newest first.
@@ -123,13 +129,42 @@ pub(super) fn find(
     goal: Goal,
     seeds: &[Seed],
     budget: &mut Budget,
+    accepts: impl FnMut(&Found, &mut Budget) -> bool,
+) -> Option<Found> {
+    search(guide, Wanted { goal, script: &[], retries: RETRIES }, seeds, budget, accepts)
+}
+
+/// The same for one sentence in which `script` admits the tokens after that of the seed.
+#[cfg(feature = "lexer")]
+pub(super) fn find_with(
+    guide: &mut Guide,
+    seeds: &[Seed],
+    script: &[Ahead],
+    retries: u8,
+    budget: &mut Budget,
+    accepts: impl FnMut(&Found, &mut Budget) -> bool,
+) -> Option<Found> {
+    search(guide, Wanted { goal: Goal::Sentence, script, retries }, seeds, budget, accepts)
+}
+
+struct Wanted<'a> {
+    goal: Goal,
+    script: &'a [Ahead],
+    retries: u8,
+}
+
+fn search(
+    guide: &mut Guide,
+    Wanted { goal, script, retries }: Wanted,
+    seeds: &[Seed],
+    budget: &mut Budget,
     mut accepts: impl FnMut(&Found, &mut Budget) -> bool,
 ) -> Option<Found> {
-    for most_visits in [1, RETRIES] {
+    for most_visits in [1, retries] {
         let arena = Bump::new();
         let stacks = Stacks::new(&arena);
         let (nodes, queue, visits) = Default::default();
-        let mut search = Search { guide, budget, goal, stacks, nodes, queue, visits, most_visits };
+        let mut search = Search { guide, budget, goal, script, stacks, nodes, queue, visits, most_visits };
         seeds.iter().try_for_each(|&seed| search.start(seed))?;
         for _ in 0..most_visits {
             let end = search.run()?;
@@ -145,8 +180,8 @@ impl Search<'_, '_> {
     fn start(&mut self, Seed { state, ahead, actions }: Seed) -> Option<()> {
         let stacks = [self.stacks.push(None, state, self.guide, self.budget)?; 2];
         let turn = if self.goal == Goal::Sentence { Turn::Both } else { Turn::Lead };
-        let at = Configuration { stacks, bound: actions.map(Some), ahead, turn };
-        self.offer(Node { at, lengths: [0; 2], parent: 0, last: Move::Start })
+        let at = Configuration { stacks, bound: actions.map(Some), ahead, turn, scripted: 0 };
+        self.offer(Node { at, lengths: [0; 2], parent: 0, last: Move::Start(actions) })
     }
 
     fn offer(&mut self, node: Node) -> Option<()> {
@@ -209,6 +244,13 @@ impl Search<'_, '_> {
             node.lengths[side] += u64::from(!is_end);
         }
         at.ahead = if at.turn == Turn::Lead { Ahead::One(terminal) } else { Ahead::Any };
+        if let Some(&next) = self.script.get(usize::from(at.scripted)) {
+            if is_end {
+                return Some(());
+            }
+            at.ahead = next;
+            at.scripted += 1;
+        }
         at.turn = match at.turn {
             Turn::Lead => Turn::Follow,
             Turn::Alone(0) if is_end => Turn::Alone(1),
@@ -255,17 +297,17 @@ impl Search<'_, '_> {
         let (grammar, mut prefix, mut tails) = (&self.guide.tables.grammar, Vec::new(), [Vec::new(), Vec::new()]);
         // The end of input can be shifted with no reduction that would uncover the first state.
         prefix.extend((self.stacks.bottom(self.nodes[index].at.stacks[0]) != State(0)).then(|| grammar.start()));
-        loop {
+        let actions = loop {
             let Node { parent, last, .. } = self.nodes[index];
             match last {
-                Move::Start => break,
+                Move::Start(actions) => break actions,
                 Move::Prepend(symbol) => prefix.push(symbol),
                 Move::Take(step) => self.nodes[parent].at.turn.sides().for_each(|side| tails[side].push(step)),
             }
             index = parent;
-        }
+        };
         let common = Derivation::cheapest(grammar, &self.guide.cheapest, prefix, self.budget)?;
         let [first, second] = tails.map(|tail| common.followed_by(tail.into_iter().rev()));
-        Some(Found { derivations: [first?, second?], fork: common.steps.len() })
+        Some(Found { derivations: [first?, second?], fork: common.steps.len(), actions })
     }
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::budget::{Budget, MOST_SITES, PASS};
-use crate::grammar::{Rule, Terminal};
+use crate::grammar::{Grammar, Rule, Terminal};
+#[cfg(feature = "lexer")]
+use crate::support::{digraph::Digraph, memory::or_abort};
 use crate::tables::{State, Tables};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,9 +70,62 @@ pub(super) fn conflicts(tables: &Tables, sites: impl Iterator<Item = Site>) -> (
     (causes, true)
 }
 
+/// A site, with two of its actions.
+pub(super) type Choice = (Site, [Action; 2]);
+
+/// Gathers the causes that are one to the grammar's author. In edition 2, an alternative is a rule for each way to
+/// choose its options and operators, and all of those can be in the same conflict.
+pub(super) fn as_written(tables: &Tables, causes: Causes) -> Vec<Vec<Choice>> {
+    let (mut groups, mut numbers) = (Vec::<Vec<Choice>>::new(), BTreeMap::new());
+    for (actions, sites) in causes {
+        let mut number = groups.len();
+        if tables.grammar.is_edition_2 {
+            let mut key = actions.map(|action| (action.rule().is_some(), places(tables, action)));
+            if actions.iter().all(|action| action.rule().is_some()) {
+                key.sort();
+            }
+            number = *numbers.entry(key).or_insert(number);
+        }
+        groups.resize_with(groups.len().max(number + 1), Vec::new);
+        groups[number].extend(sites.into_iter().map(|site| (site, actions)));
+    }
+    groups
+}
+
+/// Where the rules of an action are written, ascending.
+fn places(tables: &Tables, action: Action) -> Vec<(usize, usize)> {
+    let mut places = match action {
+        Action::Reduce(rule) => vec![place(&tables.grammar, rule)],
+        Action::Shift(core) => {
+            tables.automaton.core_kernel(core).iter().map(|item| place(&tables.grammar, item.rule())).collect()
+        }
+    };
+    places.sort_unstable();
+    places.dedup();
+    places
+}
+
+/// The bytes of a rule's alternative. If that is one token in a group, as in `('+' | '-')`, those of the group.
+fn place(grammar: &Grammar, rule: Rule) -> (usize, usize) {
+    let (own, group) = (&grammar.rule(rule).span, &grammar.nonterminals[grammar.rule(rule).lhs.index()]);
+    let is_token = matches!(grammar.rhs(rule), [only] if only.terminal().is_some());
+    let span = if is_token && group.start < own.start && own.end < group.end { group } else { own };
+    (span.start, span.end)
+}
+
+/// From each terminal to the states that have a transition on it.
+#[cfg(feature = "lexer")]
+pub(super) fn shifts(tables: &Tables) -> Digraph {
+    let (automaton, mut shifts) = (&tables.automaton, Vec::new());
+    for state in automaton.all_states() {
+        shifts.extend(automaton.transitions(state).iter().filter_map(|(on, _)| Some((on.terminal()?.0, state.0))));
+    }
+    or_abort(Digraph::new(tables.grammar.terminals.len(), &shifts))
+}
+
 /// The terminals of some sites, ascending and each once.
-pub(super) fn terminals(sites: &[Site]) -> Vec<Terminal> {
-    let mut terminals: Vec<_> = sites.iter().map(|site| site.terminal).collect();
+pub(super) fn terminals<'a>(sites: impl IntoIterator<Item = &'a Site>) -> Vec<Terminal> {
+    let mut terminals: Vec<_> = sites.into_iter().map(|site| site.terminal).collect();
     terminals.sort_unstable();
     terminals.dedup();
     terminals

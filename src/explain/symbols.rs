@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::checker::Checker;
 use super::precedence::borrowed_level;
 use super::report::{Finding, FindingKind};
-use super::wording::{item, name};
+use super::wording::{item, name, owner};
 use crate::grammar::{Grammar, Nonterminal, Rule};
 use crate::support::digraph::Digraph;
 use crate::support::memory::or_abort;
@@ -29,7 +29,11 @@ impl Checker<'_> {
     pub(super) fn find_unused_terminals(&mut self, used: &[bool]) {
         let grammar = &self.tables.grammar;
         let borrowed: BTreeSet<_> = grammar.all_rules().filter_map(|rule| borrowed_level(grammar, rule)).collect();
-        for terminal in grammar.all_terminals().filter(|terminal| !used[terminal.index()]) {
+        // A literal after `%keywords` is there to be reserved. One like `'x'` has no entry among the patterns.
+        let regular: BTreeSet<_> =
+            grammar.patterns.iter().filter(|one| !one.is_literal).map(|one| one.terminal).collect();
+        let is_reserved = |terminal| grammar.roles(terminal).is_under_keywords && !regular.contains(&Some(terminal));
+        for terminal in grammar.all_terminals().filter(|&terminal| !used[terminal.index()] && !is_reserved(terminal)) {
             let info = &grammar.terminals[terminal.index()];
             if !info.precedence.is_some_and(|precedence| borrowed.contains(&precedence.level)) {
                 self.warn(|words| {
@@ -48,13 +52,16 @@ impl Checker<'_> {
         or_abort(or_abort(Digraph::new(leaders.len(), &edges)).components(|component| {
             component.iter().for_each(|&member| leaders[member as usize] = component[0]);
         }));
+        let mut last = None;
         for rule in grammar.all_rules() {
             let (lhs, span) = (grammar.rule(rule).lhs, &grammar.rule(rule).span);
             let mut hidden = leading(grammar, rule).skip(1);
-            if let Some((dot, _)) = hidden.find(|(_, inner)| leaders[inner.index()] == leaders[lhs.index()]) {
+            if let Some((dot, _)) = hidden.find(|(_, inner)| leaders[inner.index()] == leaders[lhs.index()])
+                && (!grammar.is_edition_2 || last.replace(span) != Some(span))
+            {
                 self.warn(|words| {
                     let message =
-                        format!("`{}` is left-recursive behind symbols that can be empty", name(grammar, lhs));
+                        format!("`{}` is left-recursive behind symbols that can be empty", owner(grammar, rule));
                     let notes = vec![
                         format!("all before the dot can be empty in `{}`", item(grammar, rule, dot)),
                         "the parser takes its slowest path there, a graph of stacks".to_owned(),

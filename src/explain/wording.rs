@@ -1,6 +1,7 @@
 //! Names, rules, places and examples as a report shows them. Each has a bounded length, whatever the grammar.
 
-use super::judge::Judge;
+use triomphe::Arc;
+
 use super::report::{Example, Finding, FindingKind, Involved, Place};
 use super::sites::Action;
 #[cfg(feature = "lexer")]
@@ -24,11 +25,26 @@ pub(super) fn name(grammar: &Grammar, symbol: impl Into<Symbol>) -> String {
     clipped(grammar.name(symbol))
 }
 
+/// Whether a rule is only the end of a long alternative of edition 2.
+pub(super) fn is_tail(grammar: &Grammar, rule: Rule) -> bool {
+    grammar.is_edition_2 && grammar.name(grammar.rule(rule).lhs) == b"..."
+}
+
+/// The name of the rule or group that a rule is written in.
+pub(super) fn owner(grammar: &Grammar, rule: Rule) -> String {
+    let lhs = grammar.rule(rule).lhs;
+    if is_tail(grammar, rule) {
+        clipped(&grammar.source[grammar.nonterminals[lhs.index()].clone()])
+    } else {
+        name(grammar, lhs)
+    }
+}
+
 /// A rule with a dot in it.
 pub(super) fn item(grammar: &Grammar, rule: Rule, dot: usize) -> String {
-    let (rhs, mut words) = (grammar.rhs(rule), vec![name(grammar, grammar.rule(rule).lhs), ":".to_owned()]);
+    let (rhs, mut words) = (grammar.rhs(rule), vec![owner(grammar, rule), ":".to_owned()]);
     let (from, to) = (dot.saturating_sub(SHOWN), rhs.len().min(dot + SHOWN));
-    words.extend((from > 0).then(|| "...".to_owned()));
+    words.extend((from > 0 || is_tail(grammar, rule)).then(|| "...".to_owned()));
     words.extend(rhs[from..dot].iter().map(|&symbol| name(grammar, symbol)));
     words.push(".".to_owned());
     words.extend(rhs[dot..to].iter().map(|&symbol| name(grammar, symbol)));
@@ -40,13 +56,18 @@ pub(super) struct Wording<'a> {
     tables: &'a Tables,
     lines: Lines,
     #[cfg(feature = "lexer")]
-    speller: std::cell::OnceCell<Speller>,
+    written: &'a Arc<Tables>,
+    #[cfg(feature = "lexer")]
+    speller: std::cell::OnceCell<Speller<'a>>,
 }
 
 impl<'a> Wording<'a> {
-    pub(super) fn new(tables: &'a Tables) -> Self {
+    /// Items are those of `tables`, and texts are spelt for `_written`.
+    pub(super) fn new(tables: &'a Tables, _written: &'a Arc<Tables>) -> Self {
         Wording {
             tables,
+            #[cfg(feature = "lexer")]
+            written: _written,
             lines: or_abort(Lines::new(&tables.grammar.source)),
             #[cfg(feature = "lexer")]
             speller: Default::default(),
@@ -54,8 +75,8 @@ impl<'a> Wording<'a> {
     }
 
     #[cfg(feature = "lexer")]
-    pub(super) fn speller(&self) -> &Speller {
-        self.speller.get_or_init(|| Speller::new(self.tables))
+    pub(super) fn speller(&self) -> &Speller<'a> {
+        self.speller.get_or_init(|| Speller::new(self.written))
     }
 
     pub(super) fn place(&self, span: &Span) -> Option<Place> {
@@ -83,13 +104,18 @@ impl<'a> Wording<'a> {
         terminals.iter().map(|&terminal| name(&self.tables.grammar, terminal)).collect()
     }
 
-    pub(super) fn example(&self, terminals: &[Terminal], _judge: &mut Judge) -> Example {
-        let tokens = self.names(terminals);
+    pub(super) fn example(&self, terminals: &[Terminal]) -> Example {
         #[cfg(feature = "lexer")]
-        if let Some(input) = self.speller().spell(self.tables, terminals, _judge) {
-            return Example { input, is_text: true, tokens };
+        if let Some(input) = self.speller().spell(terminals) {
+            return self.text_example(input, terminals);
         }
+        let tokens = self.names(terminals);
         Example { input: tokens.join(" "), is_text: false, tokens }
+    }
+
+    #[cfg(feature = "lexer")]
+    pub(super) fn text_example(&self, input: String, terminals: &[Terminal]) -> Example {
+        Example { input, is_text: true, tokens: self.names(terminals) }
     }
 
     /// A finding on two actions, with a note for each of their items. Its place is that of the first.
@@ -112,8 +138,12 @@ impl<'a> Wording<'a> {
             match action {
                 Action::Reduce(rule) => involve("reduce", rule, grammar.rhs(rule).len()),
                 Action::Shift(core) => {
-                    let items = automaton.core_kernel(core).iter().take(SHOWN);
-                    items.for_each(|item| involve("shift", item.rule(), item.dot() - 1));
+                    let mut items = automaton.core_kernel(core).to_vec();
+                    if grammar.is_edition_2 {
+                        // One of the rules that an alternative has become stands for all.
+                        items.dedup_by_key(|item| &grammar.rule(item.rule()).span);
+                    }
+                    items.iter().take(SHOWN).for_each(|item| involve("shift", item.rule(), item.dot() - 1));
                 }
             }
         }

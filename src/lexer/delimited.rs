@@ -55,7 +55,7 @@ pub(super) fn end(
 }
 
 /// What the first group takes when a pattern matches `from..to`. This follows all ways at once, in order of preference.
-fn first_group(
+pub(super) fn first_group(
     lexer: &Lexer,
     text: &[u8],
     pattern: usize,

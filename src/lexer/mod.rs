@@ -35,4 +35,4 @@ pub(crate) use pick::{Fit, Subject};
 pub(crate) use reader::{Cursor, Flaw, Lexeme, Reader, Skipped};
 pub(crate) use scan::Scanner;
 #[cfg(feature = "lexer")]
-pub(crate) use survey::{Survey, Tie};
+pub(crate) use survey::{Matcher, Survey, Tie, Trace};

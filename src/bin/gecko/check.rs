@@ -21,20 +21,21 @@ pub fn command() -> Command {
         Arg::new("deny-conflicts")
             .long("deny-conflicts")
             .action(ArgAction::SetTrue)
-            .help("Exit with 1 if there is a conflict"),
+            .help("Exit with 1 if there is a conflict that %prefer does not settle"),
     ])
 }
 
 pub fn run(arguments: &ArgMatches) -> Status {
     let Some((grammar, source)) = load(arguments) else { return Status::Unusable };
     let (report, denies) = (grammar.check(), arguments.get_flag("deny-conflicts"));
-    let status = if denies && !report.conflicts().is_empty() { Status::Errors } else { Status::Clean };
+    let is_denied = |conflict: &Finding| denies && !conflict.is_settled();
+    let status = if report.conflicts().iter().any(is_denied) { Status::Errors } else { Status::Clean };
     let output = match arguments.get_one::<String>("format").map(String::as_str) {
         Some("json") => report.to_json(),
         Some("dot") => report.to_dot(),
         _ => {
             let mut reporter = source.reporter();
-            report.conflicts().iter().for_each(|conflict| reporter.report(diagnostic(conflict, denies)));
+            report.conflicts().iter().for_each(|conflict| reporter.report(diagnostic(conflict, is_denied(conflict))));
             report.warnings().iter().for_each(|warning| reporter.report(diagnostic(warning, false)));
             return status;
         }
