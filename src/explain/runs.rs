@@ -60,7 +60,6 @@ impl<'a, 'b> RunFinder<'a, 'b> {
         let followers = followers(tables, &mut budget)?;
         let blank = self.matcher.trace(" ");
         let skips_blank = blank.patterns.iter().any(|&pattern| self.terminal(pattern).is_none());
-        let gaps: &[&str] = if skips_blank && !self.grammar.is_edition_2 { &["", " "] } else { &[""] };
         for first in self.grammar.all_terminals().filter(|first| used[first.index()]) {
             let Some(sample) = speller.sample(first) else { continue };
             let own = self.matcher.trace(sample);
@@ -70,10 +69,16 @@ impl<'a, 'b> RunFinder<'a, 'b> {
             let (mut pending, mut seen) = (VecDeque::new(), BTreeSet::new());
             pending.extend(own.state.map(|_| Run { tokens: vec![first], text: sample.to_owned() }));
             while let Some(run) = pending.pop_front() {
+                // Few patterns go on past a blank, and nothing else needs the trials with one.
+                let tries_blank = skips_blank
+                    && !self.grammar.is_edition_2
+                    && self.matcher.trace(&format!("{} ", run.text)).state.is_some();
+                let gaps: &[&str] = if tries_blank { &["", " "] } else { &[""] };
                 let nexts = followers.members(run.tokens[run.tokens.len() - 1].index());
                 let words =
                     nexts.filter_map(|next| Some((Terminal(next as u32), speller.sample(Terminal(next as u32))?)));
                 for ((next, word), gap) in words.flat_map(|word| gaps.iter().map(move |gap| (word, gap))) {
+                    budget.spend(1)?;
                     // Everyone knows to put a blank between two words.
                     if word.is_empty() || gap.is_empty() && run_together(&run.text, word) {
                         continue;
