@@ -24,7 +24,8 @@ pub(super) struct Spacing {
 
 pub(super) struct Speller<'a> {
     tables: &'a Tables,
-    judge: RefCell<Judge<'a>>,
+    /// One that sees all readings, and one that heeds `%prefer` if the grammar has it.
+    judges: RefCell<Vec<Judge<'a>>>,
     pub(super) survey: Survey,
     /// A short text for each terminal.
     samples: Vec<Option<String>>,
@@ -65,7 +66,8 @@ impl<'a> Speller<'a> {
             let tight = Spacing { in_word: " ".to_owned(), elsewhere: String::new() };
             spacings.insert(usize::from(grammar.verbatims.is_empty()), tight);
         }
-        Speller { tables, judge: RefCell::new(Judge::new(tables)), survey, samples, spacings }
+        let judges = [Judge::new(tables)].into_iter().chain(grammar.has_preferences.then(|| Judge::preferring(tables)));
+        Speller { tables, judges: RefCell::new(judges.collect()), survey, samples, spacings }
     }
 
     /// It is empty for a terminal of layout.
@@ -102,12 +104,15 @@ impl<'a> Speller<'a> {
 
     /// A text for these tokens, of which the engine makes the same as of them.
     pub(super) fn spell(&self, tokens: &[Terminal]) -> Option<String> {
-        let (words, mut judge, budget) = (self.words(tokens)?, self.judge.borrow_mut(), &mut Budget(SPELLING));
-        let trees = judge.tokens(tokens, budget)?;
+        let (words, mut judges, budget) = (self.words(tokens)?, self.judges.borrow_mut(), &mut Budget(SPELLING));
+        let verdicts: Vec<_> = judges.iter_mut().map(|judge| judge.tokens(tokens, budget)).collect::<Option<_>>()?;
         let mut texts = self.spacings.iter().map(|spacing| self.join(&words, spacing));
         // In edition 2 the cuts depend on the parser, so its verdict is all that there is to go by.
         let is_cut_right = |text: &str| self.tables.grammar.is_edition_2 || self.is_cut_into(text, &words);
-        texts.find(|text| is_cut_right(text) && judge.text(text, budget) == Some(trees))
+        texts.find(|text| {
+            is_cut_right(text)
+                && judges.iter_mut().zip(&verdicts).all(|(judge, &trees)| judge.text(text, budget) == Some(trees))
+        })
     }
 
     fn is_cut_into(&self, text: &str, words: &[(Terminal, &str)]) -> bool {
