@@ -111,7 +111,8 @@ fn every_conflict_of_c_has_a_text_that_parses() {
     assert!(report.conflicts().iter().any(|conflict| conflict.kind() == FindingKind::Ambiguous), "{report}");
     for conflict in report.conflicts() {
         let verdict = conflict.example().and_then(|text| is_ambiguous(&grammar, text));
-        assert!(verdict.is_some_and(|several| several || conflict.kind() != FindingKind::Ambiguous), "{conflict}");
+        let is_right = |several| conflict.kind() != FindingKind::Ambiguous || several != conflict.is_settled();
+        assert!(verdict.is_some_and(is_right), "{conflict}");
     }
 }
 
