@@ -326,6 +326,7 @@ impl Builder {
         if grammar.anode_names.len() > 0 {
             labels::end(&mut grammar.anode_names)?;
         }
+        grammar.patterns.sort_unstable_by_key(|pattern| (pattern.terminal, pattern.span.start));
         grammar.verbatims = collected(grammar.all_terminals().filter(|&one| grammar.roles(one).is_verbatim))?;
         index(&mut grammar)?;
         grammar.check(strict, &mut self.problems)?;

@@ -83,7 +83,7 @@ pub(crate) struct Grammar {
     /// The description that spans refer to, and its precedence lines. Both are empty for a grammar given by calls.
     pub(crate) source: Vec<u8>,
     pub(crate) ranks: Vec<Rank>,
-    /// Those that the description spells out. A terminal such as `'x'` needs none.
+    /// Those that the description spells out, by terminal. A terminal such as `'x'` needs none.
     pub(crate) patterns: Vec<Pattern>,
     /// Those of `%pattern`, each with the place of its name.
     pub(crate) named_patterns: Vec<(Span, Pattern)>,

@@ -14,6 +14,11 @@ impl Class {
         Class { ascii: members.fold(0, |bits, member| bits | 1 << member), ranges }
     }
 
+    /// Whether it has some characters beyond ASCII, and not others.
+    pub(super) fn tells_wide_apart(&self) -> bool {
+        !matches!(self.ranges[self.ranges.partition_point(|range| range.1 < 128)..], [] | [(..=128, 0x10_ffff)])
+    }
+
     /// A bit for each member in ASCII, and the last for any beyond that too.
     pub(super) fn initials(&self) -> u128 {
         self.ascii | u128::from(self.ranges.last().is_some_and(|range| range.1 >= 128)) << 127
@@ -31,16 +36,18 @@ impl Class {
     }
 }
 
-/// A letter is a column of the automaton's table. The first three are no characters.
+/// A letter is a column of the automaton's table. The first four are no characters.
 pub(super) type Letter = usize;
 /// For a byte beyond ASCII, which must be decoded first.
-pub(super) const WIDE: Letter = 0;
-pub(super) const END: Letter = 1;
-pub(super) const NOT_UTF8: Letter = 2;
+const WIDE: Letter = 0;
+/// The same in a text that is known to be UTF-8. A state that all such characters leave as it is need not decode them.
+pub(super) const SURELY_WIDE: Letter = 1;
+pub(super) const END: Letter = 2;
+const NOT_UTF8: Letter = 3;
 
 #[derive(Debug)]
 pub(super) struct Alphabet {
-    pub(super) of_byte: [u8; 256],
+    of_byte: [u8; 256],
     /// The first character of each stretch beyond ASCII that is one letter, with that letter.
     stretches: Vec<(u32, u32)>,
     /// The first character of each letter.
@@ -69,7 +76,7 @@ impl Alphabet {
                 }
             }
         }
-        let mut alphabet = Alphabet { of_byte: [WIDE as u8; 256], stretches: Vec::new(), samples: vec![None; 3] };
+        let mut alphabet = Alphabet { of_byte: [WIDE as u8; 256], stretches: Vec::new(), samples: vec![None; 4] };
         let mut letters = vec![WIDE; split.len()];
         for (start, group) in starts.into_iter().zip(groups) {
             if letters[group] == WIDE {
@@ -87,6 +94,15 @@ impl Alphabet {
 
     pub(super) fn len(&self) -> usize {
         self.samples.len()
+    }
+
+    /// The column of each byte of a text.
+    pub(super) fn columns(&self, text: &[u8]) -> [u8; 256] {
+        let mut columns = self.of_byte;
+        if simdutf8::basic::from_utf8(text).is_ok() {
+            columns[128..].fill(SURELY_WIDE as u8);
+        }
+        columns
     }
 
     /// The letter at the start of `text`, and its length in bytes.

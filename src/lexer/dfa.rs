@@ -2,7 +2,7 @@
 //!
 //! It learns of a match one character late, which lets a pattern look at the character after it.
 
-use super::alphabet::{END, Letter};
+use super::alphabet::{END, Letter, SURELY_WIDE};
 use super::nfa::{Lexer, Side, Step};
 use crate::grammar::Terminal;
 use crate::support::memory::{Grow, NoMemory};
@@ -99,24 +99,29 @@ impl Dfa {
 
     #[cold]
     fn work_out(&mut self, lexer: &Lexer, state: u32, letter: Letter) -> Result<(u32, Set), NoMemory> {
-        self.read(lexer, state, letter)?;
+        let is_like_all_wide = self.read(lexer, state, letter)?;
         let set = self.set_of_found(lexer)?;
         let generation = self.generation;
         let target = if self.key.len() == 1 { STOP | set } else { self.state_of_key(lexer)? };
         if generation == self.generation {
             (self.table[state as usize + letter], self.matched[state as usize + letter]) = (target, set);
+            if is_like_all_wide && target == state {
+                self.table[state as usize + SURELY_WIDE] = state;
+            }
         }
         Ok((target, set))
     }
 
     /// Sets `key` to where the steps of a state get by reading a letter, and `found` to the patterns that match before it.
-    fn read(&mut self, lexer: &Lexer, state: u32, letter: Letter) -> Result<(), NoMemory> {
+    /// Returns whether the letter is beyond ASCII, and all such letters would do the same.
+    fn read(&mut self, lexer: &Lexer, state: u32, letter: Letter) -> Result<bool, NoMemory> {
         let Dfa { states, key, todo, found, visited, visits, .. } = self;
         let from = states.get(state as usize / lexer.alphabet.len());
         let ahead = lexer.alphabet.samples[letter];
         let after =
             if letter == END { Side::Edge } else { Side::of(ahead.and_then(|one| one.try_into().ok()).or(Some(0))) };
         let pair = Side::ALL[from[0] as usize].pair(after);
+        let mut is_like_all_wide = ahead.is_some_and(|ahead| !ahead.is_ascii());
         visited.try_resize(lexer.steps.len(), 0)?;
         *visits += 1;
         found.clear();
@@ -134,6 +139,9 @@ impl Dfa {
             todo.clear();
             todo.try_extend(own.iter().rev().copied())?;
             while let Some(step) = todo.pop() {
+                if let Step::Read { class, .. } | Step::Peek { class, .. } = lexer.steps[step as usize] {
+                    is_like_all_wide = is_like_all_wide && !lexer.classes[class as usize].tells_wide_apart();
+                }
                 match lexer.steps[step as usize] {
                     _ if std::mem::replace(&mut visited[step as usize], *visits) == *visits => {}
                     Step::Read { class, next } if lexer.classes[class as usize].has(ahead) => key.try_push(next)?,
@@ -157,7 +165,7 @@ impl Dfa {
             let mut is_first = true;
             key.retain(|&step| std::mem::take(&mut is_first) || is_opener(lexer.owner(step)));
         }
-        Ok(())
+        Ok(is_like_all_wide)
     }
 
     fn set_of_found(&mut self, lexer: &Lexer) -> Result<Set, NoMemory> {

@@ -76,8 +76,8 @@ pub(super) struct Picker {
 
 impl Picker {
     /// Makes ready for a text.
-    pub(super) fn begin(&mut self, grammar: &Grammar, lexer: &Lexer) -> Result<(), NoMemory> {
-        self.scanner.reset();
+    pub(super) fn begin(&mut self, Subject { grammar, lexer, text }: Subject) -> Result<(), NoMemory> {
+        self.scanner.begin(lexer, text);
         let begins_token =
             |entry: &Entry| entry.initials.has(b' ') && (entry.terminal.is_some() || entry.closer.is_some());
         let is_plain =

@@ -124,12 +124,12 @@ pub(crate) struct Reader {
 
 impl Reader {
     /// Makes ready for another text.
-    pub(crate) fn begin(&mut self, Subject { grammar, lexer, .. }: Subject) -> Result<(), NoMemory> {
+    pub(crate) fn begin(&mut self, subject: Subject) -> Result<(), NoMemory> {
         if self.picker.scanner.dfa.has_many_sets() {
             *self = Reader::default();
         }
         self.blocks.reset();
-        self.picker.begin(grammar, lexer)
+        self.picker.begin(subject)
     }
 
     pub(crate) fn scanner(&mut self) -> &mut Scanner {

@@ -13,9 +13,19 @@ use crate::support::stress::threshold;
 /// One offset in this many is remembered.
 const SPACING: usize = threshold(32, 4);
 
+/// The column of each byte of the text at hand.
+struct Columns([u8; 256]);
+
+impl Default for Columns {
+    fn default() -> Self {
+        Columns([0; 256])
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Scanner {
     pub(super) dfa: Dfa,
+    columns: Columns,
     /// The generation of the automaton that the states here belong to.
     generation: u64,
     /// Where all the patterns begin, after each kind of character.
@@ -29,8 +39,13 @@ pub(crate) struct Scanner {
 }
 
 impl Scanner {
-    /// Makes ready for another text.
-    pub(crate) fn reset(&mut self) {
+    /// Makes ready for a text. Without this, the scanner is right but slow.
+    pub(super) fn begin(&mut self, lexer: &Lexer, text: &[u8]) {
+        self.columns = Columns(lexer.alphabet.columns(text));
+        self.forget_hopeless();
+    }
+
+    fn forget_hopeless(&mut self) {
         self.hopeless = Map::default();
         self.hopeless_until = 0;
     }
@@ -84,7 +99,7 @@ impl Scanner {
         loop {
             // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
             let row = self.dfa.table.get(state as usize..)?.first_chunk::<256>()?;
-            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(lexer.alphabet.of_byte[usize::from(byte)])]);
+            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(self.columns.0[usize::from(byte)])]);
             let mut target = targets.find(|&target| target != state)?;
             if target >= STOP {
                 let at = text.len() - bytes.len() - 1;
@@ -153,7 +168,7 @@ impl Scanner {
             self.generation = self.dfa.generation;
             self.starts = Default::default();
             self.passed.clear();
-            self.reset();
+            self.forget_hopeless();
         }
     }
 }

@@ -135,7 +135,11 @@ impl Forks {
         let roots = array[from..].iter().filter_map(|cell| cell.node());
         // SAFETY: the array is the only stack, and its cells below `written` are older than the fork.
         if unsafe { collect_nodes(env, roots, array.len(), &mut self.nodes_due) }?.is_some() {
-            env.store.tentative.borrow_mut().confirm();
+            let tentative = &mut *env.store.tentative.borrow_mut();
+            if !env.settings.merging {
+                tentative.note_pieces()?;
+            }
+            tentative.confirm();
         }
         Ok(Some(ambiguity))
     }

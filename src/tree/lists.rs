@@ -124,31 +124,59 @@ impl Store {
         if self.has_pieces.take() { self.join_pieces(root, walk, items) } else { Ok(()) }
     }
 
+    /// The same without a walk over the tree, where that can be done. No node may have two parents.
+    #[inline]
+    pub(crate) fn join_confirmed(&self, items: &mut Vec<Node>) -> Result<(), Fault> {
+        let kind = self.kind();
+        if !self.has_pieces.get() || self.has_twins.get() || kind.is_shown || kind.is_loose {
+            return Ok(());
+        }
+        // Each piece comes after those that it continues. Joining it takes their marks away.
+        let next = || self.tentative.borrow_mut().pieces.pop();
+        while let Some(list) = next() {
+            self.join(list, items, true)?;
+        }
+        self.has_pieces.set(false);
+        Ok(())
+    }
+
     fn join_pieces(&self, root: Node, walk: &mut Walk, items: &mut Vec<Node>) -> Result<(), Fault> {
         walk.start(root)?;
         while let Some(list) = walk.next(false).map(|visit| visit.node) {
-            let mut piece = list;
-            items.clear();
-            while let Some(before) = piece.continues() {
-                items.try_extend((1..piece.child_count()).rev().filter_map(|index| piece.child(index)))?;
-                piece = before;
-            }
-            if piece != list {
-                items.try_extend(piece.children().rev())?;
-                items.reverse();
-                let whole = self.numbered_as(list, || self.branch_like(piece, self.ranges().extent(list), items))?;
-                if self.kind().is_loose {
-                    // The array that `list` is about to lose will be freed through a copy of it.
-                    let (place, _) = self.loose.take(&self.arena, None, 0)?;
-                    // SAFETY: the block is new and has the size of a node, and `list` is alive.
-                    unsafe { ptr::copy_nonoverlapping(list.as_ptr(), place.cast(), 1) };
-                }
-                // Parents point to `list`, so that must become the whole list.
-                // SAFETY: both nodes are alive, and are not the same.
-                unsafe { ptr::copy_nonoverlapping(whole.as_ptr(), list.as_ptr(), 1) };
-            }
+            self.join(list, items, false)?;
             walk.descend(list)?;
         }
+        Ok(())
+    }
+
+    /// Makes a piece the whole list that it ends. If it `is_alone` in holding the others, they cease to be pieces.
+    #[inline(always)]
+    fn join(&self, list: Node, items: &mut Vec<Node>, is_alone: bool) -> Result<(), Fault> {
+        let mut piece = list;
+        items.clear();
+        while let Some(before) = piece.continues() {
+            items.try_extend((1..piece.child_count()).rev().filter_map(|index| piece.child(index)))?;
+            if is_alone {
+                // SAFETY: a piece is a node of the open tree.
+                unsafe { (*piece.as_ptr()).aux = -1 };
+            }
+            piece = before;
+        }
+        if piece == list {
+            return Ok(());
+        }
+        items.try_extend(piece.children().rev())?;
+        items.reverse();
+        let whole = self.numbered_as(list, || self.branch_like(piece, self.ranges().extent(list), items))?;
+        if self.kind().is_loose {
+            // The array that `list` is about to lose will be freed through a copy of it.
+            let (place, _) = self.loose.take(&self.arena, None, 0)?;
+            // SAFETY: the block is new and has the size of a node, and `list` is alive.
+            unsafe { ptr::copy_nonoverlapping(list.as_ptr(), place.cast(), 1) };
+        }
+        // Parents point to `list`, so that must become the whole list.
+        // SAFETY: both nodes are alive, and are not the same.
+        unsafe { ptr::copy_nonoverlapping(whole.as_ptr(), list.as_ptr(), 1) };
         Ok(())
     }
 }

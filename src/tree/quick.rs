@@ -37,12 +37,19 @@ impl Store {
             <= self.arena.end.get().addr()
     }
 
+    /// Whether it has room for a node with this many children, and for each of those to be a new one without any.
+    #[inline(always)]
+    pub(crate) fn has_room_for(&self, children: usize) -> bool {
+        self.arena.next.get().addr() + children * node_size(1, true) + node_size(children + 1, true)
+            <= self.arena.end.get().addr()
+    }
+
     /// # Safety
     /// There must be room, and a range exactly if the open tree's nodes have them.
     #[inline(always)]
     pub(crate) unsafe fn quick_leaf(&self, leaf: Leaf) -> Node {
         let is_ranged = leaf.range.is_some();
-        debug_assert!(self.has_room() && is_ranged == self.kind().is_ranged);
+        debug_assert!(self.has_room_for(0) && is_ranged == self.kind().is_ranged);
         let place = self.arena.next.get();
         self.arena.next.set(place.wrapping_add(node_size(0, is_ranged)));
         // SAFETY: by the caller's promise.
@@ -53,12 +60,12 @@ impl Store {
     /// node, so that it needs no loop: those that this one does not have lie in the free part of the chunk.
     ///
     /// # Safety
-    /// As for `quick_leaf`, though one leaf may have been made since there was room. The name must be one of the tree's,
-    /// and `fill` must leave nodes in the first `count` slots, which must be no more than `SMALL_NODE`.
+    /// As for `quick_leaf`, though its children may have been made since there was room. The name must be one of the tree's,
+    /// and `fill` must leave nodes in the first `count` slots, and write no others unless `has_room` held.
     #[inline(always)]
     pub(crate) unsafe fn quick_branch(&self, label: Label, count: usize, fill: impl FnOnce(*mut usize)) -> Node {
         let is_ranged = label.range.is_some();
-        debug_assert!(count <= SMALL_NODE && is_ranged == self.kind().is_ranged);
+        debug_assert!(is_ranged == self.kind().is_ranged);
         let place = self.arena.next.get();
         self.arena.next.set(place.wrapping_add(node_size(count + 1, is_ranged)));
         // A large tree is written to memory that is in no cache.

@@ -17,6 +17,8 @@ pub(crate) struct Tentative {
     last_certain: usize,
     /// Nodes that lost, by their number of slots.
     lost: Vec<Vec<Node>>,
+    /// The pieces of lists that are there to stay, in order, unless user code may have changed them.
+    pub(super) pieces: Vec<Node>,
     /// Scratch space.
     todo: Vec<Node>,
     pub(super) reached: Addresses,
@@ -27,6 +29,7 @@ impl Tentative {
     pub(super) fn clear(&mut self) {
         self.is_noting = false;
         self.nodes.clear();
+        self.pieces.clear();
         self.lost.iter_mut().for_each(Vec::clear);
     }
 
@@ -45,6 +48,11 @@ impl Tentative {
     /// Declares that the listed nodes are there to stay.
     pub(crate) fn confirm(&mut self) {
         self.nodes.clear();
+    }
+
+    /// Notes the pieces among the listed nodes, which no user code may have seen.
+    pub(crate) fn note_pieces(&mut self) -> Result<(), NoMemory> {
+        self.pieces.try_extend(self.nodes.iter().map(|&(node, _)| node).filter(|node| node.is_continued()))
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@
 use std::hint::select_unpredictable;
 use std::ptr;
 
-use super::values::{Values, child_of, label, node_of};
+use super::values::{Values, child_of, empty_list, label, leaf_of, node_of};
 use crate::error::Fault;
 use crate::parser::actions::Reduction;
 use crate::parser::host::Env;
@@ -18,6 +18,9 @@ use crate::parser::stack::{Array, Cell, Word};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::{How, Make, Plan};
 use crate::tree::{Label, Leaf, ListEnd, Node, Walk};
+
+/// The most children of a node that is made without the general code.
+const MIDDLING: usize = 8;
 
 /// What was overwritten on the token at hand.
 enum Saved {
@@ -74,6 +77,9 @@ impl Builder {
     #[inline(always)]
     pub(crate) fn finish(&mut self, env: &Env, has_shared_nodes: bool) -> Result<Node, Fault> {
         let root = node_of(env, &self.array[1])?;
+        if !has_shared_nodes {
+            env.store.join_confirmed(&mut self.values.children)?;
+        }
         env.store.join_lists(root, &mut self.walk, &mut self.values.children)?;
         if has_shared_nodes {
             env.store.number_twins(root, &mut self.walk, &mut self.values.twins)?;
@@ -282,6 +288,7 @@ impl<'a> Top<'a> {
             // With a merge function anything may stand in the place of a list, and may be shared.
             let node = match plan.how {
                 How::Append if !env.settings.merging => self.append(env, plan, cells, next),
+                How::Node if self.is_middling(env, plan) => Ok(self.middling_node(env, plan, cells, next)),
                 _ => self.builder.values.translate(env, plan, cells, next),
             };
             *self.cell = old;
@@ -289,6 +296,35 @@ impl<'a> Top<'a> {
             self.cell = first;
         }
         Ok(())
+    }
+
+    fn is_middling(&self, env: &Env, plan: &Plan) -> bool {
+        plan.count as usize <= MIDDLING
+            && !(self.is_text && plan.begins_empty)
+            && env.store.has_room_for(plan.count as usize)
+    }
+
+    /// Makes a node as [`Values::translate`] does, but with one test for room.
+    ///
+    /// # Safety
+    /// `is_middling` must hold.
+    #[inline(always)]
+    unsafe fn middling_node(&self, env: &Env, plan: &Plan, cells: &[Cell], next: &Token) -> Node {
+        let (store, mut children) = (env.store, [env.store.nil().to_bits(); MIDDLING]);
+        // SAFETY: by the caller's promise there is room for all these nodes, and the names are the grammar's.
+        unsafe {
+            for child in env.tables.plans.children(plan) {
+                let node = match empty_list(env, child, cells, next).ok_or_else(|| &cells[child.from as usize]) {
+                    Ok(label) => store.quick_branch(label, 0, |_| {}),
+                    Err(cell) => cell.node().unwrap_or_else(|| store.quick_leaf(leaf_of(env, cell, cell.bits()))),
+                };
+                children[child.slot as usize] = node.to_bits();
+            }
+            let (range, count) = (self.is_text.then(|| next.covered_from(cells[0].range[0])), plan.count as usize);
+            store.quick_branch(label(env, plan, range), count, |slots| {
+                (0..count).for_each(|at| slots.add(at).write(children[at]))
+            })
+        }
     }
 
     /// Pushes a cell, in the place of one that an earlier reduction on this token may have popped.

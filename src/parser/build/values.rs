@@ -13,13 +13,14 @@ use crate::tree::{Bytes, Label, Leaf, Node, Twins};
 pub(crate) fn node_of(env: &Env, cell: &Cell) -> Result<Node, Fault> {
     match cell.value() {
         Value::Node(node) => Ok(node),
-        Value::Token { attr } => env.store.leaf(Leaf {
-            code: env.tables.code_before(cell.word().state()),
-            attr,
-            inserted: cell.word().has(Word::INSERTED),
-            range: env.settings.is_text.then_some(cell.range),
-        }),
+        Value::Token { attr } => env.store.leaf(leaf_of(env, cell, attr)),
     }
+}
+
+#[inline(always)]
+pub(super) fn leaf_of(env: &Env, cell: &Cell, attr: usize) -> Leaf {
+    let (code, inserted) = (env.tables.code_before(cell.word().state()), cell.word().has(Word::INSERTED));
+    Leaf { code, attr, inserted, range: env.settings.is_text.then_some(cell.range) }
 }
 
 pub(super) fn label(env: &Env, plan: &Plan, range: Option<Bytes>) -> Label {
@@ -104,7 +105,16 @@ impl Values {
 /// The node for one child of a rule whose right side is `cells`.
 #[inline(always)]
 pub(super) fn child_of(env: &Env, child: &Child, cells: &[Cell], next: &Token) -> Result<Node, Fault> {
-    let Source::EmptyList { follows_token } = child.source else { return node_of(env, &cells[child.from as usize]) };
+    match empty_list(env, child, cells, next) {
+        Some(label) => env.store.branch(label, &[]),
+        None => node_of(env, &cells[child.from as usize]),
+    }
+}
+
+/// What to make that child of, if it is a list without items.
+#[inline(always)]
+pub(super) fn empty_list(env: &Env, child: &Child, cells: &[Cell], next: &Token) -> Option<Label> {
+    let Source::EmptyList { follows_token } = child.source else { return None };
     // A cell knows where it ends only if it is a token.
     let place = match cells.get(child.from as usize) {
         Some(_) if follows_token => cells[child.from as usize - 1].range[1],
@@ -112,5 +122,5 @@ pub(super) fn child_of(env: &Env, child: &Child, cells: &[Cell], next: &Token) -
     };
     let grammar = &env.tables.grammar;
     let (name, code) = (grammar.anode_names.offset(grammar.list.index()) as u32, env.codes[grammar.list.index()]);
-    env.store.branch(Label { name, code, range: env.settings.is_text.then_some([place; 2]) }, &[])
+    Some(Label { name, code, range: env.settings.is_text.then_some([place; 2]) })
 }

@@ -72,8 +72,11 @@ impl<'a> Flow<'a> {
     }
 
     /// Where the lookahead of an item of a core comes from: some terminals, and the lookaheads of some kernel items.
+    #[inline]
     pub(super) fn sources(&self, core: State, item: Item) -> (&[u64], impl Iterator<Item = usize>) {
-        let own = self.cores.kernel(core).binary_search(&item).ok();
+        // Only the kernel of the first state has an item that is at the start of its rule.
+        let may_be_own = item.dot() > 0 || core == State(0);
+        let own = may_be_own.then(|| self.cores.kernel(core).binary_search(&item).ok()).flatten();
         let row = own.is_none().then(|| self.row(core, self.grammar.rule(item.rule()).lhs.into()));
         let Closure { fixed, inherited } = &self.closures[core.index()];
         (row.map_or(&[][..], |row| fixed.row(row)), row.into_iter().flat_map(|row| inherited.members(row)).chain(own))

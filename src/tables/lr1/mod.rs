@@ -59,13 +59,21 @@ fn conflicts(flow: &Flow) -> Result<(Digraph, ItemSets), NoMemory> {
     let (mut found, mut masks) = (Vec::new(), BitRows::new(items, grammar.terminals.len())?);
     for core in cores.all_states().filter(|&core| !cores.finished(core).is_empty()) {
         let rows = flow.finished(core, kernels.of(core))?;
-        let mut any = BitRows::new(1, grammar.terminals.len())?;
-        (0..cores.finished(core).len()).for_each(|row| any.add(0, rows.row(row)));
-        for terminal in any.members(0).map(|terminal| Terminal(terminal as u32)) {
+        // The terminals that have an action so far, and those that have two.
+        let mut seen = BitRows::new(2, grammar.terminals.len())?;
+        let shifted = cores.transitions(core).iter().filter_map(|(symbol, _)| symbol.terminal());
+        shifted.for_each(|terminal| seen.insert(0, terminal.index()));
+        for row in 0..cores.finished(core).len() {
+            for (word, &bits) in rows.row(row).iter().enumerate() {
+                seen.row_mut(1)[word] |= seen.row(0)[word] & bits;
+            }
+            seen.add(0, rows.row(row));
+        }
+        for terminal in seen.members(1).map(|terminal| Terminal(terminal as u32)) {
             let (shift, rules) = (cores.next(core, terminal), flow.reducible(core, &rows, terminal));
             let (left, mut kept) = resolve(grammar, (shift, rules.clone()), terminal, None);
             // A shift that beats every rule does so in every context.
-            if shift.is_none() && rules.clone().count() < 2 || left.is_some() && kept.next().is_none() {
+            if left.is_some() && kept.next().is_none() {
                 continue;
             }
             found.try_push((core.0, terminal.0))?;

@@ -38,24 +38,39 @@ pub(super) fn split<'a>(
     let (mut states, mut targets, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
     let (mut action_sets, mut actions) = (Interner::<u32>::default(), Vec::new());
     let (mut lookahead, mut work) = (BitRows::new(1, grammar.terminals.len())?, 0);
+    // For each core: its only copy, if no lookahead can split it; and the copy that was reached last.
+    let (mut unsplit, mut last_copies) = (filled(cores.len(), None)?, filled(cores.len(), 0)?);
     keys.intern(&key)?;
     while states.len() < keys.len() {
         key.clear();
         key.try_extend(keys.get(states.len()).iter().copied())?;
         let (core, kernel) = (State(key[0] as u32), |index: usize| &key[1 + index * width..][..width]);
         for &(_, next) in cores.transitions(core) {
+            if let Some(only) = unsplit[next.index()] {
+                work += 1 + cores.kernel(next).len() * width;
+                targets.try_push(only)?;
+                continue;
+            }
+            let mut is_masked = false;
             next_key.clear();
             next_key.try_push(next.0.into())?;
             for (index, item) in cores.kernel(next).iter().enumerate() {
                 let mask = masks.of(next)(index);
                 lookahead.row_mut(0).fill(0);
                 if mask.iter().any(|&word| word != 0) {
+                    is_masked = true;
                     flow.add_lookahead((core, item.before()), kernel, &mut lookahead, 0);
                 }
                 next_key.try_extend(lookahead.row(0).iter().zip(mask).map(|(word, mask)| word & mask))?;
             }
             work += next_key.len();
-            targets.try_push(keys.intern(&next_key)?)?;
+            // Most states reach the same copy of a core as the last one did, which saves hashing it.
+            let last = &mut last_copies[next.index()];
+            if keys.get(*last as usize) != next_key {
+                *last = keys.intern(&next_key)?;
+            }
+            unsplit[next.index()] = (!is_masked).then_some(*last);
+            targets.try_push(*last)?;
         }
         problems.limit(keys.len(), limits::STATES, "states in its LR(1) automaton", &(0..0))?;
         problems.limit(work, limits::ITEMS, "items in the states of its LR(1) automaton", &(0..0))?;
