@@ -1,14 +1,36 @@
 //! A GLR parser for any context-free grammar, given at run time, with error recovery.
 //!
-//! Load a [`Grammar`] once, share it among threads, and give each a [`Parser`]. A parser takes tokens, from an iterator
-//! or one at a time, and returns a [`Tree`]. The same library has a C interface, compatible with Vladimir Makarov's Gecko.
+//! Load a [`Grammar`] once, share it among threads, and give each a [`Parser`]. A parser takes text or tokens, and
+//! returns a [`Tree`]. The same library has a C interface, compatible with Vladimir Makarov's Gecko.
+//!
+//! ```
+//! # #[cfg(feature = "lexer")] {
+//! use gecko::{Grammar, Parser};
+//!
+//! let grammar = Grammar::new(
+//!     r"%edition 2 ;
+//!       TERM NUMBER /[0-9]+/ ;  %skip /\s+/ ;
+//!       LEFT '+' ;  LEFT '*' ;
+//!       expr : left=expr ('+' | '*') right=expr # binary | '(' expr ')' # 1 | NUMBER ;",
+//! )?;
+//! let tree = Parser::new(&grammar).parse_text("1 + 2 * 3")?;
+//! assert_eq!(tree.to_string(), "(binary NUMBER '+' (binary NUMBER '*' NUMBER))");
+//! assert_eq!(tree.root().field("right").and_then(|right| right.text()), Some("2 * 3"));
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! `docs/grammar-language.md` in the repository teaches the language. A description that does not begin with
+//! `%edition 2 ;` is in the classic one, where only translations build the tree.
+//!
+//! Tokens from a lexer of your own come from an iterator, or one at a time:
 //!
 //! ```
 //! use gecko::{Grammar, Parser};
 //!
 //! let grammar = Grammar::new(
-//!     "LEFT '+' ; LEFT '*' ;
-//!      E : E '+' E # add (0 2) | E '*' E # mul (0 2) | 'n' # 0 ;",
+//!     "%edition 2 ;  LEFT '+' ;  LEFT '*' ;
+//!      E : E '+' E # add | E '*' E # mul | 'n' ;",
 //! )?;
 //! // A token is a code and an attribute of any type. A literal's code is its byte.
 //! let tokens = [('n', 2), ('+', 0), ('n', 3), ('*', 0), ('n', 4)].map(|(kind, value)| (kind as i32, value));
@@ -22,7 +44,7 @@
 //!
 //! ```
 //! # use gecko::{Grammar, Parser};
-//! let grammar = Grammar::new("L : | L 'a' ';' # list (0 1) ;")?;
+//! let grammar = Grammar::new("%edition 2 ;  L : ('a' ';')* ;")?;
 //! let mut parser = Parser::new(&grammar);
 //! for byte in *b"a;;a;" {
 //!     parser.push(byte.into(), ())?;
@@ -37,7 +59,7 @@
 //!
 //! ```
 //! # use gecko::{Grammar, Parser};
-//! let grammar = Grammar::new("E : E '-' E # sub (0 2) | 'n' # 0 ;")?;
+//! let grammar = Grammar::new("%edition 2 ;  E : E '-' E # sub | 'n' ;")?;
 //! let forest = Parser::new(&grammar).keep_all().parse(b"n-n-n-n".map(|byte| (byte.into(), ())))?;
 //! assert_eq!(forest.readings().len(), 5);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -52,6 +74,7 @@
 //! | attribute | The value that comes with a token, and ends up in its leaf. |
 //! | position | The number of tokens that came before. |
 //! | translation | What a rule gives to the tree: a named node with some of its symbols, one of its symbols, or *nil*. |
+//! | label | A name for a child of a node, written `label=symbol` in a rule. |
 //! | guard | A number on a rule. The program is asked about it before the rule is used. |
 //! | reading | One way to parse the input. |
 //! | forest | A tree with *choices* in it, which stands for several readings. |
