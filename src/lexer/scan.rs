@@ -10,6 +10,8 @@ use crate::grammar::Terminal;
 use crate::support::memory::{Grow, Map, NoMemory, empty, put};
 use crate::support::stress::threshold;
 
+/// How many bytes of a token are read by the loop for short ones.
+const SHORT: usize = threshold(12, 2);
 /// One offset in this many is remembered.
 const SPACING: usize = threshold(32, 4);
 
@@ -95,25 +97,37 @@ impl Scanner {
         if at < self.hopeless_until {
             return None;
         }
-        let mut bytes = text.get(at..)?.iter();
+        // A short token goes through several states, and one loop for them all is mispredicted only once.
+        let Some(bytes) = text[at..].first_chunk::<SHORT>() else { return self.run_far(lexer, text, at, state) };
+        let mut length = 0;
+        for &byte in bytes {
+            let target = self.dfa.table[state as usize + usize::from(self.columns.0[usize::from(byte)])];
+            if target >= STOP {
+                if target == UNKNOWN {
+                    break;
+                }
+                return (target != STOP).then_some((target - STOP, at + length));
+            }
+            (state, length) = (target, length + 1);
+        }
+        self.run_far(lexer, text, at + length, state)
+    }
+
+    #[inline(never)]
+    fn run_far(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> Option<(Set, usize)> {
         loop {
             // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
-            let row = self.dfa.table.get(state as usize..)?.first_chunk::<256>()?;
-            let mut targets = bytes.by_ref().map(|&byte| row[usize::from(self.columns.0[usize::from(byte)])]);
-            let mut target = targets.find(|&target| target != state)?;
-            if target >= STOP {
-                let at = text.len() - bytes.len() - 1;
-                if target == UNKNOWN {
-                    let (letter, length) = lexer.alphabet.letter(&text[at..]);
-                    (target, bytes) = (self.dfa.table[state as usize + letter], text[at + length..].iter());
-                }
-                match target {
-                    STOP | UNKNOWN => return None,
-                    STOP.. => return Some((target - STOP, at)),
-                    _ => {}
-                }
-            }
-            state = target;
+            let row = self.dfa.table[state as usize..].first_chunk::<256>()?;
+            let stays = |&byte: &u8| row[usize::from(self.columns.0[usize::from(byte)])] == state;
+            at += 4 * text[at..].chunks_exact(4).take_while(|four| four.iter().all(stays)).count();
+            at += text[at..].iter().position(|byte| !stays(byte))?;
+            let (letter, length) = lexer.alphabet.letter(&text[at..]);
+            state = match self.dfa.table[state as usize + letter] {
+                STOP | UNKNOWN => return None,
+                stop @ STOP.. => return Some((stop - STOP, at)),
+                next => next,
+            };
+            at += length;
         }
     }
 
