@@ -119,7 +119,7 @@ void gp_parser_set_budget(struct gp_parser *parser, uint64_t steps);
      TERM NUMBER /[0-9]+/  WHILE "while" ;   %skip /\s+/ ;
      call : NAME '(' expr*[','] ')' # call (0 2) ;
 
-   Text that matches no pattern is a syntax error like any other.  Building the lexer aborts if memory runs out.
+   Text that matches no pattern is a syntax error like any other.  Reading the patterns aborts if memory runs out.
    Where the library was built without it, parsing text fails with GP_WRONG_ARG. */
 
 /**

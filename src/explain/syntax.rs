@@ -26,11 +26,11 @@ impl Report {
     pub(crate) fn write(&self, tables: &Tables, out: &mut Text) {
         if let Some(cause) = self.cause() {
             out.add(cause);
-        } else {
-            out.add("unexpected ").add(&Plain(tables.grammar.shown(self.token.terminal)));
-            if !self.expected.is_empty() {
-                self.write_expected(tables, out.add(", expected "));
-            }
+            return;
+        }
+        out.add("unexpected ").add(&Plain(tables.grammar.shown(self.token.terminal)));
+        if !self.expected.is_empty() {
+            self.write_expected(tables, out.add(", expected "));
         }
         if !self.edits.is_empty() {
             self.write_edits(tables, out.add("; "));

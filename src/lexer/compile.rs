@@ -32,7 +32,15 @@ impl Lexer {
         }
         let patterns = ranked_patterns(grammar);
         let entries = patterns.iter().map(|pattern| compiler.entry(pattern).map_err(|bad| complaints.push(bad)).ok());
-        let entries = entries.collect::<Vec<_>>().into_iter().flatten().collect();
+        let mut entries: Vec<_> = entries.collect::<Vec<_>>().into_iter().flatten().collect();
+        // The patterns of names are always run, so one that is spelt alike reads no further than that.
+        let is_name = |pattern: &&Pattern| {
+            !pattern.is_literal && pattern.terminal.is_some_and(|one| grammar.roles(one).is_under_keywords)
+        };
+        let names: Map<_, _> = patterns.iter().filter(is_name).map(|name| (&name.source, name.flags)).collect();
+        for (entry, pattern) in entries.iter_mut().zip(&patterns) {
+            entry.reads_far &= names.get(&pattern.source) != Some(&pattern.flags);
+        }
 
         // A fault of a named pattern comes up at each use. Only the first that is too large is to blame.
         let too_large = complaints.iter().position(|(_, reason)| reason.bytes().ends_with(b" steps"));
@@ -119,8 +127,16 @@ impl<'a> Compiler<'a> {
             self.class(members.map(|byte| (byte.into(), byte.into())).collect());
         }
         let Compiler { steps, classes, is_edition_2: heeds_laziness, .. } = self;
-        let repeating = (0..entries.len()).filter(|&pattern| entries[pattern].repeats).collect();
-        Lexer { entries, repeating, steps, alphabet: Alphabet::new(&classes), classes, has_assertions, heeds_laziness }
+        let far_readers = (0..entries.len()).filter(|&pattern| entries[pattern].reads_far).collect();
+        Lexer {
+            entries,
+            far_readers,
+            steps,
+            alphabet: Alphabet::new(&classes),
+            classes,
+            has_assertions,
+            heeds_laziness,
+        }
     }
 
     fn complaint(&self, reason: &str) -> Complaint {
@@ -159,7 +175,16 @@ impl<'a> Compiler<'a> {
         }
         let (terminal, is_literal, closer) = (pattern.terminal, pattern.is_literal, pattern.closer.clone());
         let Compiler { is_lazy, repeats, .. } = *self;
-        Ok(Entry { terminal, start, end: self.steps.len() as u32, initials, is_literal, repeats, is_lazy, closer })
+        Ok(Entry {
+            terminal,
+            start,
+            end: self.steps.len() as u32,
+            initials,
+            is_literal,
+            reads_far: repeats,
+            is_lazy,
+            closer,
+        })
     }
 
     /// What a pattern can begin with if its assertions hold, unless it gets to `end`, its lowest step, without reading.

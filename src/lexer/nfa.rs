@@ -84,8 +84,8 @@ pub(super) struct Entry {
     pub(super) end: u32,
     pub(super) initials: Initials,
     pub(super) is_literal: bool,
-    /// Whether it repeats anything more than once, and so can read far.
-    pub(super) repeats: bool,
+    /// Whether running it can take a scan far: it repeats something, and is not the pattern of names.
+    pub(super) reads_far: bool,
     /// Whether it has lazy repetition. In edition 2 it then ends at its most preferred match, and not at its longest.
     pub(super) is_lazy: bool,
     pub(super) closer: Option<Closer>,
@@ -95,8 +95,8 @@ pub(super) struct Entry {
 pub(crate) struct Lexer {
     /// In the order in which they win ties.
     pub(super) entries: Vec<Entry>,
-    /// The indices of those that repeat.
-    pub(super) repeating: Vec<usize>,
+    /// The indices of those that read far.
+    pub(super) far_readers: Vec<usize>,
     pub(super) steps: Vec<Step>,
     pub(super) classes: Vec<Class>,
     pub(super) alphabet: Alphabet,

@@ -227,9 +227,9 @@ impl Picker {
         }
         // For a parser that can answer, that is quicker than looking.
         if F::IS_EXACT {
-            let is_risk = |entry: &&Entry| entry.initials.has(text[at]) && self.is_doubtful(grammar, mode, entry);
+            let is_risk = |entry: &&Entry| entry.initials.has(text[at]) && self.is_doubtful(mode, entry);
             return Ok(lexer
-                .repeating
+                .far_readers
                 .iter()
                 .map(|&pattern| &lexer.entries[pattern])
                 .find(is_risk)
@@ -244,14 +244,12 @@ impl Picker {
         }
         self.modes.keep_to(self.scanner.dfa.generation);
         let mut alive = self.scanner.dfa.patterns_alive(lexer, state).map(|pattern| &lexer.entries[pattern]);
-        Ok(alive.find(|entry| self.is_doubtful(grammar, mode, entry)).and_then(|entry| entry.terminal))
+        Ok(alive.find(|entry| self.is_doubtful(mode, entry)).and_then(|entry| entry.terminal))
     }
 
     /// Whether a pattern can read far, and is run only because its terminal may fit, which is not sure.
-    fn is_doubtful(&self, grammar: &Grammar, mode: Mode, entry: &Entry) -> bool {
-        entry.repeats
-            && !is_name(grammar, entry)
-            && entry.terminal.is_some_and(|terminal| self.modes.fits(mode, terminal).is_none())
+    fn is_doubtful(&self, mode: Mode, entry: &Entry) -> bool {
+        entry.reads_far && entry.terminal.is_some_and(|terminal| self.modes.fits(mode, terminal).is_none())
     }
 
     fn completed(&mut self, subject: Subject, pattern: usize, [at, mut end]: [usize; 2]) -> Result<Picked, NoMemory> {
@@ -286,11 +284,15 @@ impl Picker {
         let (skips, may_not_skip) =
             (!self.modes.is_after_verbatim(mode) && !has_verbatim(Some(true)), has_verbatim(None));
         let may_win = |entry: &Entry| entry.terminal.map_or(skips, |terminal| self.modes.may_fit(mode, terminal));
-        // The characters that some pattern begins with, that two do, that a doubtful one does, and that a skip may.
+        // The characters that some pattern begins with, that two terminals do, that a doubtful one does, and that a skip may.
         let (mut once, mut twice, mut doubtful, mut skipped) = (0, 0, 0, 0);
+        let (mut last, mut others) = (None, 0);
         for entry @ &Entry { initials: Initials(own), .. } in lexer.entries.iter().filter(|entry| may_win(entry)) {
-            (once, twice) = (once | own, twice | once & own);
-            doubtful |= if self.is_doubtful(grammar, mode, entry) { own } else { 0 };
+            if last.replace(entry.terminal) != Some(entry.terminal) {
+                others = once;
+            }
+            (once, twice) = (once | own, twice | others & own);
+            doubtful |= if self.is_doubtful(mode, entry) { own } else { 0 };
             skipped |= if may_not_skip && entry.terminal.is_none() { own } else { 0 };
         }
         let is_run = |entry: &Entry| may_win(entry) || is_word(entry) || is_name(grammar, entry);

@@ -54,6 +54,11 @@ pub(crate) struct Cursor {
 }
 
 impl Cursor {
+    /// The same place, as if nothing had been skipped before it.
+    pub(crate) fn without_gap(self) -> Cursor {
+        Cursor { gap: Gap::None, ..self }
+    }
+
     pub(crate) fn is_past_end(&self) -> bool {
         self.line == Line::Past
     }

@@ -42,6 +42,11 @@ impl Reading {
         self.cursor
     }
 
+    /// The place just before it, past what was skipped.
+    pub(super) fn start(&self) -> Cursor {
+        self.cursor.before(&self.lexeme)
+    }
+
     pub(super) fn dropped(mut self, site: &mut Site) -> Result<Cursor, Fault> {
         site.window.reader.dropped(&site.env.tables.grammar, &mut self.cursor, self.lexeme.terminal)?;
         Ok(self.cursor)

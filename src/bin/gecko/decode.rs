@@ -46,7 +46,11 @@ pub fn decode(bytes: Vec<u8>, verbatim: Verbatim) -> Result<String, Undecodable>
 
 fn tidy(mut text: String, verbatim: Verbatim) -> String {
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-    if verbatim.line_ends || !text.contains('\r') { text } else { text.replace("\r\n", "\n").replace('\r', "\n") }
+    if verbatim.line_ends || memchr::memchr(b'\r', text.as_bytes()).is_none() {
+        text
+    } else {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    }
 }
 
 /// In UTF-16, each ASCII character has a NUL, always on the same side.

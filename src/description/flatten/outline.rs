@@ -279,7 +279,7 @@ impl<'a> Outline<'a> {
                 }
                 Construct::Repetition { item, .. } => {
                     if let Err(span) = self.only_label(item)? {
-                        let detail = "the items of a list have no labels: label the list, as in `items=(...)*`, or give \
+                        let detail = "the items of a list cannot have different labels: label the list, as in `items=(...)*`, or give \
                                       this alternative a node with `# name`";
                         builder.problems.misuse(&span, text![detail])?;
                     }

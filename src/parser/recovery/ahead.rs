@@ -75,6 +75,14 @@ impl Site<'_> {
         Ok((reading.token, self.place(place.index + 1, after)?))
     }
 
+    /// The place once the gap before the token that `tops` find there is overlooked.
+    pub(super) fn without_gap(&mut self, tops: &[Stack], place: Place) -> Result<Place, Fault> {
+        let Some(cursor) = self.cursor(place) else { return Ok(place) };
+        self.branches.set_stacks(tops)?;
+        let start = self.read(cursor)?.start();
+        Ok(self.place(place.index, start.without_gap())?)
+    }
+
     /// The place once a token has been made up there.
     pub(super) fn inserted(&mut self, place: Place, terminal: Terminal) -> Result<Place, NoMemory> {
         let Some(mut cursor) = self.cursor(place) else { return Ok(place) };

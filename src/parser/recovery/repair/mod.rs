@@ -11,6 +11,7 @@ mod tuning;
 use super::ahead::Place;
 use crate::error::Fault;
 use crate::grammar::Terminal;
+use crate::lexer::Flaw;
 use crate::parser::context::Manner;
 use crate::parser::input::{Source, Token};
 use crate::parser::pass::Stack;
@@ -82,7 +83,9 @@ impl Repair {
         self.favourites.try_extend(env.tables.grammar.all_terminals().skip(1).filter_map(insertable))?;
         self.favourites.sort_unstable_by_key(|&(terminal, _)| (std::cmp::Reverse(window.uses(terminal)), terminal));
         self.script.clear();
-        if window.get(window.next).terminal == Terminal::END && self.carry_out(site)? {
+        // A token that is only too far from the one before is taken as it is.
+        let Token { terminal, flaw, .. } = site.report.token;
+        if (terminal == Terminal::END || flaw == Flaw::Gap) && self.carry_out(site)? {
             return Ok(true);
         }
         self.repairs = search::best_repairs(site, stacks, &self.favourites)?;
@@ -168,6 +171,9 @@ impl Repair {
         self.blanks = 0;
         self.running.clear();
         self.running.try_extend(site.forks.stacks.iter().copied())?;
+        if self.script.is_empty() && site.report.token.flaw == Flaw::Gap {
+            next = site.without_gap(&self.running, next)?;
+        }
         for at in 0..self.script.len() {
             if !self.perform(site, self.script[at], &mut next)? {
                 return Ok(false);
