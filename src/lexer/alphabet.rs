@@ -51,7 +51,10 @@ pub(super) struct Alphabet {
     /// The first character of each stretch beyond ASCII that is one letter, with that letter.
     stretches: Vec<(u32, u32)>,
     /// The first character of each letter.
-    pub(super) samples: Vec<Option<char>>,
+        pub(super) samples: Vec<Option<char>>,
+    /// Whether each letter has a character beyond ASCII.
+    pub(super) has_wide: Vec<bool>,
+
 }
 
 impl Alphabet {
@@ -76,20 +79,22 @@ impl Alphabet {
                 }
             }
         }
-        let mut alphabet = Alphabet { of_byte: [WIDE as u8; 256], stretches: Vec::new(), samples: vec![None; 4] };
+        let (mut of_byte, mut stretches, mut samples) = ([WIDE as u8; 256], Vec::<(u32, u32)>::new(), vec![None; 4]);
         let mut letters = vec![WIDE; split.len()];
         for (start, group) in starts.into_iter().zip(groups) {
             if letters[group] == WIDE {
-                letters[group] = alphabet.samples.len();
-                alphabet.samples.push(char::from_u32(start));
+                letters[group] = samples.len();
+                samples.push(char::from_u32(start));
             }
             if start < 128 {
-                alphabet.of_byte[start as usize] = letters[group] as u8;
-            } else if alphabet.stretches.last().is_none_or(|last| last.1 as usize != letters[group]) {
-                alphabet.stretches.push((start, letters[group] as u32));
+                of_byte[start as usize] = letters[group] as u8;
+            } else if stretches.last().is_none_or(|last| last.1 as usize != letters[group]) {
+                stretches.push((start, letters[group] as u32));
             }
         }
-        alphabet
+        let mut has_wide = vec![false; samples.len()];
+        stretches.iter().for_each(|&(_, letter)| has_wide[letter as usize] = true);
+        Alphabet { of_byte, stretches, samples, has_wide }
     }
 
     pub(super) fn len(&self) -> usize {

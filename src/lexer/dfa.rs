@@ -113,7 +113,7 @@ impl Dfa {
     }
 
     /// Sets `key` to where the steps of a state get by reading a letter, and `found` to the patterns that match before it.
-    /// Returns whether the letter is beyond ASCII, and all such letters would do the same.
+    /// Returns whether the letter has characters beyond ASCII, and all such characters would do the same.
     fn read(&mut self, lexer: &Lexer, state: u32, letter: Letter) -> Result<bool, NoMemory> {
         let Dfa { states, key, todo, found, visited, visits, .. } = self;
         let from = states.get(state as usize / lexer.alphabet.len());
@@ -121,7 +121,7 @@ impl Dfa {
         let after =
             if letter == END { Side::Edge } else { Side::of(ahead.and_then(|one| one.try_into().ok()).or(Some(0))) };
         let pair = Side::ALL[from[0] as usize].pair(after);
-        let mut is_like_all_wide = ahead.is_some_and(|ahead| !ahead.is_ascii());
+        let mut is_like_all_wide = lexer.alphabet.has_wide[letter];
         visited.try_resize(lexer.steps.len(), 0)?;
         *visits += 1;
         found.clear();
