@@ -42,6 +42,7 @@ pub(crate) struct Closer {
     pub(crate) pieces: Vec<Vec<u8>>,
     pub(crate) ignores_case: bool,
     pub(crate) is_nested: bool,
+    #[cfg_attr(not(feature = "lexer"), expect(dead_code, reason = "only compiling the patterns reads it"))]
     pub(crate) span: Span,
 }
 

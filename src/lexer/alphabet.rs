@@ -51,10 +51,9 @@ pub(super) struct Alphabet {
     /// The first character of each stretch beyond ASCII that is one letter, with that letter.
     stretches: Vec<(u32, u32)>,
     /// The first character of each letter.
-        pub(super) samples: Vec<Option<char>>,
+    pub(super) samples: Vec<Option<char>>,
     /// Whether each letter has a character beyond ASCII.
     pub(super) has_wide: Vec<bool>,
-
 }
 
 impl Alphabet {

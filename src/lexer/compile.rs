@@ -11,7 +11,7 @@ use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::{Flags, Grammar, Pattern, Terminal};
 use crate::limits;
 use crate::support::memory::Map;
-use crate::support::text::text;
+use crate::support::text::{Text, text};
 
 /// `regex-syntax` allows 250 levels in one pattern, and some of those are two here.
 const DEEPEST: usize = 520;
@@ -43,7 +43,8 @@ impl Lexer {
         }
 
         // A fault of a named pattern comes up at each use. Only the first that is too large is to blame.
-        let too_large = complaints.iter().position(|(_, reason)| reason.bytes().ends_with(b" steps"));
+        let too_large = complaints.iter().position(|(_, reason)| *reason == too_large());
+
         complaints.truncate(too_large.map_or(usize::MAX, |first| first + 1));
         complaints.sort_by_key(|(span, _)| span.start);
         complaints.dedup();
@@ -52,6 +53,10 @@ impl Lexer {
         }
         complaints.is_empty().then(|| Box::new(compiler.finish(entries))).ok_or(Refused)
     }
+}
+
+fn too_large() -> Text {
+    text!["this pattern is too large: all together may have ", limits::LEXER, " steps"]
 }
 
 /// All the patterns, in the order in which they win ties.
@@ -231,8 +236,7 @@ impl<'a> Compiler<'a> {
     fn part(&mut self, hir: &Hir, within: Within, next: u32) -> Result<u32, Complaint> {
         self.work += 1;
         if self.work > limits::LEXER {
-            let reason = text!["this pattern is too large: all together may have ", limits::LEXER, " steps"];
-            return Err((self.span.clone(), reason));
+            return Err((self.span.clone(), too_large()));
         }
         if within.depth > DEEPEST {
             return Err(self.complaint("this pattern is too large: with those that it names, it nests too deeply"));
@@ -281,11 +285,16 @@ impl<'a> Compiler<'a> {
             next = self.push(choice(more));
         }
         if max.is_none() {
-            // `x*` is `(x+)?`, which keeps the order of preference where `x` can be empty.
             let again = self.push(Step::Match);
             let more = self.part(sub, within, again)?;
+
+            next = match min {
+                // Where `x` can be empty, only `(x+)?` has the order of preference that `x*` should.
+                0 if self.initials(more, again).is_none() => self.push(choice(more)),
+                0 => again,
+                _ => more,
+            };
             self.steps[again as usize] = choice(more);
-            next = if min == 0 { self.push(choice(more)) } else { more };
         }
         (u32::from(max.is_none())..min).try_fold(next, |next, _| self.part(sub, within, next))
     }

@@ -5,8 +5,8 @@
 //! | `alphabet`, `nfa` | The [`Lexer`]: all patterns as one nondeterministic automaton over characters. Immutable and shared. |
 //! | `regex`, `compile` | Making that from the patterns. Only these need `regex-syntax`. |
 //! | `dfa`, `scan` | Each parser's deterministic automaton, built as the text asks for it; and matching in linear time. |
-//! | `modes`, `delimited`, `pick` | Edition 2: which pattern wins at a place, given the terminals that fit. |
-//! | `indentation`, `reader` | Edition 2: skipping, layout and supplied terminators. |
+//! | `modes`, `delimited`, `words`, `pick/` | Edition 2: which pattern wins at a place, given the terminals that fit. |
+//! | `cursor`, `indentation`, `reader` | Edition 2: skipping, layout and supplied terminators. |
 //! | `survey` | What the patterns can match, for `gecko check`. |
 //!
 //! In edition 1 the token is the longest match of all, and the other patterns that match as much are its *rivals*. The
@@ -15,6 +15,7 @@
 mod alphabet;
 #[cfg(feature = "lexer")]
 mod compile;
+mod cursor;
 mod delimited;
 mod dfa;
 mod indentation;
@@ -27,12 +28,16 @@ mod regex;
 mod scan;
 #[cfg(feature = "lexer")]
 mod survey;
+mod words;
 
+pub(crate) use cursor::{Cursor, Flaw, Lexeme};
 pub(crate) use dfa::Match;
 pub(crate) use modes::Mode;
 pub(crate) use nfa::Lexer;
 pub(crate) use pick::{Fit, Subject};
-pub(crate) use reader::{Cursor, Flaw, Lexeme, Reader, Skipped};
+pub(crate) use reader::{Reader, Skipped};
+
+#[cfg(feature = "lexer")]
 pub(crate) use scan::Scanner;
 #[cfg(feature = "lexer")]
 pub(crate) use survey::{Matcher, Survey, Tie, Trace};

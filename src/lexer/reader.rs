@@ -1,86 +1,12 @@
 //! Edition 2: the next token at a place in a text, past what is skipped, and with the tokens that layout makes.
-//!
-//! A place is a [`Cursor`], which is a plain value. The parser reads at one place again and again: when a token that it
-//! has tried does not fit, for each reading of a soft token, and for each repair.
 
-use super::indentation::{Blocks, Stack, Width};
+use super::cursor::{Cursor, Flaw, Lexeme, Line, nesting};
+use super::indentation::{Blocks, Width};
 use super::modes::Mode;
 use super::pick::{Fit, Picked, Picker, Subject};
 use super::scan::Scanner;
 use crate::grammar::{Gap, Grammar, Terminal};
 use crate::support::memory::NoMemory;
-
-/// What is wrong with a token, beyond that it does not fit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Flaw {
-    #[default]
-    None,
-    Unclosed,
-    Indentation,
-    Tabs,
-    /// It would fit, but for the gap before it.
-    Gap,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-enum Line {
-    /// No token has come since the last `NL`, and the indentation is yet to be measured.
-    #[default]
-    New,
-    Measured,
-    Begun,
-    /// The end of input has been read.
-    Past,
-}
-
-/// A place in a text, with the state of its layout. The default is the start.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Cursor {
-    pub(crate) at: u32,
-    /// Where the last token ends that the parser has taken.
-    pub(crate) end: u32,
-    /// What has been skipped since the last that it has taken or dropped, if the grammar has a use for that.
-    gap: Gap,
-    line_start: u32,
-    /// How many pairs of `%except` are open.
-    pairs: u32,
-    blocks: Stack,
-    /// How many `DEDENT`s are due, and whether an `INDENT` is.
-    dedents: u32,
-    indents: bool,
-    line: Line,
-    /// Whether a terminator has been supplied here.
-    is_terminated: bool,
-}
-
-impl Cursor {
-    /// The same place, as if nothing had been skipped before it.
-    pub(crate) fn without_gap(self) -> Cursor {
-        Cursor { gap: Gap::None, ..self }
-    }
-
-    pub(crate) fn is_past_end(&self) -> bool {
-        self.line == Line::Past
-    }
-
-    /// Orders places, and is equal for those from which readings go on together.
-    pub(crate) fn progress(&self) -> impl Ord + use<> {
-        let place = match self.line {
-            Line::Past => None,
-            line => Some((self.at, self.end, line as u8, self.dedents, self.indents, self.is_terminated)),
-        };
-        (place.is_none(), place)
-    }
-}
-
-/// A token as the lexer knows it.
-#[derive(Clone, Copy)]
-pub(crate) struct Lexeme {
-    pub(crate) terminal: Terminal,
-    pub(crate) range: [u32; 2],
-    pub(crate) gap: Gap,
-    pub(crate) flaw: Flaw,
-}
 
 /// How far skipping has got from a cursor.
 #[derive(Clone, Copy)]
@@ -446,33 +372,6 @@ impl Reader {
     }
 }
 
-impl Cursor {
-    /// Notes that the parser has taken the token that was read.
-    #[inline(always)]
-    pub(crate) fn taken(&mut self, grammar: &Grammar, lexeme: &Lexeme) {
-        if lexeme.range[0] < lexeme.range[1] {
-            self.end = lexeme.range[1];
-            self.begin_line(grammar, lexeme.terminal);
-        }
-    }
-
-    #[inline(always)]
-    fn begin_line(&mut self, grammar: &Grammar, terminal: Terminal) {
-        (self.line, self.is_terminated) = (Line::Begun, false);
-        self.pairs = self.pairs.saturating_add_signed(nesting(grammar, terminal));
-    }
-
-    /// Goes back to before a token that `guess` has given, after one that ends at `end`.
-    pub(crate) fn take_back(&mut self, grammar: &Grammar, terminal: Terminal, end: u32) {
-        (self.at, self.end, self.pairs) = (end, end, self.pairs.saturating_add_signed(-nesting(grammar, terminal)));
-    }
-
-    /// The place just before the token that was read, past what was skipped.
-    pub(crate) fn before(self, lexeme: &Lexeme) -> Cursor {
-        Cursor { at: lexeme.range[0], gap: lexeme.gap, ..self }
-    }
-}
-
 /// A token without text.
 fn marker(terminal: Terminal, cursor: &Cursor) -> Lexeme {
     Lexeme { terminal, range: [cursor.end; 2], gap: Gap::None, flaw: Flaw::None }
@@ -497,11 +396,6 @@ fn token(cursor: &mut Cursor, terminal: Terminal, end: usize) -> Lexeme {
     let lexeme = Lexeme { terminal, range: [cursor.at, end as u32], gap: cursor.gap, flaw: Flaw::None };
     (cursor.at, cursor.gap) = (end as u32, Gap::None);
     lexeme
-}
-
-#[inline(always)]
-fn nesting(grammar: &Grammar, terminal: Terminal) -> i32 {
-    if grammar.layout.newline.is_some() { grammar.roles(terminal).nesting.into() } else { 0 }
 }
 
 /// A gap once some more has been skipped. Its line ends are only looked for if they can matter. Unicode's separators of

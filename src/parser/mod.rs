@@ -14,7 +14,7 @@
 //! | `list/`, `graph/`, `forks` | Tiers 3 and 4: real stacks, in a list or in a graph |
 //! | `probe`, `site`, `context` | What would happen on other tokens, and reading a text by what the stacks can take |
 //! | `recovery/` | Getting past an error |
-//! | `engine` | Passes each token to a tier |
+//! | `engine/` | Passes each token to a tier |
 //! | `session` | One parse after another: what the C and Rust interfaces call |
 
 mod actions;

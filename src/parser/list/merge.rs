@@ -140,6 +140,7 @@ impl Merger {
             }
         }
         let merging = env.settings.merging;
+        let has_ranges_ahead = merging && env.settings.is_text && !env.tables.is_accepting(links.state(ours));
         // The cells that differ, the tokens of theirs among them, and how deep the last cell of ours to change lies.
         let (mut differing, mut leaves, mut depth, mut changing) = (0, 0, 0, 0);
         let (mut base, mut sharing) = (None, true);
@@ -147,7 +148,7 @@ impl Merger {
             let (our, their) = (&links[ours], &links[theirs]);
             debug_assert_eq!(our.cell.word().identity(), their.cell.word().identity());
             // A node that is made later has one range, so the readings under it must begin at the same place.
-            if merging && env.settings.is_text && our.cell.range[0] != their.cell.range[0] {
+            if has_ranges_ahead && our.cell.range[0] != their.cell.range[0] {
                 return Ok(false);
             }
             depth += 1;

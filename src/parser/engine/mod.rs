@@ -2,8 +2,9 @@
 //!
 //! The [`Engine`] owns all the memory of a parse, and the call stack none, so a callback that never returns leaks nothing.
 
+mod reading;
+
 use super::actions::ActionTable;
-use super::context::{self, Manner};
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};
@@ -13,7 +14,7 @@ use super::recovery::Recoverer;
 use super::report::Report;
 use super::single::{Single, Stop};
 use super::site::{Branches, Site};
-use super::text::{Guessing, Longest, Text, take_guess_back};
+use super::text::take_guess_back;
 use crate::error::Fault;
 use crate::grammar::{Gap, Terminal};
 use crate::support::memory::NoMemory;
@@ -141,58 +142,6 @@ impl Engine {
                 return Ok(None);
             }
         }
-    }
-
-    /// Parses the environment's text.
-    #[inline(never)]
-    pub(super) fn run_text(&mut self, env: &Env) -> Result<Option<Parsed>, Fault> {
-        let text = Text::new(env)?;
-        self.window.begin_text(text.subject, text.mark)?;
-        if env.lexes_by_context() { self.run_guessing(env, text) } else { self.run(env, &mut Longest { text, at: 0 }) }
-    }
-
-    #[inline(never)]
-    fn run_guessing(&mut self, env: &Env, text: Text) -> Result<Option<Parsed>, Fault> {
-        let mut source = Guessing { text, exact: None };
-        loop {
-            if let Some(parsed) = self.run(env, &mut source)? {
-                return Ok(Some(parsed));
-            }
-            self.window.has_guessed_wrong = false;
-            if self.is_ready() {
-                source.exact = context::read_plainly(env, &text, &mut self.single, &mut self.window)?;
-            }
-            if source.exact.is_none() {
-                self.read_exactly(env)?;
-            }
-        }
-    }
-
-    /// Puts the next token of the text into the window; or, if it has several readings, has the list take them all.
-    #[inline(never)]
-    fn read_exactly(&mut self, env: &Env) -> Result<(), Fault> {
-        self.outline_stacks(env)?;
-        self.branches.set_stacks(&self.forks.stacks)?;
-        let (mode, from) = (self.mode, self.window.cursor);
-        let site = &mut self.site(env).1;
-        let reading = site.read(from)?;
-        let taken = reading.taken(site);
-        if site.has_other_reading(&reading)? {
-            match mode {
-                Mode::Recognising { .. } => return Ok(self.hand_over(env)?),
-                Mode::Single => self.fork(env)?,
-                _ => {}
-            }
-            self.branches.set_stacks(&self.forks.stacks)?;
-            if let Some(cursor) = self.site(env).1.shift_text(from, Manner::Building)? {
-                std::mem::swap(&mut self.forks.stacks, &mut self.branches.stacks);
-                self.window.skip_to(self.window.next + 1, cursor);
-                return self.after_token(env, false);
-            }
-        }
-        self.window.move_to(taken);
-        let token = self.window.enter(Token { is_ranked: true, ..reading.token }, self.window.next);
-        Ok(self.window.push(token)?)
     }
 
     /// As `run` with one token while the engine `is_ready`, if that is plain. If not, it changes nothing.

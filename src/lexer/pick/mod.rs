@@ -7,15 +7,16 @@
 //! A pattern that does not fit must not scan far, as the rest of a template string would from each `}` in code. So where
 //! one is still alive after a few characters, the parser is asked about it first.
 
-use super::alphabet::first_character;
+mod winner;
+
 use super::delimited;
 use super::dfa::{STOP, Set, UNKNOWN};
 use super::modes::{Mode, Modes};
 use super::nfa::{Entry, Initials, Lexer, Side};
 use super::scan::Scanner;
-
+use super::words::{MAY_BEGIN_WORD, is_name, is_word};
 use crate::grammar::{Gap, Grammar, Terminal};
-use crate::support::memory::{Grow, NoMemory, filled};
+use crate::support::memory::{NoMemory, filled};
 use crate::support::stress::threshold;
 
 /// How many characters a pattern may read before it is known to fit.
@@ -304,124 +305,4 @@ impl Picker {
         learnt.starts[before as usize] = state;
         Ok(state)
     }
-
-    /// The pattern that wins among those that may fit, and the end of its match.
-    fn winner(&mut self, subject: Subject, mode: Mode, at: usize) -> Result<Option<(usize, usize)>, NoMemory> {
-        let Subject { grammar, lexer, text } = subject;
-        let start = self.start(subject, mode, at)?;
-        self.scanner.run(lexer, text, at, start, usize::MAX)?;
-        self.modes.keep_to(self.scanner.dfa.generation);
-        std::mem::swap(&mut self.found, &mut self.scanner.found);
-
-        self.seen.clear();
-        for index in (0..self.found.len()).rev() {
-            let (set, end) = self.found[index];
-            let mut best = self.best(subject, mode, set, !self.seen.is_empty());
-            if index + 1 == self.found.len() {
-                self.note_contenders(subject, set, &text[at..end])?;
-            }
-            if best.is_some_and(|best| is_word(&lexer.entries[best])) && self.is_cut_off(subject, at, end)? {
-                best = self.best(subject, mode, set, true);
-            }
-            if let Some(best) = best {
-                return Ok(Some((best, end)));
-            }
-            // A name that would be a keyword does not match at all, not even less.
-            let entries = self.scanner.dfa.patterns(set).map(|pattern| &lexer.entries[pattern]);
-            for name in entries.filter(|entry| is_name(grammar, entry)).filter_map(|entry| entry.terminal) {
-                self.seen.try_extend((!self.seen.contains(&name)).then_some(name))?;
-            }
-        }
-        Ok(None)
-    }
-
-    /// The patterns of a set that neither a keyword nor a longer word rules out, the best first.
-    fn allowed(
-        &self,
-        Subject { grammar, lexer, .. }: Subject,
-        set: Set,
-        is_in_word: bool,
-    ) -> impl Iterator<Item = usize> {
-        let patterns = self.scanner.dfa.patterns(set);
-        let is_keyword = patterns.clone().any(|pattern| reserves(grammar, &lexer.entries[pattern]));
-        patterns.filter(move |&pattern| match &lexer.entries[pattern] {
-            entry if is_word(entry) => !is_in_word,
-            entry => !is_keyword || !is_name(grammar, entry),
-        })
-    }
-
-    /// The first of those that may fit, and has no longer match.
-    fn best(&self, subject: Subject, mode: Mode, set: Set, is_in_word: bool) -> Option<usize> {
-        let may_win = |terminal| self.modes.may_fit(mode, terminal) && !self.seen.contains(&terminal);
-        self.allowed(subject, set, is_in_word)
-            .find(|&pattern| subject.lexer.entries[pattern].terminal.is_none_or(may_win))
-    }
-
-    /// Notes what `pick_quickly` needs to know of a set, which has matched this text.
-    fn note_contenders(&mut self, subject: Subject, set: Set, matched: &[u8]) -> Result<(), NoMemory> {
-        let mut contenders = <[Contender; 4]>::default();
-        for (contender, pattern) in contenders.iter_mut().zip(self.allowed(subject, set, false)) {
-            let entry = &subject.lexer.entries[pattern];
-            let is_soft = entry.terminal.is_some_and(|terminal| subject.grammar.roles(terminal).is_soft);
-            *contender = Contender {
-                terminal: entry.terminal.unwrap_or_default().0 as u16,
-                is_skip: entry.terminal.is_none() && entry.closer.is_none(),
-                is_plain: entry.closer.is_none() && !is_soft,
-                is_word: is_word(entry) && ends_in_word(matched),
-            };
-            // An opener that is text to skip always wins.
-            if entry.terminal.is_none() {
-                break;
-            }
-        }
-        self.contenders.try_resize(self.contenders.len().max(set as usize + 1), Default::default())?;
-        self.contenders[set as usize] = contenders;
-        Ok(())
-    }
-
-    /// Whether a literal from `at` to `end` ends in the middle of a word that some longer match has.
-    fn is_cut_off(&mut self, Subject { lexer, text, .. }: Subject, at: usize, end: usize) -> Result<bool, NoMemory> {
-        if !first_character(&text[end..]).is_some_and(is_in_word) || !ends_in_word(&text[at..end]) {
-            return Ok(false);
-        }
-        let patterns = (0..lexer.entries.len()).filter(|&pattern| lexer.entries[pattern].closer.is_none());
-        let start = self.scanner.dfa.start(lexer, patterns, lexer.side_before(text, at))?;
-        let longest = self.scanner.run(lexer, text, at, start, end)?;
-        self.modes.keep_to(self.scanner.dfa.generation);
-        Ok(longest.is_some_and(|(_, longest)| longest > end))
-    }
-}
-
-/// Whether the pattern is a literal that is a whole token.
-fn is_word(entry: &Entry) -> bool {
-    entry.is_literal && entry.closer.is_none() && entry.terminal.is_some()
-}
-
-/// Whether it is one that no keyword can be.
-fn is_name(grammar: &Grammar, entry: &Entry) -> bool {
-    let is_listed = entry.terminal.is_some_and(|terminal| grammar.roles(terminal).is_under_keywords);
-    is_listed && !entry.is_literal && entry.closer.is_none()
-}
-
-fn reserves(grammar: &Grammar, entry: &Entry) -> bool {
-    is_word(entry) && entry.terminal.is_some_and(|terminal| !grammar.roles(terminal).is_soft)
-}
-
-fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
-}
-
-const MAY_BEGIN_WORD: [bool; 256] = {
-    let mut table = [true; 256];
-    let mut byte = 0u8;
-    while byte.is_ascii() {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-        byte += 1;
-    }
-    table
-};
-
-fn ends_in_word(text: &[u8]) -> bool {
-    let last = text.iter().rposition(|&byte| byte & 0xc0 != 0x80);
-    last.and_then(|last| first_character(&text[last..])).is_some_and(is_in_word)
 }

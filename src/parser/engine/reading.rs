@@ -1,0 +1,63 @@
+//! The engine on a text, which it reads itself.
+
+use super::{Engine, Mode, Parsed};
+use crate::error::Fault;
+use crate::parser::context::{self, Manner};
+use crate::parser::host::Env;
+use crate::parser::input::Token;
+use crate::parser::text::{Guessing, Longest, Text};
+
+impl Engine {
+    /// Parses the environment's text.
+    #[inline(never)]
+    pub(in crate::parser) fn run_text(&mut self, env: &Env) -> Result<Option<Parsed>, Fault> {
+        let text = Text::new(env)?;
+        self.window.begin_text(text.subject, text.mark)?;
+        if env.lexes_by_context() { self.run_guessing(env, text) } else { self.run(env, &mut Longest { text, at: 0 }) }
+    }
+
+    /// Edition 2. `run` takes guesses until one will not do, and that token is then read exactly.
+    #[inline(never)]
+    fn run_guessing(&mut self, env: &Env, text: Text) -> Result<Option<Parsed>, Fault> {
+        let mut source = Guessing { text, exact: None };
+        loop {
+            if let Some(parsed) = self.run(env, &mut source)? {
+                return Ok(Some(parsed));
+            }
+            self.window.has_guessed_wrong = false;
+            if self.is_ready() {
+                source.exact = context::read_plainly(env, &text, &mut self.single, &mut self.window)?;
+            }
+            if source.exact.is_none() {
+                self.read_exactly(env)?;
+            }
+        }
+    }
+
+    /// Puts the next token of the text into the window; or, if it has several readings, has the list take them all.
+    #[inline(never)]
+    fn read_exactly(&mut self, env: &Env) -> Result<(), Fault> {
+        self.outline_stacks(env)?;
+        self.branches.set_stacks(&self.forks.stacks)?;
+        let (mode, from) = (self.mode, self.window.cursor);
+        let site = &mut self.site(env).1;
+        let reading = site.read(from)?;
+        let taken = reading.taken(site);
+        if site.has_other_reading(&reading)? {
+            match mode {
+                Mode::Recognising { .. } => return Ok(self.hand_over(env)?),
+                Mode::Single => self.fork(env)?,
+                _ => {}
+            }
+            self.branches.set_stacks(&self.forks.stacks)?;
+            if let Some(cursor) = self.site(env).1.shift_text(from, Manner::Building)? {
+                std::mem::swap(&mut self.forks.stacks, &mut self.branches.stacks);
+                self.window.skip_to(self.window.next + 1, cursor);
+                return self.after_token(env, false);
+            }
+        }
+        self.window.move_to(taken);
+        let token = self.window.enter(Token { is_ranked: true, ..reading.token }, self.window.next);
+        Ok(self.window.push(token)?)
+    }
+}
