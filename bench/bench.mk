@@ -8,6 +8,7 @@
 #   make languages [ROWS="lua c11"]  the example grammars on real files, against their own parsers and tree-sitter
 #   make check-time                  gecko check against bison -Wcounterexamples, which gets BISON_SECONDS
 #   make damage [TOKENS=file]        error recovery on damaged C; also takes SEED and PIECES
+#   make lint-python                 Ruff and mypy on the benchmarks that are in Python
 
 BISON ?= bison
 FLEX ?= flex
@@ -18,6 +19,7 @@ SEED ?= 1
 PIECES ?= 2000
 BENCH := build/bench
 TREE_SITTER := tree-sitter==0.27.0 tree-sitter-c==0.24.2 tree-sitter-javascript==0.25.0 tree-sitter-json==0.24.8 tree-sitter-python==0.25.0
+LINTERS := ruff==0.17.8 mypy==2.5.0
 BENCH_CC = $(CC) -O3 -g $(WARNINGS) -Iinclude -Ibench
 
 # Each grammar in four forms: as written or with typedef names resolved, and with its translations or bare.
@@ -26,7 +28,7 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: bench race race-rust memory growth languages damage have-bison have-flex check-time
+.PHONY: lint-python bench race race-rust memory growth languages damage have-bison have-flex check-time
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
 bench: have-bison have-flex
@@ -52,6 +54,11 @@ growth: $(BENCH)/growth
 languages: build/gecko $(BENCH)/venv/installed
 	CARGO="$(CARGO)" $(BENCH)/venv/bin/python bench/languages.py $< $(ROWS)
 	$(if $(ROWS),,$(CARGO) bench -q --bench languages)
+
+lint-python: $(BENCH)/venv/installed
+	$(BENCH)/venv/bin/pip install -q $(LINTERS)
+	$(BENCH)/venv/bin/ruff check --cache-dir $(BENCH)/ruff --line-length 120 --extend-select E,B,I,UP bench
+	$(BENCH)/venv/bin/mypy --cache-dir $(BENCH)/mypy --strict bench
 
 $(BENCH)/venv/installed: bench/bench.mk | $(BENCH)
 	$(PYTHON) -m venv $(@D)
