@@ -10,3 +10,4 @@ pub mod derivations;
 pub mod forest;
 pub mod grammar;
 pub mod prefixes;
+pub mod sexp;
