@@ -4,10 +4,16 @@
 
 mod support;
 
+#[cfg(feature = "lexer")]
+#[path = "support/fuzz/mod.rs"]
+mod fuzz;
 #[path = "support/programs.rs"]
 mod programs;
 #[path = "support/seeded.rs"]
 mod seeded;
+#[cfg(feature = "lexer")]
+#[path = "support/examples.rs"]
+mod support_examples;
 #[cfg(feature = "lexer")]
 #[path = "support/text.rs"]
 mod support_text;
@@ -21,6 +27,10 @@ mod check;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "lexer")]
+mod damage;
+#[cfg(feature = "lexer")]
+mod edition2;
+#[cfg(feature = "lexer")]
 mod examples;
 #[cfg(feature = "lexer")]
 mod fuzzed;
@@ -28,12 +38,22 @@ mod hard_grammars;
 mod headers;
 #[cfg(feature = "lexer")]
 mod language;
+#[cfg(feature = "lexer")]
+mod languages;
 mod layers;
+#[cfg(feature = "lexer")]
+mod lazy_patterns;
 mod lifetimes;
 mod lr1;
 #[cfg(feature = "lexer")]
+mod misuse;
+#[cfg(feature = "lexer")]
 mod notations;
+#[cfg(feature = "lexer")]
+mod operator_rules;
 mod operators;
+#[cfg(feature = "lexer")]
+mod oracles;
 mod properties;
 mod readings;
 #[cfg(feature = "cli")]

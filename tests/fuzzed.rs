@@ -1,13 +1,11 @@
 //! Replays the inputs in `tests/fuzz-inputs/`: the seeds of each fuzz target, and what it has found. The targets
 //! that read their bytes as choices also get seeded random ones.
 
-#[path = "support/fuzz/mod.rs"]
-mod fuzz;
-
 use std::fs;
 
 use proptest::prelude::*;
 
+use crate::fuzz;
 use crate::seeded::{choices, config};
 
 fn replay(target: &str, check: fn(&[u8])) {
@@ -44,6 +42,16 @@ fn kept_inputs_of_patterns_pass() {
 #[test]
 fn kept_inputs_of_repair_pass() {
     replay("repair", fuzz::repair::check);
+}
+
+#[test]
+fn kept_inputs_of_lexing_pass() {
+    replay("lexing", fuzz::lexing::check);
+}
+
+#[test]
+fn kept_inputs_of_rules_pass() {
+    replay("rules", fuzz::rules::check);
 }
 
 proptest! {

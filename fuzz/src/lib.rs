@@ -12,6 +12,7 @@ mod support {
     pub mod derivations;
     pub mod forest;
     pub mod grammar;
+    pub mod sexp;
 }
 
 pub use fuzz::*;

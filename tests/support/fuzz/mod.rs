@@ -6,9 +6,11 @@
 pub mod calls;
 pub mod description;
 pub mod engine;
+pub mod lexing;
 pub mod patterns;
 mod ranges;
 pub mod repair;
+pub mod rules;
 
 /// What comes before the first NUL, and what comes after it as text.
 fn split_at_nul(bytes: &[u8]) -> (&[u8], String) {

@@ -5,11 +5,17 @@ use gecko::{NodeKind, Tree};
 /// Tokens and branches lie on characters of the text and inside their parents. Only an inserted token is empty.
 /// `about` ends the message of a failure.
 pub fn check_ranges(tree: &Tree<()>, about: &str) {
+    check_ranges_with_layout(tree, |_| false, about);
+}
+
+/// `is_layout` is given the name of a terminal.
+pub fn check_ranges_with_layout(tree: &Tree<()>, is_layout: fn(&str) -> bool, about: &str) {
     for node in tree.root().descendants().filter(|node| matches!(node.kind(), NodeKind::Token | NodeKind::Branch)) {
         let outer = node.range().unwrap_or_else(|| panic!("{node} has no range{about}"));
         assert!(node.text().is_some(), "{outer:?} is no part of the text, in {tree}{about}");
         if node.kind() == NodeKind::Token {
-            assert_eq!(outer.is_empty(), node.is_inserted(), "{node} is at {outer:?}, in {tree}{about}");
+            let has_text = !node.is_inserted() && !is_layout(node.name());
+            assert_eq!(!outer.is_empty(), has_text, "{node} is at {outer:?}, in {tree}{about}");
         }
         for inner in node.children().filter_map(|child| child.range()) {
             assert!(
