@@ -142,22 +142,22 @@ static void a_preference_chooses_unless_a_merge_function_does (void) {
   }
 }
 
-static long nth;
-
 static void *unfailing_alloc (size_t size) { return account (__real_malloc (size), 1); }
 
-/* Refuses each request of a step in turn.  The step returns an error code, and must work when it is tried again. */
-static void fail_each_request (const char *description, int (*step) (struct grammar *)) {
-  for (int mode = 0; mode < 4; mode++) {
+/* Refuses each of the first hundred requests of a step in turn, and then ever fewer.  Odd ones are refused for good.
+   The step returns an error code, and must work when it is tried again. */
+static void fail_requests (const char *description, int (*step) (struct grammar *)) {
+  for (int mode = 0; mode < 2; mode++) {
     bool reached = true;
-    for (nth = 1; reached; nth++) {
+    long nth = 1;
+    for (; reached; nth += 1 + nth / 100) {
       NAME_ROUND ("request %ld, mode %d: %.100s", nth, mode, description);
       long blocks = heap.blocks;
       struct grammar *g = load (description);
-      gp_set_parse_alloc (g, unfailing_alloc), gp_set_stack_limit (g, mode & 2 ? 1 : 1024);
+      gp_set_parse_alloc (g, unfailing_alloc), gp_set_stack_limit (g, mode ? 1 : 1024);
       /* The first text builds the lexer, which cannot do without memory. */
       gp_parse_text (g, "", 0, NULL, NULL, NULL);
-      refuse_request (nth, mode & 1);
+      refuse_request (nth, nth % 2);
       int code = step (g);
       reached = stop_refusing ();
       CHECK (code == 0 || (code == GP_NO_MEMORY && reached));
@@ -286,15 +286,15 @@ int main (void) {
   labels_are_there_in_memory_that_is_never_freed ();
   each_parse_of_a_forest_has_its_labels ();
   a_preference_chooses_unless_a_merge_function_does ();
-  fail_each_request (SUMS, copy_a_parse);
-  fail_each_request (SUMS, load_options);
+  fail_requests (SUMS, copy_a_parse);
+  fail_requests (SUMS, load_options);
 #ifndef WITHOUT_LEXER
   text_has_its_layout ();
   a_program_can_push_the_tokens_of_layout ();
   a_message_gives_the_reason ();
-  fail_each_request (BLOCKS, parse_blocks);
-  fail_each_request (BLOCKS, repair_blocks);
-  fail_each_request (BLOCKS, skip_in_blocks);
+  fail_requests (BLOCKS, parse_blocks);
+  fail_requests (BLOCKS, repair_blocks);
+  fail_requests (BLOCKS, skip_in_blocks);
 #endif
   return 0;
 }

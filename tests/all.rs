@@ -44,6 +44,8 @@ mod layers;
 #[cfg(feature = "lexer")]
 mod lazy_patterns;
 mod lifetimes;
+#[cfg(feature = "lexer")]
+mod linear_time;
 mod lr1;
 #[cfg(feature = "lexer")]
 mod misuse;

@@ -55,11 +55,21 @@ fn c_has_its_precedence_and_one_reading_where_names_do_not_matter() {
         let tree = parser.parse_text(format!("void f (void) {{ {statement} }}")).unwrap();
         assert!(!tree.is_ambiguous() && show(&tree).contains(wanted), "{statement}: {}", show(&tree));
     }
+    let preferred = parser.parse_text("void f (void) { T *p; g (x); }").unwrap();
+    assert!(!preferred.is_ambiguous() && show(&preferred).contains("pointer(list() p)"), "{}", show(&preferred));
+    assert!(show(&preferred).contains("call(g list(x))"), "{}", show(&preferred));
     let forest = parser.keep_all().parse_text("void f (void) { a * b; g (x); y = (a) - b; }").unwrap();
     assert_eq!(forest.readings().len(), 8);
     for text in ["int x", "int x int y;", "int f () { a + b = c; }", "int a[1;", "char c = '';", "int x = @;"] {
         assert!(!accepts(&grammar, text), "{text}");
     }
+}
+
+#[test]
+fn c_reserves_its_keywords() {
+    let grammar = load(C11);
+    assert!(accepts(&grammar, "int whiles, elsewhere;"));
+    assert!(!accepts(&grammar, "int while;") && !accepts(&grammar, "void f (void) { else; }"));
 }
 
 #[test]

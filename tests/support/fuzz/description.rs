@@ -2,7 +2,7 @@
 
 use gecko::{ErrorKind, FindingKind, Grammar, GrammarError, Parser, Recovery};
 
-use super::ranges::check_ranges;
+use super::ranges::check_ranges_with_layout;
 use super::{split_at_nul, start_of};
 use crate::support::capi::Handle;
 use crate::support::checks::check_description;
@@ -20,7 +20,7 @@ pub fn check(bytes: &[u8]) {
     match loaded {
         Ok(grammar) => {
             check_report(&grammar, description);
-            check_text(&grammar, start_of(&text, MOST_TEXT));
+            check_text(&grammar, description, start_of(&text, MOST_TEXT));
         }
         Err(error) => check_refusal(&error, description),
     }
@@ -46,17 +46,20 @@ fn check_report(grammar: &Grammar, description: &str) {
     }
     for finding in report.conflicts().iter().filter(|finding| finding.kind() == FindingKind::Ambiguous) {
         let tokens = finding.tokens().iter().map(|name| (grammar.terminal_code(name).unwrap(), ()));
-        match Parser::new(grammar).recovery(Recovery::None).budget(MOST_STEPS).parse(tokens) {
+        match Parser::new(grammar).recovery(Recovery::None).budget(MOST_STEPS).keep_all().parse(tokens) {
             Ok(tree) => assert!(tree.is_ambiguous(), "one reading of {finding}\n{description}"),
             Err(error) => assert_eq!(error.kind(), ErrorKind::OutOfSteps, "{finding}\n{description}"),
         }
     }
 }
 
-fn check_text(grammar: &Grammar, text: &str) {
+fn check_text(grammar: &Grammar, description: &str, text: &str) {
+    let has_layout = description.contains("%newline") || description.contains("%terminator");
     for (recovery, stack_limit) in [(Recovery::None, 1024), (Recovery::Skip, 2), (Recovery::Repair, 1)] {
         match Parser::new(grammar).recovery(recovery).stack_limit(stack_limit).budget(MOST_STEPS).parse_text(text) {
-            Ok(tree) => check_ranges(&tree, &format!("\n{text:?} with {recovery:?}")),
+            Ok(tree) => {
+                check_ranges_with_layout(&tree, |_| has_layout, &format!("\n{description}\n{text:?} with {recovery:?}"))
+            }
             Err(error) if error.kind() == ErrorKind::Syntax => assert_eq!(recovery, Recovery::None),
             Err(error) => assert_eq!(error.kind(), ErrorKind::OutOfSteps, "{recovery:?}"),
         }

@@ -8,14 +8,14 @@ pub fn check_ranges(tree: &Tree<()>, about: &str) {
     check_ranges_with_layout(tree, |_| false, about);
 }
 
-/// `is_layout` is given the name of a terminal.
-pub fn check_ranges_with_layout(tree: &Tree<()>, is_layout: fn(&str) -> bool, about: &str) {
+/// The same, but a token may also be empty if `may_be_layout` says so of its name.
+pub fn check_ranges_with_layout(tree: &Tree<()>, may_be_layout: impl Fn(&str) -> bool, about: &str) {
     for node in tree.root().descendants().filter(|node| matches!(node.kind(), NodeKind::Token | NodeKind::Branch)) {
         let outer = node.range().unwrap_or_else(|| panic!("{node} has no range{about}"));
         assert!(node.text().is_some(), "{outer:?} is no part of the text, in {tree}{about}");
         if node.kind() == NodeKind::Token {
-            let has_text = !node.is_inserted() && !is_layout(node.name());
-            assert_eq!(!outer.is_empty(), has_text, "{node} is at {outer:?}, in {tree}{about}");
+            let is_made_up = node.is_inserted() || (outer.is_empty() && may_be_layout(node.name()));
+            assert_eq!(outer.is_empty(), is_made_up, "{node} is at {outer:?}, in {tree}{about}");
         }
         for inner in node.children().filter_map(|child| child.range()) {
             assert!(

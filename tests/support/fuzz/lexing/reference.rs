@@ -21,7 +21,7 @@ pub enum Stop {
     Unknown,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Match {
     /// `None` for text to skip.
     code: Option<i32>,
@@ -67,6 +67,14 @@ impl Reference<'_> {
             }
             let is_plain = model.terminals.iter().all(|terminal| !terminal.is_soft);
             let winner = self.winner(&rows, at, &[]).ok_or(Stop::Error(is_plain.then_some(at)))?;
+            // Where a soft token was skipped in some rows, the manual does not say that they must share the next.
+            if rows.iter().any(|row| row.last().map(|token| token.2) != Some(last_end)) && rows.len() > 1 {
+                for row in &rows {
+                    if self.winner(&Rows::from([row.clone()]), at, &[]).is_some_and(|own| own != winner) {
+                        return Err(Stop::Unknown);
+                    }
+                }
+            }
             rows = self.take(&rows, at, winner, &[])?;
             at += winner.length;
             if winner.code.is_some() {
@@ -161,11 +169,11 @@ impl Reference<'_> {
                 true => usize::from(rest.starts_with(terminal.source)) * terminal.source.len(),
                 false => longest_match(terminal.source, rest),
             };
-            if terminal.is_name && is_reserved(&rest[..length]) {
-                continue;
-            }
             if terminal.is_name {
                 name_length = length;
+            }
+            if terminal.is_name && is_reserved(&rest[..length]) {
+                continue;
             }
             matches.push(Match { code: Some(code), length, is_literal: terminal.is_literal });
         }

@@ -137,7 +137,7 @@ impl Model {
 
     fn derive(&self, part: &Part, depth: usize, dice: &mut Dice, codes: &mut Vec<u8>) {
         let alternatives = match part {
-            _ if depth > 4 || codes.len() >= LONGEST_TEXT => return,
+            _ if depth > 5 || codes.len() >= LONGEST_TEXT => return,
             Part::Token(code) => return codes.push(*code),
             Part::Option(_) if dice.one_in(2) => return,
             Part::Option(inner) => return self.derive(inner, depth, dice, codes),
@@ -152,7 +152,7 @@ impl Model {
             Part::Group(alternatives) => alternatives,
         };
         for item in &alternatives[dice.below(alternatives.len())].items {
-            self.derive(&item.part, depth + usize::from(matches!(item.part, Part::Rule(_))), dice, codes);
+            self.derive(&item.part, depth + usize::from(matches!(part, Part::Rule(_))), dice, codes);
         }
     }
 }

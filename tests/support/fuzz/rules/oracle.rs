@@ -28,7 +28,8 @@ pub struct Oracle<'a> {
     tokens: &'a [Token],
     shortest: Vec<usize>,
     may_be_nil: Vec<bool>,
-    known: HashMap<(*const Part, Range<usize>), Vec<Reading>>,
+    /// `None` while the readings are being found.
+    known: HashMap<(*const Part, Range<usize>), Readings>,
     work: usize,
     /// Whether one label moved up to two children of a node. The manual does not say which then has it.
     pub has_clash: bool,
@@ -90,8 +91,10 @@ impl<'a> Oracle<'a> {
             return Some(Vec::new());
         }
         if let Some(known) = self.known.get(&(part, span.clone())) {
-            return Some(known.clone());
+            assert!(known.is_some(), "{part} derives just itself, but the grammar loads\n{}", self.model);
+            return known.clone();
         }
+        self.known.insert((part, span.clone()), None);
         let plain = |tree: &str| Reading { tree: tree.to_owned(), score: 0, label: None };
         let mut found = Vec::new();
         match part {
@@ -120,7 +123,7 @@ impl<'a> Oracle<'a> {
                 }
             }
         }
-        self.known.insert((part, span), found.clone());
+        self.known.insert((part, span), Some(found.clone()));
         Some(found)
     }
 
