@@ -39,7 +39,8 @@ static void only_a_labelled_child_is_found (void) {
   CHECK (!gp_node_field (root, "") && !gp_node_field (root, NULL) && !gp_node_label (root, 2));
   CHECK (!gp_node_label (root, SIZE_MAX) && !gp_node_field (items, ""));
   node_t *others[] = {NULL, items, child (root, 1), child (sum, 0), gp_get_alt_node (g, sum, root)};
-  for (size_t i = 0; i < COUNT (others); i++) CHECK (!gp_node_field (others[i], "left") && !gp_node_label (others[i], 0));
+  for (size_t i = 0; i < COUNT (others); i++)
+    CHECK (!gp_node_field (others[i], "left") && !gp_node_label (others[i], 0));
   gp_fin (g);
 }
 

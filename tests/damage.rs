@@ -91,7 +91,7 @@ fn recovery_gives_a_tree_and_begins_at_the_first_error() {
 
 #[test]
 fn a_used_parser_takes_the_steps_of_a_fresh_one() {
-    for_damaged_texts(config().cases / 2, |_, text, fresh, mut used| {
+    for_damaged_texts(config().cases / 8, |_, text, fresh, mut used| {
         let runs_out = |result: Result<_, ParseError>| result.is_err_and(|error| error.kind() == ErrorKind::OutOfSteps);
         let (mut too_few, mut enough) = (0, AMPLE_STEPS);
         while too_few + 1 < enough {

@@ -36,7 +36,17 @@ pub fn sentences_checked(bytes: &[u8]) -> usize {
     let Some((model, grammar)) = drawn else { return 0 };
     let mut parsers = [1024, 2, 1].map(|limit| {
         let parser = || Parser::new(&grammar).stack_limit(limit).recovery(Recovery::None);
-        (limit, [parser(), parser().keep_best(), parser().keep_all(), parser().recovery(Recovery::Repair)])
+        let recovering = |mode| parser().recovery(mode);
+        (
+            limit,
+            [
+                parser(),
+                parser().keep_best(),
+                parser().keep_all(),
+                recovering(Recovery::Repair),
+                recovering(Recovery::Skip),
+            ],
+        )
     });
     let mut sentences = 0;
     for _ in 0..TEXTS {
@@ -56,19 +66,19 @@ pub fn sentences_checked(bytes: &[u8]) -> usize {
     sentences
 }
 
-fn check_text(parsers: &mut [Parser<()>; 4], text: &str, all: &[Reading], has_labels: bool, about: &str) {
-    let [one, best, every, repaired] = parsers.each_mut().map(|parser| parser.parse_text(text));
+fn check_text(parsers: &mut [Parser<()>; 5], text: &str, all: &[Reading], has_labels: bool, about: &str) {
+    let [one, best, every, repaired, skipped] = parsers.each_mut().map(|parser| parser.parse_text(text));
     let Some(top) = all.iter().map(|reading| reading.score).max() else {
         assert!(one.is_err() && best.is_err() && every.is_err(), "it is no sentence{about}");
-        // Gaps can leave a grammar with no sentence to repair towards.
-        if let Ok(tree) = repaired {
-            assert!(!tree.errors().is_empty(), "it is no sentence, but needs no repair{about}");
+        for result in [repaired, skipped] {
+            let tree = result.unwrap_or_else(|error| panic!("recovery fails: {error}{about}"));
+            assert!(!tree.errors().is_empty(), "it is no sentence, but has no error{about}");
             check_ranges(&tree, about);
         }
         return;
     };
-    let [one, best, every, repaired] =
-        [one, best, every, repaired].map(|result| result.unwrap_or_else(|error| panic!("{error}{about}")));
+    let [one, best, every, repaired, skipped] =
+        [one, best, every, repaired, skipped].map(|result| result.unwrap_or_else(|error| panic!("{error}{about}")));
     let winners: Vec<_> = all.iter().filter(|reading| reading.score == top).collect();
     let wanted: BTreeSet<_> = winners.iter().map(|reading| comparable(&reading.tree, has_labels)).collect();
     let trees = |tree: &Tree<()>| -> BTreeSet<_> {
@@ -80,7 +90,7 @@ fn check_text(parsers: &mut [Parser<()>; 4], text: &str, all: &[Reading], has_la
         });
         shown.collect()
     };
-    for tree in [&one, &repaired] {
+    for tree in [&one, &repaired, &skipped] {
         let got = trees(tree);
         assert!(got.len() == 1 && got.is_subset(&wanted), "{got:?} is not one of the best, {wanted:?}{about}");
         assert_eq!(tree.is_ambiguous(), winners.len() > 1, "whether it is ambiguous, with {wanted:?}{about}");
