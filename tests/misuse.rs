@@ -103,7 +103,7 @@ fn layout_has_one_name_for_each_part() {
         ("%newline NL ; %indent IN OUT ‸MORE ;", "`%indent INDENT DEDENT ;`"),
         ("%newline NL ; %indent IN ‸IN ;", "a name of its own"),
         ("%newline NL ; %terminator ‸NL ;", "a name of its own"),
-        ("%newline NL ; %soft ‸NL ;", "is not a terminal with a pattern"),
+        ("%newline NL ; %soft ‸NL ;", "leave it out here"),
         ("%indent ‸IN OUT ;", "add `%newline NL ;`"),
         ("%terminator ‸';' ;", "`%terminator AUTO ;`"),
         ("%terminator AUTO ‸'}' ;", "%before"),
@@ -133,6 +133,8 @@ fn patterns_are_checked() {
 #[test]
 fn delimiters_are_checked() {
     check_items(&[
+        ("TERM X 'a'..‸'z' ;", "write `/[a-z]/`"),
+        (r#"TERM X "a" .. ‸""i ;"#, "a literal with some text"),
         (r#"%skip "/*" . ‸"*/" ;"#, "two dots"),
         (r#"%skip "/*" .. ‸;"#, "the closer"),
         (r#"%skip "/*" .. ‸/x/ ;"#, "which is a literal"),
@@ -152,6 +154,8 @@ fn labels_and_preferences_are_checked() {
         ("s : name=N ‸name=N ;", "rename one of them"),
         ("s : name=N (',' ‸name=N)? ;", "rename one of them"),
         ("s : (name=N | ‸sign='-')+ ;", "label the list"),
+        ("s : names+‸=N ;", "as in `items=item*`"),
+        ("s : %prefer 1 ‸N ;", "must stand before `%prec` and `%prefer`"),
         ("s : N N %prefer ‸;", "`%prefer 1` or `%prefer -1`"),
         ("s : N N %prefer ‸high ;", "`%prefer 1` or `%prefer -1`"),
     ]);

@@ -14,8 +14,10 @@ pub(super) struct Names<'a> {
     pub(super) text: &'a [u8],
     /// By byte.
     bytes: Vec<Option<&'a [u8]>>,
-    /// By text, and by whether case is ignored.
+    /// By `key`.
     literals: Map<(Vec<u8>, bool), &'a [u8]>,
+    is_edition_2: bool,
+
     pub(super) ranks: Map<&'a [u8], &'a Ranking>,
     /// Ascending.
     dynamic_levels: Vec<u32>,
@@ -29,6 +31,14 @@ enum Meaning<'a> {
 }
 
 impl<'a> Names<'a> {
+    /// What tells literals apart. In edition 2, those that ignore case are one terminal in whatever case they are written.
+    fn key(&self, mut text: Vec<u8>, ignores_case: bool) -> (Vec<u8>, bool) {
+        if ignores_case && self.is_edition_2 {
+            text.make_ascii_lowercase();
+        }
+        (text, ignores_case)
+    }
+
     fn meaning(&self, mention: &Mention) -> Result<Meaning<'a>, NoMemory> {
         let spelled = &self.text[mention.span.clone()];
         let ignores_case = match mention.word {
@@ -36,16 +46,17 @@ impl<'a> Names<'a> {
             Word::Literal { ignores_case } => ignores_case,
             _ => return Ok(Meaning::Name(spelled)),
         };
-        let mut key = (literal_text(spelled)?, ignores_case);
-        for cased in [ignores_case, true] {
-            key.1 = cased;
-            if let Some(name) = self.literals.get(&key) {
-                return Ok(Meaning::Name(name));
-            }
+        let key = self.key(literal_text(spelled)?, ignores_case);
+        let name = match self.literals.get(&key) {
+            None => self.literals.get(&self.key(literal_text(spelled)?, true)),
+            name => name,
+        };
+        if let Some(name) = name {
+            return Ok(Meaning::Name(name));
         }
         match key.0[..] {
             [byte] if !ignores_case => self.meaning(&Mention { word: Word::Byte(byte), ..mention.clone() }),
-            _ => Ok(Meaning::Literal((key.0, ignores_case))),
+            _ => Ok(Meaning::Literal(key)),
         }
     }
 
@@ -168,8 +179,8 @@ pub(super) fn declare<'a>(
     builder: &mut Builder,
 ) -> Result<Names<'a>, Refused> {
     let dynamic_levels = collected(description.rankings.iter().filter(|one| one.is_dynamic).map(|one| one.level))?;
-    let mut names =
-        Names { text, bytes: filled(256, None)?, literals: Map::default(), ranks: Map::default(), dynamic_levels };
+    let ((literals, ranks), is_edition_2) = (Default::default(), description.is_edition_2);
+    let mut names = Names { text, bytes: filled(256, None)?, literals, is_edition_2, ranks, dynamic_levels };
     let mut patterns = Vec::new();
     let mut terminals = terminals(description, &mut names, &mut patterns, &mut builder.problems)?;
     rank(&description.rankings, &mut names, &terminals, &mut builder.problems)?;
@@ -216,7 +227,8 @@ fn terminals<'a>(
                 names.bytes[usize::from(byte)].get_or_insert(name);
             }
             names.literals.try_reserve(1).map_err(NoMemory::from)?;
-            names.literals.entry((collected(pattern.source.iter().copied())?, pattern.flags.has(b'i'))).or_insert(name);
+            let key = names.key(collected(pattern.source.iter().copied())?, pattern.flags.has(b'i'));
+            names.literals.entry(key).or_insert(name);
         }
         patterns.try_push((name, pattern))?;
     }
@@ -225,9 +237,11 @@ fn terminals<'a>(
         |ranking: &&Ranking| ranking.is_dynamic || description.is_extended && ranking.name.word != Word::Name;
     let ranked = description.rankings.iter().filter(declares).map(|ranking| (&ranking.name, None));
     let mut terminals = Coded::default();
-    for (mention, mut code) in
-        description.terminals.iter().map(|declared| (&declared.name, declared.code)).chain(ranked)
-    {
+    let mentions = description.terminals.iter().map(|declared| (&declared.name, declared.code)).chain(ranked);
+    // `"ab"` means an `"ab"i` that is known. In edition 2 that must not depend on which is written first.
+    let comes_first =
+        |(mention, _): &(&Mention, _)| description.is_edition_2 && mention.word == Word::Literal { ignores_case: true };
+    for (mention, mut code) in mentions.clone().filter(comes_first).chain(mentions) {
         let name = names.of(mention)?;
         match names.meaning(mention)? {
             Meaning::Name(_) if mention.word != Word::Name => continue,

@@ -20,7 +20,10 @@ const MISPLACED: [(&str, &str); 8] = [
     ("%nested", r#"must follow an opener and its closer, as in `"/*" .. "*/" %nested`"#),
     ("%sameline", r#"must stand among the symbols of a rule, as in `"return" %sameline value`"#),
     ("%adjacent", "must stand among the symbols of a rule, as in `NAME %adjacent '('`"),
-    ("%prefer", "must stand once in an alternative, after its symbols, as in `NAME '*' NAME %prefer 1`"),
+    (
+        "%prefer",
+        "must stand once in an alternative, after its symbols and before any guard, as in `NAME '*' NAME %prefer 1`",
+    ),
     ("%prec", "must stand once in an alternative, after its symbols, as in `'-' value %prec NEGATION`"),
 ];
 
@@ -203,8 +206,18 @@ impl Reader<'_, '_> {
         self.need_edition_2(b"`..`")?;
         self.advance();
         self.expect(b'.', r#"two dots, as in `"/*" .. "*/"`"#)?;
-        if !matches!(self.word, Word::Literal { .. } | Word::Byte(_) | Word::Template) || self.span.len() == 2 {
+        if !matches!(self.word, Word::Literal { .. } | Word::Byte(_) | Word::Template)
+            || self.text[self.span.clone()].starts_with(b"\"\"")
+        {
             return Err(self.unexpected(r#"the closer, which is a literal with some text, as in `"/*" .. "*/"`"#));
+        }
+        if let (Word::Byte(from), Word::Byte(to)) = (first.word, self.word)
+            && from.is_ascii_alphanumeric()
+            && to.is_ascii_alphanumeric()
+        {
+            let advice =
+                r#"`..` is no range: write `/[a-z]/`, or `"a" .. "z"` for a token that runs from one to the other"#;
+            return Err(self.refuse(text![advice]));
         }
         Ok(Some(Spelling { first, closer: Some((self.advance(), self.take_directive("%nested"))) }))
     }

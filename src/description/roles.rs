@@ -36,6 +36,13 @@ pub(super) fn assign(description: &Description, names: &Names, builder: &mut Bui
                 Some("is made by layout, and has no text: take its pattern away")
             }
             Some(terminal) if role.is_layout() || has_pattern => give(builder, role, terminal),
+            _ if description
+                .roles
+                .iter()
+                .any(|(role, other)| role.is_layout() && names.text[other.span.clone()] == *name) =>
+            {
+                Some("is made by layout, and has no text: leave it out here")
+            }
             _ => Some("is not a terminal with a pattern: declare it, as in `TERM NAME /[a-z]+/ ;`"),
         };
         if let Some(fault) = fault {

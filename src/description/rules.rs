@@ -18,6 +18,13 @@ impl<'a> Reader<'a, '_> {
             let start = self.span.start;
             let mut alternative = self.symbols()?;
             self.rankings_of(&mut alternative)?;
+            if matches!(self.word, Word::Name | Word::Byte(_) | Word::Literal { .. } | Word::Mark(b'('))
+                && self.found.is_edition_2
+            {
+                return Err(
+                    self.refuse(text!["this must stand before `%prec` and `%prefer`, which follow all the symbols"])
+                );
+            }
             if self.take(Word::Mark(b'#')).is_some() {
                 self.translation(&mut alternative)?;
                 self.rankings_of(&mut alternative)?;
@@ -57,6 +64,9 @@ impl<'a> Reader<'a, '_> {
                 Some(part) => self.parts.try_push(part)?,
                 None if is_label => {
                     return Err(self.unexpected("a symbol or a group after the label, as in `name=NAME`"));
+                }
+                None if self.word == Word::Mark(b'=') && self.found.is_edition_2 => {
+                    return Err(self.refuse(text!["a label is one name with `=` right after it, as in `items=item*`"]));
                 }
                 None => break,
             }

@@ -7,6 +7,7 @@ use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Loo
 use super::alphabet::{Alphabet, Class};
 use super::nfa::{Entry, Initials, Lexer, Side, Step};
 use super::regex::{Addition, Complaint, Regex, source_of};
+use super::words::is_name;
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::{Flags, Grammar, Pattern, Terminal};
 use crate::limits;
@@ -34,10 +35,9 @@ impl Lexer {
         let entries = patterns.iter().map(|pattern| compiler.entry(pattern).map_err(|bad| complaints.push(bad)).ok());
         let mut entries: Vec<_> = entries.collect::<Vec<_>>().into_iter().flatten().collect();
         // The patterns of names are always run, so one that is spelt alike reads no further than that.
-        let is_name = |pattern: &&Pattern| {
-            !pattern.is_literal && pattern.terminal.is_some_and(|one| grammar.roles(one).is_under_keywords)
-        };
-        let names: Map<_, _> = patterns.iter().filter(is_name).map(|name| (&name.source, name.flags)).collect();
+        let names = entries.iter().zip(&patterns).filter(|(entry, _)| is_name(grammar, entry));
+        let names: Map<_, _> = names.map(|(_, name)| (&name.source, name.flags)).collect();
+
         for (entry, pattern) in entries.iter_mut().zip(&patterns) {
             entry.reads_far &= names.get(&pattern.source) != Some(&pattern.flags);
         }

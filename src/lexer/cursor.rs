@@ -61,9 +61,10 @@ impl Cursor {
 
     /// Orders places, and is equal for those from which readings go on together.
     pub(crate) fn progress(&self) -> impl Ord + use<> {
+        let Cursor { at, end, dedents, indents, is_terminated, pairs, blocks, .. } = *self;
         let place = match self.line {
             Line::Past => None,
-            line => Some((self.at, self.end, line as u8, self.dedents, self.indents, self.is_terminated)),
+            line => Some((at, end, line as u8, dedents, indents, is_terminated, pairs, blocks)),
         };
         (place.is_none(), place)
     }

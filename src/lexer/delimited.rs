@@ -14,13 +14,17 @@ pub(super) fn end(
     (pattern, closer): (usize, &Closer),
     [from, to]: [usize; 2],
 ) -> Result<Option<usize>, NoMemory> {
-    let mut spelled = Vec::new();
+    let group = |from, to| match closer.pieces.len() {
+        1 => Ok(&text[..0]),
+        _ => first_group(lexer, text, pattern, from, to).map(|group| &text[group]),
+    };
+    let (own_group, mut spelled) = (group(from, to)?, Vec::new());
+
     let wanted = match &closer.pieces[..] {
         [only] => only,
         pieces => {
-            let group = &text[first_group(lexer, text, pattern, from, to)?];
             for (index, piece) in pieces.iter().enumerate() {
-                spelled.try_extend(group.iter().filter(|_| index > 0).chain(piece).copied())?;
+                spelled.try_extend(own_group.iter().filter(|_| index > 0).chain(piece).copied())?;
             }
             &spelled
         }
@@ -40,7 +44,9 @@ pub(super) fn end(
             };
             start = Some((key, state));
             let opener = scanner.run(lexer, text, at, state, usize::MAX)?;
-            depth += usize::from(opener.is_some());
+            // One with another group has another closer.
+            depth += usize::from(opener.map(|(_, end)| group(at, end)).transpose()? == Some(own_group));
+
             at = opener.map_or(at + 1, |(_, end)| end);
         }
         // An opener may have run into this closer, as in `/*/`.

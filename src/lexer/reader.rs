@@ -170,24 +170,50 @@ impl Reader {
         found: Option<Lexeme>,
         fit: &mut F,
     ) -> Result<Option<Lexeme>, F::Error> {
-        let mut may_fit = |reader: &Reader, Lexeme { terminal, range, gap, .. }| {
-            let may = reader.picker.modes.fits(mode, terminal) != Some(false);
-            Ok::<_, F::Error>(may && (!F::IS_EXACT || fit.fits(terminal, range.map(|offset| offset as usize), gap)?))
-        };
         if let Some(terminator) = subject.grammar.layout.terminator.filter(|_| !before.is_terminated)
-            && !found.map_or(Ok(false), |found| may_fit(self, found))?
+            && !found.map_or(Ok(false), |found| self.may_go_on(subject, *cursor, mode, found, fit))?
         {
             let (start, gap) = match found {
                 Some(Lexeme { range: [start, end], gap, .. }) if start < end => (start, gap),
                 _ => (cursor.at, cursor.gap),
             };
             let supplied = marker(terminator, &before);
-            if self.ends_statement(subject, start as usize, gap)? && may_fit(self, supplied)? {
+            if self.ends_statement(subject, start as usize, gap)?
+                && self.may_go_on(subject, before, mode, supplied, fit)?
+            {
                 *cursor = Cursor { is_terminated: true, ..before };
                 return Ok(Some(supplied));
             }
         }
         if found.is_some() || !F::IS_EXACT { Ok(found) } else { Ok(Some(self.blame(subject, cursor)?)) }
+    }
+
+    /// Whether the parser may be able to shift a token that ends at the cursor, or another reading of it if it is soft.
+    fn may_go_on<F: Fit>(
+        &mut self,
+        subject: Subject,
+        mut cursor: Cursor,
+        mode: Mode,
+        mut token: Lexeme,
+        fit: &mut F,
+    ) -> Result<bool, F::Error> {
+        let (mut first, limit) = (mode, cursor.at);
+        loop {
+            let Lexeme { terminal, range, gap, .. } = token;
+            if self.picker.modes.fits(mode, terminal) != Some(false)
+                && (!F::IS_EXACT || fit.fits(terminal, range.map(|offset| offset as usize), gap)?)
+            {
+                return Ok(true);
+            }
+            if !subject.grammar.roles(terminal).is_soft || range[0] >= limit {
+                return Ok(false);
+            }
+            (first, cursor) = (self.without(first, terminal)?, cursor.before(&token));
+            let Some(other) = self.read_within(subject, &mut cursor, [first, mode], limit, fit)? else {
+                return Ok(false);
+            };
+            token = other;
+        }
     }
 
     /// Whether a terminator may be supplied in a gap that ends at `at`.

@@ -1,8 +1,8 @@
 //! Runs the automaton over a text, in linear time.
 //!
 //! A longest match can look far ahead and then fall back, as at a comment that never ends, and do so again at each
-//! token. So the places from which no match can be reached are remembered (Reps, "Maximal-Munch" Tokenization in Linear
-//! Time).
+//! token. So the places that a run has passed beyond its token are remembered (Reps, "Maximal-Munch" Tokenization in Linear
+//! Time), each with the matches that lie ahead of it. There are some only if a long match has lost to a shorter one.
 
 use super::dfa::{Dfa, Match, STOP, Set, UNKNOWN};
 use super::nfa::Lexer;
@@ -32,9 +32,11 @@ pub(crate) struct Scanner {
     generation: u64,
     /// Where all the patterns begin, after each kind of character.
     starts: [Option<u32>; 5],
-    /// Offsets, each with a state in which no match lies ahead, and the offset after the last of them.
-    hopeless: Map<(usize, u32), ()>,
-    hopeless_until: usize,
+    /// Offsets, each with a state, and the part of `ahead` that a run from there finds. None is beyond `known_until`.
+    known: Map<(usize, u32), [u32; 2]>,
+    known_until: usize,
+    ahead: Vec<(Set, usize)>,
+    /// The places of the last run that are not known.
     passed: Vec<(usize, u32)>,
     /// The sets that the last run has found, each with its end, in order. Of the same set in a row, only the last.
     pub(super) found: Vec<(Set, usize)>,
@@ -44,12 +46,13 @@ impl Scanner {
     /// Makes ready for a text. Without this, the scanner is right but slow.
     pub(super) fn begin(&mut self, lexer: &Lexer, text: &[u8]) {
         self.columns = Columns(lexer.alphabet.columns(text));
-        self.forget_hopeless();
+        self.forget_places();
     }
 
-    fn forget_hopeless(&mut self) {
-        self.hopeless = Map::default();
-        self.hopeless_until = 0;
+    fn forget_places(&mut self) {
+        self.known = Map::default();
+        self.ahead.clear();
+        self.known_until = 0;
     }
 
     /// The terminals of a set but the best, in order. `None` is text to skip.
@@ -94,7 +97,7 @@ impl Scanner {
     /// do, so this loop need not note the matches that it passes.
     #[inline(always)]
     pub(super) fn run_quickly(&self, lexer: &Lexer, text: &[u8], at: usize, mut state: u32) -> Option<(Set, usize)> {
-        if at < self.hopeless_until {
+        if at < self.known_until {
             return None;
         }
         // A short token goes through several states, and one loop for them all is mispredicted only once.
@@ -141,8 +144,9 @@ impl Scanner {
         enough: usize,
     ) -> Result<Option<(Set, usize)>, NoMemory> {
         self.drop_stale_states();
-        if start >= self.hopeless_until && !self.hopeless.is_empty() {
-            empty(&mut self.hopeless);
+        if start >= self.known_until && !self.known.is_empty() {
+            empty(&mut self.known);
+            self.ahead.clear();
         }
         self.passed.clear();
         self.found.clear();
@@ -155,25 +159,45 @@ impl Scanner {
             if set != 0 {
                 self.found.pop_if(|last| last.0 == set);
                 self.found.try_push((set, at))?;
-                self.passed.clear();
             }
-            if state >= STOP || set != 0 && at > enough {
+            if set != 0 && at > enough {
+                self.passed.clear();
+                break;
+            }
+            if state >= STOP {
                 break;
             }
             at += length;
             if at % SPACING < length {
-                if self.hopeless.contains_key(&(at, state)) {
+                if let Some(&[from, to]) = self.known.get(&(at, state)) {
+                    self.found.try_extend(self.ahead[from as usize..to as usize].iter().copied())?;
                     break;
                 }
                 self.passed.try_push((at, state))?;
             }
         }
+        let longest = self.found.last().copied();
+        self.remember_past(longest.map_or(start, |(_, end)| end)).map(|()| longest)
+    }
 
-        for &place in &self.passed {
-            put(&mut self.hopeless, place, ())?;
-            self.hopeless_until = self.hopeless_until.max(place.0);
+    /// Remembers the places of the last run that lie beyond `end`, for later runs to stop at.
+    pub(super) fn remember_past(&mut self, end: usize) -> Result<(), NoMemory> {
+        let (first, mut found) = (self.ahead.len(), self.found.iter().rev().peekable());
+        let places = self.passed.partition_point(|place| place.0 <= end);
+        let Some(&(nearest, _)) = self.passed.get(places) else { return Ok(()) };
+        // Of each set, only its longest match can win.
+        while let Some(&(set, end)) = found.next_if(|found| found.1 >= nearest) {
+            if self.ahead[first..].iter().all(|other| other.0 != set) {
+                self.ahead.try_push((set, end))?;
+            }
         }
-        Ok(self.found.last().copied())
+        self.ahead[first..].reverse();
+        for place in self.passed.drain(places..) {
+            let from = first + self.ahead[first..].partition_point(|found| found.1 < place.0);
+            put(&mut self.known, place, [from as u32, self.ahead.len() as u32])?;
+            self.known_until = self.known_until.max(place.0);
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -182,7 +206,7 @@ impl Scanner {
             self.generation = self.dfa.generation;
             self.starts = Default::default();
             self.passed.clear();
-            self.forget_hopeless();
+            self.forget_places();
         }
     }
 }

@@ -29,14 +29,14 @@ pub(super) enum Manner {
 
 /// A token that has been read.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct Scanned {
     pub(super) token: Token,
     lexeme: Lexeme,
     /// At its end, before it has been taken or dropped.
     cursor: Cursor,
 }
 
-impl Reading {
+impl Scanned {
     pub(super) fn taken(mut self, site: &Site) -> Cursor {
         self.cursor.taken(&site.env.tables.grammar, &self.lexeme);
         self.cursor
@@ -108,12 +108,12 @@ pub(super) fn read_plainly(
 /// These work on the stacks in `branches.stacks`.
 impl Site<'_> {
     /// The token at a cursor. If none fits, it is the one to blame.
-    pub(super) fn read(&mut self, cursor: Cursor) -> Result<Reading, Fault> {
+    pub(super) fn read(&mut self, cursor: Cursor) -> Result<Scanned, Fault> {
         self.read_but(cursor, &[], 0)?.ok_or(Fault::Overconstrained)
     }
 
     /// Before `limit`, only a token that fits, is none of `excluded`, and stays on one side of the limit.
-    fn read_but(&mut self, from: Cursor, excluded: &[Terminal], limit: u32) -> Result<Option<Reading>, Fault> {
+    fn read_but(&mut self, from: Cursor, excluded: &[Terminal], limit: u32) -> Result<Option<Scanned>, Fault> {
         let Site { env, forks, single, window, probe, branches, .. } = self;
         let (text, reader, stacks, mut cursor) = (Text::new(env)?, &mut window.reader, &branches.stacks, from);
         reader.trim();
@@ -131,7 +131,7 @@ impl Site<'_> {
         };
         probe.work += (cursor.at.saturating_sub(from.at) / BYTES_PER_STEP) as usize;
         let position = window.position(window.next);
-        Ok(lexeme.map(|lexeme| Reading {
+        Ok(lexeme.map(|lexeme| Scanned {
             token: Token { position, ..text.token_of(&lexeme, cursor.end) },
             lexeme,
             cursor,
@@ -139,8 +139,8 @@ impl Site<'_> {
     }
 
     /// Whether what was read is soft, and the text has another reading there.
-    pub(super) fn has_other_reading(&mut self, reading: &Reading) -> Result<bool, Fault> {
-        let Reading { lexeme, cursor, .. } = reading;
+    pub(super) fn has_other_reading(&mut self, reading: &Scanned) -> Result<bool, Fault> {
+        let Scanned { lexeme, cursor, .. } = reading;
         let is_soft = self.env.tables.grammar.roles(lexeme.terminal).is_soft;
         Ok(is_soft && self.read_but(cursor.before(lexeme), &[lexeme.terminal], cursor.at)?.is_some())
     }
@@ -179,7 +179,7 @@ impl Site<'_> {
         // Soft terminals that match the same text, or one another's beginnings, are few.
         let (mut excluded, mut count) = ([Terminal::END; 16], 0);
         while let Some(reading) = self.read_but(from, &excluded[..count], limit)? {
-            let Reading { token, lexeme, cursor } = reading;
+            let Scanned { token, lexeme, cursor } = reading;
             let taken = reading.taken(self);
             let Site { env, forks, single, probe, branches, .. } = self;
             let shifted = match manner {

@@ -4,9 +4,8 @@
 //! its padding or behind it, since reading those is only safe once the node is known to be ours. `gp_node_range` gets
 //! no handle, so the directory serves the whole process.
 //!
-//! A store lists its blocks only once that can matter: when it parses text for C or with labels, or when the arena is off. So other
-//! parses
-//! of tokens into an arena, and all of Rust's, take no lock here, unless the process has made orphans.
+//! A store lists its blocks only once that can matter: when it parses for C, from text or with labels, or when the arena
+//! is off. So other parses of tokens into an arena, and all of Rust's, take no lock here, unless the process has made orphans.
 //!
 //! With `parse_free` NULL a tree outlives its store, and keeps its ranges. Its blocks are then *orphans*: they may still
 //! hold that tree, or the program may have taken them back and put anything there.

@@ -96,7 +96,7 @@ pub(super) struct Chooser<'a> {
     /// The names of groups by their words, and of lists by their choices. Those that are alike must be one nonterminal,
     /// or they would be in conflict with each other.
     groups: Map<Vec<u8>, &'a [u8]>,
-    lists: Map<(&'a [Choice<'a>], &'a [Choice<'a>]), &'a [u8]>,
+    lists: Map<([&'a [Choice<'a>]; 2], bool), &'a [u8]>,
     pub(super) due: Vec<Due<'a>>,
     /// Where each name that no rule defines is first used.
     pub(super) places: Map<&'a [u8], Span>,
@@ -292,12 +292,13 @@ impl<'a> Chooser<'a> {
         items.iter_mut().chain(&mut separators).for_each(|choice| choice.kind.label = None);
         let (items, separators) =
             (&*self.arena.try_alloc_slice_copy(&items)?, &*self.arena.try_alloc_slice_copy(&separators)?);
-        if let Some(&name) = self.lists.get(&(items, separators)) {
+        let has_items = !self.outline.is_layout(item);
+        if let Some(&name) = self.lists.get(&([items, separators], has_items)) {
             return Ok(name);
         }
         let name = self.keep(text![name_of(self.outline.names.text, span), "l", self.lists.len()])?;
-        put(&mut self.lists, (items, separators), name)?;
-        let has_items = !self.outline.is_layout(item);
+        put(&mut self.lists, ([items, separators], has_items), name)?;
+
         self.due.try_push(Due::List { name, span: span.clone(), items, separators, has_items }).map(|()| name)
     }
 

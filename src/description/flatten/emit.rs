@@ -40,6 +40,27 @@ pub(super) fn emit(chooser: Chooser, builder: &mut Builder) -> Result<(), Refuse
     Ok(())
 }
 
+/// Gives an absent option the label that it brings whenever it is there, unless another element can bring that too. The
+/// node's labels then do not depend on the option, and the tails after it are shared.
+fn label_absences(elements: &mut [Element]) -> Result<(), NoMemory> {
+    let mut owners = Map::default();
+    for (at, element) in elements.iter().enumerate() {
+        for label in element.choices.iter().filter_map(|choice| choice.kind.label) {
+            let is_sole = owners.get(label).is_none_or(|&owner| owner == Some(at));
+            put(&mut owners, label, is_sole.then_some(at))?;
+        }
+    }
+    for element in elements {
+        if let [absent @ Choice { pieces: [], value: Value::Nil, .. }, first, others @ ..] = &mut element.choices[..]
+            && let Some(label) = first.kind.label.filter(|label| owners[label].is_some())
+            && others.iter().all(|other| other.kind.label == Some(label))
+        {
+            absent.kind.label.get_or_insert(label);
+        }
+    }
+    Ok(())
+}
+
 /// A nonterminal, before it is split.
 struct Lhs<'a> {
     name: &'a [u8],
@@ -189,12 +210,13 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn alternative(&mut self, lhs: &Lhs<'a>, alternative: &Alternative, owner: Owner<'a>) -> Result<(), Refused> {
-        let elements = self.chooser.elements(alternative)?;
+        let mut elements = self.chooser.elements(alternative)?;
         let outline = &self.chooser.outline;
         let (node, children) = match outline.tree(alternative, owner)? {
             Tree::Pass(part) => (None, collected([part])?),
             Tree::Node(name, children) => (Some(name), children),
         };
+        node.map_or(Ok(()), |_| label_absences(&mut elements))?;
         let (mut slots, mut written, mut spans) = (filled(alternative.rhs.len(), None)?, Map::default(), Vec::new());
         for (slot, part) in children.iter().enumerate().filter_map(|(slot, part)| Some((slot, (*part)?))) {
             slots[part] = Some(slot);

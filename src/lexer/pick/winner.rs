@@ -19,7 +19,8 @@ impl Picker {
         let start = self.start(subject, mode, at)?;
         self.scanner.run(lexer, text, at, start, usize::MAX)?;
         self.modes.keep_to(self.scanner.dfa.generation);
-        std::mem::swap(&mut self.found, &mut self.scanner.found);
+        self.found.clear();
+        self.found.try_extend(self.scanner.found.iter().copied())?;
 
         self.seen.clear();
         for index in (0..self.found.len()).rev() {
@@ -34,6 +35,7 @@ impl Picker {
             if let Some(best) = best {
                 return Ok(Some((best, end)));
             }
+            self.scanner.remember_past(at)?;
             // A name that would be a keyword does not match at all, not even less.
             let entries = self.scanner.dfa.patterns(set).map(|pattern| &lexer.entries[pattern]);
             for name in entries.filter(|entry| is_name(grammar, entry)).filter_map(|entry| entry.terminal) {

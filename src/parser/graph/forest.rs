@@ -90,8 +90,8 @@ impl Forest {
                 }
                 pass.links.set_ambiguity(visit.link, ambiguity);
                 pass.links.set_score(visit.link, visit.score);
-                if let Some(value) = value {
-                    pass.links.set_value(visit.link, value);
+                if let Some((value, start)) = value {
+                    pass.links.set_value(visit.link, value, start);
                 }
                 ambiguity
             }
@@ -99,13 +99,14 @@ impl Forest {
         Ok(())
     }
 
-    /// Merges into `merged` the value of each reading of the reduction whose last visit is `last`.
+    /// Merges into `merged` the value of each reading of the reduction whose last visit is `last`, and its first offset in
+    /// a text. Readings can begin at different tokens if one of them has skipped some.
     fn read(
         &mut self,
         Pass { env, links, token, .. }: &Pass,
         Record { visits, ways, .. }: &Record,
         last: u32,
-        merged: &mut Option<Node>,
+        merged: &mut Option<(Node, u32)>,
     ) -> Result<(), Fault> {
         let Task::Pop { rule, .. } = visits[last as usize].task else { return Ok(()) };
         let plan = env.tables.plan(rule);
@@ -119,9 +120,11 @@ impl Forest {
             self.cells.clear();
             self.cells.try_extend(self.trail.iter().map(|&way| links[ways[way as usize].edge].cell))?;
             let value = self.values.translate(env, plan, &self.cells, token)?;
+            let start = Cell::reduced(&self.cells, token).range[0];
             *merged = Some(match *merged {
-                Some(earlier) if earlier != value => env.host.merge(earlier, value, 0)?,
-                _ => value,
+                Some((earlier, first)) if earlier != value => (env.host.merge(earlier, value, 0)?, first.min(start)),
+                Some(earlier) => earlier,
+                None => (value, start),
             });
             // Readings that differ only after the last symbol that is picked have one value.
             self.trail.truncate(match plan.how {

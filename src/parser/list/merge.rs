@@ -15,7 +15,7 @@ use crate::tree::stand_in;
 pub(crate) trait Entry: Copy {
     fn stack(&mut self) -> &mut Stack;
 
-    /// In a list of more than a few, only entries with equal keys are merged.
+    /// In a list of more than a few, or where scores choose, only entries with equal keys are merged.
     fn key(&self) -> impl Eq + Hash + use<Self> {}
 }
 
@@ -62,7 +62,8 @@ impl Merger {
             let mut later = first + 1;
             while later < list.len() {
                 let theirs = *list[later].stack();
-                if self.fold(env, links, list[first].stack(), theirs)? {
+                let is_alike = !env.settings.prefers || list[first].key() == list[later].key();
+                if is_alike && self.fold(env, links, list[first].stack(), theirs)? {
                     list.remove(later);
                 } else {
                     later += 1;

@@ -354,8 +354,10 @@ impl Links {
         self.pool[edge.index()].sibling = std::mem::replace(&mut self.pool[node.index()].sibling, edge);
     }
 
-    pub(crate) fn set_value(&mut self, edge: At, value: Node) {
+    pub(crate) fn set_value(&mut self, edge: At, value: Node, start: u32) {
         let cell = &mut self.pool[edge.index()].cell;
+        cell.range[0] = start;
+
         *cell = cell.with_node(value, cell.word());
     }
 
