@@ -23,6 +23,10 @@ use skip::Skip;
 /// This many reductions on one token are a long chain.
 const LONG_CHAIN: usize = threshold(64, 2);
 
+/// A token that a repair inserts can make layout supply another, and that cause the next error. So after this many errors
+/// with no text taken between them, skipping takes over, which inserts nothing.
+const MOST_AT_ONE_PLACE: usize = 4;
+
 #[derive(Default)]
 pub(super) struct Recoverer {
     /// Which of the two has the error at hand. Where no repair is possible, skipping takes over.
@@ -34,11 +38,15 @@ pub(super) struct Recoverer {
     /// Whether this parse has thrown away a long chain of reductions, on a token that then did not fit. From then on a
     /// probe, which has shortcuts, goes down such chains first. Otherwise each bad token would cost the stack's depth.
     probes_first: bool,
+    /// Where lexing is by context: the end of the last token before the last error, and how many errors have had that.
+    at_one_place: (u32, usize),
 }
 
 impl Recoverer {
     pub(super) fn reset(&mut self) {
         self.probes_first = false;
+        self.at_one_place = (0, 0);
+
         self.skip.nearest.reset();
         self.repair.reset();
     }
@@ -109,12 +117,14 @@ impl Recoverer {
         if env.settings.detailed {
             Prober { env, links, table: &mut single.table, probe }.expected(stacks, token.gap, &mut report.expected)?;
         }
-        self.is_repairing = env.settings.recovery == Recovery::Repair;
+        let is_again = env.lexes_by_context() && self.at_one_place.0 == token.previous_end;
+        self.at_one_place = (token.previous_end, if is_again { self.at_one_place.1 + 1 } else { 1 });
+        self.is_repairing = env.settings.recovery == Recovery::Repair && self.at_one_place.1 <= MOST_AT_ONE_PLACE;
         match env.settings.recovery {
-            Recovery::Repair => {}
-            Recovery::Skip if goes_back => self.skip.begin(&self.stacks, here, site.window)?,
-            Recovery::Skip => self.skip.begin(&site.forks.outcome.stuck, here, site.window)?,
             Recovery::None => return env.host.report(site.report).and(Err(Fault::Syntax)),
+            _ if self.is_repairing => {}
+            _ if goes_back => self.skip.begin(&self.stacks, here, site.window)?,
+            _ => self.skip.begin(&site.forks.outcome.stuck, here, site.window)?,
         }
         Ok(true)
     }

@@ -195,6 +195,12 @@ impl Repair {
                     return Ok(false);
                 }
             }
+            // It may make some that the completion has no use for.
+            while let (token, after) = site.peek(&self.running, next)?
+                && token.terminal != Terminal::END
+            {
+                next = after;
+            }
         }
         let done = self.perform(site, Op::Shift, &mut next)?;
         if done {
