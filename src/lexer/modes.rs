@@ -32,6 +32,8 @@ pub(super) struct Learnt {
     /// asked first. Both are known once some start is.
     pub(super) possible: Initials,
     pub(super) risky: Initials,
+    /// Whether it is known that a space can only begin text to skip.
+    pub(super) skips_spaces: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -112,7 +114,7 @@ impl Modes {
         let mode = Mode(self.keys.intern(&self.key)?);
         if mode.index() == self.learnt.len() {
             let (key, none) = (self.keys.offset(mode.index()) as u32, Initials::default());
-            self.learnt.push(Learnt { starts: [UNKNOWN; 5], key, possible: none, risky: none });
+            self.learnt.push(Learnt { starts: [UNKNOWN; 5], key, possible: none, risky: none, skips_spaces: false });
         }
         Ok(mode)
     }

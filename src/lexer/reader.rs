@@ -101,7 +101,7 @@ impl Reader {
         let Subject { grammar, text, .. } = subject;
         let (mut at, mut gap) = (cursor.at as usize, cursor.gap);
         if cursor.line == Line::Begun && cursor.at == cursor.end && !cursor.is_terminated {
-            let space = self.picker.lone_space(text, at);
+            let space = self.picker.lone_space(mode, text, at);
             (at, gap) = (at + space, if space == 0 { Gap::None } else { Gap::Space });
             loop {
                 match self.picker.guess(subject, mode, at) {
@@ -247,7 +247,7 @@ impl Reader {
         fit: &mut F,
     ) -> Result<Found, F::Error> {
         let Subject { grammar, text, .. } = subject;
-        let space = self.picker.lone_space(text, cursor.at as usize);
+        let space = self.picker.lone_space(later_mode, text, cursor.at as usize);
         let mut at = cursor.at as usize + space;
         cursor.gap = cursor.gap.max([Gap::None, Gap::Space][space]);
         let picked = loop {

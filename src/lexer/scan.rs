@@ -100,38 +100,45 @@ impl Scanner {
         if at < self.known_until {
             return None;
         }
-        // A short token goes through several states, and one loop for them all is mispredicted only once.
-        let Some(bytes) = text[at..].first_chunk::<SHORT>() else { return self.run_far(lexer, text, at, state) };
-        let mut length = 0;
-        for &byte in bytes {
-            let target = self.dfa.table[state as usize + usize::from(self.columns.0[usize::from(byte)])];
-            if target >= STOP {
-                if target == UNKNOWN {
-                    break;
+        let (stop, end) = 'run: {
+            let Some(bytes) = text[at..].first_chunk::<SHORT>() else {
+                break 'run self.run_far(lexer, text, at, state);
+            };
+            // A short token goes through several states, and one loop for them all is mispredicted only once.
+            let mut length = 0;
+            for &byte in bytes {
+                let target = self.dfa.table[state as usize + usize::from(self.columns.0[usize::from(byte)])];
+                if target >= STOP {
+                    if target == UNKNOWN {
+                        break;
+                    }
+                    break 'run (target, at + length);
                 }
-                return (target != STOP).then_some((target - STOP, at + length));
+                (state, length) = (target, length + 1);
             }
-            (state, length) = (target, length + 1);
-        }
-        self.run_far(lexer, text, at + length, state)
+            self.run_far(lexer, text, at + length, state)
+        };
+        (stop != STOP).then_some((stop - STOP, end))
     }
 
+    /// Returns the transition that stops the run, and its offset. It is a bare `STOP` if the way is not known.
     #[inline(never)]
-    fn run_far(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> Option<(Set, usize)> {
-        loop {
+    fn run_far(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> (u32, usize) {
+        while let Some(row) = self.dfa.table[state as usize..].first_chunk::<256>() {
             // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
-            let row = self.dfa.table[state as usize..].first_chunk::<256>()?;
             let stays = |&byte: &u8| row[usize::from(self.columns.0[usize::from(byte)])] == state;
             at += 4 * text[at..].chunks_exact(4).take_while(|four| four.iter().all(stays)).count();
-            at += text[at..].iter().position(|byte| !stays(byte))?;
+            let Some(length) = text[at..].iter().position(|byte| !stays(byte)) else { break };
+            at += length;
             let (letter, length) = lexer.alphabet.letter(&text[at..]);
             state = match self.dfa.table[state as usize + letter] {
-                STOP | UNKNOWN => return None,
-                stop @ STOP.. => return Some((stop - STOP, at)),
+                UNKNOWN => break,
+                stop @ STOP.. => return (stop, at),
                 next => next,
             };
             at += length;
         }
+        (STOP, at)
     }
 
     /// Runs from `state` at `start`, and returns the longest match; or the first that ends after `enough`.

@@ -50,10 +50,13 @@ pub fn run(arguments: &ArgMatches) -> Status {
     }
     let Some((grammar, description)) = check::load(arguments) else { return Status::Unusable };
     let mut why_nil = check::why_nil(&grammar);
-    let verbatim = Verbatim {
-        line_ends: arguments.get_flag("keep-line-ends") || has_literal(&grammar, '\r'),
-        nuls: has_literal(&grammar, '\0'),
-    };
+    let literals = literals(&grammar);
+    let line_ends = arguments.get_flag("keep-line-ends") || literals.contains('\r');
+    let verbatim = Verbatim { line_ends, nuls: literals.contains('\0') };
+    if paths.len() > 1 {
+        keep_freed_memory();
+    }
+
     let job = Job { grammar, recovery: chosen(arguments, "recovery", &RECOVERIES), all: arguments.get_flag("all") };
     let write = chosen(arguments, "format", &FORMATS);
     let (mut parser, mut out) = (job.parser(), BufWriter::new(io::stdout().lock()));
@@ -78,10 +81,21 @@ pub fn run(arguments: &ArgMatches) -> Status {
     status
 }
 
-/// Whether some terminal is a literal with this character in it.
-fn has_literal(grammar: &Grammar, character: char) -> bool {
+/// Has `malloc` keep what one file's text and tree have freed. Getting those pages from the kernel again for the next file
+/// can take a tenth of the time.
+#[allow(unsafe_code)]
+fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for setting in [libc::M_TRIM_THRESHOLD, libc::M_MMAP_THRESHOLD] {
+        // SAFETY: these settings only move thresholds, and no other thread is running.
+        unsafe { libc::mallopt(setting, 32 << 20) };
+    }
+}
+
+/// The text of all the terminals that are literals.
+fn literals(grammar: &Grammar) -> String {
     const LAST_CODE: i32 = 9998;
-    (0..=LAST_CODE).filter_map(|code| grammar.terminal_literal(code)).any(|literal| literal.contains(character))
+    (0..=LAST_CODE).filter_map(|code| grammar.terminal_literal(code)).collect()
 }
 
 struct Job {
@@ -111,9 +125,11 @@ impl Job {
                 return (None, status);
             }
         };
-        let mut reporter = source.reporter();
-        tree.errors().iter().for_each(|error| reporter.report(describe(error)));
-        drop(reporter);
+        if !tree.errors().is_empty() {
+            let mut reporter = source.reporter();
+            tree.errors().iter().for_each(|error| reporter.report(describe(error)));
+        }
+
         match (tree.is_ambiguous(), self.all) {
             (true, true) => ambiguity::warn(tree, source, None),
             (true, false) => ambiguity::search(self.parser(), source),

@@ -68,7 +68,7 @@ pub(super) struct Picker {
     pub(super) modes: Modes,
     /// The best of each set.
     contenders: Vec<[Contender; 4]>,
-    /// For each byte, 1 if a space before it is a whole match of text to skip in every mode, and otherwise 0.
+    /// For each byte, 1 if a space before it is a whole match of text to skip, and otherwise 0.
     after_space: Vec<u8>,
     /// Scratch space: the matches at one place, and the terminals under `%keywords` that have had their longest.
     found: Vec<(Set, usize)>,
@@ -79,10 +79,9 @@ impl Picker {
     /// Makes ready for a text.
     pub(super) fn begin(&mut self, Subject { grammar, lexer, text }: Subject) -> Result<(), NoMemory> {
         self.scanner.begin(lexer, text);
-        let begins_token =
-            |entry: &Entry| entry.initials.has(b' ') && (entry.terminal.is_some() || entry.closer.is_some());
-        let is_plain =
-            || !lexer.has_assertions && grammar.verbatims.is_empty() && !lexer.entries.iter().any(begins_token);
+        let opens = |entry: &Entry| entry.initials.has(b' ') && entry.closer.is_some();
+        let is_plain = || !lexer.has_assertions && !lexer.entries.iter().any(opens);
+
         if !self.after_space.is_empty() || !grammar.is_edition_2 || !is_plain() {
             return Ok(());
         }
@@ -104,9 +103,9 @@ impl Picker {
     /// 1 if there is a lone space to skip at `at`, and otherwise 0. Whether one follows a token cannot be predicted, so
     /// this does not branch on it.
     #[inline(always)]
-    pub(super) fn lone_space(&self, text: &[u8], at: usize) -> usize {
+    pub(super) fn lone_space(&self, mode: Mode, text: &[u8], at: usize) -> usize {
         match (text.get(at..at + 2), self.after_space.first_chunk::<256>()) {
-            (Some(&[space, next]), Some(after_space)) => {
+            (Some(&[space, next]), Some(after_space)) if self.modes.learnt[mode.index()].skips_spaces => {
                 usize::from(u8::from(space == b' ') & after_space[usize::from(next)])
             }
             _ => 0,
@@ -296,13 +295,15 @@ impl Picker {
             doubtful |= if self.is_doubtful(mode, entry) { own } else { 0 };
             skipped |= if may_not_skip && entry.terminal.is_none() { own } else { 0 };
         }
+        let takes_space = |entry: &Entry| entry.terminal.is_some() && entry.initials.has(b' ') && may_win(entry);
+        let skips_spaces = skips && !may_not_skip && !lexer.entries.iter().any(takes_space);
         let is_run = |entry: &Entry| may_win(entry) || is_word(entry) || is_name(grammar, entry);
         let patterns = (0..lexer.entries.len()).filter(|&pattern| is_run(&lexer.entries[pattern]));
         let state = self.scanner.dfa.start(lexer, patterns, before)?;
         self.modes.keep_to(self.scanner.dfa.generation);
         let learnt = &mut self.modes.learnt[mode.index()];
         (learnt.possible, learnt.risky) = (Initials(once), Initials(twice & doubtful | skipped));
-        learnt.starts[before as usize] = state;
+        (learnt.starts[before as usize], learnt.skips_spaces) = (state, skips_spaces);
         Ok(state)
     }
 }
