@@ -120,7 +120,7 @@ impl<'a> Speller<'a> {
         let (mut scanner, mut at, mut cut) = (Scanner::default(), 0, Vec::new());
         while at < text.len() {
             let (found, end) = or_abort(scanner.next(lexer, text.as_bytes(), at));
-            if found.is_none_or(|found| found.terminal.is_some()) {
+            if found == 0 || scanner.meaning(found).terminal.is_some() {
                 cut.push(text.get(at..end).unwrap_or_default());
             }
             at = end;

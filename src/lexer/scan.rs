@@ -60,24 +60,24 @@ impl Scanner {
         self.dfa.patterns(set).nth(index + 1).map(|pattern| lexer.entries[pattern].terminal)
     }
 
-    /// Edition 1: the longest match at `start`, and its end. Text that matches nothing is `None`, up to the next match.
+    /// Edition 1: the set with the longest match at `start`, and its end. Text that matches nothing is set 0, up to the next match.
     #[inline(always)]
-    pub(crate) fn next(
-        &mut self,
-        lexer: &Lexer,
-        text: &[u8],
-        start: usize,
-    ) -> Result<(Option<Match>, usize), NoMemory> {
-        if let Some(state) = self.starts[lexer.side_before(text, start) as usize]
-            && let Some((set, end)) = self.run_quickly(lexer, text, start, state)
-        {
-            return Ok((Some(self.dfa.matches[set as usize]), end));
+    pub(crate) fn next(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Set, usize), NoMemory> {
+        let state = self.starts[lexer.side_before(text, start) as usize].filter(|_| start >= self.known_until);
+        match state.map(|state| self.run_staying(lexer, text, start, state)) {
+            Some((stop, end)) if stop != STOP => Ok((stop - STOP, end)),
+            _ => self.next_carefully(lexer, text, start),
         }
-        self.next_carefully(lexer, text, start)
+    }
+
+    /// What edition 1 makes of a set that is not empty.
+    #[inline(always)]
+    pub(crate) fn meaning(&self, set: Set) -> Match {
+        self.dfa.matches[set as usize]
     }
 
     #[inline(never)]
-    fn next_carefully(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Option<Match>, usize), NoMemory> {
+    fn next_carefully(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Set, usize), NoMemory> {
         for at in start..text.len() {
             let before = lexer.side_before(text, at);
             let state = self.starts[before as usize];
@@ -85,12 +85,12 @@ impl Scanner {
             self.drop_stale_states();
             self.starts[before as usize] = Some(state);
             match self.run(lexer, text, at, state, usize::MAX)? {
-                Some((set, end)) if at == start => return Ok((Some(self.dfa.matches[set as usize]), end)),
-                Some(_) => return Ok((None, at)),
+                Some(longest) if at == start => return Ok(longest),
+                Some(_) => return Ok((0, at)),
                 None => {}
             }
         }
-        Ok((None, text.len()))
+        Ok((0, text.len()))
     }
 
     /// Runs from `state` at `at`, if the automaton knows the way and the longest match ends where it stops. Nearly all
@@ -121,24 +121,40 @@ impl Scanner {
         (stop != STOP).then_some((stop - STOP, end))
     }
 
-    /// Returns the transition that stops the run, and its offset. It is a bare `STOP` if the way is not known.
     #[inline(never)]
-    fn run_far(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut state: u32) -> (u32, usize) {
-        while let Some(row) = self.dfa.table[state as usize..].first_chunk::<256>() {
-            // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
-            let stays = |&byte: &u8| row[usize::from(self.columns.0[usize::from(byte)])] == state;
-            at += 4 * text[at..].chunks_exact(4).take_while(|four| four.iter().all(stays)).count();
-            let Some(length) = text[at..].iter().position(|byte| !stays(byte)) else { break };
-            at += length;
+    fn run_far(&self, lexer: &Lexer, text: &[u8], at: usize, state: u32) -> (u32, usize) {
+        // This is mostly the inside of a string or a comment.
+        let row = &self.dfa.table[state as usize..][..256];
+        let stays = |&byte: &u8| row[usize::from(self.columns.0[usize::from(byte)])] == state;
+        let fours = text[at..].chunks_exact(4).take_while(|four| four.iter().all(stays)).count();
+        self.run_staying(lexer, text, at + 4 * fours, state)
+    }
+
+    /// The loop for tokens that go through few states. Returns the transition that stops the run, and its offset. That is a bare `STOP` if the way
+    /// is not known.
+    #[inline(always)]
+    fn run_staying(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut target: u32) -> (u32, usize) {
+        let (table, mut state) = (&self.dfa.table[..], target);
+        loop {
+            let mut bytes = text[at..].iter();
+            while target < STOP {
+                // Most bytes leave the state as it is. Looking for one that does not, no load waits for the one before.
+                state = target;
+                let column = |&byte: &u8| usize::from(self.columns.0[usize::from(byte)]);
+                let mut targets = bytes.by_ref().map(|byte| table[state as usize + column(byte)]);
+                target = targets.find(|&target| target != state).unwrap_or(STOP);
+            }
+            at = text.len().wrapping_sub(bytes.len() + 1);
+            if target != UNKNOWN {
+                return (target, at);
+            }
             let (letter, length) = lexer.alphabet.letter(&text[at..]);
-            state = match self.dfa.table[state as usize + letter] {
-                UNKNOWN => break,
+            match table[state as usize + letter] {
+                UNKNOWN => return (STOP, at),
                 stop @ STOP.. => return (stop, at),
-                next => next,
-            };
-            at += length;
+                next => (target, at) = (next, at + length),
+            }
         }
-        (STOP, at)
     }
 
     /// Runs from `state` at `start`, and returns the longest match; or the first that ends after `enough`.

@@ -99,10 +99,11 @@ impl Source for Longest<'_> {
         let previous_end = window.end - self.text.mark;
         while self.at < text.len() {
             let start = self.at;
-            let found;
-            (found, self.at) = window.reader.scanner().next(lexer, text, start)?;
+            let scanner = window.reader.scanner();
+            let set;
+            (set, self.at) = scanner.next(lexer, text, start)?;
             let Match { terminal, rivals } =
-                found.unwrap_or_else(|| Match { terminal: Some(grammar.unknown()), rivals: 0 });
+                if set == 0 { Match { terminal: Some(grammar.unknown()), rivals: 0 } } else { scanner.meaning(set) };
             if let Some(terminal) = terminal {
                 let token = self.text.token(terminal, [start as u32, self.at as u32], previous_end);
                 window.end = token.range[1];
