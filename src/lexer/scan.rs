@@ -60,7 +60,8 @@ impl Scanner {
         self.dfa.patterns(set).nth(index + 1).map(|pattern| lexer.entries[pattern].terminal)
     }
 
-    /// Edition 1: the set with the longest match at `start`, and its end. Text that matches nothing is set 0, up to the next match.
+    /// Edition 1: the set with the longest match at `start`, and its end. Text that matches nothing is set 0, up to
+    /// the next match.
     #[inline(always)]
     pub(crate) fn next(&mut self, lexer: &Lexer, text: &[u8], start: usize) -> Result<(Set, usize), NoMemory> {
         let state = self.starts[lexer.side_before(text, start) as usize].filter(|_| start >= self.known_until);
@@ -130,8 +131,8 @@ impl Scanner {
         self.run_staying(lexer, text, at + 4 * fours, state)
     }
 
-    /// The loop for tokens that go through few states. Returns the transition that stops the run, and its offset. That is a bare `STOP` if the way
-    /// is not known.
+    /// The loop for tokens that go through few states. Returns the transition that stops the run, and its offset. That is a
+    /// bare `STOP` if the way is not known.
     #[inline(always)]
     fn run_staying(&self, lexer: &Lexer, text: &[u8], mut at: usize, mut target: u32) -> (u32, usize) {
         let (table, mut state) = (&self.dfa.table[..], target);
