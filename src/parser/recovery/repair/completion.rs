@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::tuning::LONGEST_COMPLETION;
 use crate::error::Fault;
-use crate::grammar::{Cheapest, Grammar, NEVER, Rule, Symbol, Terminal};
+use crate::grammar::{Cheapest, Grammar, NEVER, Nonterminal, Rule, Symbol, Terminal};
 use crate::parser::host::Env;
 use crate::parser::pass::Stack;
 use crate::parser::probe::Prober;
@@ -41,6 +41,8 @@ pub(super) struct Completer {
     heap: BinaryHeap<Reverse<(u64, usize)>>,
     routes: Vec<Route>,
     visited: Map<Pending, ()>,
+    /// Scratch space.
+    least: Map<(Nonterminal, u32), u64>,
     symbols: Vec<Symbol>,
     pub(super) tokens: Vec<Terminal>,
 }
@@ -106,7 +108,7 @@ impl Completer {
         Ok(self.spell(&env.tables.grammar, last, longest.min(most))?)
     }
 
-    /// Offers each kernel item of `state`, which stands on `at` if `above` is 1, and is that link's own if it is 0.
+    /// Offers the kernel items of `state`, which stands on `at` if `above` is 1, and is that link's own if it is 0.
     fn enter(
         &mut self,
         env: &Env,
@@ -116,15 +118,18 @@ impl Completer {
         weight: u64,
         earlier: Option<usize>,
     ) -> Result<(), NoMemory> {
+        empty(&mut self.least);
         for item in env.tables.automaton.kernel(state) {
             let (rule, dot) = (item.rule(), item.dot() as u32);
-            self.routes.try_push(Route {
-                pending: Pending { at, rule, left: dot - above },
-                earlier,
-                dot: Some(dot),
-            })?;
+            let pending = Pending { at, rule, left: dot - above };
             let missing = self.cheapest.weight_of(&env.tables.grammar.rhs(rule)[item.dot()..]);
-            self.offer(weight.saturating_add(missing), self.routes.len() - 1)?;
+            // Items that pop alike and leave the same nonterminal differ only in their weight.
+            let kind = (env.tables.plan(rule).lhs, dot);
+            if self.least.get(&kind).is_none_or(|&least| missing < least) {
+                put(&mut self.least, kind, missing)?;
+                self.routes.try_push(Route { pending, earlier, dot: Some(dot) })?;
+                self.offer(weight.saturating_add(missing), self.routes.len() - 1)?;
+            }
         }
         Ok(())
     }
