@@ -17,7 +17,6 @@ pub(super) struct Names<'a> {
     /// By `key`.
     literals: Map<(Vec<u8>, bool), &'a [u8]>,
     is_edition_2: bool,
-
     pub(super) ranks: Map<&'a [u8], &'a Ranking>,
     /// Ascending.
     dynamic_levels: Vec<u32>,

@@ -37,14 +37,12 @@ impl Lexer {
         // The patterns of names are always run, so one that is spelt alike reads no further than that.
         let names = entries.iter().zip(&patterns).filter(|(entry, _)| is_name(grammar, entry));
         let names: Map<_, _> = names.map(|(_, name)| (&name.source, name.flags)).collect();
-
         for (entry, pattern) in entries.iter_mut().zip(&patterns) {
             entry.reads_far &= names.get(&pattern.source) != Some(&pattern.flags);
         }
 
         // A fault of a named pattern comes up at each use. Only the first that is too large is to blame.
         let too_large = complaints.iter().position(|(_, reason)| *reason == too_large());
-
         complaints.truncate(too_large.map_or(usize::MAX, |first| first + 1));
         complaints.sort_by_key(|(span, _)| span.start);
         complaints.dedup();
@@ -287,7 +285,6 @@ impl<'a> Compiler<'a> {
         if max.is_none() {
             let again = self.push(Step::Match);
             let more = self.part(sub, within, again)?;
-
             next = match min {
                 // Where `x` can be empty, only `(x+)?` has the order of preference that `x*` should.
                 0 if self.initials(more, again).is_none() => self.push(choice(more)),

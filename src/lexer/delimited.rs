@@ -19,7 +19,6 @@ pub(super) fn end(
         _ => first_group(lexer, text, pattern, from, to).map(|group| &text[group]),
     };
     let (own_group, mut spelled) = (group(from, to)?, Vec::new());
-
     let wanted = match &closer.pieces[..] {
         [only] => only,
         pieces => {
@@ -46,7 +45,6 @@ pub(super) fn end(
             let opener = scanner.run(lexer, text, at, state, usize::MAX)?;
             // One with another group has another closer.
             depth += usize::from(opener.map(|(_, end)| group(at, end)).transpose()? == Some(own_group));
-
             at = opener.map_or(at + 1, |(_, end)| end);
         }
         // An opener may have run into this closer, as in `/*/`.

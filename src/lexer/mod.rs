@@ -36,7 +36,6 @@ pub(crate) use modes::Mode;
 pub(crate) use nfa::Lexer;
 pub(crate) use pick::{Fit, Subject};
 pub(crate) use reader::{Reader, Skipped};
-
 #[cfg(feature = "lexer")]
 pub(crate) use scan::Scanner;
 #[cfg(feature = "lexer")]

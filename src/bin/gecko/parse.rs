@@ -129,7 +129,6 @@ impl Job {
             let mut reporter = source.reporter();
             tree.errors().iter().for_each(|error| reporter.report(describe(error)));
         }
-
         match (tree.is_ambiguous(), self.all) {
             (true, true) => ambiguity::warn(tree, source, None),
             (true, false) => ambiguity::search(self.parser(), source),

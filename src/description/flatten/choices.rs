@@ -298,7 +298,6 @@ impl<'a> Chooser<'a> {
         }
         let name = self.keep(text![name_of(self.outline.names.text, span), "l", self.lists.len()])?;
         put(&mut self.lists, ([items, separators], has_items), name)?;
-
         self.due.try_push(Due::List { name, span: span.clone(), items, separators, has_items }).map(|()| name)
     }
 

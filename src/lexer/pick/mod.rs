@@ -81,7 +81,6 @@ impl Picker {
         self.scanner.begin(lexer, text);
         let opens = |entry: &Entry| entry.initials.has(b' ') && entry.closer.is_some();
         let is_plain = || !lexer.has_assertions && !lexer.entries.iter().any(opens);
-
         if !self.after_space.is_empty() || !grammar.is_edition_2 || !is_plain() {
             return Ok(());
         }

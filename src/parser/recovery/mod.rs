@@ -46,7 +46,6 @@ impl Recoverer {
     pub(super) fn reset(&mut self) {
         self.probes_first = false;
         self.at_one_place = (0, 0);
-
         self.skip.nearest.reset();
         self.repair.reset();
     }

@@ -357,7 +357,6 @@ impl Links {
     pub(crate) fn set_value(&mut self, edge: At, value: Node, start: u32) {
         let cell = &mut self.pool[edge.index()].cell;
         cell.range[0] = start;
-
         *cell = cell.with_node(value, cell.word());
     }
 
