@@ -61,7 +61,8 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    /// `codes` has the code of each node name.
+    /// `codes` has the code of each node name. A session is large, and a call would have one on the stack twice.
+    #[inline(always)]
     pub(crate) fn new(tables: Arc<Tables>, codes: Vec<i32>, meter: Arc<Meter>) -> Result<Self, NoMemory> {
         let terms = Terms { tables, codes, settings: Settings::DEFAULT, meter };
         Ok(Session { status: Status::Fresh, engine: Engine::new()?, terms })

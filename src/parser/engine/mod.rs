@@ -82,6 +82,7 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
+    #[inline(always)]
     pub(super) fn new() -> Result<Self, NoMemory> {
         Ok(Engine {
             mode: Mode::Single,
