@@ -96,14 +96,39 @@ static void *from_pool (size_t size) {
   return block;
 }
 
-static void labels_are_there_in_memory_that_is_never_freed (void) {
+static struct grammar *load_into_pool (const char *description) {
+  struct grammar *g = load (description);
+  pool.used = 0;
+  gp_set_parse_alloc (g, from_pool), gp_set_parse_free (g, NULL);
+  return g;
+}
+
+/* Has the library take back all that was used of the pool, as the block for one long name. */
+static void use_pool_again (void) {
+  static text_t description;
+  append (&description, "s : 'a' # ");
+  for (size_t i = 0; i < pool.used; i++) append (&description, "n");
+  struct grammar *g = load_into_pool (take (&description));
+  CHECK (parse (g, "a")->val.anode.name == pool.bytes);
+  gp_fin (g);
+}
+
+static void labels_that_are_never_freed_last_until_their_memory_is_used_again (void) {
   for (int arena = 0; arena < 2; arena++) {
     NAME_ROUND ("arena %d", arena);
-    struct grammar *g = load (SUMS);
-    gp_set_parse_alloc (g, from_pool), gp_set_parse_free (g, NULL), gp_set_parse_arena (g, arena);
-    CHECK_STR (labelled (parse (g, ROW)), ROW_TREE);
-    CHECK_STR (labelled (parse (g, "a+a")), "add(left=a op=+ right=a)");
+    struct grammar *g = load_into_pool (SUMS);
+    gp_set_parse_arena (g, arena);
+    node_t *row = parse (g, ROW), *sum = parse (g, "a+a");
     gp_fin (g);
+    CHECK_STR (labelled (row), ROW_TREE);
+    CHECK_STR (labelled (sum), "add(left=a op=+ right=a)");
+
+    size_t used = pool.used;
+    char *bytes = memcpy (malloc (used), pool.bytes, used);
+    use_pool_again ();
+    memcpy (pool.bytes, bytes, used);
+    CHECK_STR (labelled (sum), "add(a + a)");
+    free (bytes);
   }
 }
 
@@ -284,7 +309,7 @@ int main (void) {
   only_a_labelled_child_is_found ();
   a_node_that_the_program_made_or_renamed_has_no_labels ();
   labels_outlive_the_handle_with_their_tree ();
-  labels_are_there_in_memory_that_is_never_freed ();
+  labels_that_are_never_freed_last_until_their_memory_is_used_again ();
   each_parse_of_a_forest_has_its_labels ();
   a_preference_chooses_unless_a_merge_function_does ();
   fail_requests (SUMS, copy_a_parse);
