@@ -7,11 +7,10 @@ use super::declare::Names;
 use super::scanner::{Quoting, Scanner, Word};
 use super::syntax::{Alternative, Construct, Description, Part};
 use crate::error::{Refused, Span};
-use crate::grammar::{Builder, Extras, Making, RuleDraft};
+use crate::grammar::{Builder, Extras, LIST, Making, RuleDraft};
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
 use crate::support::text::{Text, text};
 
-pub(super) const LIST: &[u8] = b"list";
 /// A longer construct is named by its beginning and its place.
 const LONGEST_NAME: usize = 120;
 

@@ -153,7 +153,7 @@ impl Reader<'_, '_> {
             let name = self.take(Word::Name).ok_or_else(|| self.unexpected(expected))?;
             self.give(role, name)?;
         }
-        let goes_on = matches!(self.word, Word::Name | Word::Byte(_) | Word::Literal { .. } | Word::Regex(_));
+        let goes_on = self.word.is_symbol() || matches!(self.word, Word::Regex(_));
         if goes_on { Err(self.unexpected(expected)) } else { Ok(()) }
     }
 
@@ -166,7 +166,7 @@ impl Reader<'_, '_> {
                 let bracket = self.symbol().ok_or_else(|| self.unexpected(expected))?;
                 self.give(role, bracket)?;
             }
-            has_pair = matches!(self.word, Word::Name | Word::Byte(_) | Word::Literal { .. });
+            has_pair = self.word.is_symbol();
         }
         Ok(())
     }

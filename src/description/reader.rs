@@ -126,7 +126,7 @@ impl<'a, 'p> Reader<'a, 'p> {
     }
 
     pub(super) fn symbol(&mut self) -> Option<Mention> {
-        matches!(self.word, Word::Name | Word::Byte(_) | Word::Literal { .. }).then(|| self.advance())
+        self.word.is_symbol().then(|| self.advance())
     }
 }
 

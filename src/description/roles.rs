@@ -5,7 +5,7 @@ use super::scanner::Word;
 use super::syntax::{Description, Mention, Role};
 use crate::error::Refused;
 use crate::grammar::{Builder, Terminal};
-use crate::support::memory::{Map, put};
+use crate::support::memory::{Map, NoMemory, put};
 use crate::support::text::{Plain, text};
 
 pub(super) fn assign(description: &Description, names: &Names, builder: &mut Builder) -> Result<(), Refused> {
@@ -21,7 +21,7 @@ pub(super) fn assign(description: &Description, names: &Names, builder: &mut Bui
     let mut has_regex = Map::default();
     for declared in &description.terminals {
         if let Some(pattern) = &declared.pattern {
-            has_regex.try_reserve(1).map_err(|_| Refused)?;
+            has_regex.try_reserve(1).map_err(NoMemory::from)?;
             *has_regex.entry(names.of(&declared.name)?).or_default() |=
                 matches!(pattern.first.word, Word::Regex(_)) && pattern.closer.is_none();
         }

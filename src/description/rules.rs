@@ -18,9 +18,7 @@ impl<'a> Reader<'a, '_> {
             let start = self.span.start;
             let mut alternative = self.symbols()?;
             self.rankings_of(&mut alternative)?;
-            if matches!(self.word, Word::Name | Word::Byte(_) | Word::Literal { .. } | Word::Mark(b'('))
-                && self.found.is_edition_2
-            {
+            if self.found.is_edition_2 && (self.word.is_symbol() || self.word == Word::Mark(b'(')) {
                 return Err(
                     self.refuse(text!["this must stand before `%prec` and `%prefer`, which follow all the symbols"])
                 );
@@ -52,8 +50,8 @@ impl<'a> Reader<'a, '_> {
                 continue;
             }
             // A label is rare, so look at the text before asking the scanner.
-            let next = self.text[self.span.end..].iter().find(|byte| !byte.is_ascii_whitespace());
-            let is_label = self.word == Word::Name && next == Some(&b'=');
+            let next = || self.text[self.span.end..].iter().find(|byte| !byte.is_ascii_whitespace());
+            let is_label = self.word == Word::Name && next() == Some(&b'=');
             if is_label {
                 self.need_edition_2(b"a label")?;
                 let label = self.advance().span;

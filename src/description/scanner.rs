@@ -33,6 +33,10 @@ pub(super) enum Word {
 }
 
 impl Word {
+    pub(super) fn is_symbol(self) -> bool {
+        matches!(self, Word::Name | Word::Byte(_) | Word::Literal { .. })
+    }
+
     /// Whether the word begins an item, or ends one.
     pub(super) fn parts_items(self) -> bool {
         matches!(self, Word::Head | Word::Term | Word::Anode | Word::Rank(_) | Word::Mark(b';'))

@@ -5,7 +5,7 @@ use triomphe::Arc;
 
 use super::budget::Budget;
 use crate::error::Fault;
-use crate::grammar::Terminal;
+use crate::grammar::{Grammar, Terminal};
 use crate::parser::{CostTable, Costs, Host, Meter, Operator, Owner, Parsed, Recovery, Report, Session, Settings};
 use crate::support::memory::or_abort;
 use crate::tables::Tables;
@@ -61,9 +61,7 @@ impl<'a> Judge<'a> {
     pub(super) fn tokens(&mut self, tokens: &[Terminal], budget: &mut Budget) -> Option<Trees> {
         let grammar = &self.tables.grammar;
         self.parse(budget, |session, owner| {
-            for (&terminal, attr) in tokens.iter().zip(1..) {
-                session.push(owner, grammar.code(terminal), attr, Operator::default())?;
-            }
+            push_all(session, owner, grammar, tokens)?;
             session.finish(owner).map(Trees::of)
         })
     }
@@ -73,9 +71,7 @@ impl<'a> Judge<'a> {
     pub(super) fn fits(&mut self, before: &[Terminal], next: Terminal, budget: &mut Budget) -> Option<bool> {
         let grammar = &self.tables.grammar;
         let trees = self.parse(budget, |session, owner| {
-            for (&terminal, attr) in before.iter().chain([&next]).zip(1..) {
-                session.push(owner, grammar.code(terminal), attr, Operator::default())?;
-            }
+            push_all(session, owner, grammar, before.iter().chain([&next]))?;
             Ok(Trees::One)
         });
         trees.map(|trees| trees != Trees::None)
@@ -124,6 +120,18 @@ impl Owner for Silent {
     fn terms(&self) -> (Settings, u64) {
         (Settings { recovery: Recovery::None, prefers: self.prefers, ..Settings::DEFAULT }, self.steps)
     }
+}
+
+fn push_all<'t>(
+    session: &mut Session,
+    owner: &Silent,
+    grammar: &Grammar,
+    tokens: impl IntoIterator<Item = &'t Terminal>,
+) -> Result<(), Fault> {
+    for (&terminal, attr) in tokens.into_iter().zip(1..) {
+        session.push(owner, grammar.code(terminal), attr, Operator::default())?;
+    }
+    Ok(())
 }
 
 impl Host for Silent {

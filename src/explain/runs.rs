@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::budget::overlaps::{LONGEST_RUN, MOST_RUNS};
 use super::budget::{Budget, PASS};
-use super::speller::{Speller, is_in_word, run_together};
+use super::speller::{Speller, run_together};
 use crate::grammar::{Grammar, Terminal};
-use crate::lexer::{Lexer, Matcher, Trace};
+use crate::lexer::{Lexer, Matcher, Trace, is_in_word};
 use crate::support::bits::BitRows;
 use crate::support::memory::or_abort;
 use crate::tables::Tables;

@@ -7,7 +7,7 @@ use triomphe::Arc;
 use super::budget::Budget;
 use super::judge::Judge;
 use crate::grammar::Terminal;
-use crate::lexer::{Scanner, Survey};
+use crate::lexer::{Scanner, Survey, is_in_word};
 use crate::support::memory::or_abort;
 use crate::tables::Tables;
 
@@ -127,10 +127,6 @@ impl<'a> Speller<'a> {
         }
         cut.into_iter().eq(words.iter().map(|&(_, word)| word))
     }
-}
-
-pub(super) fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }
 
 /// Whether two texts would make one word where they meet.

@@ -2,7 +2,7 @@
 
 use super::checks::Deriving;
 use super::definition::{
-    Associativity, END_NAME, EmptyList, Grammar, Making, Precedence, ROOT_NAME, Rank, RuleInfo, TerminalInfo,
+    Associativity, END_NAME, EmptyList, Grammar, LIST, Making, Precedence, ROOT_NAME, Rank, RuleInfo, TerminalInfo,
 };
 use super::indices::{Anode, Nonterminal, Rule, Terminal};
 use super::lexis::{Gap, Layout, Pattern, Roles};
@@ -228,7 +228,7 @@ impl Builder {
     /// Notes what the next rule has that lies outside its own record, and returns its empty lists.
     fn extras(&mut self, extras: &Extras) -> Result<Run, Refused> {
         if !extras.empty_lists.is_empty() {
-            self.grammar.list = self.anode(b"list")?;
+            self.grammar.list = self.anode(LIST)?;
         }
         let grammar = &mut self.grammar;
         grammar.has_preferences |= extras.preference != 0;

@@ -10,6 +10,8 @@ use crate::support::names::Names;
 
 /// The names of the two symbols of the added rule.
 pub(super) const ROOT_NAME: &[u8] = b"$S";
+/// The name of the node that a repetition gives.
+pub(crate) const LIST: &[u8] = b"list";
 pub(super) const END_NAME: &[u8] = b"$eof";
 
 /// How operators of one level group.

@@ -16,7 +16,7 @@ mod sets;
 pub(crate) use builder::{Builder, Extras, RuleDraft, TerminalDraft};
 pub(crate) use cheapest::{Cheapest, NEVER};
 pub use definition::Associativity;
-pub(crate) use definition::{EmptyList, Grammar, Making, Precedence, Rank};
+pub(crate) use definition::{EmptyList, Grammar, LIST, Making, Precedence, Rank};
 pub(crate) use indices::{Anode, Nonterminal, Rule, Symbol, Terminal};
 pub(crate) use lexis::{Closer, Flags, Gap, Pattern};
 pub(crate) use sets::Sets;

@@ -32,8 +32,8 @@ impl Lexer {
             complaints.extend(compiler.check_named(&grammar.source[name.clone()], &pattern.span).err());
         }
         let patterns = ranked_patterns(grammar);
-        let entries = patterns.iter().map(|pattern| compiler.entry(pattern).map_err(|bad| complaints.push(bad)).ok());
-        let mut entries: Vec<_> = entries.collect::<Vec<_>>().into_iter().flatten().collect();
+        let entry = |pattern| compiler.entry(pattern).map_err(|complaint| complaints.push(complaint)).ok();
+        let mut entries: Vec<_> = patterns.iter().filter_map(entry).collect();
         // The patterns of names are always run, so one that is spelt alike reads no further than that.
         let names = entries.iter().zip(&patterns).filter(|(entry, _)| is_name(grammar, entry));
         let names: Map<_, _> = names.map(|(_, name)| (&name.source, name.flags)).collect();

@@ -40,3 +40,5 @@ pub(crate) use reader::{Reader, Skipped};
 pub(crate) use scan::Scanner;
 #[cfg(feature = "lexer")]
 pub(crate) use survey::{Matcher, Survey, Tie, Trace};
+#[cfg(feature = "lexer")]
+pub(crate) use words::is_in_word;

@@ -20,7 +20,7 @@ pub(super) fn reserves(grammar: &Grammar, entry: &Entry) -> bool {
     is_word(entry) && entry.terminal.is_some_and(|terminal| !grammar.roles(terminal).is_soft)
 }
 
-pub(super) fn is_in_word(character: char) -> bool {
+pub(crate) fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 

@@ -182,12 +182,12 @@ impl<'a> Chooser<'a> {
         match construct {
             Construct::Group(alternatives) => self.group(span, alternatives),
             Construct::Option(item) => {
-                let kind = Kind { level: None, label: self.outline.only_label(item)?.unwrap_or_default() };
+                let kind = label_kind(&self.outline, item)?;
                 let present = self.passed_on(item)?;
                 collected([Choice { kind, ..Choice::default() }].into_iter().chain(present))
             }
             Construct::Repetition { item, separator, may_be_empty } => {
-                let kind = Kind { level: None, label: self.outline.only_label(item)?.unwrap_or_default() };
+                let kind = label_kind(&self.outline, item)?;
                 let name = self.list(span, item, separator.as_ref())?;
                 let empty = may_be_empty.then_some(Choice { pieces: &[], value: Value::EmptyList(0), kind });
                 collected(empty.into_iter().chain([self.symbol(name, kind)?]))
@@ -321,6 +321,11 @@ fn terminal_kind<'a>(outline: &Outline<'a>, mention: &Mention) -> Result<Kind<'a
     Ok(Kind { level: ranking.filter(|ranking| !ranking.is_level).map(|ranking| ranking.level), label: None })
 }
 
+/// The kind of a list of `item`, or of an option without it: no level, and the label that moves up out of it.
+fn label_kind<'a>(outline: &Outline<'a>, item: &Part) -> Result<Kind<'a>, NoMemory> {
+    Ok(Kind { level: None, label: outline.only_label(item)?.unwrap_or_default() })
+}
+
 pub(super) fn sorted(mut kinds: Vec<Kind>) -> Vec<Kind> {
     kinds.sort_unstable();
     kinds.dedup();
@@ -358,16 +363,16 @@ impl<'a> Survey<'_, 'a> {
     }
 
     fn part(&self, part: &Part) -> Result<Vec<Kind<'a>>, NoMemory> {
-        let own =
-            |item| Ok::<_, NoMemory>(Kind { level: None, label: self.outline.only_label(item)?.unwrap_or_default() });
         match self.outline.construct(part) {
             Err(mention) => match self.outline.rule_of(mention) {
                 Some(rule) => collected(self.rules[rule].iter().copied()),
                 None => collected([terminal_kind(self.outline, mention)?]),
             },
             Ok(Construct::Group(alternatives)) => self.group(alternatives),
-            Ok(Construct::Option(item)) => collected(self.part(item)?.into_iter().chain([own(item)?])),
-            Ok(Construct::Repetition { item, .. }) => collected([own(item)?]),
+            Ok(Construct::Option(item)) => {
+                collected(self.part(item)?.into_iter().chain([label_kind(self.outline, item)?]))
+            }
+            Ok(Construct::Repetition { item, .. }) => collected([label_kind(self.outline, item)?]),
         }
     }
 }

@@ -6,10 +6,9 @@
 
 use super::choices::{Choice, Chooser, Due, Element, Kind, Piece, Value, sorted};
 use super::outline::{Owner, Tree};
-use crate::description::expand::LIST;
 use crate::description::syntax::Alternative;
 use crate::error::{Refused, Span};
-use crate::grammar::{Builder, EmptyList, Extras, Making, RuleDraft};
+use crate::grammar::{Builder, EmptyList, Extras, LIST, Making, RuleDraft};
 use crate::support::labels;
 use crate::support::memory::{Grow, Map, NoMemory, collected, filled, put};
 use crate::support::names::Interner;

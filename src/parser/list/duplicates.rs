@@ -1,8 +1,8 @@
 //! Spares the list the work of stacks that cannot win.
 //!
-//! With the default merge, and no guards or preferences, a stack that comes to the same states as an earlier one on the same token is
-//! a *duplicate*: all that it leads to will be merged away, so its nodes only have to be counted. On a sum of n
-//! operands, all but one step in n is of this kind.
+//! With the default merge, and no guards or preferences, a stack that comes to the same states as an earlier one on the
+//! same token is a *duplicate*: all that it leads to will be merged away, so its nodes only have to be counted. On a sum
+//! of n operands, all but one step in n is of this kind.
 
 use crate::grammar::Nonterminal;
 use crate::parser::host::{Env, Settings};
