@@ -125,10 +125,14 @@ impl Store {
     }
 
     /// The same without a walk over the tree, where that can be done. No node may have two parents.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn join_confirmed(&self, items: &mut Vec<Node>) -> Result<(), Fault> {
+        if self.has_pieces.get() { self.join_noted(items) } else { Ok(()) }
+    }
+
+    fn join_noted(&self, items: &mut Vec<Node>) -> Result<(), Fault> {
         let kind = self.kind();
-        if !self.has_pieces.get() || self.has_twins.get() || kind.is_shown || kind.is_loose {
+        if self.has_twins.get() || kind.is_shown || kind.is_loose {
             return Ok(());
         }
         // Each piece comes after those that it continues. Joining it takes their marks away.

@@ -46,6 +46,7 @@ impl Builder {
 
     /// Empties the stack for a new parse. A callback may have left the last one at any point, so nothing of it is trusted:
     /// neither what was saved, nor that the bottom's mirror is as it should be.
+    #[inline(always)]
     pub(crate) fn reset(&mut self) -> Result<(), NoMemory> {
         self.saved.clear();
         self.array[0].set_mirrored(false);
@@ -352,7 +353,8 @@ impl<'a> Top<'a> {
     #[inline(always)]
     fn append(&mut self, env: &Env, plan: &Plan, cells: &[Cell], next: &Token) -> Result<Node, Fault> {
         let mut list = node_of(env, &cells[0])?;
-        let item = env.tables.plans.children(plan).iter().find(|child| child.slot == 1);
+        // The list is the first child, and the item is none if it is nil.
+        let item = env.tables.plans.children(plan).get(1);
         let mut item = item.map_or(Ok(env.store.nil()), |item| child_of(env, item, cells, next))?;
         let range = self.is_text.then(|| next.covered_from(cells[0].range[0]));
         if let Some([start, _]) = range.filter(|_| plan.begins_empty) {

@@ -44,6 +44,7 @@ impl Duplicates {
     }
 
     /// Notes that the stack at `top` has its turn.
+    #[inline(always)]
     pub(super) fn note(&mut self, links: &mut Links, top: At) -> Result<(), NoMemory> {
         if self.is_active {
             put(&mut self.done, links.id(top)?, ())?;
