@@ -179,7 +179,8 @@ def megabytes(name: str) -> float:
 
 
 def command_seconds(gecko: Path, name: str) -> float:
-    command: list[str | Path] = [gecko, "parse", "-q", "--recovery", "none", grammar(name), *inputs(name)]
+    flags = ["-q", "--jobs", "1", "--recovery", "none"]
+    command: list[str | Path] = [gecko, "parse", *flags, grammar(name), *inputs(name)]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run(command, check=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)

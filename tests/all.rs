@@ -36,6 +36,8 @@ mod examples;
 mod fuzzed;
 mod hard_grammars;
 mod headers;
+#[cfg(feature = "cli")]
+mod jobs;
 #[cfg(feature = "lexer")]
 mod language;
 #[cfg(feature = "lexer")]

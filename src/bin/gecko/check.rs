@@ -62,7 +62,7 @@ pub fn grammar_argument() -> Arg {
 
 /// Loads the file that [`grammar_argument`] names, or reports its problems in order of position.
 pub fn load(arguments: &ArgMatches) -> Option<(Grammar, Source)> {
-    let source = Source::read(arguments.get_one::<PathBuf>("GRAMMAR")?, Verbatim::default())?;
+    let source = Source::read(arguments.get_one::<PathBuf>("GRAMMAR")?, Verbatim::default(), None)?;
     let error = match Grammar::new(&source.text) {
         Ok(grammar) => return Some((grammar, source)),
         Err(error) => error,

@@ -1,7 +1,8 @@
 //! Writes errors and warnings to standard error as a compiler does, in time that is linear however long the lines are.
 
-use std::io::{self, BufWriter, IsTerminal, Stderr, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
@@ -45,14 +46,14 @@ impl Diagnostic {
 
 /// An offset, with its line and column.
 #[derive(Clone, Copy)]
-struct Place {
+pub struct Place {
     offset: usize,
     line: usize,
     column: usize,
 }
 
 impl Place {
-    const START: Place = Place { offset: 0, line: 1, column: 1 };
+    pub const START: Place = Place { offset: 0, line: 1, column: 1 };
 
     /// The place of `offset`, counted from here if it lies ahead.
     fn moved(self, text: &str, offset: usize) -> Place {
@@ -68,18 +69,26 @@ impl Place {
 pub struct Reporter<'a> {
     name: &'a str,
     text: &'a str,
-    place: Place,
+    /// Where the last report was. Another reporter on the same text can go on from there.
+    pub place: Place,
     renderer: Renderer,
-    out: BufWriter<Stderr>,
+    out: Box<dyn Write + 'a>,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(name: &'a str, text: &'a str) -> Self {
-        let setting = |name| std::env::var_os(name).unwrap_or_default();
-        let coloured = io::stderr().is_terminal() && setting("NO_COLOR").is_empty() && setting("TERM") != "dumb";
+        Self::to(name, text, BufWriter::new(io::stderr()))
+    }
+
+    /// Writes to `out`, which is to reach standard error in the end.
+    pub fn to(name: &'a str, text: &'a str, out: impl Write + 'a) -> Self {
+        static COLOURED: LazyLock<bool> = LazyLock::new(|| {
+            let setting = |name| std::env::var_os(name).unwrap_or_default();
+            io::stderr().is_terminal() && setting("NO_COLOR").is_empty() && setting("TERM") != "dumb"
+        });
         // Lines are cut here, so the renderer need not cut them again.
-        let renderer = if coloured { Renderer::styled() } else { Renderer::plain() }.term_width(WINDOW * 40);
-        Reporter { name, text, place: Place::START, renderer, out: BufWriter::new(io::stderr()) }
+        let renderer = if *COLOURED { Renderer::styled() } else { Renderer::plain() }.term_width(WINDOW * 40);
+        Reporter { name, text, place: Place::START, renderer, out: Box::new(out) }
     }
 
     pub fn report(&mut self, Diagnostic { level: (level, word), message, range, footers }: Diagnostic) {

@@ -2,12 +2,16 @@
 
 mod ambiguity;
 mod check;
+mod console;
 mod decode;
 mod diagnostic;
 #[path = "../../support/escape.rs"]
 mod escape;
 mod format;
+mod jobs;
+mod order;
 mod parse;
+mod progress;
 mod source;
 mod status;
 mod syntax;

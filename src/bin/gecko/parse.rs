@@ -1,23 +1,31 @@
 //! `gecko parse`: parses each file, reports on it, and prints its tree.
 
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::io::{BufWriter, Write};
+use std::num::{IntErrorKind, NonZeroUsize};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use gecko::{Grammar, Parser, Recovery, Tree};
+use gecko::{Canceller, Grammar, ParseError, Parser, Recovery, SyntaxError, Tree};
 
+use crate::console::{BUFFER_BYTES, Console};
 use crate::decode::Verbatim;
-use crate::diagnostic::{Diagnostic, Reporter};
-use crate::format::{FORMATS, Subject};
+use crate::diagnostic::{Diagnostic, Place, Reporter};
+use crate::escape::Visible;
+use crate::format::{FORMATS, Format, Subject};
+use crate::order::{Order, Output};
+use crate::progress::Progress;
 use crate::source::{STANDARD_INPUT, Source};
-use crate::status::{Status, output_failed};
-use crate::{ambiguity, check, syntax};
+use crate::status::Status;
+use crate::{ambiguity, check, jobs, syntax};
 
 const RECOVERIES: [(&str, Recovery); 3] =
     [("repair", Recovery::Repair), ("skip", Recovery::Skip), ("none", Recovery::None)];
 
 pub fn command() -> Command {
     let flag = |name| Arg::new(name).long(name).action(ArgAction::SetTrue);
+    let number = |name| Arg::new(name).long(name).value_name("N").value_parser(at_least_one);
     let files = Arg::new("FILE").num_args(1..).value_parser(value_parser!(PathBuf)).default_value(STANDARD_INPUT);
     Command::new("parse").about("Parses files, and prints their trees").args_override_self(true).args([
         check::grammar_argument(),
@@ -25,9 +33,18 @@ pub fn command() -> Command {
         one_of("format", &FORMATS).short('f').value_name("FORMAT").help("How to print a tree"),
         flag("all").short('a').help("Keep every reading of ambiguous input"),
         one_of("recovery", &RECOVERIES).value_name("MODE").help("What to do at a syntax error"),
+        number("max-errors").help("Stop a file after N errors, and print no tree for it"),
         flag("quiet").short('q').help("Print no tree, only errors and warnings"),
         flag("keep-line-ends").help("Do not turn CRLF and CR in the input into LF"),
+        number("jobs").short('j').help("Parse up to N files at once [default: the number of cores]"),
     ])
+}
+
+fn at_least_one(text: &str) -> Result<NonZeroUsize, &'static str> {
+    match text.parse::<NonZeroUsize>() {
+        Err(error) if *error.kind() == IntErrorKind::PosOverflow => Ok(NonZeroUsize::MAX),
+        number => number.map_err(|_| "expected a whole number, at least 1"),
+    }
 }
 
 /// An option that takes a name from `table`, by default the first.
@@ -49,7 +66,10 @@ pub fn run(arguments: &ArgMatches) -> Status {
         return Status::Unusable;
     }
     let Some((grammar, description)) = check::load(arguments) else { return Status::Unusable };
-    let mut why_nil = check::why_nil(&grammar);
+    let mut why_nil = Vec::new();
+    if let Some(warning) = check::why_nil(&grammar) {
+        Reporter::to(&description.name, &description.text, &mut why_nil).report(warning);
+    }
     let literals = literals(&grammar);
     let line_ends = arguments.get_flag("keep-line-ends") || literals.contains('\r');
     let verbatim = Verbatim { line_ends, nuls: literals.contains('\0') };
@@ -57,28 +77,28 @@ pub fn run(arguments: &ArgMatches) -> Status {
         keep_freed_memory();
     }
 
-    let job = Job { grammar, recovery: chosen(arguments, "recovery", &RECOVERIES), all: arguments.get_flag("all") };
-    let write = chosen(arguments, "format", &FORMATS);
-    let (mut parser, mut out) = (job.parser(), BufWriter::new(io::stdout().lock()));
-    let mut status = Status::Clean;
-    for path in &paths {
-        let Some(source) = Source::read(path, verbatim) else {
-            status = Status::Unusable;
-            continue;
-        };
-        let (tree, outcome) = job.parse(&mut parser, &source);
-        status = status.max(outcome);
-        let Some(tree) = tree.filter(|_| !arguments.get_flag("quiet")) else { continue };
-        if let Some(warning) = why_nil.take() {
-            description.reporter().report(warning);
+    let job = Job {
+        grammar,
+        verbatim,
+        recovery: chosen(arguments, "recovery", &RECOVERIES),
+        all: arguments.get_flag("all"),
+        max_errors: arguments.get_one("max-errors").copied().map_or(usize::MAX, NonZeroUsize::get),
+        format: (!arguments.get_flag("quiet")).then(|| chosen(arguments, "format", &FORMATS)),
+        has_titles: paths.len() > 1,
+    };
+    let reads_stdin = paths.iter().any(|path| path.as_os_str() == STANDARD_INPUT);
+    // Threads may start from here on, so `keep_freed_memory` must come before.
+    let console = Console::new(Progress::new(paths.len(), reads_stdin), why_nil);
+    let order = Order::new(console);
+    jobs::run(paths.len(), arguments.get_one("jobs").copied(), |files| {
+        let mut parser = job.parser();
+        for file in files {
+            let output = order.output(file);
+            parser = job.file(parser, paths[file], output);
+            output.finish();
         }
-        let title = (paths.len() > 1).then_some(source.name.as_str());
-        let subject = Subject { root: tree.root(), is_forest: job.all && tree.is_ambiguous(), title };
-        if let Err(error) = write(&subject, &mut out).and_then(|()| out.flush()) {
-            return status.max(output_failed(&error));
-        }
-    }
-    status
+    });
+    console.finish()
 }
 
 /// Has `malloc` keep what one file's text and tree have freed. Getting those pages from the kernel again for the next file
@@ -98,43 +118,97 @@ fn literals(grammar: &Grammar) -> String {
     (0..=LAST_CODE).filter_map(|code| grammar.terminal_literal(code)).collect()
 }
 
+/// What to do with each file.
 struct Job {
     grammar: Grammar,
+    verbatim: Verbatim,
     recovery: Recovery,
     all: bool,
+    max_errors: usize,
+    /// There is none with `--quiet`.
+    format: Option<Format>,
+    has_titles: bool,
 }
 
 impl Job {
-    fn parser(&self) -> Parser<'static, ()> {
+    fn parser(&self) -> Parser<'_, ()> {
         let parser = Parser::new(&self.grammar).recovery(self.recovery);
         if self.all { ambiguity::keep_all(parser) } else { parser }
     }
 
-    /// Parses one file, and reports its errors and ambiguities.
-    fn parse(&self, parser: &mut Parser<()>, source: &Source) -> (Option<Tree<()>>, Status) {
-        let describe = |error| syntax::describe(error, &self.grammar, &source.text, self.recovery);
+    /// Reads, parses and prints one file. The parser is taken and given back, because `on_error` consumes it.
+    fn file<'a>(&'a self, parser: Parser<'a, ()>, path: &Path, output: Output) -> Parser<'a, ()> {
+        let Some(source) = Source::read(path, self.verbatim, Some(output)).map(Arc::new) else {
+            output.set_status(Status::Unusable);
+            return parser;
+        };
+        let errors = Arc::new(AtomicUsize::new(0));
+        let on_error = self.on_error(source.clone(), errors.clone(), parser.canceller());
+        let mut parser = parser.on_error(on_error);
         let result = parser.parse_text(source.text.as_str());
-        let tree = match &result {
+        let (tree, status) = self.conclude(result, errors.load(Relaxed), &source, output);
+        output.set_status(status);
+        if let (Some(tree), Some(write)) = (tree, self.format) {
+            let title = self.has_titles.then_some(source.name.as_str());
+            let subject = Subject { root: tree.root(), is_forest: self.all && tree.is_ambiguous(), title };
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, output.tree());
+            write(&subject, &mut out).and_then(|()| out.flush()).expect("`TreeText` never fails");
+        }
+        // The old callback would keep the text in memory while the next file is read.
+        parser.on_error(|_| {})
+    }
+
+    /// The callback that reports each syntax error, counts it in `errors`, and stops the parse at the limit.
+    fn on_error(
+        &self,
+        source: Arc<Source>,
+        errors: Arc<AtomicUsize>,
+        canceller: Canceller,
+    ) -> impl FnMut(&SyntaxError) + Send {
+        let mut place = Place::START;
+        move |error| {
+            let count = errors.fetch_add(1, Relaxed) + 1;
+            // The parser may find more errors before it sees that it is cancelled.
+            if count <= self.max_errors {
+                let mut reporter = source.reporter();
+                reporter.place = place;
+                reporter.report(syntax::describe(error, &self.grammar, &source.text, self.recovery));
+                place = reporter.place;
+            }
+            if count == self.max_errors {
+                canceller.cancel();
+            }
+        }
+    }
+
+    /// Reports what is known only once the parse has ended, and gives the tree to print.
+    fn conclude(
+        &self,
+        result: Result<Tree<()>, ParseError>,
+        errors: usize,
+        source: &Source,
+        output: Output,
+    ) -> (Option<Tree<()>>, Status) {
+        // The count decides, because a parse may reach its end before it sees that it is cancelled.
+        if errors >= self.max_errors {
+            let (name, limit) = (Visible(&source.name), self.max_errors);
+            let plural = if limit == 1 { "" } else { "s" };
+            _ = writeln!(output.messages(), "{name}: note: stopped after {limit} error{plural}, as --max-errors asks");
+            return (None, Status::Errors);
+        }
+        let tree = match result {
             Ok(tree) => tree,
+            Err(error) if error.syntax_error().is_some() => return (None, Status::Errors),
             Err(error) => {
-                let (diagnostic, status) = match error.syntax_error() {
-                    Some(error) => (describe(error), Status::Errors),
-                    None => (Diagnostic::error(error.to_string()), Status::Unusable),
-                };
-                source.reporter().report(diagnostic);
-                return (None, status);
+                source.reporter().report(Diagnostic::error(error.to_string()));
+                return (None, Status::Unusable);
             }
         };
-        if !tree.errors().is_empty() {
-            let mut reporter = source.reporter();
-            tree.errors().iter().for_each(|error| reporter.report(describe(error)));
-        }
         match (tree.is_ambiguous(), self.all) {
-            (true, true) => ambiguity::warn(tree, source, None),
+            (true, true) => ambiguity::warn(&tree, source, None),
             (true, false) => ambiguity::search(self.parser(), source),
             (false, _) => {}
         }
-        let status = if tree.errors().is_empty() { Status::Clean } else { Status::Errors };
-        (result.ok(), status)
+        (Some(tree), if errors == 0 { Status::Clean } else { Status::Errors })
     }
 }

@@ -5,8 +5,9 @@ use std::io;
 use crate::diagnostic::{Diagnostic, Reporter};
 
 /// How a run went, which is also its exit code. The worst outcome counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
+    #[default]
     Clean = 0,
     /// The input has errors, or the grammar has conflicts that were denied.
     Errors = 1,

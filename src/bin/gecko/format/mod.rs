@@ -13,7 +13,7 @@ use std::io;
 
 use subject::Out;
 
-type Format = fn(&Subject, &mut Out) -> io::Result<()>;
+pub type Format = fn(&Subject, &mut Out) -> io::Result<()>;
 
 pub const FORMATS: [(&str, Format); 4] =
     [("tree", drawing::write), ("sexp", sexp::write), ("json", json::write), ("dot", dot::write)];

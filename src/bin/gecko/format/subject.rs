@@ -1,14 +1,15 @@
 //! What the formats share: the tree to print, the output, and the captions of nodes.
 
-use std::io::{BufWriter, StdoutLock};
+use std::io::BufWriter;
 
 use gecko::NodeKind;
 
 use crate::escape::Visible;
+use crate::order::TreeText;
 use crate::syntax::is_literal;
 
 pub type Node<'tree> = gecko::Node<'tree, ()>;
-pub type Out = BufWriter<StdoutLock<'static>>;
+pub type Out = BufWriter<TreeText>;
 
 /// What to print.
 pub struct Subject<'a> {
