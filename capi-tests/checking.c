@@ -23,6 +23,15 @@ static void findings (void) {
   gp_check_free (check);
 }
 
+static void one_finding_for_a_cause (void) {
+  struct grammar *g = load ("E : '-' E | E '!' | E '?' | 'a' ;");
+  struct gp_check *check = gp_check_grammar (g);
+  CHECK (gp_check_conflicts (check) == 1);
+  CHECK_STR (gp_check_message (check, 0), "the grammar is ambiguous: a shift/reduce conflict on '!' and '?'");
+  gp_check_free (check);
+  gp_fin (g);
+}
+
 static void an_example_with_nul (void) {
   struct grammar *g = load ("S : 'a' '\\0' | 'a' '\\0' ;");
   struct gp_check *check = gp_check_grammar (g);
@@ -49,6 +58,7 @@ static void nothing_to_check (void) {
 
 int main (void) {
   findings ();
+  one_finding_for_a_cause ();
   an_example_with_nul ();
   nothing_to_check ();
   return 0;

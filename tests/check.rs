@@ -2,6 +2,8 @@
 //!
 //! `GECKO_WRITE_REPORTS=1` writes today's reports into the corpus.
 
+use std::collections::BTreeSet;
+
 use gecko::{Associativity, Finding, FindingKind, Grammar, Parser, Recovery, Report, Rule};
 use proptest::prelude::*;
 
@@ -105,6 +107,16 @@ fn a_grammar_given_by_calls_has_no_places() {
 }
 
 #[test]
+fn rules_without_places_are_causes_of_their_own() {
+    let mut builder = Grammar::builder();
+    builder.terminal("n", 1).terminal("minus", 2).terminal("plus", 3).rule(Rule::new("E", &["n"]));
+    builder.rule(Rule::new("E", &["E", "minus", "E"])).rule(Rule::new("E", &["E", "plus", "E"]));
+    let report = builder.build().unwrap().check();
+    assert_eq!(report.conflicts().len(), 2, "{report}");
+    assert!(report.conflicts().iter().all(|conflict| conflict.message().ends_with("on minus and plus")), "{report}");
+}
+
+#[test]
 fn every_conflict_of_c_has_a_text_that_parses() {
     let grammar = Grammar::new(include_str!("../examples/c11.gecko")).unwrap();
     let report = grammar.check();
@@ -117,10 +129,19 @@ fn every_conflict_of_c_has_a_text_that_parses() {
 }
 
 #[test]
-fn thirty_operators_are_all_explained() {
+fn thirty_operators_are_thirty_causes_with_every_token() {
     let sums: String = (0..30).map(|n| format!("| E \"o{n}\" E ")).collect();
     let report = check(&format!("E : 'n' {sums} ;"));
-    assert_eq!(report.conflicts().iter().filter(|one| one.kind() == FindingKind::Ambiguous).count(), 30 * 30);
+    assert_eq!(report.conflicts().len(), 30);
+    assert!(report.warnings().is_empty(), "{report}");
+    let json: serde_json::Value = serde_json::from_str(&report.to_json()).unwrap();
+    for (conflict, fields) in report.conflicts().iter().zip(json["conflicts"].as_array().unwrap()) {
+        assert_eq!(conflict.kind(), FindingKind::Ambiguous);
+        assert!(conflict.message().ends_with(r#""o11" and 18 more"#), "{conflict}");
+        assert_eq!(conflict.notes()[13], "and 18 more");
+        assert_eq!(fields["terminals"].as_array().unwrap().len(), 30);
+        assert_eq!(fields["rules"].as_array().unwrap().len(), 1 + 30);
+    }
 }
 
 #[test]
@@ -162,6 +183,19 @@ fn count(grammar: &grammar::Grammar, tokens: &[u8]) -> Option<usize> {
     derivations(grammar, tokens, 0..tokens.len()).map(|trees| trees.len())
 }
 
+/// Each cause that is not `slr`, with each of its terminals and items. Findings cannot be compared whole: a search may
+/// reach an ambiguity in one kind of tables and run out of steps in the other, which divides a cause differently.
+fn real_conflicts(report: &Report) -> BTreeSet<String> {
+    let json: serde_json::Value = serde_json::from_str(&report.to_json()).unwrap();
+    let mut facts = BTreeSet::new();
+    for conflict in json["conflicts"].as_array().unwrap().iter().filter(|conflict| conflict["kind"] != "slr") {
+        let [rules, terminals] = ["rules", "terminals"].map(|key| conflict[key].as_array().unwrap());
+        let cause: String = rules.iter().filter(|rule| rule["action"] == "reduce").map(ToString::to_string).collect();
+        facts.extend(rules.iter().chain(terminals).map(|part| format!("{cause} {part}")));
+    }
+    facts
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 40, ..seeded::config() })]
 
@@ -184,14 +218,9 @@ proptest! {
             }
         }
         // LR(1) tables have just the conflicts that are not `slr`.
-        let causes = |report: &Report| {
-            let real = report.conflicts().iter().filter(|conflict| conflict.kind() != FindingKind::Slr);
-            let terminals = |conflict: &Finding| conflict.message().split_once(':').unwrap().1.to_owned();
-            real.map(|conflict| (conflict.notes()[..2].to_vec(), terminals(conflict))).collect::<Vec<_>>()
-        };
         let lr1 = check(&format!("{grammar} %tables lr1 ;"));
-        prop_assert_eq!(causes(&report), causes(&lr1), "{}", grammar);
-        prop_assert_eq!(causes(&lr1).len(), lr1.conflicts().len());
+        prop_assert_eq!(real_conflicts(&report), real_conflicts(&lr1), "{}", grammar);
+        prop_assert!(lr1.conflicts().iter().all(|conflict| conflict.kind() != FindingKind::Slr));
     }
 
     #[test]

@@ -8,7 +8,7 @@ pub(super) const ALL_SEARCHES: usize = 40_000_000;
 const ONE_FINDING: usize = 1_000_000;
 /// Pairs of a state and a terminal that are kept, and pairs of actions in them.
 pub(super) const MOST_SITES: usize = 1_000_000;
-/// Conflicts in a report, and warnings.
+/// Pairs of actions that are searched for the conflicts of a report, and warnings in it.
 pub(super) const MOST_FINDINGS: usize = 1000;
 /// Tokens in an example, and shifts and reductions in its derivation.
 pub(super) const LONGEST_EXAMPLE: u64 = 1000;

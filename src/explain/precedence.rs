@@ -10,7 +10,7 @@ use super::guide::Guide;
 use super::judge::{Judge, Trees};
 use super::report::{Finding, FindingKind};
 use super::search::{self, Found, Goal, Seed};
-use super::sites::{self, Action, Causes, Choice, Site};
+use super::sites::{self, Action, Choice, Pairs, Site};
 use super::wording::name;
 use crate::grammar::{Gap, Grammar, Rank, Rule};
 use crate::tables::{Item, Tables, Verdict};
@@ -25,10 +25,10 @@ fn weighed(tables: &Tables, Site { state, terminal }: Site) -> impl Iterator<Ite
 }
 
 /// The sites, by LR(0) state, of each action that precedence drops and the one that it was weighed against.
-fn dropped(tables: &Tables, contested: &[Site]) -> Causes {
-    let (grammar, automaton, mut causes) = (&tables.grammar, &tables.automaton, Causes::new());
-    let pairs = contested.iter().flat_map(|&site| weighed(tables, site).map(move |rule| (site, rule)));
-    for (Site { state, terminal }, rule) in pairs.take(MOST_SITES) {
+fn dropped(tables: &Tables, contested: &[Site]) -> Pairs {
+    let (grammar, automaton, mut pairs) = (&tables.grammar, &tables.automaton, Pairs::new());
+    let rivals = contested.iter().flat_map(|&site| weighed(tables, site).map(move |rule| (site, rule)));
+    for (Site { state, terminal }, rule) in rivals.take(MOST_SITES) {
         let (level, info) = (grammar.rule(rule).level, &grammar.terminals[terminal.index()]);
         let Some((precedence, next)) = info.precedence.zip(automaton.next(state, terminal)) else { continue };
         if info.is_dynamic && level == Some(precedence.level) {
@@ -37,11 +37,11 @@ fn dropped(tables: &Tables, contested: &[Site]) -> Causes {
         let (shift, reduce) = (Action::Shift(automaton.core(next)), Action::Reduce(rule));
         for (winning, actions) in [(Verdict::Shift, [shift, reduce]), (Verdict::Reduce, [reduce, shift])] {
             if Verdict::new(level, precedence) != winning {
-                causes.entry(actions).or_default().push(Site { state: automaton.core(state), terminal });
+                pairs.entry(actions).or_default().push(Site { state: automaton.core(state), terminal });
             }
         }
     }
-    causes
+    pairs
 }
 
 fn remove_precedence(grammar: &mut Grammar) {
@@ -57,22 +57,22 @@ impl Checker<'_> {
         let limits_gap = |item: &Item| written.allowed_in_closure(item.rule(), item.dot()) < Gap::Line;
         let mut contested = contested.to_vec();
         contested.retain(|site| !written.gaps.exist() || !automaton.kernel(site.state).iter().any(limits_gap));
-        let causes = dropped(self.tables, &contested);
-        if causes.is_empty() {
+        let pairs = dropped(self.tables, &contested);
+        if pairs.is_empty() {
             return;
         }
         let Some(plain) = self.variant(remove_precedence) else { return self.omit(UNFINISHED) };
         let Some(mut guide) = Guide::new(&plain) else { return self.omit(UNFINISHED) };
         let mut without = Judge::new(&plain);
-        self.find_rules_without_level(&causes, &mut guide, &mut without);
-        self.find_lost_sentences(&sites::as_written(self.tables, causes), &mut guide, &mut without);
+        self.find_rules_without_level(&pairs, &mut guide, &mut without);
+        self.find_lost_sentences(&sites::as_written(self.tables, pairs), &mut guide, &mut without);
     }
 
     /// Looks for sentences that need a dropped action, have one tree without precedence, and none with it.
-    fn find_lost_sentences(&mut self, causes: &[Vec<Choice>], guide: &mut Guide, without: &mut Judge) {
+    fn find_lost_sentences(&mut self, pairs: &[Vec<Choice>], guide: &mut Guide, without: &mut Judge) {
         let tables = self.tables;
         let (mut with, mut budget) = (Judge::new(tables), Budget(ALL_SEARCHES));
-        for (index, choices) in causes.iter().enumerate() {
+        for (index, choices) in pairs.iter().enumerate() {
             let seeds: Vec<_> = choices.iter().map(|&(site, actions)| Seed::new(site, [actions[0]; 2])).collect();
             let mut is_tried = false;
             let is_lost = |Found { derivations: [only, _], fork, .. }: &Found, budget: &mut Budget| {
@@ -81,7 +81,7 @@ impl Checker<'_> {
                     && without.tokens(&only.tokens(), budget) == Some(Trees::One)
                     && with.tokens(&only.tokens(), budget) == Some(Trees::None)
             };
-            let (found, is_spent) = budget.share(causes.len() - index, |budget| {
+            let (found, is_spent) = budget.share(pairs.len() - index, |budget| {
                 (search::find(guide, Goal::Sentence, &seeds, budget, is_lost), budget.is_spent())
             });
             if is_spent && !is_tried {
@@ -97,7 +97,7 @@ impl Checker<'_> {
                     "precedence drops {action} {}, so {example} is refused, though it has only one tree",
                     words.list(&terminals)
                 );
-                let mut finding = words.about_actions(FindingKind::LostSentence, message, actions, &terminals);
+                let mut finding = words.about_actions(FindingKind::LostSentence, message, &actions, &terminals);
                 finding.notes.push("the first action is the one that is dropped".to_owned());
                 Finding { examples: vec![example], ..finding }
             });
@@ -105,10 +105,10 @@ impl Checker<'_> {
     }
 
     /// Looks for sentences with two trees, of which one is lost because a rule has no level.
-    fn find_rules_without_level(&mut self, causes: &Causes, guide: &mut Guide, without: &mut Judge) {
+    fn find_rules_without_level(&mut self, pairs: &Pairs, guide: &mut Guide, without: &mut Judge) {
         let (tables, grammar) = (self.tables, &self.tables.grammar);
         let mut losers: BTreeMap<Rule, Vec<Choice>> = BTreeMap::new();
-        for (&actions, sites) in causes {
+        for (&actions, sites) in pairs {
             if let Some(rule) = actions[0].rule().filter(|&rule| grammar.rule(rule).level.is_none()) {
                 losers.entry(rule).or_default().extend(sites.iter().map(|&site| (site, actions)));
             }
@@ -133,7 +133,7 @@ impl Checker<'_> {
                      give it the level of the operator that is found in it, or else keep both trees",
                     words.list(&winner)
                 );
-                let mut finding = words.about_actions(FindingKind::RuleWithoutLevel, message, actions, &winner);
+                let mut finding = words.about_actions(FindingKind::RuleWithoutLevel, message, &actions, &winner);
                 let (example, [lost, kept]) =
                     (words.example(&tokens), TreePair::new(grammar, &derivations).written(false));
                 finding.notes.extend([

@@ -27,8 +27,8 @@ impl Action {
     }
 }
 
-/// The sites of each cause, which is a pair of actions, in order of state.
-pub(super) type Causes = BTreeMap<[Action; 2], Vec<Site>>;
+/// The sites of each pair of actions, in order of state.
+pub(super) type Pairs = BTreeMap<[Action; 2], Vec<Site>>;
 
 /// The sites that have several actions before precedence, and whether those are all of them.
 pub(super) fn contested(tables: &Tables) -> (Vec<Site>, bool) {
@@ -51,8 +51,8 @@ pub(super) fn contested(tables: &Tables) -> (Vec<Site>, bool) {
 }
 
 /// The conflicts that precedence leaves and tokens do not resolve, and whether those are all of them.
-pub(super) fn conflicts(tables: &Tables, sites: impl Iterator<Item = Site>) -> (Causes, bool) {
-    let (mut causes, mut budget) = (Causes::new(), Budget(MOST_SITES));
+pub(super) fn conflicts(tables: &Tables, sites: impl Iterator<Item = Site>) -> (Pairs, bool) {
+    let (mut pairs, mut budget) = (Pairs::new(), Budget(MOST_SITES));
     for site in sites {
         let (shift, rules) = tables.actions(site.state, site.terminal);
         let (rules, dynamic) = (rules.collect::<Vec<_>>(), tables.grammar.dynamic_level(site.terminal));
@@ -60,36 +60,48 @@ pub(super) fn conflicts(tables: &Tables, sites: impl Iterator<Item = Site>) -> (
             let is_dynamic = dynamic.is_some() && tables.grammar.rule(rule).level == dynamic;
             let shift = shift.filter(|_| !is_dynamic).map(|next| Action::Shift(tables.automaton.core(next)));
             for rival in shift.into_iter().chain(rules[at + 1..].iter().copied().map(Action::Reduce)) {
-                causes.entry([Action::Reduce(rule), rival]).or_default().push(site);
+                pairs.entry([Action::Reduce(rule), rival]).or_default().push(site);
                 if budget.spend(1).is_none() {
-                    return (causes, false);
+                    return (pairs, false);
                 }
             }
         }
     }
-    (causes, true)
+    (pairs, true)
 }
 
 /// A site, with two of its actions.
 pub(super) type Choice = (Site, [Action; 2]);
 
-/// Gathers the causes that are one to the grammar's author. In edition 2, an alternative is a rule for each way to
+/// Gathers the pairs that are one to the grammar's author. In edition 2, an alternative is a rule for each way to
 /// choose its options and operators, and all of those can be in the same conflict.
-pub(super) fn as_written(tables: &Tables, causes: Causes) -> Vec<Vec<Choice>> {
-    let (mut groups, mut numbers) = (Vec::<Vec<Choice>>::new(), BTreeMap::new());
-    for (actions, sites) in causes {
-        let mut number = groups.len();
-        if tables.grammar.is_edition_2 {
-            let mut key = actions.map(|action| (action.rule().is_some(), places(tables, action)));
-            if actions.iter().all(|action| action.rule().is_some()) {
-                key.sort();
-            }
-            number = *numbers.entry(key).or_insert(number);
-        }
-        groups.resize_with(groups.len().max(number + 1), Vec::new);
-        groups[number].extend(sites.into_iter().map(|site| (site, actions)));
+pub(super) fn as_written(tables: &Tables, pairs: Pairs) -> Vec<Vec<Choice>> {
+    let choices = pairs.into_iter().map(|(actions, sites)| sites.into_iter().map(|site| (site, actions)).collect());
+    if !tables.grammar.is_edition_2 {
+        return choices.collect();
     }
-    groups
+    let key = |choices: &Vec<Choice>| {
+        let actions = choices[0].1;
+        let mut key = actions.map(|action| (action.rule().is_some(), places(tables, action)));
+        if actions.iter().all(|action| action.rule().is_some()) {
+            key.sort();
+        }
+        key
+    };
+    gather(choices, key).into_iter().map(|alike| alike.concat()).collect()
+}
+
+/// Puts together the items that have equal keys. The lists are in the order of their first items.
+pub(super) fn gather<T, K: Ord>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+    let (mut lists, mut numbers) = (Vec::new(), BTreeMap::new());
+    for item in items {
+        let number = *numbers.entry(key(&item)).or_insert(lists.len());
+        if number == lists.len() {
+            lists.push(Vec::new());
+        }
+        lists[number].push(item);
+    }
+    lists
 }
 
 /// Where the rules of an action are written, ascending.

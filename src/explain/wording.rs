@@ -1,5 +1,7 @@
 //! Names, rules, places and examples as a report shows them. Each has a bounded length, whatever the grammar.
 
+use std::collections::BTreeSet;
+
 use triomphe::Arc;
 
 use super::report::{Example, Finding, FindingKind, Involved, Place};
@@ -118,23 +120,24 @@ impl<'a> Wording<'a> {
         Example { input, is_text: true, tokens: self.names(terminals) }
     }
 
-    /// A finding on two actions, with a note for each of their items. Its place is that of the first.
+    /// A finding on some actions, with each of their items once, and notes on the first few. Its place is that of the
+    /// first action.
     pub(super) fn about_actions(
         &self,
         kind: FindingKind,
         message: String,
-        actions: [Action; 2],
+        actions: &[Action],
         terminals: &[Terminal],
     ) -> Finding {
         let (grammar, automaton, mut rules) = (&self.tables.grammar, &self.tables.automaton, Vec::new());
+        let mut seen = BTreeSet::new();
         let mut involve = |action, rule, dot| {
-            rules.push(Involved {
-                action,
-                item: item(grammar, rule, dot),
-                place: self.place(&grammar.rule(rule).span),
-            });
+            if seen.insert((rule, dot)) {
+                let place = self.place(&grammar.rule(rule).span);
+                rules.push(Involved { action, item: item(grammar, rule, dot), place });
+            }
         };
-        for action in actions {
+        for &action in actions {
             match action {
                 Action::Reduce(rule) => involve("reduce", rule, grammar.rhs(rule).len()),
                 Action::Shift(core) => {
@@ -147,7 +150,11 @@ impl<'a> Wording<'a> {
                 }
             }
         }
-        let (notes, place) = (rules.iter().map(Involved::to_string).collect(), rules[0].place.clone());
+        let mut notes: Vec<_> = rules.iter().take(1 + SHOWN).map(Involved::to_string).collect();
+        if rules.len() > notes.len() {
+            notes.push(format!("and {} more", rules.len() - notes.len()));
+        }
+        let place = rules[0].place.clone();
         Finding { terminals: self.names(terminals), rules, notes, ..Finding::new(kind, place, message) }
     }
 }
