@@ -6,6 +6,7 @@
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
 #   make languages [ROWS="lua c11"]  the example grammars on real files, against their own parsers and tree-sitter
+#   make mistakes                    repair on texts with dense errors, or in the wrong language
 #   make check-time                  gecko check against bison -Wcounterexamples, which gets BISON_SECONDS
 #   make damage [TOKENS=file]        error recovery on damaged C; also takes SEED and PIECES
 #   make lint-python                 Ruff and mypy on the benchmarks that are in Python
@@ -28,7 +29,7 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: lint-python bench race race-rust memory growth languages damage have-bison have-flex check-time
+.PHONY: lint-python bench race race-rust memory growth languages mistakes damage have-bison have-flex check-time
 .SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
 
 bench: have-bison have-flex
@@ -38,6 +39,7 @@ bench: have-bison have-flex
 	$(MAKE) memory
 	$(MAKE) growth
 	$(MAKE) languages
+	$(MAKE) mistakes
 	$(MAKE) damage
 	$(MAKE) check-time
 
@@ -47,6 +49,9 @@ race memory: %: $(BENCH)/% $(BENCH_INPUTS)
 
 race-rust:
 	$(CARGO) bench --bench race
+
+mistakes:
+	$(CARGO) bench -q --bench mistakes
 
 growth: $(BENCH)/growth
 	$<

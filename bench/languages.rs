@@ -3,18 +3,13 @@
 //! With no arguments, it prints the load times of large lexers, and how time grows with the text. With a grammar and a
 //! folder, it prints for `languages.py` the seconds to load the one and to parse the files in the other.
 
-use std::path::Path;
-use std::time::Instant;
+mod texts;
+
 use std::{env, fs};
 
-use gecko::{Grammar, Parser};
+use gecko::Parser;
 
-const ROUNDS: usize = 5;
-/// No round begins after a figure has used this many seconds.
-const PATIENCE: f64 = 3.0;
-
-/// Gives a piece of text from its number. A text is pieces 0, 1, 2 and so on.
-type Piece = fn(usize) -> String;
+use texts::{Piece, best, example, load, read, text_of, time};
 
 /// A row's name, its example grammar, whether its text is valid, the kilobytes of its smaller text, and its pieces.
 const GROWTH: &[(&str, &str, bool, usize, Piece)] = &[
@@ -23,7 +18,6 @@ const GROWTH: &[(&str, &str, bool, usize, Piece)] = &[
     ("plain-toml", "toml", true, 1000, |_| include_str!("../examples/sample.toml").into()),
     ("plain-template", "template", true, 1000, |_| include_str!("../examples/sample.template").into()),
     ("unclosed-brackets", "python", false, 10, |_| "f(a, [\n".into()),
-    ("unclosed-quotes", "python", false, 1, |_| "a = 'b\n".into()),
     ("unclosed-long-strings", "lua", false, 1000, |at| format!("a = [{}[ b\n", "=".repeat(at % 50))),
     ("unclosed-comments", "template", false, 1000, |_| "a {# b\n".into()),
     ("unclosed-holes", "template", false, 10, |at| if at == 0 { "{{ " } else { "\"a ${ " }.into()),
@@ -31,26 +25,6 @@ const GROWTH: &[(&str, &str, bool, usize, Piece)] = &[
     ("soft-keyword-as-name", "python", true, 1000, |_| "match (a).b = match\n".into()),
     ("soft-keyword", "python", true, 1000, |_| "match (a):\n case case: match\n".into()),
 ];
-
-fn time<T>(work: impl FnOnce() -> T) -> f64 {
-    let start = Instant::now();
-    let _result = work();
-    start.elapsed().as_secs_f64()
-}
-
-fn best(round: impl Fn() -> f64) -> f64 {
-    let start = Instant::now();
-    (1..ROUNDS).take_while(|_| start.elapsed().as_secs_f64() < PATIENCE).fold(round(), |best, _| best.min(round()))
-}
-
-fn read(path: impl AsRef<Path>) -> String {
-    let path = path.as_ref();
-    fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
-}
-
-fn load(description: &str) -> Grammar {
-    Grammar::new(description).expect("the grammar loads")
-}
 
 /// Parses an empty text too, so that work which a load puts off until the first parse counts.
 fn load_seconds(description: &str) -> f64 {
@@ -94,21 +68,10 @@ fn print_large_lexers() {
     }
 }
 
-fn text_of(piece: Piece, bytes: usize) -> String {
-    let mut text = String::new();
-    for number in 0.. {
-        if text.len() >= bytes {
-            break;
-        }
-        text += &piece(number);
-    }
-    text
-}
-
 fn print_growth() {
     println!("\n{:24} {:>10} {:>10} {:>10} {:>8}", "growth", "n kB", "n ms", "10n ms", "ratio");
     for &(row, language, is_valid, kilobytes, piece) in GROWTH {
-        let description = read(format!("{}/../examples/{language}.gecko", env!("CARGO_MANIFEST_DIR")));
+        let description = example(language);
         let [small, large] = [1000, 10_000]
             .map(|scale| text_of(piece, scale * kilobytes))
             .map(|text| 1e3 * parse_seconds(&description, &[text], is_valid));

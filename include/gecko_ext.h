@@ -141,6 +141,13 @@ int gp_parser_parse_text(struct gp_parser *parser,
                          int *ambiguity);
 
 /**
+ * After `gp_parser_parse_text`: gives the bytes of stretch number `index`, from 0, of the innermost ones that have more
+ * than one reading, or returns false if there is none. Those that recovery has changed do not count. Either pointer may
+ * be NULL.
+ */
+bool gp_parser_ambiguity(struct gp_parser *parser, size_t index, size_t *from, size_t *to);
+
+/**
  * Gives the offsets of the first byte that a node covers and of the one after its last, tokens that its rule dropped
  * included. An empty node and an inserted token cover none. Returns false for the nil node, for a tree that did
  * not come from text, and for a node that the program made. A copy of a node has that node's range while its tree
@@ -334,7 +341,23 @@ const struct gp_report *gp_parser_report(const struct gp_parser *parser, size_t 
 /** Returns a message such as `unexpected ')', expected NAME or '('; delete ')'`. */
 const char *gp_report_message(const struct gp_report *report);
 
-/** Returns the code of the first token that did not fit. */
+/** Returns note number `index`, from 0, such as `"end" would close the "if" at 3:3`, or NULL if there is none. */
+const char *gp_report_note(const struct gp_report *report, size_t index);
+
+/** Gives the bytes of the text that a note is about, as `gp_node_range` does. Returns false if it is about none. */
+bool gp_report_note_range(const struct gp_report *report, size_t index, size_t *from, size_t *to);
+
+/**
+ * Writes the error as the `gecko` command shows it for a file with this `name`: with its place, its line of source and
+ * its notes, and no line end after those. As `snprintf` does, it writes up to `room` bytes with the NUL, and returns
+ * the length of the whole. It does not need the text.
+ */
+size_t gp_report_render(const struct gp_report *report, const char *name, char *buffer, size_t room);
+
+/**
+ * Returns the code of the first token that did not fit; or of an earlier one, if a repair has taken that for a misspelt
+ * keyword or an unclosed string.
+ */
 int gp_report_token(const struct gp_report *report);
 
 /** Returns that token's attribute. */

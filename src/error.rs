@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use crate::support::lines::Lines;
 use crate::support::memory::NoMemory;
-use crate::support::text::{Lines, Text, text};
+use crate::support::text::{Text, text};
 
 /// The kinds of failure. Each has the number of its `GP_` macro in C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -182,7 +182,8 @@ fn outcome(parsed: &Parsed, spacing: Option<&Spacing>, with_ids: bool) -> String
         let edits: Vec<_> = error.edits().iter().map(|edit| (edit.inserted, edit.code, edit.position)).collect();
         write!(text, "\nat {}, expected {:?}, edits {edits:?}", error.position(), error.expected()).unwrap();
     }
-    text + if tree.is_ambiguous() { "\nambiguous" } else { "" }
+    // Only a text tells the readings that recovery has made from the others.
+    text + if tree.is_ambiguous() && tree.errors().is_empty() { "\nambiguous" } else { "" }
 }
 
 /// Each child lies inside its parent, and after the child before it.
@@ -193,6 +194,14 @@ fn check_ranges(tree: &Tree<()>, about: &str) {
         let edges: Vec<_> = [outer.start].into_iter().chain(inner).chain([outer.end]).collect();
         assert!(edges.is_sorted(), "{parent} has the edges {edges:?}{about}");
     }
+}
+
+/// An ambiguous text has places, in order, and none holds another.
+fn check_ambiguities(tree: &Tree<()>, about: &str) {
+    let places = tree.ambiguities();
+    assert_eq!(!places.is_empty(), tree.is_ambiguous(), "{places:?}{about}");
+    assert!(places.iter().all(|place| tree.text().get(place.clone()).is_some()), "{places:?}{about}");
+    assert!(places.windows(2).all(|two| two[0].start < two[1].start && two[0].end <= two[1].end), "{places:?}{about}");
 }
 
 fn check_ids(tree: &Tree<()>, about: &str) {
@@ -237,8 +246,18 @@ impl Input<'_> {
         let wanted = outcome(&pushed, None, with_ids);
         for spacing in &self.spacings {
             let (parsed, about) = (parser.parse_text(&spacing.text), format!("{about}\ntext: {:?}", spacing.text));
-            assert_eq!(outcome(&parsed, Some(spacing), with_ids), wanted, "{about}");
+            // A text can have repairs that tokens cannot, since it can be read again.
+            if let (Recovery::Repair, Ok(tree), Ok(pushed)) = (recovery, &parsed, &pushed)
+                && !pushed.errors().is_empty()
+            {
+                let first =
+                    |tree: &Tree<()>| tree.errors().first().map(|error| (error.position(), error.expected().to_vec()));
+                assert_eq!(first(tree), first(pushed), "{about}");
+            } else {
+                assert_eq!(outcome(&parsed, Some(spacing), with_ids), wanted, "{about}");
+            }
             if let Ok(tree) = &parsed {
+                check_ambiguities(tree, &about);
                 check_ranges(tree, &about);
                 check_ids(tree, &about);
             }

@@ -50,6 +50,8 @@ mod lifetimes;
 mod linear_time;
 mod lr1;
 #[cfg(feature = "lexer")]
+mod mistakes;
+#[cfg(feature = "lexer")]
 mod misuse;
 #[cfg(feature = "lexer")]
 mod notations;

@@ -116,6 +116,7 @@ fn an_error_shows_its_place_and_repair() {
 2 | (é + 2;
   |       ^
   |
+  = note: ')' would close the '(' at 2:1
   = note: repair: inserted ')'
 ";
     assert_eq!((run.code, run.err.as_str()), (1, message));
@@ -203,18 +204,8 @@ fn a_warning_shows_the_smallest_ambiguous_places() {
     // The readings meet only once each has put its item into the list.
     let items = "%skip /\\s/ ; s : item* # 0 ; item : 'a' # 0 | 'x' # one | 'x' # other ;";
     Files::new(items, "a a\nx a").run("parse g").says(0, "<stdin>:2:1: warning");
-    Files::new("s : a | b ; a : 'x' ; b : 'x' ;", "x").run("parse g").says(0, "no place can be shown");
-    parse(format!("{}1;", "1+".repeat(200)), "--quiet").says(0, "too many readings");
-}
-
-#[test]
-fn equal_copies_of_a_subtree_are_left_out_of_an_ambiguous_place() {
-    // Each reading makes its own `same` node, by a rule of its own.
-    let grammar = "s : a x # pair (0 1) | b y # pair (0 1) ;
-                   a : 'a' 'a' # same (0 1) ; b : 'a' 'a' # same (0 1) ; x : 'x' # one ; y : 'x' # other ;";
-    Files::new(grammar, "aax").run("parse g").says(0, "<stdin>:1:3: warning");
-    let unequal = grammar.replacen("same (0 1)", "same (1 0)", 1);
-    Files::new(unequal, "aax").run("parse g").says(0, "<stdin>:1:1: warning");
+    Files::new("s : a | b ; a : 'x' ; b : 'x' ;", "x").run("parse g").says(0, "<stdin>:1:1: warning");
+    parse(format!("{}1;", "1+".repeat(200)), "--quiet").says(0, "ambiguous in 199 places");
 }
 
 #[test]

@@ -82,7 +82,9 @@ fn recovery_gives_a_tree_and_begins_at_the_first_error() {
         let wanted = strict.as_ref().err().map(|error| error.syntax_error().unwrap());
         let [got, wanted] =
             [tree.errors().first(), wanted].map(|error| error.map(|error| error.range().unwrap().start));
-        assert_eq!(got, wanted, "the first error, of {:?}", tree.errors());
+        // A misspelt keyword or an unclosed string can lie before the token that does not fit.
+        let is_earlier = tree.errors().first().is_some_and(|error| error.reason().is_some()) && got < wanted;
+        assert!(got == wanted || is_earlier, "the first error of {:?} is not at {wanted:?}", tree.errors());
         let starts: Vec<_> = tree.errors().iter().map(|error| error.range().unwrap().start).collect();
         assert!(starts.is_sorted(), "the errors are at {starts:?}");
         used

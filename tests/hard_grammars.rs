@@ -175,7 +175,7 @@ fn errors_deep_in_a_stack() {
     let input = &[("{", 2_000), ("ui;ui;ui;=", 2_000), ("ui;", 2), ("}", 2_000)];
     skips(LIST, input, &[("{", 2_000), ("ui;", 6_002), ("}", 2_000)], 2_000, [120_000; 4]);
     let leaves = &[("{", 2_000), ("ui;ui;ui;d=", 2_000), ("ui;", 2), ("}", 2_000)];
-    repairs(LIST, input, Outcome { leaves, inserted: 2_000, errors: 2_000, budgets: [1_600_000; 4] });
+    repairs(LIST, input, Outcome { leaves, inserted: 2_000, errors: 2_000, budgets: [600_000; 4] });
 }
 
 #[test]

@@ -19,28 +19,41 @@ fn compile(command: &mut Command) {
     output_of(command).unwrap_or_else(|error| panic!("{error}"));
 }
 
-/// Runs `program` for each `$` line of a transcript, and checks that the runs give the same transcript.
+/// Runs `program` for each `$` line of a transcript, and checks that it prints what the transcript has.
 fn replay(transcript: &Path, program: &Path) {
-    let wanted = fs::read_to_string(transcript).unwrap();
-    let mut got = String::new();
-    for line in wanted.lines().filter_map(|line| line.strip_prefix("$ ")) {
+    let text = format!("\n{}", fs::read_to_string(transcript).unwrap());
+    let runs: Vec<_> = text.strip_suffix('\n').unwrap().split("\n$ ").skip(1).collect();
+    assert!(!runs.is_empty(), "{} has no command", transcript.display());
+    for run in runs {
+        let (line, wanted) = run.split_once('\n').unwrap();
         let (words, input) = match line.split_once(" < ") {
             Some((words, input)) => (words, File::open(frozen(input)).unwrap().into()),
             None => (line, Stdio::null()),
         };
         let mut command = Command::new(program);
         let output = command.args(words.split(' ').skip(1)).current_dir(frozen("")).stdin(input).output().unwrap();
-        got += &format!("$ {line}\n{}", String::from_utf8_lossy(&output.stdout));
+        let mut got = String::from_utf8_lossy(&output.stdout).into_owned();
         if !output.stderr.is_empty() {
             got += &format!("[stderr]\n{}", String::from_utf8_lossy(&output.stderr));
         }
-        got += &format!("[exit {}]\n", output.status.code().unwrap_or(-1));
+        got += &format!("[exit {}]", output.status.code().unwrap_or(-1));
+        let about = format!("`{line}` in {}, from {}", transcript.display(), program.display());
+        if wanted.contains("= note: repair: ") {
+            assert_eq!(whatever_the_repair(&got), whatever_the_repair(wanted), "{about}");
+        } else {
+            got.lines().zip(wanted.lines()).for_each(|(got, wanted)| assert_eq!(got, wanted, "{about}"));
+            assert_eq!(got.len(), wanted.len(), "the length of {about}");
+        }
     }
-    assert!(!got.is_empty(), "{} has no command", transcript.display());
-    for (number, (got, wanted)) in (1..).zip(got.split('\n').zip(wanted.split('\n'))) {
-        assert_eq!(got, wanted, "{}:{number}, from {}", transcript.display(), program.display());
-    }
-    assert_eq!(got.len(), wanted.len(), "the length of {}", transcript.display());
+}
+
+/// A better repair gives another tree and other later errors. What stays is that there is a tree and how it begins, the first
+/// error with its token and its line of source, and the exit code.
+fn whatever_the_repair(run: &str) -> Vec<&str> {
+    let (tree, messages) = run.split_once("[stderr]\n").unwrap();
+    let (start, mut lines) = (tree.split([' ', ',', '\n']).next(), messages.lines());
+    let error = lines.next().and_then(|line| line.split(", expected").next());
+    start.into_iter().chain(error).chain(lines.by_ref().take(3).collect::<Vec<_>>()).chain(lines.last()).collect()
 }
 
 #[test]

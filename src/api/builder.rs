@@ -3,7 +3,8 @@
 use super::{Grammar, GrammarError};
 use crate::error::{ErrorKind, Refused};
 use crate::grammar::{Associativity, Builder, RuleDraft, TerminalDraft};
-use crate::support::text::{Plain, text};
+use crate::support::escape::Plain;
+use crate::support::text::text;
 
 /// One alternative of a nonterminal. It gives nil to the tree, unless it is told what to give.
 #[derive(Clone, Debug)]

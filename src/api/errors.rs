@@ -7,8 +7,9 @@ use std::ops::Range;
 use triomphe::Arc;
 
 use crate::error::{ErrorKind, Fault, Problems};
+use crate::explain::Message;
+use crate::lexer::Flaw;
 use crate::parser::Report;
-use crate::support::text::Text;
 use crate::tables::Tables;
 
 /// Why a grammar did not load.
@@ -144,12 +145,23 @@ pub struct Edit {
 pub struct SyntaxError {
     tables: Arc<Tables>,
     report: Report,
+    message: Message,
     expected: Vec<i32>,
     edits: Vec<Edit>,
 }
 
+/// A remark on a [`SyntaxError`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note<'error> {
+    /// For instance, `"end" would close the "if" at 3:3`.
+    pub message: &'error str,
+    /// The bytes of the text that it is about, if it is about any.
+    pub range: Option<Range<usize>>,
+}
+
 impl SyntaxError {
-    pub(super) fn new(tables: &Arc<Tables>, report: &Report) -> Self {
+    pub(super) fn new(tables: &Arc<Tables>, report: &Report, message: Message) -> Self {
         let code = |terminal| tables.grammar.code(terminal);
         let edits = report.edits.iter().map(|edit| Edit {
             inserted: edit.inserted,
@@ -158,11 +170,11 @@ impl SyntaxError {
             range: report.range(&edit.token).map(super::widen),
         });
         let expected = report.expected.iter().copied().map(code).collect();
-        SyntaxError { tables: tables.clone(), report: report.clone(), expected, edits: edits.collect() }
+        SyntaxError { tables: tables.clone(), report: report.clone(), message, expected, edits: edits.collect() }
     }
 
     /// The code of the first token that did not fit, or -1 for the end of input, or -2 for text that matches no
-    /// pattern.
+    /// pattern. If a repair has taken an earlier token for a misspelt keyword or an unclosed string, it is that one.
     pub fn code(&self) -> i32 {
         self.tables.grammar.code(self.report.token.terminal)
     }
@@ -177,10 +189,31 @@ impl SyntaxError {
         self.report.range(&self.report.token).map(super::widen)
     }
 
-    /// What is wrong, in words, if that is more than an unexpected token: an opener that is never closed, indentation
-    /// that fits no block, or a gap that `%sameline` or `%adjacent` forbids.
+    /// The line and column at which that range starts, both from 1. Columns count characters.
+    pub fn line_column(&self) -> Option<(usize, usize)> {
+        self.message.place()
+    }
+
+    /// What is wrong, on one line. For instance, `unexpected ';', expected expression`.
+    pub fn message(&self) -> &str {
+        self.message.headline()
+    }
+
+    /// The message, if more is wrong than that a token is unexpected: a keyword is misspelt, a string or a comment is not
+    /// closed, indentation fits no block, or `%sameline` or `%adjacent` forbids a gap.
     pub fn reason(&self) -> Option<&str> {
-        self.report.cause()
+        (self.report.token.flaw != Flaw::None).then(|| self.message())
+    }
+
+    /// What a missing closer would close, what recovery did, and the like.
+    pub fn notes(&self) -> impl ExactSizeIterator<Item = Note<'_>> {
+        self.message.notes.iter().map(|note| Note { message: note.as_str(), range: note.range.map(super::widen) })
+    }
+
+    /// Shows the error as the `gecko` command does, for a file with this name: with its place, its line of source and its
+    /// notes, and no line end after those. With `{:#}` it has colours for a terminal.
+    pub fn render<'a>(&'a self, name: &'a str) -> impl fmt::Display + 'a {
+        self.message.render(name.as_bytes())
     }
 
     /// The codes of exactly the tokens that could have stood there, ascending.
@@ -188,7 +221,7 @@ impl SyntaxError {
         &self.expected
     }
 
-    /// What recovery did to the input from there on, in order.
+    /// What recovery did to the input, in order. In a text, a repair can lie before the token.
     pub fn edits(&self) -> &[Edit] {
         &self.edits
     }
@@ -197,9 +230,7 @@ impl SyntaxError {
 /// For instance, `unexpected ')', expected NAME or '('; delete ')'`.
 impl fmt::Display for SyntaxError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let mut message = Text::default();
-        self.report.write(&self.tables, &mut message);
-        message.fmt(out)
+        out.write_str(self.message.line())
     }
 }
 

@@ -75,15 +75,10 @@ impl Grammar {
     /// The text of the terminal with this code, if its only pattern is a literal. Escapes are resolved.
     pub fn terminal_literal(&self, code: i32) -> Option<String> {
         let terminal = self.0.terminal(code)?;
-        let all = &self.0.grammar.patterns;
-        let from = all.partition_point(|pattern| pattern.terminal < Some(terminal));
-        let mut patterns = all[from..].iter().take_while(|pattern| pattern.terminal == Some(terminal));
-        match (patterns.next(), patterns.next()) {
-            (Some(only), None) if only.is_literal && only.closer.is_none() => {
-                String::from_utf8(only.source.clone()).ok()
-            }
-            (None, _) if self.name(terminal).starts_with('\'') => Some(char::from(u8::try_from(code).ok()?).into()),
-            _ => None,
+        match self.0.grammar.literal(terminal) {
+            Some(literal) => String::from_utf8(literal.into()).ok(),
+            None if self.name(terminal).starts_with('\'') => Some(char::from(u8::try_from(code).ok()?).into()),
+            None => None,
         }
     }
 

@@ -8,7 +8,7 @@ mod parser;
 mod tree;
 
 pub use builder::{GrammarBuilder, Rule};
-pub use errors::{Edit, GrammarError, ParseError, Problem, SyntaxError};
+pub use errors::{Edit, GrammarError, Note, ParseError, Problem, SyntaxError};
 pub use grammar::Grammar;
 pub use node::{Node, NodeKind};
 pub use parser::{Canceller, Parser};

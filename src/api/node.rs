@@ -6,7 +6,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::{Grammar, SyntaxError, or_abort};
-use crate::support::text::{Lines, Plain, text};
+use crate::support::escape::Plain;
+use crate::support::lines::Lines;
+use crate::support::text::text;
 use crate::tree::{self, Labels, Leaf, Ranges, Shape, Walk};
 
 /// What a node is.
@@ -31,8 +33,9 @@ pub(super) struct Input<A> {
     /// The text that was parsed, or nothing, and its lines once they have been asked for.
     pub(super) text: String,
     pub(super) lines: OnceLock<Box<Lines>>,
-    /// Empty until the parse has ended.
+    /// Both are empty until the parse has ended.
     pub(super) errors: Box<[SyntaxError]>,
+    pub(super) ambiguities: Box<[std::ops::Range<usize>]>,
     /// Whether the nodes have ranges. It must be right, since those lie behind the nodes that do.
     pub(super) ranges: Ranges,
     pub(super) labels: Labels,
@@ -47,10 +50,15 @@ impl<A> Input<A> {
             text: String::new(),
             lines: OnceLock::new(),
             errors: Box::default(),
+            ambiguities: Box::default(),
             ranges: Ranges::ABSENT,
             // SAFETY: the trees of this interface never go to C.
             labels: unsafe { Labels::ours() },
         }
+    }
+
+    pub(super) fn lines(&self) -> &Lines {
+        self.lines.get_or_init(|| Box::new(or_abort(Lines::new(self.text.as_bytes()))))
     }
 }
 

@@ -9,6 +9,7 @@ use triomphe::Arc;
 use super::node::Input;
 use super::{Grammar, Node, ParseError, SyntaxError, Tree, or_abort};
 use crate::error::Fault;
+use crate::explain::Message;
 use crate::grammar::Terminal;
 use crate::parser::{
     Choice, CostTable, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Recovery, Report, Session, Settings,
@@ -202,7 +203,12 @@ impl<'a, A> Parser<'a, A> {
         let close = |parsed: Parsed| Ok((unsafe { OwnedTree::close(&self.hooks.store, parsed.root) }?, parsed));
         let tree = match result.and_then(close) {
             Ok((nodes, parsed)) => {
-                let input = Input { errors: errors.into(), ..std::mem::replace(input, Input::new(&input.grammar)) };
+                let ambiguities = self.session.ambiguities().iter().copied().map(super::widen).collect();
+                let input = Input {
+                    errors: errors.into(),
+                    ambiguities,
+                    ..std::mem::replace(input, Input::new(&input.grammar))
+                };
                 Ok(Tree { nodes, input: input.into(), ambiguous: parsed.ambiguity > 0 })
             }
             Err(fault) => Err(ParseError::new(fault, &errors)),
@@ -220,6 +226,7 @@ impl<'a, A> Parser<'a, A> {
         let input = self.hooks.input.get_mut();
         input.attrs.clear();
         input.text.clear();
+        input.lines.take();
         input.ranges = Ranges::ABSENT;
     }
 
@@ -311,7 +318,11 @@ impl<A> Host for Hooks<'_, A> {
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
-        let error = SyntaxError::new(&self.input.borrow().grammar.0, report);
+        let error = {
+            let input = self.input.borrow();
+            let (tables, source) = (&input.grammar.0, report.is_text.then(|| (input.text.as_bytes(), input.lines())));
+            SyntaxError::new(tables, report, Message::new(report, &tables.grammar, source)?)
+        };
         self.on_error.iter().for_each(|on_error| on_error.borrow_mut()(&error));
         Ok(self.errors.borrow_mut().try_push(error)?)
     }

@@ -1,11 +1,11 @@
 //! The result of a parse, and the readings of one that kept them all.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::node::Input;
 use super::{Node, SyntaxError, or_abort};
-use crate::support::text::Lines;
 use crate::tree::{self, OwnedTree};
 
 /// A syntax tree or forest. It owns its nodes and the attributes of its tokens, and borrows nothing.
@@ -31,15 +31,25 @@ impl<A> Tree<A> {
         self.ambiguous
     }
 
+    /// The innermost stretches of a text that have more than one reading, in order. Those that recovery has changed do not
+    /// count.
+    pub fn ambiguities(&self) -> &[Range<usize>] {
+        &self.input.ambiguities
+    }
+
     /// The attribute of the token at this position, whether it is in the tree or not.
     pub fn attr(&self, position: usize) -> Option<&A> {
         self.input.attrs.get(position)
     }
 
+    /// The text that was parsed. It is empty if the input was tokens.
+    pub fn text(&self) -> &str {
+        &self.input.text
+    }
+
     /// The line and column, both from 1, of an offset in the text that was parsed. Columns count characters.
     pub fn line_column(&self, offset: usize) -> (usize, usize) {
-        let text = self.input.text.as_bytes();
-        self.input.lines.get_or_init(|| Box::new(or_abort(Lines::new(text)))).place(text, offset)
+        self.input.lines().place(self.input.text.as_bytes(), offset)
     }
 
     /// The plain trees that this one stands for: one, unless it has choices in it.

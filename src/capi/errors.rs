@@ -5,7 +5,8 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_int};
 
 use crate::error::{ErrorKind, Fault, Problems};
-use crate::support::text::{Plain, Text, text};
+use crate::support::escape::Plain;
+use crate::support::text::{Text, text};
 
 /// Memory ran out, or the grammar is over a size limit.
 pub const GP_NO_MEMORY: c_int = 1;

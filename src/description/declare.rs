@@ -4,8 +4,9 @@ use super::scanner::{Word, literal_text, pieces};
 use super::syntax::{Alternative, Declaration, Description, Mention, Ranking, Spelling};
 use crate::error::{ErrorKind, Problems, Refused, Span};
 use crate::grammar::{Associativity, Builder, Closer, Flags, Pattern, TerminalDraft};
+use crate::support::escape::Plain;
 use crate::support::memory::{Grow, Map, NoMemory, collected, filled, put};
-use crate::support::text::{Plain, text};
+use crate::support::text::text;
 
 const FIRST_TERMINAL_CODE: i32 = 256;
 

@@ -5,7 +5,8 @@
 
 use super::scanner::{Quoting, Scanner, Word};
 use crate::error::{ErrorKind, Problems, Refused, Span};
-use crate::support::text::{Plain, text};
+use crate::support::escape::Plain;
+use crate::support::text::text;
 
 /// Only so many bytes of a description are looked at, and so many from the start of each word.
 const LOOKED_AT: usize = 1 << 16;

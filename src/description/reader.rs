@@ -5,7 +5,8 @@ use bumpalo::Bump;
 use super::scanner::{OPEN_COMMENT, Quoting, Scanner, Word};
 use super::syntax::{Alternative, Description, Mention, Note, Part};
 use crate::error::{ErrorKind, Problems, Refused, Span};
-use crate::support::text::{Plain, Text, text};
+use crate::support::escape::Plain;
+use crate::support::text::{Text, text};
 
 pub(super) struct Reader<'a, 'p> {
     pub(super) text: &'a [u8],

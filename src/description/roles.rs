@@ -5,8 +5,9 @@ use super::scanner::Word;
 use super::syntax::{Description, Mention, Role};
 use crate::error::Refused;
 use crate::grammar::{Builder, Terminal};
+use crate::support::escape::Plain;
 use crate::support::memory::{Map, NoMemory, put};
-use crate::support::text::{Plain, text};
+use crate::support::text::text;
 
 pub(super) fn assign(description: &Description, names: &Names, builder: &mut Builder) -> Result<(), Refused> {
     let mut known = Map::default();

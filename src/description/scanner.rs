@@ -2,8 +2,8 @@
 
 use crate::error::Span;
 use crate::grammar::{Associativity, Flags};
+use crate::support::lines::after_mark;
 use crate::support::memory::{Grow, NoMemory};
-use crate::support::text::after_mark;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Word {

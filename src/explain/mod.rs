@@ -33,6 +33,7 @@ mod translations;
 mod wording;
 
 pub use report::{Finding, FindingKind, Report};
+pub(crate) use syntax::Message;
 
 use triomphe::Arc;
 

@@ -10,8 +10,8 @@ use super::sites::Action;
 use super::speller::Speller;
 use crate::error::Span;
 use crate::grammar::{Grammar, Rule, Symbol, Terminal};
+use crate::support::lines::Lines;
 use crate::support::memory::or_abort;
-use crate::support::text::Lines;
 use crate::tables::Tables;
 
 /// The most terminals to list in a message, items for a shift, and symbols on each side of a dot.

@@ -211,6 +211,17 @@ impl Grammar {
         if terminal == Terminal::END { b"end of input" } else { self.name(terminal) }
     }
 
+    /// The text of a terminal, if it is one literal and nothing else.
+    pub(crate) fn literal(&self, terminal: Terminal) -> Option<&[u8]> {
+        let from = self.patterns.partition_point(|pattern| pattern.terminal < Some(terminal));
+        let mut patterns = self.patterns[from..].iter().take_while(|pattern| pattern.terminal == Some(terminal));
+        match (patterns.next(), patterns.next(), self.name(terminal)) {
+            (Some(only), None, _) if only.is_literal && only.closer.is_none() => Some(&only.source),
+            (None, _, [b'\'', byte @ .., b'\'']) if byte.len() == 1 => Some(byte),
+            _ => None,
+        }
+    }
+
     /// The terminal with this name, which for a literal includes its quotes.
     pub(crate) fn terminal_named(&self, name: &[u8]) -> Option<Terminal> {
         self.terminal_names.find(name).map(Terminal).or((name == END_NAME).then_some(Terminal::END))

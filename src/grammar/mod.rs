@@ -12,6 +12,7 @@ mod indices;
 mod lexis;
 mod narrowing;
 mod sets;
+mod vocabulary;
 
 pub(crate) use builder::{Builder, Extras, RuleDraft, TerminalDraft};
 pub(crate) use cheapest::{Cheapest, NEVER};
@@ -20,3 +21,4 @@ pub(crate) use definition::{EmptyList, Grammar, LIST, Making, Precedence, Rank};
 pub(crate) use indices::{Anode, Nonterminal, Rule, Symbol, Terminal};
 pub(crate) use lexis::{Closer, Flags, Gap, Pattern};
 pub(crate) use sets::Sets;
+pub(crate) use vocabulary::Vocabulary;

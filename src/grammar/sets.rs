@@ -14,28 +14,28 @@ pub(crate) struct Sets {
 
 impl Sets {
     pub(crate) fn new(grammar: &Grammar) -> Result<Self, NoMemory> {
-        let first = first(grammar)?;
+        let first = Sets::first(grammar)?;
         Ok(Sets { follow: follow(grammar, &first)?, first })
     }
-}
 
-fn first(grammar: &Grammar) -> Result<BitRows, NoMemory> {
-    let mut first = BitRows::new(grammar.nonterminals.len(), grammar.terminals.len())?;
-    let mut begins_with = Vec::new();
-    for rule in grammar.all_rules() {
-        let lhs = grammar.rule(rule).lhs;
-        for &symbol in grammar.rhs(rule) {
-            begins_with.try_extend(symbol.nonterminal().map(|inner| (lhs.0, inner.0)))?;
-            if let Some(terminal) = symbol.terminal() {
-                first.insert(lhs.index(), terminal.index());
-            }
-            if !grammar.is_nullable(symbol) {
-                break;
+    pub(crate) fn first(grammar: &Grammar) -> Result<BitRows, NoMemory> {
+        let mut first = BitRows::new(grammar.nonterminals.len(), grammar.terminals.len())?;
+        let mut begins_with = Vec::new();
+        for rule in grammar.all_rules() {
+            let lhs = grammar.rule(rule).lhs;
+            for &symbol in grammar.rhs(rule) {
+                begins_with.try_extend(symbol.nonterminal().map(|inner| (lhs.0, inner.0)))?;
+                if let Some(terminal) = symbol.terminal() {
+                    first.insert(lhs.index(), terminal.index());
+                }
+                if !grammar.is_nullable(symbol) {
+                    break;
+                }
             }
         }
+        Digraph::new(grammar.nonterminals.len(), &begins_with)?.gather(&mut first)?;
+        Ok(first)
     }
-    Digraph::new(grammar.nonterminals.len(), &begins_with)?.gather(&mut first)?;
-    Ok(first)
 }
 
 fn follow(grammar: &Grammar, first: &BitRows) -> Result<BitRows, NoMemory> {

@@ -16,6 +16,11 @@ pub(crate) enum Flaw {
     Tabs,
     /// It would fit, but for the gap before it.
     Gap,
+    /// It is a string that lacks its closing quote, or one with a character that no string may have.
+    Quote,
+    Malformed,
+    /// A keyword was meant.
+    Misspelt,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -53,6 +58,11 @@ impl Cursor {
     /// The same place, as if nothing had been skipped before it.
     pub(crate) fn without_gap(self) -> Cursor {
         Cursor { gap: Gap::None, ..self }
+    }
+
+    /// Edition 1: the place at `at`, after a token that ends at `end`.
+    pub(crate) fn plain([end, at]: [u32; 2], is_past_end: bool) -> Cursor {
+        Cursor { at, end, line: if is_past_end { Line::Past } else { Line::Begun }, ..Cursor::default() }
     }
 
     pub(crate) fn is_past_end(&self) -> bool {

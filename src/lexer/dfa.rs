@@ -45,6 +45,7 @@ pub(super) struct Dfa {
     pub(super) matches: Vec<Match>,
     /// Scratch space. A step has been visited if it has the number of this visit.
     key: Vec<u32>,
+    kept: Vec<u32>,
     todo: Vec<u32>,
     found: Vec<u32>,
     visited: Vec<u64>,
@@ -95,6 +96,24 @@ impl Dfa {
         } else {
             Ok((self.table[at], self.matched[at]))
         }
+    }
+
+    /// The state after a letter, if some pattern can read it.
+    pub(super) fn go_on(&mut self, lexer: &Lexer, state: u32, letter: Letter) -> Result<Option<u32>, NoMemory> {
+        Ok(Some(self.next(lexer, state, letter)?.0).filter(|&target| target < STOP))
+    }
+
+    /// The set that would match if the text ended with `letter`. It keeps `state` good, whatever is dropped.
+    pub(super) fn match_after(&mut self, lexer: &Lexer, state: &mut u32, letter: Letter) -> Result<Set, NoMemory> {
+        let generation = self.generation;
+        self.kept.clear();
+        self.kept.try_extend(self.states.get(*state as usize / lexer.alphabet.len()).iter().copied())?;
+        let set = self.go_on(lexer, *state, letter)?.map_or(Ok((0, 0)), |after| self.next(lexer, after, END))?.1;
+        if generation != self.generation {
+            std::mem::swap(&mut self.key, &mut self.kept);
+            *state = self.state_of_key(lexer)?;
+        }
+        Ok(set)
     }
 
     #[cold]

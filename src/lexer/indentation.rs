@@ -75,6 +75,10 @@ impl Blocks {
         self.top(stack).width == width
     }
 
+    pub(super) fn outer(&self, stack: Stack) -> Stack {
+        self.top(stack).outer
+    }
+
     fn push(&mut self, outer: Stack, width: Width, is_open: bool) -> Result<Stack, NoMemory> {
         let block = Block { outer, width, is_open, depth: self.top(outer).depth + u32::from(is_open) };
         if let Some(&stack) = self.numbers.get(&block) {

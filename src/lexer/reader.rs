@@ -4,6 +4,7 @@ use super::cursor::{Cursor, Flaw, Lexeme, Line, nesting};
 use super::indentation::{Blocks, Width};
 use super::modes::Mode;
 use super::pick::{Fit, Picked, Picker, Subject};
+use super::quotes::{self, Ending};
 use super::scan::Scanner;
 use crate::grammar::{Gap, Grammar, Terminal};
 use crate::support::memory::NoMemory;
@@ -358,6 +359,41 @@ impl Reader {
         let mode = self.fixed[fixed as usize].map_or_else(|| self.mode(grammar, terminals, !skips), Ok)?;
         self.fixed[fixed as usize] = Some(mode);
         self.picker.pick(subject, mode, at, &mut Certain)
+    }
+
+    /// Sets `found` to the places at which a string could end that begins at `start`.
+    pub(crate) fn endings(&mut self, subject: Subject, start: u32, found: &mut Vec<Ending>) -> Result<(), NoMemory> {
+        let Picker { scanner, modes, .. } = &mut self.picker;
+        let result = quotes::endings(scanner, subject.lexer, subject.text, start as usize, found);
+        scanner.drop_stale_states();
+        modes.keep_to(scanner.dfa.generation);
+        result
+    }
+
+    /// The cursor before the token at `at`, after one that ends at `end`. `open` has the terminals on the stack from the
+    /// bottom up, each with the start of what follows it. This is right if the rules pair brackets and blocks as layout does.
+    pub(crate) fn cursor_at(
+        &mut self,
+        Subject { grammar, text, .. }: Subject,
+        [end, at]: [u32; 2],
+        open: impl Iterator<Item = (Terminal, u32)>,
+    ) -> Result<Cursor, NoMemory> {
+        let (layout, skipped) = (grammar.layout, &text[end as usize..at as usize]);
+        let gap = if skipped.is_empty() { Gap::None } else { widened(Gap::None, grammar, skipped) };
+        let mut cursor = Cursor { at, end, gap, line: Line::Begun, ..Cursor::default() };
+        for (terminal, next) in open {
+            cursor.pairs = cursor.pairs.saturating_add_signed(nesting(grammar, terminal));
+            if Some(terminal) == layout.indent {
+                let line = memchr::memrchr(b'\n', &text[..next as usize]).map_or(0, |at| at + 1);
+                cursor.blocks = self.blocks.enter(cursor.blocks, Width::of(&text[line..]).0)?.stack;
+            } else if Some(terminal) == layout.dedent {
+                cursor.blocks = self.blocks.outer(cursor.blocks);
+            }
+        }
+        if layout.newline.is_some() && cursor.pairs == 0 && skipped.contains(&b'\n') {
+            cursor.line = Line::Measured;
+        }
+        Ok(cursor)
     }
 
     /// The cursor after a token that a repair has made up.

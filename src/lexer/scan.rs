@@ -225,7 +225,7 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn drop_stale_states(&mut self) {
+    pub(super) fn drop_stale_states(&mut self) {
         if self.generation != self.dfa.generation {
             self.generation = self.dfa.generation;
             self.starts = Default::default();

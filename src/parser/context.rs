@@ -17,9 +17,6 @@ use crate::grammar::{Gap, Terminal};
 use crate::lexer::{Cursor, Fit, Lexeme};
 use crate::support::memory::Grow;
 
-/// The probe is charged a step for reading this many bytes.
-const BYTES_PER_STEP: u32 = 32;
-
 /// Whether stacks move on states alone, or build their nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Manner {
@@ -40,6 +37,15 @@ impl Scanned {
     pub(super) fn taken(mut self, site: &Site) -> Cursor {
         self.cursor.taken(&site.env.tables.grammar, &self.lexeme);
         self.cursor
+    }
+
+    /// The place after a token of `terminal` that a repair has made of the text from this one's start to `end`.
+    pub(super) fn replaced(&self, site: &Site, terminal: Terminal, end: u32) -> Cursor {
+        let lexeme = Lexeme { terminal, range: [self.lexeme.range[0], end], ..self.lexeme };
+        let mut cursor = self.cursor;
+        cursor.at = end;
+        cursor.taken(&site.env.tables.grammar, &lexeme);
+        cursor
     }
 
     /// The place just before it, past what was skipped.
@@ -129,7 +135,7 @@ impl Site<'_> {
         } else {
             reader.read(text.subject, &mut cursor, mode, asker)?
         };
-        probe.work += (cursor.at.saturating_sub(from.at) / BYTES_PER_STEP) as usize;
+        probe.charge_for_reading(cursor.at.saturating_sub(from.at));
         let position = window.position(window.next);
         Ok(lexeme.map(|lexeme| Scanned {
             token: Token { position, ..text.token_of(&lexeme, cursor.end) },

@@ -37,7 +37,8 @@ pub(crate) struct Forks {
 }
 
 impl Forks {
-    pub(super) fn reset(&mut self) {
+    pub(super) fn reset(&mut self, env: &Env) {
+        self.merger.ambiguities.reset(env);
         self.nodes_due = LEAST_GARBAGE;
         self.has_used_graph = false;
     }
@@ -46,6 +47,7 @@ impl Forks {
     pub(super) fn begin(&mut self, env: &Env, array: &mut Array, ambiguity: u8) -> Result<(), NoMemory> {
         env.store.tentative.borrow_mut().set_noting(true, env.store.count());
         self.links_due = LEAST_GARBAGE;
+        self.merger.ambiguities.end_fork(env, false);
         self.use_list(env);
         self.mirror(array, ambiguity)
     }
@@ -83,7 +85,8 @@ impl Forks {
         let Single { table, guards, .. } = single;
         guards.given.clear();
         let stacks = stacks.unwrap_or(&self.stacks).iter().rev().copied();
-        let pass = &mut Pass { env, links: &mut self.links, table, guards, token, outcome: &mut self.outcome };
+        let (links, outcome, ambiguities) = (&mut self.links, &mut self.outcome, &mut self.merger.ambiguities);
+        let pass = &mut Pass { env, links, table, guards, token, outcome, ambiguities };
         let Some(forks) = &mut self.forks_left else {
             self.has_used_graph = true;
             return self.graph.advance(pass, stacks, true).map(|()| true);
@@ -118,6 +121,7 @@ impl Forks {
     /// Merges the parse's stacks after a token. If one is left, puts it back in the array and returns its ambiguity.
     pub(super) fn end_token(&mut self, env: &Env, array: &mut Array) -> Result<Option<u8>, Fault> {
         self.merger.merge(env, &mut self.links, &mut self.stacks)?;
+        self.merger.ambiguities.end_token();
         self.links.trim_ids();
         if env.settings.watched {
             self.describe(env);
@@ -129,6 +133,7 @@ impl Forks {
             self.tidy(env, std::iter::empty())?;
             return Ok(None);
         }
+        self.merger.ambiguities.end_fork(env, ambiguity > 0);
         let written = self.links.copy_to(top, array)?;
         env.store.tentative.borrow_mut().set_noting(false, env.store.count());
         let from = if env.settings.merging { 0 } else { written };

@@ -8,6 +8,7 @@
 //! | `input/`, `meter`, `costs`, `report`, `host`, `text` | Tokens, and what the engine is given by whoever drives it |
 //! | `stack/` | Cells, the array of one stack, and the links that several share |
 //! | `actions`, `guards`, `order` | The parse table, the guards, and the order in which stacks take their actions |
+//! | `ambiguities` | Where a text has several readings |
 //! | `build/` | What reductions make |
 //! | `single` | Tier 1: one stack |
 //! | `pass`, `recogniser/` | Tier 2: an automaton over states alone, which finds the winner of a fork |
@@ -18,6 +19,7 @@
 //! | `session` | One parse after another: what the C and Rust interfaces call |
 
 mod actions;
+mod ambiguities;
 mod build;
 mod context;
 mod costs;

@@ -1,6 +1,7 @@
 //! What the list and the graph have in common: both take stacks made of links over one token.
 
 use super::actions::ActionTable;
+use super::ambiguities::Ambiguities;
 use super::guards::Guards;
 use super::host::Env;
 use super::input::Token;
@@ -45,4 +46,5 @@ pub(crate) struct Pass<'a> {
     pub(super) guards: &'a mut Guards,
     pub(super) token: &'a Token,
     pub(super) outcome: &'a mut Outcome,
+    pub(super) ambiguities: &'a mut Ambiguities,
 }

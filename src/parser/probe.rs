@@ -2,7 +2,6 @@
 
 use super::actions::{ActionTable, Kind};
 use super::graph::Graph;
-use super::guards::Guards;
 use super::host::{Env, Settings};
 use super::input::{Lookahead, Token};
 use super::pass::{Outcome, Pass, Stack};
@@ -54,7 +53,8 @@ impl Prober<'_> {
         }
         let env = &Env { settings: &Settings::DEFAULT, ..*self.env };
         let Prober { links, table, probe: Probe { graph, outcome, work, .. }, .. } = self;
-        let pass = &mut Pass { env, links, table, guards: &mut Guards::default(), token, outcome };
+        let (guards, ambiguities) = &mut Default::default();
+        let pass = &mut Pass { env, links, table, guards, token, outcome, ambiguities };
         graph.advance(pass, tops.iter().copied(), false)?;
         *work += graph.work();
         Ok(&self.probe.outcome.shifted)
@@ -130,6 +130,11 @@ impl Prober<'_> {
 }
 
 impl Probe {
+    /// Counts the work of reading a token of a text, in steps that take about as long as its own.
+    pub(super) fn charge_for_reading(&mut self, bytes: u32) {
+        self.work += 2 + bytes as usize / 32;
+    }
+
     /// The tops that the last shift led to.
     pub(super) fn shifted(&self) -> &[Stack] {
         &self.outcome.shifted

@@ -11,7 +11,7 @@ use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::support::memory::NoMemory;
 use crate::tables::Tables;
-use crate::tree::{Node, Store, TreeKind};
+use crate::tree::{Bytes, Node, Store, TreeKind};
 
 /// What a session needs of its owner, besides callbacks.
 pub(crate) trait Owner: Host {
@@ -82,6 +82,11 @@ impl Session {
     /// Numbers the contexts of merges from 1 again. Otherwise they count on from one parse to the next.
     pub(crate) fn restart_contexts(&mut self) {
         self.engine.forks.merger.contexts = 0;
+    }
+
+    /// The places at which the text of a parse that has finished has several readings.
+    pub(crate) fn ambiguities(&self) -> &[Bytes] {
+        if matches!(self.status, Status::Finished) { &self.engine.forks.merger.ambiguities.places } else { &[] }
     }
 
     /// How many tokens a parse that has ended has read.

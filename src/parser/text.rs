@@ -5,8 +5,8 @@ use super::input::{Guess, Source, Token, Window};
 use crate::error::Fault;
 use crate::grammar::{Gap, Terminal};
 use crate::lexer::{Fit, Lexeme, Match, Mode, Reader, Skipped, Subject};
+use crate::support::lines::after_mark;
 use crate::support::memory::{Grow, NoMemory};
-use crate::support::text::after_mark;
 use crate::tables::State;
 
 /// The environment's text, with what cuts it.
@@ -83,9 +83,30 @@ fn learn_mode(&Env { tables, .. }: &Env, reader: &mut Reader, state: State) -> R
 }
 
 /// Edition 1: each token is the longest match.
-pub(super) struct Longest<'a> {
-    pub(super) text: Text<'a>,
-    pub(super) at: usize,
+pub(super) struct Longest<'a>(pub(super) Text<'a>);
+
+impl Longest<'_> {
+    /// The token at `at`, which moves past it, after one that ends at `previous_end`.
+    #[inline(always)]
+    pub(super) fn read(&self, reader: &mut Reader, at: &mut u32, previous_end: u32) -> Result<Token, NoMemory> {
+        let Subject { grammar, lexer, text } = self.0.subject;
+        let mut end = *at as usize;
+        while end < text.len() {
+            let (start, scanner) = (end, reader.scanner());
+            let set;
+            (set, end) = scanner.next(lexer, text, start)?;
+            let Match { terminal, rivals } =
+                if set == 0 { Match { terminal: Some(grammar.unknown()), rivals: 0 } } else { scanner.meaning(set) };
+            if let Some(terminal) = terminal {
+                *at = end as u32;
+                let token = self.0.token(terminal, [start as u32, end as u32], previous_end);
+                return Ok(self.0.env.ranked(Token { rivals, ..token }));
+            }
+        }
+        *at = end as u32;
+        // The end of input stands right after the last token, which is where something would be missing.
+        Ok(self.0.token(Terminal::END, [previous_end; 2], previous_end))
+    }
 }
 
 impl Source for Longest<'_> {
@@ -95,23 +116,10 @@ impl Source for Longest<'_> {
 
     #[inline(always)]
     fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {
-        let Subject { grammar, lexer, text } = self.text.subject;
-        let previous_end = window.end - self.text.mark;
-        while self.at < text.len() {
-            let start = self.at;
-            let scanner = window.reader.scanner();
-            let set;
-            (set, self.at) = scanner.next(lexer, text, start)?;
-            let Match { terminal, rivals } =
-                if set == 0 { Match { terminal: Some(grammar.unknown()), rivals: 0 } } else { scanner.meaning(set) };
-            if let Some(terminal) = terminal {
-                let token = self.text.token(terminal, [start as u32, self.at as u32], previous_end);
-                window.end = token.range[1];
-                return Ok(Some(self.text.env.ranked(Token { rivals, ..token })));
-            }
-        }
-        // The end of input stands right after the last token, which is where something would be missing.
-        Ok(Some(self.text.token(Terminal::END, [previous_end; 2], previous_end)))
+        let Window { reader, cursor, .. } = window;
+        let token = self.read(reader, &mut cursor.at, cursor.end)?;
+        cursor.end = token.range[1] - self.0.mark;
+        Ok(Some(token))
     }
 }
 

@@ -7,7 +7,10 @@ use std::fmt::{self, Display, Formatter, Write};
 /// Text with escapes for the characters that a terminal would obey or hide.
 pub struct Visible<'a>(pub &'a str);
 
-/// The same in double quotes.
+/// The same for bytes, of which those that are no UTF-8 are spelled out too.
+pub struct Plain<'a>(pub &'a [u8]);
+
+/// Visible text in double quotes.
 pub struct Quoted<'a>(pub &'a str);
 
 /// The same, but only the start of a long text.
@@ -107,6 +110,14 @@ fn backslash(out: &mut Formatter, character: char) -> fmt::Result {
 impl Display for Visible<'_> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         write_escaped(out, self.0, is_hidden, backslash)
+    }
+}
+
+impl Display for Plain<'_> {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        self.0
+            .utf8_chunks()
+            .try_for_each(|chunk| write!(out, "{}{}", Visible(chunk.valid()), chunk.invalid().escape_ascii()))
     }
 }
 

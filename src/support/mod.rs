@@ -3,12 +3,13 @@
 pub(crate) mod addresses;
 pub(crate) mod bits;
 pub(crate) mod digraph;
-#[cfg_attr(not(feature = "lexer"), allow(dead_code, reason = "only warnings on patterns quote excerpts"))]
 pub(crate) mod escape;
 pub(crate) mod labels;
+pub(crate) mod lines;
 pub(crate) mod memo;
 pub(crate) mod memory;
 pub(crate) mod names;
+pub(crate) mod render;
 pub(crate) mod stress;
 pub(crate) mod text;
 

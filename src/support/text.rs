@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::escape::Visible;
-use super::memory::{NoMemory, collected};
+use super::escape::Plain;
+use super::memory::NoMemory;
 
 /// Text that grows without aborting. After a failed allocation it takes no more, and `finish` says so.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -110,42 +110,6 @@ macro_rules! text {
     }};
 }
 pub(crate) use text;
-
-/// Where the lines of a text start, to turn offsets into places.
-#[derive(Clone, Debug)]
-pub(crate) struct Lines(Vec<usize>);
-
-impl Lines {
-    pub(crate) fn new(text: &[u8]) -> Result<Self, NoMemory> {
-        let after_breaks = text.iter().enumerate().filter(|&(_, &byte)| byte == b'\n').map(|(at, _)| at + 1);
-        collected([after_mark(text)].into_iter().chain(after_breaks)).map(Lines)
-    }
-
-    /// The line and column of `offset`, from 1. A column is a character of UTF-8.
-    pub(crate) fn place(&self, text: &[u8], offset: usize) -> (usize, usize) {
-        let line = self.0.partition_point(|&start| start <= offset).max(1);
-        let before = text.get(self.0[line - 1]..offset.min(text.len())).unwrap_or_default();
-        (line, 1 + before.iter().filter(|&&byte| byte & 0xc0 != 0x80).count())
-    }
-}
-
-/// The length of the byte-order mark at the start of `text`, or 0.
-pub(crate) fn after_mark(text: &[u8]) -> usize {
-    let mark = "\u{feff}".as_bytes();
-    if text.starts_with(mark) { mark.len() } else { 0 }
-}
-
-/// A user's text with its hidden characters and stray bytes spelled out, so that a terminal shows it and obeys nothing.
-pub(crate) struct Plain<'a>(pub(crate) &'a [u8]);
-
-impl fmt::Display for Plain<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        for chunk in self.0.utf8_chunks() {
-            write!(out, "{}{}", Visible(chunk.valid()), chunk.invalid().escape_ascii())?;
-        }
-        Ok(())
-    }
-}
 
 impl Piece for Plain<'_> {
     fn add_to(&self, text: &mut Text) {

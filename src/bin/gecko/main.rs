@@ -9,12 +9,15 @@ mod diagnostic;
 mod escape;
 mod format;
 mod jobs;
+#[path = "../../support/lines.rs"]
+mod lines;
 mod order;
 mod parse;
 mod progress;
+#[path = "../../support/render.rs"]
+mod render;
 mod source;
 mod status;
-mod syntax;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

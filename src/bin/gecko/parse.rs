@@ -7,21 +7,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use gecko::{Canceller, Grammar, ParseError, Parser, Recovery, SyntaxError, Tree};
+use gecko::{Grammar, ParseError, Parser, Recovery, Tree};
 
 use crate::console::{BUFFER_BYTES, Console};
 use crate::decode::Verbatim;
-use crate::diagnostic::{Diagnostic, Place, Reporter};
+use crate::diagnostic::{Diagnostic, Reporter, emit};
 use crate::escape::Visible;
 use crate::format::{FORMATS, Format, Subject};
 use crate::order::{Order, Output};
 use crate::progress::Progress;
 use crate::source::{STANDARD_INPUT, Source};
 use crate::status::Status;
-use crate::{ambiguity, check, jobs, syntax};
+use crate::{ambiguity, check, jobs};
 
 const RECOVERIES: [(&str, Recovery); 3] =
     [("repair", Recovery::Repair), ("skip", Recovery::Skip), ("none", Recovery::None)];
+
+/// For a forest. Many stacks in a list would make a far larger one than the graph does.
+const MOST_STACKS: usize = 16;
 
 pub fn command() -> Command {
     let flag = |name| Arg::new(name).long(name).action(ArgAction::SetTrue);
@@ -133,19 +136,28 @@ struct Job {
 impl Job {
     fn parser(&self) -> Parser<'_, ()> {
         let parser = Parser::new(&self.grammar).recovery(self.recovery);
-        if self.all { ambiguity::keep_all(parser) } else { parser }
+        if self.all { parser.keep_all().stack_limit(MOST_STACKS) } else { parser }
     }
 
     /// Reads, parses and prints one file. The parser is taken and given back, because `on_error` consumes it.
     fn file<'a>(&'a self, parser: Parser<'a, ()>, path: &Path, output: Output) -> Parser<'a, ()> {
-        let Some(source) = Source::read(path, self.verbatim, Some(output)).map(Arc::new) else {
+        let Some(mut source) = Source::read(path, self.verbatim, Some(output)) else {
             output.set_status(Status::Unusable);
             return parser;
         };
         let errors = Arc::new(AtomicUsize::new(0));
-        let on_error = self.on_error(source.clone(), errors.clone(), parser.canceller());
-        let mut parser = parser.on_error(on_error);
-        let result = parser.parse_text(source.text.as_str());
+        let (name, count, canceller) = (source.name.clone(), errors.clone(), parser.canceller());
+        let mut parser = parser.on_error(move |error| {
+            // The parser may find more errors before it sees that it is cancelled.
+            let count = count.fetch_add(1, Relaxed) + 1;
+            if count <= self.max_errors {
+                emit(output.messages(), error.render(&name));
+            }
+            if count == self.max_errors {
+                canceller.cancel();
+            }
+        });
+        let result = parser.parse_text(std::mem::take(&mut source.text));
         let (tree, status) = self.conclude(result, errors.load(Relaxed), &source, output);
         output.set_status(status);
         if let (Some(tree), Some(write)) = (tree, self.format) {
@@ -154,31 +166,7 @@ impl Job {
             let mut out = BufWriter::with_capacity(BUFFER_BYTES, output.tree());
             write(&subject, &mut out).and_then(|()| out.flush()).expect("`TreeText` never fails");
         }
-        // The old callback would keep the text in memory while the next file is read.
-        parser.on_error(|_| {})
-    }
-
-    /// The callback that reports each syntax error, counts it in `errors`, and stops the parse at the limit.
-    fn on_error(
-        &self,
-        source: Arc<Source>,
-        errors: Arc<AtomicUsize>,
-        canceller: Canceller,
-    ) -> impl FnMut(&SyntaxError) + Send {
-        let mut place = Place::START;
-        move |error| {
-            let count = errors.fetch_add(1, Relaxed) + 1;
-            // The parser may find more errors before it sees that it is cancelled.
-            if count <= self.max_errors {
-                let mut reporter = source.reporter();
-                reporter.place = place;
-                reporter.report(syntax::describe(error, &self.grammar, &source.text, self.recovery));
-                place = reporter.place;
-            }
-            if count == self.max_errors {
-                canceller.cancel();
-            }
-        }
+        parser
     }
 
     /// Reports what is known only once the parse has ended, and gives the tree to print.
@@ -204,11 +192,8 @@ impl Job {
                 return (None, Status::Unusable);
             }
         };
-        match (tree.is_ambiguous(), self.all) {
-            (true, true) => ambiguity::warn(&tree, source, None),
-            (true, false) => ambiguity::search(self.parser(), source),
-            (false, _) => {}
-        }
+        let help = (!self.all).then_some("one reading was kept; --all keeps them all");
+        ambiguity::warn(tree.ambiguities(), source.reporter_on(tree.text()), help);
         (Some(tree), if errors == 0 { Status::Clean } else { Status::Errors })
     }
 }

@@ -38,7 +38,12 @@ impl Source {
     }
 
     pub fn reporter(&self) -> Reporter<'_> {
-        reporter(&self.name, &self.text, self.output)
+        self.reporter_on(&self.text)
+    }
+
+    /// The same, once the text has been given to a tree.
+    pub fn reporter_on<'a>(&'a self, text: &'a str) -> Reporter<'a> {
+        reporter(&self.name, text, self.output)
     }
 }
 

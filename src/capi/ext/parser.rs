@@ -17,6 +17,7 @@ use super::reports::ErrorReport;
 use crate::error::Fault;
 use crate::grammar::Terminal;
 use crate::parser::{Choice, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Report, Session, Settings};
+use crate::support::lines::Lines;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::Text;
 use crate::tree::layout::TreeNode;
@@ -63,6 +64,8 @@ pub struct Parser {
     root: Cell<Option<Node>>,
     /// The text at hand, the operators to look for in it, and the end of the rule that a guard was last asked about.
     pub(super) text: Cell<*const [u8]>,
+    /// Those of the text, once it has had an error.
+    lines: RefCell<Option<Lines>>,
     pub(super) operators: RefCell<Operators>,
     pub(super) offset: Cell<usize>,
 }
@@ -72,7 +75,7 @@ impl Parser {
         let (g, codes) = g.for_parser()?;
         let meter = Arc::try_new(Meter::unlimited()).map_err(|_| NoMemory)?;
         let session = g.tables().map(|tables| Session::new(tables.clone(), codes, meter.clone())).transpose()?.into();
-        let (on_report, choose, busy, reports, root, operators, offset) = Default::default();
+        let (on_report, choose, busy, reports, root, lines, operators, offset) = Default::default();
         let text = Cell::new(ptr::from_ref(&[][..]));
         Ok(Parser {
             g,
@@ -86,6 +89,7 @@ impl Parser {
             reports,
             root,
             text,
+            lines,
             operators,
             offset,
         })
@@ -122,6 +126,15 @@ impl Parser {
         // SAFETY: by the caller's promise.
         unsafe { give(root, ambiguity, result.ok()) };
         result.map(|parsed| self.root.set(Some(parsed.root))).map_or_else(|fault| self.g.error.fault(fault), |()| 0)
+    }
+
+    fn describe(&self, report: &Report) -> Result<ErrorReport, Fault> {
+        // SAFETY: such a report comes only during `gp_parser_parse_text`, which has just set the text.
+        let (text, lines) = (report.is_text.then(|| unsafe { &*self.text.get() }), &mut *self.lines.borrow_mut());
+        if lines.is_none() {
+            *lines = text.map(Lines::new).transpose().map_err(NoMemory::from)?;
+        }
+        Ok(ErrorReport::new(self.g.tables().ok_or(Fault::NoGrammar)?, report, text.zip(lines.as_ref()))?)
     }
 
     fn classic(&self) -> Callbacks<'_> {
@@ -171,8 +184,7 @@ impl Host for Parser {
     }
 
     fn report(&self, report: &Report) -> Result<(), Fault> {
-        let kept = ErrorReport::new(self.g.tables().ok_or(Fault::NoGrammar)?, report)?;
-        let kept = Arc::try_new(kept).map_err(|_| NoMemory)?;
+        let kept = Arc::try_new(self.describe(report)?).map_err(|_| NoMemory)?;
         let pointer = Arc::as_ptr(&kept);
         self.reports.borrow_mut().try_push(kept)?;
         if let Some(on_report) = self.on_report.get() {
@@ -237,6 +249,7 @@ pub unsafe extern "C-unwind" fn gp_parser_reset(parser: *mut Parser) {
     let parser = handle!(parser);
     parser.busy.set(false);
     parser.reports.borrow_mut().clear();
+    parser.lines.take();
     _ = parser.with_session(|session| {
         session.reset();
         session.restart_contexts();

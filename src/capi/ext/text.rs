@@ -9,7 +9,7 @@ use super::super::handle::Handle;
 use super::super::parse::give;
 use super::parser::Parser;
 use super::{put_out, put_range};
-use crate::support::text::Lines;
+use crate::support::lines::Lines;
 use crate::tree::layout::TreeNode;
 use crate::tree::{Labels, Node, Ranges};
 
@@ -82,6 +82,21 @@ pub unsafe extern "C-unwind" fn gp_parser_parse_text(
             ambiguity,
         )
     }
+}
+
+/// After `gp_parser_parse_text`: gives the bytes of stretch number `index`, from 0, of the innermost ones that have more
+/// than one reading, or returns false if there is none. Those that recovery has changed do not count. Either pointer may
+/// be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_parser_ambiguity(
+    parser: *mut Parser,
+    index: usize,
+    from: *mut usize,
+    to: *mut usize,
+) -> bool {
+    let range = handle!(parser, false).with_session(|session| Ok(session.ambiguities().get(index).copied()));
+    // SAFETY: the header asks for pointers that are NULL or can be written.
+    unsafe { put_range(range.ok().flatten(), from, to) }
 }
 
 /// Gives the offsets of the first byte that a node covers and of the one after its last, tokens that its rule dropped

@@ -161,6 +161,12 @@ impl<'a> Top<'a> {
         self.word
     }
 
+    /// In a text, where the cell begins that lies so far under the top, or else the bottom one.
+    pub(crate) fn start(&self, depth: usize) -> u32 {
+        // SAFETY: the cells from the bottom up to `cell` are in the array.
+        unsafe { (*self.cell.sub(depth.min(self.builder.array.index_of(self.cell)))).range[0] }
+    }
+
     /// The stack, while it is parked.
     pub(crate) fn array(&self) -> &[Cell] {
         &self.builder.array

@@ -114,7 +114,7 @@ impl Engine {
         self.ambiguity = 0;
         self.single.builder.reset()?;
         self.single.guards.to_replay.clear();
-        self.forks.reset();
+        self.forks.reset(env);
         self.probe.reset();
         self.recoverer.reset();
         self.expected.probe.reset();
@@ -183,6 +183,9 @@ impl Engine {
                     return Ok(false);
                 };
                 let token = self.window.enter(Token { is_ranked: true, ..token }, self.window.next);
+                if source.is_text() {
+                    self.window.remember(&token);
+                }
                 self.window.push(token)?;
                 token
             };
@@ -193,7 +196,9 @@ impl Engine {
                 Taken::Forgotten => self.recognise_again(env)?,
                 Taken::Refused => self.hand_over(env)?,
                 Taken::Decided => {
-                    let ambiguity = self.recogniser.play(env, &mut self.single, &self.window, source.is_text())?;
+                    let places = &mut self.forks.merger.ambiguities;
+                    let ambiguity =
+                        self.recogniser.play(env, &mut self.single, &self.window, source.is_text(), places)?;
                     self.ambiguity = self.ambiguity.max(ambiguity);
                     self.resume_single(env)?;
                     if token.terminal == Terminal::END {
@@ -249,7 +254,7 @@ impl Engine {
     fn accept(&mut self, env: &Env) -> Result<Parsed, Fault> {
         // Only a merge function and the graph can give a node two parents.
         let root = self.single.builder.finish(env, env.settings.merging || self.forks.has_used_graph)?;
-        Ok(Parsed { root, ambiguity: self.ambiguity })
+        Ok(Parsed { root, ambiguity: self.forks.merger.ambiguities.conclude(env, self.ambiguity) })
     }
 
     /// Gives the window's next token the precedence that it has now that its turn has come, and returns it.
@@ -286,7 +291,8 @@ impl Engine {
     fn fork(&mut self, env: &Env) -> Result<(), NoMemory> {
         self.window.next = 0;
         self.mode = Mode::Forked { can_restart: true };
-        self.forks.begin(env, &mut self.single.builder.array, self.ambiguity)
+        // The places of a fork count only if its own readings have been merged.
+        self.forks.begin(env, &mut self.single.builder.array, if env.notes_ambiguities() { 0 } else { self.ambiguity })
     }
 
     /// Has tier 1 take over from the array, unless every token's stacks are to be shown.
@@ -351,7 +357,7 @@ impl Engine {
         self.mode = Mode::Forked { can_restart };
         let array = &mut self.single.builder.array;
         let Some(ambiguity) = self.forks.end_token(env, array)? else { return Ok(()) };
-        self.ambiguity = ambiguity;
+        self.ambiguity = if env.notes_ambiguities() { ambiguity.max(self.ambiguity) } else { ambiguity };
         if env.tables.is_accepting(array[array.len() - 1].word().state()) {
             self.mode = Mode::Accepted;
             return Ok(());

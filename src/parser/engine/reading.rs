@@ -12,8 +12,8 @@ impl Engine {
     #[inline(never)]
     pub(in crate::parser) fn run_text(&mut self, env: &Env) -> Result<Option<Parsed>, Fault> {
         let text = Text::new(env)?;
-        self.window.begin_text(text.subject, text.mark)?;
-        if env.lexes_by_context() { self.run_guessing(env, text) } else { self.run(env, &mut Longest { text, at: 0 }) }
+        self.window.begin_text(text.subject)?;
+        if env.lexes_by_context() { self.run_guessing(env, text) } else { self.run(env, &mut Longest(text)) }
     }
 
     /// Edition 2. `run` takes guesses until one will not do, and that token is then read exactly.
@@ -43,6 +43,7 @@ impl Engine {
         let site = &mut self.site(env).1;
         let reading = site.read(from)?;
         let taken = reading.taken(site);
+        site.window.remember(&reading.token);
         if site.has_other_reading(&reading)? {
             match mode {
                 Mode::Recognising { .. } => return Ok(self.hand_over(env)?),
@@ -52,7 +53,7 @@ impl Engine {
             self.branches.set_stacks(&self.forks.stacks)?;
             if let Some(cursor) = self.site(env).1.shift_text(from, Manner::Building)? {
                 std::mem::swap(&mut self.forks.stacks, &mut self.branches.stacks);
-                self.window.skip_to(self.window.next + 1, cursor);
+                self.window.skip_to(self.window.number(self.window.next + 1), cursor);
                 return self.after_token(env, false);
             }
         }

@@ -8,7 +8,7 @@ use crate::error::Fault;
 use crate::parser::build::Values;
 use crate::parser::pass::Pass;
 use crate::parser::stack::{At, Cell};
-use crate::support::memory::Grow;
+use crate::support::memory::{Grow, NoMemory};
 use crate::tables::How;
 use crate::tree::Node;
 
@@ -48,7 +48,20 @@ fn keep_best(pass: &Pass, Record { visits, ways, .. }: &mut Record, index: usize
         }
         next = way.other;
     }
-    visits[index] = Visit { way: first, score: best, ambiguity: is_tie.into(), ..visits[index] };
+    visits[index] = Visit { way: first, score: best, is_tie, ..visits[index] };
+}
+
+/// Notes the place of an edge that has several readings. `last` is the last visit of its first reduction.
+fn note_place(
+    pass: &mut Pass,
+    Record { visits, ways, .. }: &Record,
+    edge: &Visit,
+    last: &Visit,
+) -> Result<(), NoMemory> {
+    let is_append = matches!(last.task, Task::Pop { rule, .. } if pass.env.tables.plan(rule).how == How::Append);
+    let way = |visit: &Visit| ways.get(visit.way as usize);
+    let item = way(last).and_then(|list| way(&visits[list.from as usize])).filter(|_| is_append);
+    pass.ambiguities.note(pass.links[item.map_or(edge.link, |item| item.edge)].cell.range[0], pass.token.previous_end)
 }
 
 impl Forest {
@@ -80,7 +93,9 @@ impl Forest {
         }
         let visit = record.visits[index];
         let Some(first) = record.ways.get(visit.way as usize) else { return Ok(()) };
-        let ambiguity = visit.ambiguity.max(record.visits[first.from as usize].ambiguity);
+        let before = record.visits[first.from as usize];
+        let ambiguity = before.ambiguity.max(visit.is_tie.into());
+        record.visits[index].is_tie |= before.is_tie;
         record.visits[index].ambiguity = match visit.task {
             Task::Pop { .. } => ambiguity.max(pass.links[first.edge].ambiguity),
             Task::Edge(_) => {
@@ -92,6 +107,9 @@ impl Forest {
                 pass.links.set_score(visit.link, visit.score);
                 if let Some((value, start)) = value {
                     pass.links.set_value(visit.link, value, start);
+                }
+                if pass.ambiguities.is_on && record.visits[index].is_tie {
+                    note_place(pass, record, &visit, &before)?;
                 }
                 ambiguity
             }

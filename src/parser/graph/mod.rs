@@ -133,6 +133,7 @@ impl Graph {
             way,
             link: At::NONE,
             ambiguity: 0,
+            is_tie: false,
             score: 0,
         })?;
         *links.note_mut(node) = note;
@@ -152,7 +153,8 @@ impl Graph {
             self.record.ways.try_push(Way { from, edge, other: NONE })?;
             return self.visit(pass.links, node, task, way).map(|_| true);
         };
-        visit.ambiguity = visit.ambiguity.max((!pass.env.settings.prefers).into());
+        // With `%prefer`, that is known once the ways have their scores.
+        visit.is_tie = !pass.env.settings.prefers;
         if pass.env.settings.merging || pass.env.settings.prefers {
             let other = std::mem::replace(&mut self.record.ways[visit.way as usize].other, way);
             self.record.ways.try_push(Way { from, edge, other })?;

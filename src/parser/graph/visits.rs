@@ -27,6 +27,8 @@ pub(super) struct Visit {
     /// For an edge, its link.
     pub(super) link: At,
     pub(super) ambiguity: u8,
+    /// Whether it, or the popping that led to it, can be done in more than one way.
+    pub(super) is_tie: bool,
     /// The best score of the rule with the symbols popped so far, or of the edge.
     pub(super) score: i64,
 }

@@ -6,6 +6,10 @@ use crate::grammar::Terminal;
 use crate::lexer::{Cursor, Reader, Subject};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
+use crate::tree::Bytes;
+
+/// How many tokens of a text are remembered.
+const RECENT: usize = 256;
 
 /// A supply of tokens. The engine's inner loop is compiled once for each kind, so that reading is inlined into it.
 pub(crate) trait Source {
@@ -56,11 +60,12 @@ pub(crate) struct Window {
     pub(crate) blanks: usize,
     /// For repairs, and otherwise empty: how many tokens were read of each terminal.
     uses: Vec<u32>,
-    /// In a text, where the last token that was read ends.
-    pub(crate) end: u32,
+    /// For repairs in a text, and otherwise empty: for the last tokens, by their positions, where the one before ends and
+    /// where they begin. A stack tells only the second.
+    recent: Vec<Bytes>,
     /// It is here, and not in the source, since a callback may leave by `longjmp` and the source is on the call stack.
     pub(crate) reader: Reader,
-    /// Where lexing is by context: the places after the last token that was read, and before it, unless that is a
+    /// The place after the last token that was read; and, where lexing is by context, that before it, unless it is a
     /// plain guess.
     pub(crate) cursor: Cursor,
     pub(crate) cursor_before: Cursor,
@@ -77,6 +82,7 @@ impl Window {
         self.next = 0;
         self.done = 0;
         self.blanks = 0;
+        self.recent.clear();
         self.uses.clear();
         self.uses.try_resize(terminals, 0)
     }
@@ -88,7 +94,7 @@ impl Window {
 
     #[inline(always)]
     pub(crate) fn position(&self, index: usize) -> Position {
-        Position((self.number(index) - self.blanks) as u32)
+        Position(self.number(index).wrapping_sub(self.blanks) as u32)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -100,6 +106,19 @@ impl Window {
     pub(crate) fn enter(&mut self, token: Token, index: usize) -> Token {
         self.count(token.terminal);
         Token { position: self.position(index), ..token }
+    }
+
+    /// Remembers the gap before a token of a text that has been entered.
+    #[inline(always)]
+    pub(crate) fn remember(&mut self, token: &Token) {
+        if let Some(slot) = self.recent.get_mut(token.position.0 as usize % RECENT) {
+            *slot = [token.previous_end, token.range[0]];
+        }
+    }
+
+    /// Where the token before the one with this position and start ends, if that is remembered.
+    pub(crate) fn end_before(&self, position: Position, start: u32) -> Option<u32> {
+        self.recent.get(position.0 as usize % RECENT).filter(|gap| gap[1] == start).map(|gap| gap[0])
     }
 
     #[inline(always)]
@@ -125,6 +144,7 @@ impl Window {
         while self.len() <= index && self.tokens.last().is_none_or(|last| last.terminal != Terminal::END) {
             let Some(token) = source.next(self)? else { return Ok(false) };
             let token = self.enter(token, self.len());
+            self.remember(&token);
             self.push(token)?;
         }
         Ok(true)
@@ -144,17 +164,21 @@ impl Window {
         self.tokens[self.first + self.next] = token;
     }
 
-    /// Passes over the next token, as if it had never been in the text.
-    pub(crate) fn skip_blank(&mut self) {
+    /// Passes over the next token, as if it had never been in the text, whose byte-order mark has this length.
+    pub(crate) fn skip_blank(&mut self, mark: u32) {
         let end = self.get(self.next).previous_end;
         self.next += 1;
         self.blanks += 1;
-        *self.tokens.get_mut(self.first + self.next).map_or(&mut self.end, |token| &mut token.previous_end) = end;
+        match self.tokens.get_mut(self.first + self.next) {
+            Some(token) => token.previous_end = end,
+            None => self.cursor.end = end - mark,
+        }
     }
 
-    /// Makes ready for a text whose byte-order mark has this length.
-    pub(crate) fn begin_text(&mut self, subject: Subject, mark: u32) -> Result<(), NoMemory> {
-        (self.end, self.cursor, self.has_guessed_wrong) = (mark, Cursor::default(), false);
+    /// Makes ready for a text.
+    pub(crate) fn begin_text(&mut self, subject: Subject) -> Result<(), NoMemory> {
+        (self.cursor, self.has_guessed_wrong) = (Cursor::default(), false);
+        self.recent.try_resize(if self.uses.is_empty() { 0 } else { RECENT }, [u32::MAX; 2])?;
         self.reader.begin(subject)
     }
 
@@ -169,10 +193,10 @@ impl Window {
         if self.len() > 0 { self.tokens.pop_if(|last| last.guess != Guess::No) } else { None }
     }
 
-    /// Drops all the tokens, and goes on at a cursor as if its token had this index.
-    pub(crate) fn skip_to(&mut self, index: usize, cursor: Cursor) {
+    /// Drops all the tokens, and goes on at a cursor as if its token had this number.
+    pub(crate) fn skip_to(&mut self, number: usize, cursor: Cursor) {
         self.tokens.clear();
-        (self.done, self.first, self.next, self.cursor) = (self.done + index, 0, 0, cursor);
+        (self.done, self.first, self.next, self.cursor) = (number, 0, 0, cursor);
     }
 
     /// Drops the tokens that are shifted. Indices change.

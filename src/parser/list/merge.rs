@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, Hash};
 
 use crate::error::Fault;
+use crate::parser::ambiguities::Ambiguities;
 use crate::parser::build::node_of;
 use crate::parser::host::Env;
 use crate::parser::order::FEW_STACKS;
@@ -40,6 +41,7 @@ struct Fold {
 pub(crate) struct Merger {
     /// The last context given to a merge function.
     pub(crate) contexts: usize,
+    pub(crate) ambiguities: Ambiguities,
     /// The new cells of the stack that is kept, from its top.
     cells: Vec<Cell>,
     /// An open hash table of the stacks that are kept.
@@ -184,6 +186,9 @@ impl Merger {
             }
         }
         kept.ambiguity = kept.ambiguity.max(1 + u8::from(differing > 1));
+        if self.ambiguities.is_on {
+            self.ambiguities.note_merge(links, [kept.top, other])?;
+        }
         if changing > 0 {
             self.contexts += usize::from(merging && differing > 1);
             let context = if differing > 1 { self.contexts } else { 0 };

@@ -9,12 +9,14 @@ mod merge;
 pub(super) use merge::{Entry, Merger};
 
 use super::actions::{ActionTable, Actions};
+use super::ambiguities::Reduced;
 use super::build::Values;
 use super::order::{self, Halt, Stacks};
 use super::pass::{Pass, Stack};
 use super::stack::{Cell, Word};
 use crate::grammar::{Nonterminal, Rule};
 use crate::support::memory::Grow;
+use crate::tables::How;
 use duplicates::Duplicates;
 
 #[derive(Clone, Copy)]
@@ -102,7 +104,7 @@ impl Stacks for RealStacks<'_, '_> {
 
     #[inline(always)]
     fn reduce(&mut self, Fork { stack, is_duplicate }: Fork, rule: Rule) -> Result<Fork, Halt> {
-        let Pass { env, links, table, token, .. } = &mut *self.pass;
+        let Pass { env, links, table, token, ambiguities, .. } = &mut *self.pass;
         let plan = env.tables.plan(rule);
         if self.list.popped.len() < plan.len as usize {
             self.list.popped.try_resize(plan.len as usize, Cell::placeholder(Word::default()))?;
@@ -120,8 +122,17 @@ impl Stacks for RealStacks<'_, '_> {
             let score = links.scores(stack.top).take(plan.len as usize).fold(env.preference(rule), i64::saturating_add);
             links.set_score(top, score);
         }
+        if ambiguities.is_on {
+            let (is_append, end) = (plan.how == How::Append, token.previous_end);
+            ambiguities.note_reduction(Reduced { made: top, from: stack.top, is_append, end })?;
+        }
         let reduced = if stack.reduced == Nonterminal::ROOT { plan.lhs } else { stack.reduced };
-        let is_duplicate = is_duplicate || self.list.duplicates.includes(links, top)?;
+        let has_met = !is_duplicate && self.list.duplicates.includes(links, top)?;
+        if has_met && ambiguities.is_on {
+            let first = if plan.how == How::Append { stack.top } else { top };
+            ambiguities.note(links[first].cell.range[0], token.previous_end)?;
+        }
+        let is_duplicate = is_duplicate || has_met;
         Ok(Fork { stack: Stack { top, reduced, ..stack }, is_duplicate })
     }
 }

@@ -92,6 +92,16 @@ pub(super) struct Path {
     pub(super) ambiguity: u8,
     /// How many paths the edge has.
     pub(super) stacks: u8,
+    /// Of the first merge, if it has had any.
+    pub(super) meeting: Meeting,
+}
+
+/// Where the place of an [ambiguity](crate::parser::ambiguities) begins: at the cell so far under the top, after so many
+/// steps. Too large a number is cut short.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Meeting {
+    pub(super) steps: u8,
+    pub(super) depth: u8,
 }
 
 /// One reduction, and the state that it leads to.

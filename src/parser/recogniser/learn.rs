@@ -5,7 +5,7 @@
 //! one for each frame or answer, are learnt by running again with what was missing. So learning itself looks at no real
 //! stack and calls no user code.
 
-use super::automaton::{Automaton, Edge, Input, Path, START, Step};
+use super::automaton::{Automaton, Edge, Input, Meeting, Path, START, Step};
 use super::shape::{MOST_STACKS, NIL, Name, Outline, Place, Shape};
 use crate::error::Fault;
 use crate::grammar::Rule;
@@ -42,12 +42,15 @@ struct Fork {
     /// The stack of the shape that it comes from.
     origin: u8,
     ambiguity: u8,
+    meeting: Meeting,
 }
 
 /// A step of one stack, and the one before it on that stack.
 struct Event {
     step: Step,
     previous: Option<u16>,
+    /// The top of the stack before it.
+    from: Place,
     /// The count of all the stacks' nodes after it.
     nodes: usize,
 }
@@ -116,6 +119,26 @@ fn paused(token: &Token, answers: Answers) -> u64 {
 
 fn answers_in(header: u64) -> Answers {
     Answers { bits: (header >> 32) as u16, count: (header >> 48) as u8 as u16 }
+}
+
+/// Where two stacks have met that have shifted the token, and have the same states.
+fn meeting(env: &Env, shape: &Shape, events: &[Event], forks: [&Fork; 2]) -> Meeting {
+    let event = |index: Option<u16>| index.map(|index| &events[usize::from(index)]);
+    let (mut tops, mut last) =
+        (forks.map(|fork| shape.get(fork.top).map_or(0, |cell| cell.parent)), forks.map(|fork| event(fork.history)));
+    while let [Some(ours), Some(theirs)] = last
+        && ours.from != theirs.from
+        && shape.same_states(ours.from, theirs.from)
+    {
+        (tops, last) = ([ours.from, theirs.from], [event(ours.previous), event(theirs.previous)]);
+    }
+    let steps = std::iter::successors(last[0], |later| event(later.previous)).count();
+    let is_append = last.iter().flatten().any(|last| env.tables.plan(last.step.reduction.rule).how == How::Append);
+    let apart =
+        shape.stack(tops[0]).zip(shape.stack(tops[1])).take_while(|&(ours, theirs)| !std::ptr::eq(ours, theirs));
+    let [steps, depth] =
+        if is_append { [steps.saturating_sub(1), 0] } else { [steps, apart.count().saturating_sub(1)] };
+    Meeting { steps: steps.try_into().unwrap_or(u8::MAX), depth: depth.try_into().unwrap_or(u8::MAX) }
 }
 
 /// The stacks of a shape on their way over a token.
@@ -193,7 +216,7 @@ impl Stacks for Run<'_> {
         if self.learner.nodes + self.learner.shape.len() > MOST_WORK {
             return Err(Halt::NeedsNextTier);
         }
-        self.learner.events.try_push(Event { step, previous, nodes: self.learner.nodes })?;
+        self.learner.events.try_push(Event { step, previous, from: fork.top, nodes: self.learner.nodes })?;
         let score =
             self.env.preference(rule) + self.learner.popped.iter().map(|cell| i64::from(cell.score)).sum::<i64>();
         fork.top = self.learner.shape.push(under, actions.word, value)?;
@@ -207,7 +230,13 @@ impl Learner {
     fn advance(&mut self, env: &Env, table: &mut ActionTable, token: &Token) -> Result<(), Halt> {
         let mut forks = env.settings.fork_limit();
         for origin in (0..self.shape.tops.len()).rev() {
-            let first = Fork { top: self.shape.tops[origin], history: None, origin: origin as u8, ambiguity: 0 };
+            let first = Fork {
+                top: self.shape.tops[origin],
+                history: None,
+                origin: origin as u8,
+                ambiguity: 0,
+                meeting: Meeting::default(),
+            };
             order::advance(&mut Run { env, table, token, learner: self }, first, &mut forks)?;
         }
         Ok(())
@@ -236,6 +265,8 @@ impl Learner {
             if env.settings.merging || differing.clone().any(is_raw) {
                 return Err(Halt::NeedsNextTier);
             }
+            let meeting = meeting(env, &self.shape, &self.events, [first, &fork]);
+            first.meeting = if first.ambiguity == 0 { meeting } else { meeting.min(first.meeting) };
             first.ambiguity = first.ambiguity.max(if differing.count() > 1 { 2 } else { 1 });
         }
         self.shifted.truncate(kept);
@@ -262,6 +293,7 @@ impl Learner {
                 shift: self.shape.get(fork.top).map_or(Word::default(), |cell| cell.word),
                 origin: fork.origin,
                 ambiguity: fork.ambiguity,
+                meeting: fork.meeting,
                 stacks: self.shifted.len() as u8,
             })?;
         }

@@ -18,6 +18,7 @@ mod automaton;
 mod learn;
 mod shape;
 
+use super::ambiguities::Ambiguities;
 use super::build::Top;
 use super::host::Env;
 use super::input::{Token, Window};
@@ -29,7 +30,7 @@ use crate::support::memo::Key;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::stress::threshold;
 use crate::tables::{State, Tables};
-use automaton::{Automaton, Edge, Input, START, StateId};
+use automaton::{Automaton, Edge, Input, Meeting, START, StateId};
 use learn::Learner;
 
 /// The most tokens to look ahead.
@@ -147,7 +148,14 @@ impl Recogniser {
     /// Builds the stack that is left, over the window's shifted tokens. Returns the ambiguity that it has gained.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub(super) fn play(&mut self, env: &Env, single: &mut Single, window: &Window, is_text: bool) -> Result<u8, Fault> {
+    pub(super) fn play(
+        &mut self,
+        env: &Env,
+        single: &mut Single,
+        window: &Window,
+        is_text: bool,
+        ambiguities: &mut Ambiguities,
+    ) -> Result<u8, Fault> {
         let Automaton { paths, steps, .. } = &self.automaton;
         let mut winner = 0;
         let mut ambiguity = 0;
@@ -163,16 +171,28 @@ impl Recogniser {
         for (&entry, token) in self.log.iter().zip(window.shifted()) {
             let path = &paths[entry as usize];
             top.begin_token(env);
-            for step in path.steps.of(steps) {
+            let meeting = Some(path.meeting).filter(|_| is_text && path.ambiguity > 0 && ambiguities.is_on);
+            let mut note = |top: &Top, done: usize| match meeting {
+                Some(Meeting { steps, depth }) if done == steps.into() => {
+                    ambiguities.note(top.start(depth.into()), token.previous_end)
+                }
+                _ => Ok(()),
+            };
+            note(&top, 0)?;
+            for (done, step) in (1..).zip(path.steps.of(steps)) {
                 env.store.skip(step.lost.into());
                 // SAFETY: the automaton was shown this array and these tokens, and the path is what one stack did.
                 unsafe { top.reduce(env, &step.reduction, token) }?;
                 top.set_word(step.word);
+                note(&top, done)?;
             }
             env.store.skip(path.lost.into());
             top.shift(token, path.shift)?;
         }
         top.park();
+        if is_text {
+            ambiguities.end_fork(env, true);
+        }
         Ok(ambiguity)
     }
 

@@ -1,7 +1,8 @@
-//! The input after an error, as recovery sees it.
+//! The input around an error, as recovery sees it.
 //!
-//! Mostly that is the window. But the tokens of a text in edition 2 depend on the stacks that take them, and its layout
-//! on the edits before, so there each attempt has a cursor of its own and reads the text again.
+//! Tokens from a program wait in the window. But the tokens of a text in edition 2 depend on the stacks that take them,
+//! and in either edition a repair can change how the text is cut. There each attempt has a cursor of its own, and reads
+//! the text again.
 
 use crate::error::Fault;
 use crate::grammar::Terminal;
@@ -10,16 +11,31 @@ use crate::parser::context::Manner;
 use crate::parser::input::{Source, Token};
 use crate::parser::pass::Stack;
 use crate::parser::site::Site;
-use crate::parser::text::Text;
-use crate::support::memory::{Grow, NoMemory, empty, put};
+use crate::parser::text::{Longest, Text};
+use crate::support::memory::{Grow, NoMemory, empty};
+use crate::support::stress::threshold;
+
+const FEW_PLACES: usize = threshold(256, 0);
 
 /// A place between two tokens.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Place {
-    /// The index in the window that the next token has, or would have.
-    pub(super) index: usize,
-    /// Where lexing is by context, the number of the cursor.
-    cursor: u32,
+    /// How many tokens come before it.
+    pub(super) number: usize,
+    /// That of its cursor, unless its token is in the window.
+    cursor: Option<u32>,
+}
+
+impl Place {
+    /// The place after a token of the window.
+    pub(super) fn next(self) -> Place {
+        Place { number: self.number + 1, ..self }
+    }
+
+    /// Equal for places from which the same input follows. In a text, that can be after more or fewer tokens.
+    pub(super) fn identity(self) -> usize {
+        self.cursor.map_or(self.number, |cursor| cursor as usize)
+    }
 }
 
 impl Site<'_> {
@@ -29,50 +45,91 @@ impl Site<'_> {
         empty(&mut self.branches.numbers);
     }
 
-    /// The place of the error.
+    /// Lets go of all other places, so that a long way through a text takes little memory.
+    pub(super) fn keep_only(&mut self, place: Place) -> Result<Place, NoMemory> {
+        let Some(cursor) = self.cursor(place).filter(|_| self.branches.cursors.len() > FEW_PLACES) else {
+            return Ok(place);
+        };
+        self.forget_places();
+        self.place(place.number, cursor)
+    }
+
+    /// How many tokens come before the error.
+    pub(super) fn error_number(&self) -> usize {
+        self.window.number(self.window.next)
+    }
+
+    /// The place of the error, for skipping.
     pub(super) fn here(&mut self) -> Result<Place, NoMemory> {
-        let index = self.window.next;
+        let number = self.error_number();
         if self.env.lexes_by_context() {
-            self.place(index, self.window.cursor_before)
+            self.place(number, self.window.cursor_before)
         } else {
-            Ok(Place { index, cursor: 0 })
+            Ok(Place { number, cursor: None })
         }
     }
 
-    fn place(&mut self, index: usize, cursor: Cursor) -> Result<Place, NoMemory> {
-        let number = self.branches.numbers.get(&cursor).copied().unwrap_or(self.branches.cursors.len() as u32);
-        if number as usize == self.branches.cursors.len() {
-            self.branches.cursors.try_push(cursor)?;
-            put(&mut self.branches.numbers, cursor, number)?;
+    /// The same for repairs, which read any text again.
+    pub(super) fn here_to_repair(&mut self) -> Result<Place, Fault> {
+        if !self.env.settings.is_text || self.env.lexes_by_context() {
+            return Ok(self.here()?);
         }
-        Ok(Place { index, cursor: number })
+        let (Token { previous_end, range, .. }, mark) = (self.window.get(self.window.next), Text::new(self.env)?.mark);
+        Ok(self.place(self.error_number(), Cursor::plain([previous_end - mark, range[0] - mark], false))?)
     }
 
-    fn cursor(&self, place: Place) -> Option<Cursor> {
-        self.env.lexes_by_context().then(|| self.branches.cursors[place.cursor as usize])
+    pub(super) fn place(&mut self, number: usize, cursor: Cursor) -> Result<Place, NoMemory> {
+        let branches = &mut *self.branches;
+        branches.numbers.try_reserve(1)?;
+        let index = *branches.numbers.entry(cursor).or_insert(branches.cursors.len() as u32);
+        if index as usize == branches.cursors.len() {
+            branches.cursors.try_push(cursor)?;
+        }
+        Ok(Place { number, cursor: Some(index) })
     }
 
-    /// Reads up to the token at `index`, if tokens can be read ahead. Returns false if the source paused first.
-    pub(super) fn reach(&mut self, index: usize, source: &mut dyn Source) -> Result<bool, Fault> {
-        Ok(self.env.lexes_by_context() || self.window.reach(index, source)?)
+    pub(super) fn cursor(&self, place: Place) -> Option<Cursor> {
+        place.cursor.map(|index| self.branches.cursors[index as usize])
+    }
+
+    /// Reads so many tokens past the one at a place, if they are the window's. Returns false if the source paused first.
+    pub(super) fn reach(&mut self, place: Place, more: usize, source: &mut dyn Source) -> Result<bool, Fault> {
+        Ok(place.cursor.is_some() || self.window.reach(place.number - self.window.done + more, source)?)
     }
 
     /// Whether the end of input lies before a place.
     pub(super) fn is_past_end(&self, place: Place) -> bool {
         match self.cursor(place) {
             Some(cursor) => cursor.is_past_end(),
-            None => place.index > 0 && self.window.get(place.index - 1).terminal == Terminal::END,
+            None => (place.number - self.window.done)
+                .checked_sub(1)
+                .is_some_and(|before| self.window.get(before).terminal == Terminal::END),
         }
     }
 
     /// The token that `tops` find at a place, and the place after dropping it.
     #[inline]
     pub(super) fn peek(&mut self, tops: &[Stack], place: Place) -> Result<(Token, Place), Fault> {
-        let Some(cursor) = self.cursor(place) else { return Ok((self.window.get(place.index), place.next())) };
-        self.branches.set_stacks(tops)?;
-        let reading = self.read(cursor)?;
-        let after = reading.dropped(self)?;
-        Ok((reading.token, self.place(place.index + 1, after)?))
+        let Some(cursor) = self.cursor(place) else {
+            return Ok((self.window.get(place.number - self.window.done), place.next()));
+        };
+        let (token, after) = if self.env.lexes_by_context() {
+            self.branches.set_stacks(tops)?;
+            let reading = self.read(cursor)?;
+            (reading.token, reading.dropped(self)?)
+        } else {
+            self.read_longest(cursor)?
+        };
+        Ok((token, self.place(place.number + 1, after)?))
+    }
+
+    /// Edition 1: the token at a cursor, and the cursor after dropping it.
+    fn read_longest(&mut self, cursor: Cursor) -> Result<(Token, Cursor), Fault> {
+        let mut at = cursor.at;
+        let token = Longest(Text::new(self.env)?).read(&mut self.window.reader, &mut at, cursor.end)?;
+        self.probe.charge_for_reading(at - cursor.at);
+        let position = self.window.position(self.window.next);
+        Ok((Token { position, ..token }, Cursor::plain([cursor.end, at], token.terminal == Terminal::END)))
     }
 
     /// The place once the gap before the token that `tops` find there is overlooked.
@@ -80,31 +137,55 @@ impl Site<'_> {
         let Some(cursor) = self.cursor(place) else { return Ok(place) };
         self.branches.set_stacks(tops)?;
         let start = self.read(cursor)?.start();
-        Ok(self.place(place.index, start.without_gap())?)
+        Ok(self.place(place.number, start.without_gap())?)
     }
 
     /// The place once a token has been made up there.
     pub(super) fn inserted(&mut self, place: Place, terminal: Terminal) -> Result<Place, NoMemory> {
-        let Some(mut cursor) = self.cursor(place) else { return Ok(place) };
+        let Some(mut cursor) = self.cursor(place).filter(|_| self.env.lexes_by_context()) else { return Ok(place) };
         self.window.reader.inserted(&self.env.tables.grammar, &mut cursor, terminal)?;
-        self.place(place.index, cursor)
+        self.place(place.number, cursor)
+    }
+
+    /// The place once the text from the token that `tops` find there up to `end` has been taken for one of `terminal`.
+    pub(super) fn replaced(
+        &mut self,
+        tops: &[Stack],
+        place: Place,
+        terminal: Terminal,
+        end: u32,
+    ) -> Result<Place, Fault> {
+        let end = end - Text::new(self.env)?.mark;
+        let cursor = match self.cursor(place).filter(|_| self.env.lexes_by_context()) {
+            Some(cursor) => {
+                self.branches.set_stacks(tops)?;
+                self.read(cursor)?.replaced(self, terminal, end)
+            }
+            None => Cursor::plain([end; 2], false),
+        };
+        Ok(self.place(place.number + 1, cursor)?)
+    }
+
+    /// Edition 1: the place after dropping a token becomes that after taking it. The window's places are the same for both.
+    pub(super) fn taken(&mut self, after: Place) -> Result<Place, NoMemory> {
+        let Some(cursor) = self.cursor(after).filter(|cursor| !cursor.is_past_end()) else { return Ok(after) };
+        self.place(after.number, Cursor::plain([cursor.at; 2], false))
     }
 
     /// Takes `tops` over the token at a place on states alone, and returns the place after it, if they can.
     pub(super) fn advance(&mut self, tops: &mut Vec<Stack>, place: Place) -> Result<Option<Place>, Fault> {
         if self.env.lexes_by_context() {
-            return self.advance_in_text(tops, place, Manner::Probing);
+            return self.advance_by_context(tops, place, Manner::Probing);
         }
-        let token = self.window.get(place.index);
-        if self.prober().shift(tops, &token)?.is_empty() && token.rivals != 0 {
-            self.rival(tops, &token)?;
-        }
+        let (token, after) = self.peek(tops, place)?;
+        let is_blank =
+            self.prober().shift(tops, &token)?.is_empty() && token.rivals != 0 && self.rival(tops, &token)?.is_none();
         self.probe.take_shifted(tops);
-        Ok((!tops.is_empty()).then_some(place.next()))
+        Ok(if tops.is_empty() { None } else { Some(if is_blank { after } else { self.taken(after)? }) })
     }
 
     /// The same where lexing is by context, in either manner.
-    pub(super) fn advance_in_text(
+    pub(super) fn advance_by_context(
         &mut self,
         tops: &mut Vec<Stack>,
         place: Place,
@@ -112,23 +193,21 @@ impl Site<'_> {
     ) -> Result<Option<Place>, Fault> {
         self.branches.set_stacks(tops)?;
         tops.clear();
-        let Some(cursor) = self.shift_text(self.branches.cursors[place.cursor as usize], manner)? else {
-            return Ok(None);
-        };
+        let Some(cursor) = self.shift_text(self.cursor(place).unwrap_or_default(), manner)? else { return Ok(None) };
         std::mem::swap(tops, &mut self.branches.stacks);
-        Ok(Some(self.place(place.index + 1, cursor)?))
+        Ok(Some(self.place(place.number + 1, cursor)?))
     }
 
-    /// Where lexing is by context, the end of the last token that was taken before a place.
+    /// In a text, the end of the last token that was taken before a place.
     pub(super) fn end_before(&self, place: Place) -> Result<u32, Fault> {
-        Ok(Text::new(self.env)?.mark + self.branches.cursors[place.cursor as usize].end)
+        self.cursor(place).map_or(Ok(0), |cursor| Ok(Text::new(self.env)?.mark + cursor.end))
     }
 
     /// Has the parse go on from a place.
     pub(super) fn resume_at(&mut self, place: Place) {
         match self.cursor(place) {
-            Some(cursor) => self.window.skip_to(place.index, cursor),
-            None => self.window.next = place.index,
+            Some(cursor) => self.window.skip_to(place.number, cursor),
+            None => self.window.next = place.number - self.window.done,
         }
     }
 
@@ -158,12 +237,5 @@ impl Site<'_> {
             index += 1;
         }
         Ok(Some(*token))
-    }
-}
-
-impl Place {
-    /// The place after a token of the window.
-    pub(super) fn next(self) -> Place {
-        Place { index: self.index + 1, ..self }
     }
 }

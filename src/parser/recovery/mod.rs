@@ -1,22 +1,23 @@
 //! What happens when no stack can shift a token: a rival takes its place, or the error is reported and got past.
 
 mod ahead;
+mod diagnosis;
 mod nearest;
+mod pairs;
 mod repair;
 mod skip;
 
-use super::forks::Forks;
-use super::host::Recovery;
+use super::host::{Recovery, Settings};
 use super::input::{Source, Token};
 use super::pass::Stack;
-use super::probe::Prober;
 use super::report::Report;
 use super::site::Site;
 use crate::error::Fault;
-use crate::grammar::Gap;
-use crate::lexer::Flaw;
+use crate::grammar::Vocabulary;
+use crate::support::lines::after_mark;
 use crate::support::memory::Grow;
 use crate::support::stress::threshold;
+use diagnosis::Summary;
 use repair::{Repair, Repaired};
 use skip::Skip;
 
@@ -33,6 +34,9 @@ pub(super) struct Recoverer {
     is_repairing: bool,
     repair: Repair,
     skip: Skip,
+    summary: Summary,
+    /// Made at the first error in a text.
+    vocabulary: Option<Vocabulary>,
     /// A copy of the stacks at the error.
     stacks: Vec<Stack>,
     /// Whether this parse has thrown away a long chain of reductions, on a token that then did not fit. From then on a
@@ -76,7 +80,7 @@ impl Recoverer {
     /// false; or else starts on the error, and `run` must follow.
     pub(super) fn begin(&mut self, site: &mut Site, reductions: usize) -> Result<bool, Fault> {
         let env = site.env;
-        let mut token = site.window.get(site.window.next);
+        let token = site.window.get(site.window.next);
         // The classic recovery goes on from the stacks as far as they got. All else starts from before the token.
         let goes_back = env.settings.recovery == Recovery::Repair || token.rivals != 0 || env.lexes_by_context();
         self.note_waste(if goes_back { reductions } else { 0 });
@@ -89,33 +93,19 @@ impl Recoverer {
                 return Ok(false);
             }
             None => {
-                site.window.skip_blank();
+                site.window.skip_blank(after_mark(env.text) as u32);
                 return Ok(false);
             }
         }
         if site.forks.outcome.stuck.is_empty() {
             return Err(Fault::Overconstrained);
         }
-        if token.gap != Gap::None && site.prober().can_shift(&self.stacks, &Token { gap: Gap::None, ..token })? {
-            token.flaw = Flaw::Gap;
-        }
+        let ambiguities = &mut site.forks.merger.ambiguities;
+        ambiguities.end_fork(env, self.stacks.iter().any(|stack| stack.ambiguity > 0));
+        ambiguities.is_on = false;
         site.forget_places();
         let here = site.here()?;
-        let Site { forks: Forks { links, stacks, .. }, single, window, probe, report, .. } = site;
-        let nonterminal = self.skip.nearest.nonterminal(env.tables, links, stacks[0].top)?;
-        let position = window.number(window.next);
-        **report = Report {
-            nonterminal,
-            after: true,
-            token,
-            position,
-            stop: token,
-            is_text: env.settings.is_text,
-            ..Report::default()
-        };
-        if env.settings.detailed {
-            Prober { env, links, table: &mut single.table, probe }.expected(stacks, token.gap, &mut report.expected)?;
-        }
+        self.begin_report(site, token)?;
         let is_again = env.lexes_by_context() && self.at_one_place.0 == token.previous_end;
         self.at_one_place = (token.previous_end, if is_again { self.at_one_place.1 + 1 } else { 1 });
         self.is_repairing = env.settings.recovery == Recovery::Repair && self.at_one_place.1 <= MOST_AT_ONE_PLACE;
@@ -128,11 +118,33 @@ impl Recoverer {
         Ok(true)
     }
 
+    /// Fills in all that is known before recovery.
+    fn begin_report(&mut self, site: &mut Site, token: Token) -> Result<(), Fault> {
+        let (Settings { is_text, detailed, recovery, .. }, tables) = (*site.env.settings, site.env.tables);
+        let nonterminal = self.skip.nearest.nonterminal(tables, &site.forks.links, self.stacks[0].top)?;
+        let (position, is_repair) = (site.error_number(), recovery == Recovery::Repair);
+        *site.report =
+            Report { nonterminal, after: true, position, stop: token, is_text, is_repair, ..Report::default() };
+        site.report.token = site.diagnose(&self.stacks, token)?;
+        if is_text && self.vocabulary.is_none() {
+            self.vocabulary = Some(Vocabulary::new(&tables.grammar)?);
+        }
+        if detailed {
+            self.summary.expect(site, &self.stacks)?;
+        }
+        self.vocabulary.iter().filter(|_| is_text).try_for_each(|words| site.note_open_pair(words, &self.stacks))
+    }
+
     /// Goes on until the stacks and the window are past the error, and reports it. Returns false if the source paused.
     pub(super) fn run(&mut self, site: &mut Site, source: &mut dyn Source) -> Result<bool, Fault> {
+        let words = self.vocabulary.as_ref().filter(|_| site.env.settings.is_text);
         if self.is_repairing {
-            match self.repair.run(site, &self.stacks, source)? {
-                Repaired::Yes => {}
+            match self.repair.run(site, &self.stacks, words, source)? {
+                Repaired::Yes => {
+                    if let Some(before) = self.repair.blame(site).filter(|_| site.env.settings.detailed) {
+                        self.summary.expect(site, before)?;
+                    }
+                }
                 Repaired::Paused => return Ok(false),
                 Repaired::Impossible => {
                     self.is_repairing = false;
@@ -144,6 +156,8 @@ impl Recoverer {
         if !self.is_repairing && !self.skip.run(site, source)? {
             return Ok(false);
         }
+        self.repair.note_recovery(site.window.cursor.at + after_mark(site.env.text) as u32);
+        site.forks.merger.ambiguities.note_change(site.report.changed());
         site.env.host.report(site.report)?;
         Ok(true)
     }

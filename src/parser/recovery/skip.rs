@@ -79,7 +79,7 @@ pub(super) struct Skip {
     /// For a detailed report: tokens that candidates skipped, each with the one skipped before; and the winner's last.
     skipped: Vec<(Edit, Option<usize>)>,
     winner: Option<usize>,
-    /// In the same form, the indices in the window of tokens that were text to skip.
+    /// In the same form, the numbers of tokens that were text to skip.
     blanks: Vec<(usize, Option<usize>)>,
     winners_blank: Option<usize>,
     /// The round in which a candidate first popped to each token and stack.
@@ -124,7 +124,7 @@ impl Skip {
                     self.phase = Phase::Advance(0);
                 }
                 Phase::Advance(index) if index < self.live.len() => {
-                    if !site.reach(self.live[index].next.index, source)? {
+                    if !site.reach(self.live[index].next, 0, source)? {
                         return Ok(false);
                     }
                     if self.advance(site, index)? {
@@ -136,7 +136,7 @@ impl Skip {
                     self.phase = self.choose_winner(site).map_or(Phase::Branch, |stop| Phase::Report { stop });
                 }
                 Phase::Report { stop } => {
-                    if !site.reach(stop.index, source)? {
+                    if !site.reach(stop, 0, source)? {
                         return Ok(false);
                     }
                     return self.finish(site, stop).map(|()| true);
@@ -189,7 +189,7 @@ impl Skip {
                 self.at_end.get_or_insert(stuck);
             } else {
                 if env.settings.detailed {
-                    let position = site.window.number(stuck.next.index);
+                    let position = stuck.next.number;
                     self.skipped.try_push((Edit { inserted: false, token, position }, stuck.skipped))?;
                 }
                 self.live.try_push(Candidate {
@@ -212,7 +212,7 @@ impl Skip {
         let (next, end) = if site.env.lexes_by_context() {
             self.tops.clear();
             self.tops.try_push(from.stack)?;
-            let next = site.advance_in_text(&mut self.tops, from.next, Manner::Building)?;
+            let next = site.advance_by_context(&mut self.tops, from.next, Manner::Building)?;
             // The next token depends on the stack, so one that is stuck stays as it was before the token.
             let outcome = &mut site.forks.outcome;
             std::mem::swap(&mut outcome.shifted, &mut self.tops);
@@ -220,12 +220,12 @@ impl Skip {
             outcome.stuck.try_extend(next.is_none().then_some(from.stack))?;
             (next.unwrap_or(from.next), from.end)
         } else {
-            let mut token = site.window.get(from.next.index);
+            let mut token = site.peek(&[], from.next)?.0;
             // In the classic results, whatever is shifted during recovery counts as standing at the error.
             token.position = site.window.get(site.window.next).position;
             token.previous_end = from.end;
             let Some(token) = site.interpret(&[from.stack], &token)? else {
-                self.blanks.try_push((from.next.index, from.blank))?;
+                self.blanks.try_push((from.next.number, from.blank))?;
                 self.live[index] = Candidate { next: from.next.next(), blank: Some(self.blanks.len() - 1), ..from };
                 return Ok(false);
             };
@@ -286,11 +286,11 @@ impl Skip {
         if site.env.lexes_by_context() {
             return Some(since);
         }
-        let mut stop = next.index.saturating_sub(enough);
-        for index in chain(&self.blanks, blank) {
-            stop = stop.saturating_sub((index >= stop).into());
+        let mut stop = next.number.saturating_sub(enough);
+        for number in chain(&self.blanks, blank) {
+            stop = stop.saturating_sub((number >= stop).into());
         }
-        next.index = site.window.next.max(stop);
+        next.number = site.error_number().max(stop);
         Some(next)
     }
 }

@@ -94,7 +94,13 @@ pub fn check(bytes: &[u8]) {
             let tree = Parser::new(&grammar).parse_text(text).unwrap();
             check_ranges(&tree, &format!("\n{description}{text:?}"));
             let wanted = Matcher { text, looks_hold: false, known: HashMap::new() }.tokens(&patterns, &meanings);
-            assert_eq!(tokens_of(&tree), wanted, "{description}{text:?}");
+            // From a string that a repair has closed on, the text is cut in another way.
+            let closed = tree.errors().iter().find(|error| error.reason().is_some()).and_then(|error| error.range());
+            let [got, wanted] = [tokens_of(&tree), wanted].map(|mut tokens| {
+                tokens.retain(|(_, range)| closed.as_ref().is_none_or(|closed| range.start < closed.start));
+                tokens
+            });
+            assert_eq!(got, wanted, "{description}{text:?}");
         }
         (Ok(_), None) => panic!("a bad pattern was accepted\n{description}"),
         (Err(error), None) => {

@@ -6,7 +6,6 @@ use gecko::NodeKind;
 
 use crate::escape::Visible;
 use crate::order::TreeText;
-use crate::syntax::is_literal;
 
 pub type Node<'tree> = gecko::Node<'tree, ()>;
 pub type Out = BufWriter<TreeText>;
@@ -25,7 +24,9 @@ pub fn caption(node: Node, quote: impl Fn(&str) -> String) -> String {
     let (name, text) = (Visible(node.name()), node.text().unwrap_or_default());
     match (node.kind(), node.context()) {
         (NodeKind::Token, _) if node.is_inserted() => format!("{name} (inserted)"),
-        (NodeKind::Token, _) if is_literal(name.0) && name.0.get(1..name.0.len() - 1) == Some(text) => name.to_string(),
+        (NodeKind::Token, _) if name.0.starts_with(['\'', '"']) && name.0.get(1..name.0.len() - 1) == Some(text) => {
+            name.to_string()
+        }
         (NodeKind::Token, _) => format!("{name} {}", quote(text)),
         (NodeKind::Branch, _) if node.is_continued() => format!("{name} (continued)"),
         (NodeKind::Branch, _) => name.to_string(),

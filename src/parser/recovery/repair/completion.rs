@@ -12,9 +12,9 @@ use crate::error::Fault;
 use crate::grammar::{Cheapest, Grammar, NEVER, Nonterminal, Rule, Symbol, Terminal};
 use crate::parser::host::Env;
 use crate::parser::pass::Stack;
-use crate::parser::probe::Prober;
+use crate::parser::site::Site;
 use crate::parser::stack::At;
-use crate::support::memory::{Grow, Map, NoMemory, empty, put};
+use crate::support::memory::{Grow, Map, NoMemory, collected, empty, put};
 use crate::tables::State;
 
 /// A rule that still has to pop `left` cells, from `at` down.
@@ -31,6 +31,17 @@ struct Route {
     pending: Pending,
     earlier: Option<usize>,
     dot: Option<u32>,
+}
+
+impl Site<'_> {
+    /// The terminals that may be inserted. Those that the input has used most come first.
+    pub(super) fn favourites(&mut self) -> Result<Vec<Terminal>, NoMemory> {
+        let is_allowed = |&terminal: &Terminal| self.env.host.costs(terminal).insert.is_some();
+        let mut favourites = collected(self.env.tables.grammar.all_terminals().skip(1).filter(is_allowed))?;
+        favourites.sort_unstable_by_key(|&terminal| (Reverse(self.window.uses(terminal)), terminal));
+        self.probe.work += favourites.len();
+        Ok(favourites)
+    }
 }
 
 #[derive(Default)]
@@ -54,13 +65,14 @@ impl Completer {
         Ok(())
     }
 
-    /// Weighs the grammar, once in a parse. `favourites` are the terminals that may be inserted, the best first, with
-    /// their costs.
-    pub(super) fn weigh(&mut self, grammar: &Grammar, favourites: &[(Terminal, u32)]) -> Result<(), NoMemory> {
+    /// Weighs the grammar, once in a parse.
+    fn weigh(&mut self, site: &mut Site) -> Result<(), NoMemory> {
         if !self.is_weighed {
+            let host = site.env.host;
+            let cost = |terminal| u64::from(host.costs(terminal).insert.unwrap_or_default().max(1));
             let weights =
-                favourites.iter().zip(0..).map(|(&(terminal, cost), rank)| (terminal, u64::from(cost) << 24 | rank));
-            self.cheapest.weigh(grammar, weights)?;
+                site.favourites()?.into_iter().zip(0..).map(|(terminal, rank)| (terminal, cost(terminal) << 24 | rank));
+            self.cheapest.weigh(&site.env.tables.grammar, weights)?;
             self.is_weighed = true;
         }
         Ok(())
@@ -70,11 +82,13 @@ impl Completer {
     /// makes do with the beginning of one, and past `longest` tokens it cuts it short. With none, `tokens` is empty.
     pub(super) fn complete(
         &mut self,
-        &Prober { env, ref links, .. }: &Prober,
+        site: &mut Site,
         tops: &[Stack],
         mut steps: usize,
         longest: usize,
     ) -> Result<(), Fault> {
+        self.weigh(site)?;
+        let (env, links) = (site.env, &site.forks.links);
         self.heap.clear();
         self.routes.clear();
         empty(&mut self.visited);
@@ -104,6 +118,7 @@ impl Completer {
                 self.offer(weight, self.routes.len() - 1)?;
             }
         }
+        site.probe.work += 4 * self.routes.len();
         let most = LONGEST_COMPLETION.0 + LONGEST_COMPLETION.1 * links.end();
         Ok(self.spell(&env.tables.grammar, last, longest.min(most))?)
     }
