@@ -78,7 +78,7 @@ impl Ambiguities {
     /// The parse has ended with this ambiguity. Returns it, unless recovery alone has made the readings and they are gone.
     pub(super) fn conclude(&mut self, env: &Env, ambiguity: u8) -> u8 {
         self.places.truncate(if ambiguity == 0 { 0 } else { usize::MAX });
-        let is_made = env.notes_ambiguities() && self.changed.is_some() && self.places.is_empty();
+        let is_made = self.changed.is_some() && self.places.is_empty();
         if is_made && !env.settings.merging { 0 } else { ambiguity }
     }
 

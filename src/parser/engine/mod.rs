@@ -254,7 +254,10 @@ impl Engine {
     fn accept(&mut self, env: &Env) -> Result<Parsed, Fault> {
         // Only a merge function and the graph can give a node two parents.
         let root = self.single.builder.finish(env, env.settings.merging || self.forks.has_used_graph)?;
-        Ok(Parsed { root, ambiguity: self.forks.merger.ambiguities.conclude(env, self.ambiguity) })
+        if env.notes_ambiguities() {
+            self.ambiguity = self.forks.merger.ambiguities.conclude(env, self.ambiguity);
+        }
+        Ok(Parsed { root, ambiguity: self.ambiguity })
     }
 
     /// Gives the window's next token the precedence that it has now that its turn has come, and returns it.

@@ -37,7 +37,7 @@ pub(super) struct Recoverer {
     summary: Summary,
     /// Made at the first error in a text.
     vocabulary: Option<Vocabulary>,
-    /// A copy of the stacks at the error.
+    /// A copy of the stacks at the last error of this parse.
     stacks: Vec<Stack>,
     /// Whether this parse has thrown away a long chain of reductions, on a token that then did not fit. From then on a
     /// probe, which has shortcuts, goes down such chains first. Otherwise each bad token would cost the stack's depth.
@@ -47,11 +47,16 @@ pub(super) struct Recoverer {
 }
 
 impl Recoverer {
+    #[inline(always)]
     pub(super) fn reset(&mut self) {
         self.probes_first = false;
-        self.at_one_place = (0, 0);
-        self.skip.nearest.reset();
-        self.repair.reset();
+        // Most parses have no error, and a small one would notice this.
+        if !self.stacks.is_empty() {
+            self.stacks.clear();
+            self.at_one_place = (0, 0);
+            self.skip.nearest.reset();
+            self.repair.reset();
+        }
     }
 
     /// How many reductions tier 1 may make on one token, before it leaves that to `foresees_error` and the list.
@@ -84,8 +89,8 @@ impl Recoverer {
         // The classic recovery goes on from the stacks as far as they got. All else starts from before the token.
         let goes_back = env.settings.recovery == Recovery::Repair || token.rivals != 0 || env.lexes_by_context();
         self.note_waste(if goes_back { reductions } else { 0 });
-        self.stacks.clear();
-        self.stacks.try_extend(site.forks.stacks.iter().copied())?;
+        self.stacks.try_resize(site.forks.stacks.len(), site.forks.stacks[0])?;
+        self.stacks.copy_from_slice(&site.forks.stacks);
         match site.rival(&self.stacks, &token)? {
             Some(same) if same.terminal == token.terminal => {}
             Some(rival) => {

@@ -1,8 +1,14 @@
 //! The steps that repairs may take, for the whole input. Tokens earn them, so all the repairs together take linear time.
 
-use super::tuning::{
-    CLOSE_BY, FIRST_STEPS, MOST_DEBT, MOST_STEPS, STEPS_PER_DAMAGED_TOKEN, STEPS_PER_TOKEN, STEPS_TO_SPEND,
-};
+use super::tuning::*;
+use crate::parser::site::Site;
+
+impl Site<'_> {
+    /// The steps that it takes to try each single edit at one place. A search with fewer does no good.
+    pub(super) fn least_steps(&self) -> usize {
+        STEPS_PER_TERMINAL * self.env.tables.grammar.terminals.len()
+    }
+}
 
 /// Steps are those that the probe counts, and `work` is always its count.
 #[derive(Default)]
@@ -19,7 +25,7 @@ pub(super) struct Budget {
 
 impl Budget {
     /// Starts on an error after so many tokens. Its search gets at most half of what is left, and less if the last error
-    /// was near, since more are then likely to follow. `least` is what it takes to do any good.
+    /// was near, since more are then likely to follow. It gets `least` or nothing at all.
     pub(super) fn begin(&mut self, work: usize, tokens: usize, least: usize) {
         self.empty_at = match self.last_end {
             Some(_) => self.empty_at.saturating_add(work - self.paused_at).max(work.saturating_sub(MOST_DEBT)),

@@ -23,17 +23,13 @@ use super::ahead::Place;
 use crate::error::Fault;
 use crate::grammar::{Terminal, Vocabulary};
 use crate::lexer::Flaw;
-use crate::parser::input::Source;
+use crate::parser::input::{Source, Token};
 use crate::parser::pass::Stack;
 use crate::parser::site::Site;
 use crate::support::memory::Grow;
-use anchors::Anchors;
-use budget::Budget;
-use completion::Completer;
-use history::History;
 use script::{Op, Performer, Script};
-use search::Search;
-use tuning::{HORIZON, IN_A_ROW, MOST_ATTEMPTS, STEPS_PER_TERMINAL};
+use search::{Means, Search};
+use tuning::{HORIZON, IN_A_ROW, MOST_ATTEMPTS};
 
 pub(super) enum Repaired {
     /// The stacks and the window have moved past the error, and the report has the edits.
@@ -52,10 +48,7 @@ struct Skipping {
 
 #[derive(Default)]
 pub(super) struct Repair {
-    budget: Budget,
-    history: History,
-    completer: Completer,
-    anchors: Anchors,
+    means: Means,
     skipping: Option<Skipping>,
     /// Those of the search that are yet to be tried, and the one at hand.
     scripts: Vec<Script>,
@@ -65,15 +58,15 @@ pub(super) struct Repair {
 
 impl Repair {
     pub(super) fn reset(&mut self) {
-        self.budget = Budget::default();
-        self.history.reset();
-        self.completer.is_weighed = false;
+        self.means.budget = Default::default();
+        self.means.history.reset();
+        self.means.completer.is_weighed = false;
         self.skipping = None;
     }
 
     /// Notes that recovery of either kind has got past an error. No later repair goes back beyond there.
     pub(super) fn note_recovery(&mut self, end: u32) {
-        self.history.floor = end;
+        self.means.history.floor = end;
     }
 
     /// After a repair that replaced a token: has the report name that one, and returns the stacks before it.
@@ -96,8 +89,7 @@ impl Repair {
             if !site.reach(next, HORIZON, source)? {
                 return Ok(Repaired::Paused);
             }
-            let least = STEPS_PER_TERMINAL * site.env.tables.grammar.terminals.len();
-            self.budget.begin(site.probe.work, next.number, least);
+            self.means.budget.begin(site.probe.work, next.number, site.least_steps());
             self.skipping = (!self.by_search(site, stacks, words)?).then_some(Skipping { next, has_anchors: false });
         }
         if self.skipping.is_some() {
@@ -105,24 +97,26 @@ impl Repair {
         }
         if !matches!(repaired, Repaired::Paused) {
             self.skipping = None;
-            self.budget.end(site.probe.work, site.error_number());
+            self.means.budget.end(site.probe.work, site.error_number());
         }
         Ok(repaired)
     }
 
     fn by_search(&mut self, site: &mut Site, stacks: &[Stack], words: Option<&Vocabulary>) -> Result<bool, Fault> {
-        let Repair { budget, history, completer, anchors, .. } = self;
+        let Token { terminal, flaw, .. } = site.report.token;
         // A token that is only too far from the one before is taken as it is.
         self.script = Script::default();
-        if site.report.token.flaw == Flaw::Gap && self.performer.carry_out(site, &self.script, completer, words)? {
+        if flaw == Flaw::Gap && self.performer.carry_out(site, &self.script, &mut self.means.completer, words)? {
             return Ok(true);
         }
-        self.scripts = Search::best(site, stacks, words, (budget, history, completer, anchors))?;
-        while let Some(script) = self.scripts.pop() {
-            self.script = script;
-            if self.performer.carry_out(site, &self.script, completer, words)? {
-                history.note(&self.script)?;
-                return Ok(true);
+        // Precedence or guards may refuse a completion, and then the search must find another.
+        for &completes in if terminal == Terminal::END { &[true, false][..] } else { &[false] } {
+            self.scripts = Search::best(site, stacks, words, &mut self.means, completes)?;
+            while let Some(script) = self.scripts.pop() {
+                self.script = script;
+                if self.performer.carry_out(site, &self.script, &mut self.means.completer, words)? {
+                    return Ok(self.means.history.note(&self.script).map(|()| true)?);
+                }
             }
         }
         Ok(false)
@@ -143,23 +137,27 @@ impl Repair {
             if !site.reach(next, IN_A_ROW, source)? {
                 return Ok(Repaired::Paused);
             }
-            self.budget.skip(next.number);
-            let has_steps = self.budget.left(site.probe.work) > 0;
+            self.means.budget.skip(next.number);
+            let has_steps = self.means.budget.left(site.probe.work) > 0;
             if has_steps && !std::mem::replace(&mut skipping.has_anchors, true) {
-                self.anchors.find(site, stacks, &mut self.completer)?;
+                self.means.anchors.find(site, stacks, &mut self.means.completer)?;
             }
             let (token, after) = site.peek(stacks, next)?;
             let (at_end, most) = (token.terminal == Terminal::END, if has_steps { usize::MAX } else { 0 });
             skipping.next = after;
-            if let Some(closers) = if at_end { Some(0) } else { self.anchors.fitting(site, stacks, next, most)? } {
+            if let Some(closers) =
+                if at_end { Some(0) } else { self.means.anchors.fitting(site, stacks, next, most)? }
+            {
                 let ops = &mut self.script.ops;
                 ops.clear();
-                ops.try_extend(self.anchors.closers[..closers].iter().map(|&(terminal, _)| Op::Insert(terminal)))?;
+                ops.try_extend(
+                    self.means.anchors.closers[..closers].iter().map(|&(terminal, _)| Op::Insert(terminal)),
+                )?;
                 ops.try_resize(closers + next.number - site.error_number(), Op::Delete)?;
                 // What is deleted must be read by the stacks that have read it here.
                 ops.rotate_left(if site.env.lexes_by_context() { closers } else { 0 });
                 self.script.start = None;
-                if self.performer.carry_out(site, &self.script, &mut self.completer, words)? {
+                if self.performer.carry_out(site, &self.script, &mut self.means.completer, words)? {
                     return Ok(Repaired::Yes);
                 }
                 attempts += 1;

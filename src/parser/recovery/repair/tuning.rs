@@ -37,6 +37,8 @@ pub(super) const PHRASES_BACK: usize = 6;
 pub(super) const PAIRS_BACK: usize = 2;
 /// That is at this many tokens. As far before the error, strings may lack their quote, and phrases may be deleted.
 pub(super) const NEAR: usize = 64;
+/// So many suspects that work at the error are compared, however few steps are left.
+pub(super) const LEAST_SUSPECTS: usize = 4;
 /// How many of the best repairs are offered to guards that refuse them.
 pub(super) const MOST_ATTEMPTS: usize = 8;
 /// When the search fails, tokens are skipped until they fit after at most this many that close what is open, found in

@@ -11,14 +11,9 @@ use crate::parser::recovery::repair::tuning::*;
 use crate::support::memory::{Grow, collected};
 
 impl Search<'_, '_> {
-    /// Tries single edits before the error: the suspects, and then any edit at a few places.
-    pub(super) fn look_back(
-        &mut self,
-        words: &Vocabulary,
-        floor: u32,
-        at_error: Passed,
-        anchors: &mut Anchors,
-    ) -> Result<(), Fault> {
+    /// In a text, tries single edits before the error: the suspects, and then any edit at a few places.
+    pub(super) fn look_back(&mut self, floor: u32, at_error: Passed, anchors: &mut Anchors) -> Result<(), Fault> {
+        let Some(words) = self.words else { return Ok(()) };
         let far = (self.trials.share() / 2 / STEPS_TO_REPLAY).min(TEXT_HORIZON);
         let mut passed = self.replay(words, far, floor)?;
         if passed.is_empty() && far > NEAR {
@@ -37,7 +32,7 @@ impl Search<'_, '_> {
         passed.try_push(at_error)?;
         let suspects = suspects::misindented(site, words, &passed, &open)?;
         passed.pop();
-        if self.try_suspects(suspects)? || self.is_solved() {
+        if self.try_suspects(suspects)? || self.is_solved {
             return Ok(());
         }
         // An opener that has lost its closer can take in much before that shows.
@@ -67,7 +62,7 @@ impl Search<'_, '_> {
 
     fn try_back(&mut self, index: usize, op: Op) -> Result<(), Fault> {
         if self.trials.share() > 0
-            && !self.is_solved()
+            && !self.is_solved
             && let Some(made) = self.edit(index, op)?
         {
             self.judge(made, Reason::BeforeError)?;

@@ -24,6 +24,15 @@ use crate::parser::pass::Stack;
 use crate::parser::site::Site;
 use crate::support::memory::{Grow, NoMemory};
 
+/// What all the repairs of an input work with.
+#[derive(Default)]
+pub(super) struct Means {
+    pub(super) budget: Budget,
+    pub(super) history: History,
+    pub(super) completer: Completer,
+    pub(super) anchors: Anchors,
+}
+
 /// What is to be done with a trial, in order at the same cost.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Job {
@@ -61,23 +70,28 @@ pub(super) struct Search<'a, 'b> {
     found: Vec<Found>,
     /// The trials shortly before the error at which its line and the phrases on the stack begin.
     starts: Vec<usize>,
+    /// Whether no other repair is needed. With guards there always may be.
+    is_solved: bool,
     /// No dearer edits are tried at the error.
     most_cost: u32,
 }
 
 impl Search<'_, '_> {
-    /// The best repairs of the error at the window's next token, the best last. The window reaches to the horizon.
+    /// The best repairs of the error at the window's next token, the best last. The window reaches to the horizon. If the
+    /// search `completes`, that token is the end of input, and the completion stands for all edits there.
     pub(super) fn best(
         site: &mut Site,
         stacks: &[Stack],
         words: Option<&Vocabulary>,
-        (budget, history, completer, anchors): (&mut Budget, &History, &mut Completer, &mut Anchors),
+        Means { budget, history, completer, anchors }: &mut Means,
+        completes: bool,
     ) -> Result<Vec<Script>, Fault> {
         let (arena, end) = (&Bump::new(), site.forks.links.end());
-        let (trials, (favourites, jobs, found, starts)) =
-            (Trials::new(site, budget, arena, stacks)?, Default::default());
-        let mut search = Search { trials, completer, words, favourites, jobs, found, starts, most_cost: u32::MAX };
-        search.run(history, anchors)?;
+        let trials = Trials::new(site, budget, arena, stacks)?;
+        let (favourites, jobs, found, starts, is_solved) = Default::default();
+        let mut search =
+            Search { trials, completer, words, favourites, jobs, found, starts, is_solved, most_cost: u32::MAX };
+        search.run(history, anchors, completes)?;
         search.trials.site.forks.links.truncate(end);
         let (mut found, trials) = (std::mem::take(&mut search.found), &search.trials);
         found.sort_unstable_by_key(|found| {
@@ -91,26 +105,23 @@ impl Search<'_, '_> {
         Ok(scripts)
     }
 
-    fn run(&mut self, history: &History, anchors: &mut Anchors) -> Result<(), Fault> {
-        let words = self.words;
+    fn run(&mut self, history: &History, anchors: &mut Anchors, completes: bool) -> Result<(), Fault> {
         let Token { terminal, range, .. } = self.trials.site.report.token;
         let at_error = Passed { trial: 0, terminal, range, pair: None };
-        if let Some(words) = words {
+        if completes {
+            // The empty script closes all that is open. Only a suspect that gets all the way is better.
+            self.is_solved = true;
+            let reach = ALL_THE_WAY - 2 * TOKENS_PER_COST;
+            self.found.try_push(Found { index: 0, reach, is_at_end: true, reason: Reason::AtError })?;
+            return self.look_back(history.floor, at_error, anchors);
+        }
+        if let Some(words) = self.words {
             let suspects = suspects::misspelt(self.trials.site, words, &[at_error], history.floor)?;
             if self.try_suspects(suspects)? {
                 return Ok(());
             }
         }
-        let is_poor = self.trials.share() <= STEPS_PER_TERMINAL * self.trials.site.env.tables.grammar.terminals.len();
-        if terminal == Terminal::END {
-            // The empty script is completed.
-            self.found.try_push(Found {
-                index: 0,
-                reach: ALL_THE_WAY - 2 * TOKENS_PER_COST,
-                is_at_end: true,
-                reason: Reason::AtError,
-            })?;
-        } else if is_poor {
+        if self.trials.share() <= self.trials.site.least_steps() {
             history.last.iter().rev().try_for_each(|ops| self.try_again(ops))?;
             if !self.found.is_empty() || self.trials.share() == 0 {
                 return Ok(());
@@ -118,12 +129,10 @@ impl Search<'_, '_> {
         }
         self.favourites = self.trials.site.favourites()?;
         self.schedule(0, Job::Edit)?;
-        self.try_at_error(if terminal == Terminal::END { 0 } else { 1 })?;
-        if let Some(words) = words {
-            self.look_back(words, history.floor, at_error, anchors)?;
-        }
-        self.try_at_error(if self.is_solved() { 0 } else { u32::MAX })?;
-        if words.is_some() { self.get_in_step(anchors) } else { Ok(()) }
+        self.try_at_error(1)?;
+        self.look_back(history.floor, at_error, anchors)?;
+        self.try_at_error(if self.is_solved { 0 } else { u32::MAX })?;
+        if self.words.is_some() { self.get_in_step(anchors) } else { Ok(()) }
     }
 
     /// How far a repair gets, less what it costs.
@@ -132,11 +141,6 @@ impl Search<'_, '_> {
         // What it opens must be closed, and unless that has been seen, the repair may well be the cause of another error.
         let risk = if found.reach == ALL_THE_WAY { 0 } else { opens };
         found.reach as i128 - (i128::from(cost) + i128::from(risk)) * TOKENS_PER_COST as i128
-    }
-
-    /// Whether no other repair is needed. With guards there always may be.
-    fn is_solved(&self) -> bool {
-        self.found.iter().any(|found| found.reach > ALL_THE_WAY / 2) && !self.trials.site.env.settings.guarded
     }
 
     /// Tries the edits that mended an earlier error.
@@ -154,7 +158,7 @@ impl Search<'_, '_> {
         // Some steps are kept for other edits, but a few that work at the error itself are always worth finding.
         let kept = self.trials.share() / 4;
         for (index, op) in suspects {
-            if self.trials.share() <= kept && (index != 0 || self.found.len() >= REMEMBERED) {
+            if self.trials.share() <= kept && (index != 0 || self.found.len() >= LEAST_SUSPECTS) {
                 break;
             }
             if let Some(made) = self.edit(index, op)? {
@@ -263,6 +267,7 @@ impl Search<'_, '_> {
             || reach.is_at_end && self.trials.site.report.token.terminal != Terminal::END
         {
             self.found.try_push(Found { index, reach: reach.tokens, is_at_end: reach.is_at_end, reason })?;
+            self.is_solved |= reach.tokens == ALL_THE_WAY && !self.trials.site.env.settings.guarded;
             return Ok(Some(reach.tokens));
         }
         let mut at = Some(index).filter(|_| reason == Reason::AtError);
