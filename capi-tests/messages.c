@@ -35,7 +35,7 @@ static void a_report_renders_itself_without_the_text (void) {
                        "  |\n"
                        "  = note: ')' would close the '(' at 2:1\n"
                        "  = note: repair: inserted ')'";
-  char *text = strcpy (malloc (32), "a;\n(b +\n  c; d; \xff"), buffer[300];
+  char *text = strcpy (malloc (32), "a;\n(b +\n  c; d; \xff\r\n"), buffer[300];
   size_t from, to;
   CHECK_INT (gp_parser_parse_text (parser, text, strlen (text), NULL, NULL), 0);
   free (text);
@@ -53,6 +53,8 @@ static void a_report_renders_itself_without_the_text (void) {
 
   CHECK_STR (gp_report_note (report, 0), "')' would close the '(' at 2:1");
   CHECK (gp_report_note_range (report, 0, &from, &to) && from == 3 && to == 4);
+  CHECK (gp_report_edit_range (report, 0, &from, &to) && from == 11 && to == 11);
+  CHECK (!gp_report_edit_range (report, 1, &from, &to) && !gp_report_edit_range (NULL, 0, NULL, NULL));
   CHECK (gp_report_note (report, 2) == NULL && !gp_report_note_range (report, 2, &from, &to));
   CHECK (gp_report_note (NULL, 0) == NULL && !gp_report_note_range (NULL, 0, NULL, NULL));
   CHECK_STR (gp_report_message (gp_parser_report (parser, 1)),

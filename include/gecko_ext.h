@@ -382,6 +382,15 @@ size_t gp_report_expected(const struct gp_report *report, int *codes, size_t roo
  */
 bool gp_report_edit(const struct gp_report *report, size_t index, bool *inserted, int *code, size_t *position);
 
+/**
+ * Gives the bytes of the text that edit number `index` has deleted, or the empty range at which it has inserted a token.
+ * Returns false if there is no such edit, or no text.
+ */
+bool gp_report_edit_range(const struct gp_report *report,
+                          size_t index,
+                          size_t *from,
+                          size_t *to);
+
 /* ==== Trees and forests ==============================================================================================
 
    A forest is a tree with GP_ALT or GP_OPT nodes in it.  It stands for several parses. */

@@ -89,7 +89,7 @@ fn a_string_without_its_quote_is_one_error() {
 
 #[test]
 fn a_string_with_a_bad_escape_is_one_error() {
-    check(&editions(), "a = \"one \\q two\";", "1:5: malformed string: it cannot have the `\\q` at 1:10");
+    check(&editions(), "a = \"one \\q two\";", "1:5: malformed string: the trouble begins with `\\q` at 1:10");
 }
 
 #[test]
@@ -113,6 +113,58 @@ fn indentation_shows_which_opener_lost_its_closer() {
         "function f()\n  if a then\n    g(a);\n  end end\n  return a;\nend\n",
         "6:1: unexpected \"end\", expected NAME, \"return\", \"function\", \"if\" or end of input | repair: deleted \"end\" at 4:7",
     );
+}
+
+#[test]
+fn two_mistakes_get_a_message_each() {
+    let lua = &example("lua").grammar;
+    let of = |text| messages(&Parser::new(lua).parse_text(text).unwrap());
+    let has = |messages: Vec<String>, wanted: [&str; 2]| {
+        assert!(
+            messages.len() == 2 && messages.iter().zip(wanted).all(|(one, part)| one.contains(part)),
+            "{messages:?}"
+        );
+    };
+    has(of("do\n  do\n    a()\n  b()\nend\ndo\n  do\n    a()\n  b()\nend\n"), ["\"do\" at 2:3", "\"do\" at 7:3"]);
+    has(of("function f()\n  whlie x do g() end\n  h()\n  k()\n"), ["`while`", "\"function\" at 1:1"]);
+    has(of("lcoal x = 1 fi x then end"), ["`local`", "`if`"]);
+    let [both] = &of("if a then\n  y = \"q\n")[..] else { panic!() };
+    assert!(both.contains("unclosed string") && both.contains("\"end\" would close the \"if\" at 1:1"), "{both}");
+}
+
+#[test]
+fn long_strings_and_those_of_three_quotes_are_closed_too() {
+    let unclosed = "1:5: unclosed string: its closing quote is missing";
+    check(&editions(), &format!("a = \"{};\nb = 1;", "word, ".repeat(2000)), unclosed);
+    check(&[example("python").grammar.clone()], "x = \"\"\"abc def\nmore text, and so on.\ny = 2\n", unclosed);
+    check(&[example("toml").grammar.clone()], "a = \"\"\"abc def\nb = 1\n", unclosed);
+}
+
+#[test]
+fn a_separator_is_the_likeliest_token_to_be_missing() {
+    let mut parser = Parser::new(&example("c11").grammar);
+    for (text, wanted) in [("int f (void) {\n  x = y\n  z = 1;\n}\n", "';'"), ("int x = 1 + 1 + f (a b);", "','")] {
+        let found = messages(&parser.parse_text(text).unwrap()).join("\n");
+        assert!(
+            found.contains(&format!("expected {wanted}")) && found.ends_with(&format!("inserted {wanted}")),
+            "{found}"
+        );
+    }
+}
+
+#[test]
+fn a_repair_that_goes_back_keeps_every_stack_of_an_open_fork() {
+    let grammar = load(
+        r#"%edition 2 ; TERM NAME /[a-z]+/ ; %skip /\s+/ ; %keywords NAME ;
+           s : a block '!' # A | b block '?' # B | a block '.' # A | b block '.' %prefer 1 # B ; a : '1' ; b : '1' ;
+           block : '{' (NAME ';' | "print" NAME ';')* '}' ;"#,
+    );
+    for mut parser in parsers(&grammar, &[Recovery::Repair]) {
+        for (end, wanted) in [("!", "A"), ("?", "B"), (".", "B")] {
+            let tree = parser.parse_text(format!("1 {{ ; y; y; y; y; prnit z; y; y; }} {end}")).unwrap();
+            assert_eq!((tree.root().name(), tree.errors().len()), (wanted, 2), "{:?}", messages(&tree));
+        }
+    }
 }
 
 #[test]
@@ -220,6 +272,7 @@ fn ambiguous_places_are_noted_in_every_tier() {
         let places = |parser: &mut Parser<()>, text| parser.parse_text(text).unwrap().ambiguities().to_vec();
         assert_eq!(places(&mut parser, "1+2; (3+4+5)+6; 7+8+9;"), [6..11, 16..21], "{parser:?}");
         assert_eq!(places(&mut parser, "1+2+3; ) 4; 5; 6; 7; 7+8+9;"), [0..5, 21..26], "{parser:?}");
+        assert_eq!(places(&mut parser, "1; 2; 3; 4; 5; ; 6; 7; 8; (1+2+3);").len(), 1, "{parser:?}");
         assert_eq!(places(&mut parser.keep_all(), "1+2; (3+4+5)+6; 7+8+9;"), [6..11, 16..21]);
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use crate::grammar::{Gap, Grammar, Symbol, Terminal};
 use crate::lexer::Flaw;
-use crate::parser::{Report, Token};
+use crate::parser::{Edit, Report, Token};
 use crate::support::escape::{Excerpt, Plain};
 use crate::support::lines::Lines;
 use crate::support::memory::{Grow, NoMemory, collected};
@@ -15,6 +15,8 @@ use crate::tree::Bytes;
 /// A list names no more than this many tokens, and one on the line of the message no more than this many edits.
 const MOST_NAMED: usize = 12;
 const MOST_EDITS: usize = 8;
+/// A list of up to this many keeps its order.
+const SHORT_LIST: usize = 4;
 /// No more of a token's text is looked at than an excerpt can show.
 const LONGEST_EXCERPT: usize = 200;
 
@@ -51,9 +53,7 @@ impl Message {
         let (words, mut line, mut notes) = (Words { report, grammar, source }, Text::default(), Vec::new());
         words.headline(&mut line);
         let headline = line.bytes().len();
-        if !words.says_all() {
-            words.edits_in_short(&mut line);
-        }
+        words.edits_in_short(&mut line);
         line.add("\0").check()?;
         words.notes(|word, mut text, range| {
             text.add("\0").check()?;
@@ -114,7 +114,7 @@ impl Words<'_> {
                 let characters = if rest.starts_with(b"\\") { 2 } else { 1 };
                 let end =
                     (1..rest.len()).filter(|&at| rest[at] & 0xc0 != 0x80).nth(characters - 1).unwrap_or(rest.len());
-                out.add("malformed string: it cannot have the `").add(&Plain(&rest[..end])).add("`");
+                out.add("malformed string: the trouble begins with `").add(&Plain(&rest[..end])).add("`");
                 return self.at(out, fault);
             }
             (Flaw::Quote, _) => "unclosed string: its closing quote is missing",
@@ -127,21 +127,28 @@ impl Words<'_> {
         out.add(cause);
     }
 
-    /// Whether the headline leaves no doubt about what recovery has done.
-    fn says_all(&self) -> bool {
-        match self.report.token.flaw {
-            Flaw::None => false,
-            Flaw::Quote | Flaw::Malformed => self.report.edits.iter().any(|edit| edit.token.flaw != Flaw::None),
-            _ => true,
+    /// The edits that the headline does not imply.
+    fn edits(&self) -> &[Edit] {
+        match (self.report.token.flaw, &self.report.edits[..]) {
+            (Flaw::Unclosed | Flaw::Indentation | Flaw::Tabs | Flaw::Gap, _) => &[],
+            (_, [_, replaced, rest @ ..])
+                if replaced.token.flaw != Flaw::None && replaced.token.range == self.report.token.range =>
+            {
+                rest
+            }
+            (_, all) => all,
         }
     }
 
-    /// A closer that is missing reads best first, and the end of input last.
+    /// A closer that is missing reads best first, and so does what was inserted if the list is long. The end of input
+    /// reads best last.
     fn expected(&self, out: &mut Text) {
-        let Report { wanted, pairs, .. } = self.report;
-        let closer = pairs.first().map(|pair| Symbol::from(pair.closer));
+        let Report { wanted, pairs, edits, .. } = self.report;
+        let inserted =
+            edits.first().filter(|edit| edit.inserted && wanted.len() > SHORT_LIST).map(|edit| edit.token.terminal);
+        let first = pairs.first().map(|pair| pair.closer).or(inserted).map(Symbol::from);
         let rank =
-            |symbol: Symbol| if Some(symbol) == closer { 0 } else { 1 + usize::from(symbol == Terminal::END.into()) };
+            |symbol: Symbol| if Some(symbol) == first { 0 } else { 1 + usize::from(symbol == Terminal::END.into()) };
         let ordered = (0..3).flat_map(|turn| wanted.iter().filter(move |&&symbol| rank(symbol) == turn));
         out.add(if wanted.is_empty() { "" } else { ", expected " });
         list(out, ordered, wanted.len(), " or ", |out, &symbol| match symbol.terminal() {
@@ -151,7 +158,7 @@ impl Words<'_> {
     }
 
     fn edits_in_short(&self, out: &mut Text) {
-        let edits = &self.report.edits;
+        let edits = self.edits();
         for (at, edit) in edits.iter().take(MOST_EDITS).enumerate() {
             out.add(if at == 0 { "; " } else { ", " }).add(if edit.inserted { "insert " } else { "delete " });
             self.terminal(out, edit.token.terminal);
@@ -166,11 +173,8 @@ impl Words<'_> {
         &self,
         mut add: impl FnMut(&'static str, Text, Option<Bytes>) -> Result<(), NoMemory>,
     ) -> Result<(), NoMemory> {
-        let report @ Report { token, edits, .. } = self.report;
-        if self.says_all() {
-            return Ok(());
-        }
-        for pair in &report.pairs {
+        let (report @ Report { token, .. }, edits) = (self.report, self.edits());
+        for pair in report.pairs.iter().filter(|_| token.flaw == Flaw::None || !edits.is_empty()) {
             let mut note = Text::default();
             self.terminal(&mut note, pair.closer).add(" would close the ");
             self.token(&mut note, &Token { range: pair.range, ..Token::new(pair.opener, 0) });

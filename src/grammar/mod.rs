@@ -12,6 +12,7 @@ mod indices;
 mod lexis;
 mod narrowing;
 mod sets;
+mod spelling;
 mod vocabulary;
 
 pub(crate) use builder::{Builder, Extras, RuleDraft, TerminalDraft};

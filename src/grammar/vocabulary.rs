@@ -1,15 +1,11 @@
 //! What the rules show about terminals that people get wrong: which are keywords, and which close what another opened.
 
+use super::spelling::{Word, is_word};
 use super::{Grammar, Rule, Symbol, Terminal};
-use crate::support::memory::{Grow, NoMemory, collected, filled};
-
-/// No longer word is taken for a keyword.
-const LONGEST_KEYWORD: usize = 32;
-/// In a keyword of this many letters, two slips are a near miss.
-const LONG_KEYWORD: usize = 8;
+use crate::support::memory::{Grow, NoMemory, filled};
 
 pub(crate) struct Vocabulary {
-    keywords: Vec<(Terminal, Vec<u8>)>,
+    keywords: Vec<(Terminal, Word)>,
     is_opener: Vec<bool>,
     is_closer: Vec<bool>,
 }
@@ -21,7 +17,7 @@ impl Vocabulary {
         let those =
             |are_literals| grammar.keywords().filter(move |&(own, _)| grammar.literal(own).is_some() == are_literals);
         for (terminal, word) in those(true).chain(those(false)) {
-            keywords.try_push((terminal, collected(word.iter().copied())?))?;
+            keywords.try_push((terminal, Word::new(word)))?;
         }
         let mut is_closer = filled(grammar.terminals.len(), false)?;
         for rule in grammar.all_rules() {
@@ -66,8 +62,8 @@ impl Vocabulary {
 
     /// The keywords that someone may have meant by `word`.
     pub(crate) fn near_misses(&self, word: &[u8]) -> impl Iterator<Item = Terminal> {
-        let keywords = if is_word(word) { &self.keywords[..] } else { &[] };
-        keywords.iter().filter(|(_, keyword)| is_near(word, keyword)).map(|&(terminal, _)| terminal)
+        let (keywords, word) = (if is_word(word) { &self.keywords[..] } else { &[] }, Word::new(word));
+        keywords.iter().filter(move |(_, keyword)| word.is_near(keyword)).map(|&(terminal, _)| terminal)
     }
 }
 
@@ -83,7 +79,9 @@ impl Grammar {
         let is_keyword = |&&symbol: &&Symbol| spelling(self, symbol).is_some_and(is_word);
         let first = before.iter().position(|symbol| symbol.terminal().is_some());
         let first = first.map(|at| at + before[at..].iter().take_while(is_keyword).count().saturating_sub(1));
-        mirrored.filter(|_| bracket.is_some()).or(first.filter(|_| is_last))
+        mirrored
+            .filter(|_| bracket.is_some())
+            .or(first.filter(|_| is_last && !matches!(bracket, Some(b'"' | b'\'' | b'`'))))
     }
 
     /// The words that patterns spell out, as `"while"` and `/int|char/` do.
@@ -97,18 +95,9 @@ impl Grammar {
 
     /// The spelling of a terminal that `word` is a near miss of.
     pub(crate) fn keyword_like(&self, terminal: Terminal, word: &[u8]) -> Option<&[u8]> {
-        self.keywords().find(|&(own, keyword)| own == terminal && is_near(word, keyword)).map(|(_, keyword)| keyword)
-    }
-}
-
-fn is_near(word: &[u8], keyword: &[u8]) -> bool {
-    match (word, keyword) {
-        _ if word == keyword => false,
-        // Any change to so short a word makes another, but for a swap.
-        (&[first, second], [_, _]) => {
-            [[first, second], [second, first]].iter().any(|word| keyword.eq_ignore_ascii_case(word))
-        }
-        _ => is_within(word, keyword, if keyword.len() < LONG_KEYWORD { 1 } else { 2 }),
+        self.keywords()
+            .find(|&(own, keyword)| own == terminal && Word::new(word).is_near(&Word::new(keyword)))
+            .map(|(_, keyword)| keyword)
     }
 }
 
@@ -116,29 +105,8 @@ fn spelling(grammar: &Grammar, symbol: Symbol) -> Option<&[u8]> {
     grammar.literal(symbol.terminal()?)
 }
 
-fn is_word(text: &[u8]) -> bool {
-    let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii() || *byte == b'_';
-    (2..=LONGEST_KEYWORD).contains(&text.len()) && !text[0].is_ascii_digit() && text.iter().all(is_letter)
-}
-
-/// The mirror image of the bracket that a literal ends with.
+/// The mirror image of the bracket or the quote that a literal ends with.
 fn opening_bracket(grammar: &Grammar, symbol: Symbol) -> Option<&'static u8> {
     let last = spelling(grammar, symbol)?.last()?;
-    b")]}".iter().position(|closer| closer == last).map(|at| &b"([{"[at])
-}
-
-/// Whether so many slips make one word of the other. A slip adds, drops or changes a letter, or swaps two. The recursion
-/// is as deep as `slips`.
-fn is_within(word: &[u8], keyword: &[u8], slips: usize) -> bool {
-    if word.len().abs_diff(keyword.len()) > slips {
-        return false;
-    }
-    let same = word.iter().zip(keyword).take_while(|(ours, theirs)| ours.eq_ignore_ascii_case(theirs)).count();
-    let (word, keyword) = (&word[same..], &keyword[same..]);
-    if word.is_empty() || keyword.is_empty() {
-        return true;
-    }
-    let is_swap = matches!((word, keyword), ([a, b, ..], [c, d, ..]) if [*b, *a].eq_ignore_ascii_case(&[*c, *d]));
-    let mut steps = [(1, 1), (1, 0), (0, 1)].into_iter().chain(is_swap.then_some((2, 2)));
-    slips > 0 && steps.any(|(ours, theirs)| is_within(&word[ours..], &keyword[theirs..], slips - 1))
+    b")]}\"'`".iter().position(|closer| closer == last).map(|at| &b"([{\"'`"[at])
 }

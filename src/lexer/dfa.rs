@@ -103,12 +103,15 @@ impl Dfa {
         Ok(Some(self.next(lexer, state, letter)?.0).filter(|&target| target < STOP))
     }
 
-    /// The set that would match if the text ended with `letter`. It keeps `state` good, whatever is dropped.
-    pub(super) fn match_after(&mut self, lexer: &Lexer, state: &mut u32, letter: Letter) -> Result<Set, NoMemory> {
+    /// The set that would match if the text ended with `letters`. It keeps `state` good, whatever is dropped.
+    pub(super) fn match_after(&mut self, lexer: &Lexer, state: &mut u32, letters: &[Letter]) -> Result<Set, NoMemory> {
         let generation = self.generation;
         self.kept.clear();
         self.kept.try_extend(self.states.get(*state as usize / lexer.alphabet.len()).iter().copied())?;
-        let set = self.go_on(lexer, *state, letter)?.map_or(Ok((0, 0)), |after| self.next(lexer, after, END))?.1;
+        let after = letters.iter().try_fold(Some(*state), |state, &letter| {
+            state.map_or(Ok(None), |state| self.go_on(lexer, state, letter))
+        })?;
+        let set = after.map_or(Ok((0, 0)), |after| self.next(lexer, after, END))?.1;
         if generation != self.generation {
             std::mem::swap(&mut self.key, &mut self.kept);
             *state = self.state_of_key(lexer)?;

@@ -4,10 +4,13 @@ use super::cursor::{Cursor, Flaw, Lexeme, Line, nesting};
 use super::indentation::{Blocks, Width};
 use super::modes::Mode;
 use super::pick::{Fit, Picked, Picker, Subject};
-use super::quotes::{self, Ending};
+use super::quotes::{Ending, Quotes};
 use super::scan::Scanner;
 use crate::grammar::{Gap, Grammar, Terminal};
 use crate::support::memory::NoMemory;
+
+/// `cursor_at` looks at no more indentation than this.
+const WIDEST: usize = 256;
 
 /// How far skipping has got from a cursor.
 #[derive(Clone, Copy)]
@@ -49,6 +52,7 @@ enum Fixed {
 pub(crate) struct Reader {
     picker: Picker,
     blocks: Blocks,
+    quotes: Quotes,
     fixed: [Option<Mode>; 4],
     /// The mode of each of the parser's states, once it is known.
     pub(crate) state_modes: Vec<Mode>,
@@ -61,6 +65,7 @@ impl Reader {
             *self = Reader::default();
         }
         self.blocks.reset();
+        self.quotes = Quotes::default();
         self.picker.begin(subject)
     }
 
@@ -364,7 +369,7 @@ impl Reader {
     /// Sets `found` to the places at which a string could end that begins at `start`.
     pub(crate) fn endings(&mut self, subject: Subject, start: u32, found: &mut Vec<Ending>) -> Result<(), NoMemory> {
         let Picker { scanner, modes, .. } = &mut self.picker;
-        let result = quotes::endings(scanner, subject.lexer, subject.text, start as usize, found);
+        let result = self.quotes.endings(scanner, subject.lexer, subject.text, start as usize, found);
         scanner.drop_stale_states();
         modes.keep_to(scanner.dfa.generation);
         result
@@ -384,8 +389,9 @@ impl Reader {
         for (terminal, next) in open {
             cursor.pairs = cursor.pairs.saturating_add_signed(nesting(grammar, terminal));
             if Some(terminal) == layout.indent {
-                let line = memchr::memrchr(b'\n', &text[..next as usize]).map_or(0, |at| at + 1);
-                cursor.blocks = self.blocks.enter(cursor.blocks, Width::of(&text[line..]).0)?.stack;
+                let line = &text[(next as usize).saturating_sub(WIDEST)..next as usize];
+                let line = &line[memchr::memrchr(b'\n', line).map_or(0, |at| at + 1)..];
+                cursor.blocks = self.blocks.enter(cursor.blocks, Width::of(line).0)?.stack;
             } else if Some(terminal) == layout.dedent {
                 cursor.blocks = self.blocks.outer(cursor.blocks);
             }

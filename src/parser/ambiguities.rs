@@ -27,7 +27,7 @@ pub(crate) struct Ambiguities {
     /// The innermost places, in order. The first `certain` are from forks that have ended.
     pub(super) places: Vec<Bytes>,
     certain: usize,
-    /// Where the last change ends that recovery has made.
+    /// No place begins before this, since it would have a change in it that recovery has made.
     changed: Option<u32>,
     reductions: Vec<Reduced>,
     /// How many steps the search for meetings may still take on this token. Its reductions and merges pay for those.
@@ -50,7 +50,7 @@ impl Ambiguities {
     /// Adds a place that ends no earlier than any other, unless it holds one.
     pub(super) fn note(&mut self, start: u32, end: u32) -> Result<(), NoMemory> {
         let start = start.min(end);
-        if self.changed.is_some_and(|changed| start <= changed)
+        if self.changed.is_some_and(|changed| start < changed)
             || self.places.last().is_some_and(|last| start <= last[0])
         {
             return Ok(());

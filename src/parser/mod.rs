@@ -50,5 +50,5 @@ pub(crate) use host::{Host, Settings};
 pub use input::{Operator, Operators};
 pub(crate) use input::{Source, Token, Window};
 pub(crate) use meter::Meter;
-pub(crate) use report::Report;
+pub(crate) use report::{Edit, Report};
 pub(crate) use session::{Owner, Session};

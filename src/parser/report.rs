@@ -59,10 +59,19 @@ impl Report {
         self.is_text.then_some(token.range)
     }
 
-    /// In a text, the bytes that the token and the edits lie in.
+    /// In a text, whether the first edit lies before the token that did not fit.
+    pub(crate) fn has_gone_back(&self) -> bool {
+        self.edits.first().is_some_and(|first| first.token.range[0] < self.token.previous_end)
+    }
+
+    /// In a text, where the changes begin, and the first offset at which a phrase can begin that has none of them.
     pub(crate) fn changed(&self) -> Bytes {
-        let ranges = self.edits.iter().map(|edit| edit.token.range);
-        ranges.fold(self.token.range, |all, one| [all[0].min(one[0]), all[1].max(one[1])])
+        let ranges = self
+            .edits
+            .iter()
+            .map(|Edit { token, inserted, .. }| [token.range[0], token.range[1].saturating_add(u32::from(*inserted))]);
+        let error = Some([self.token.range[0]; 2]).filter(|_| !self.has_gone_back());
+        ranges.chain(error).reduce(|all, one| [all[0].min(one[0]), all[1].max(one[1])]).unwrap_or_default()
     }
 
     pub(crate) fn skipped(&self) -> usize {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use super::escape::Plain;
-use super::lines::{Lines, Place};
+use super::lines::{Lines, Place, after_mark};
 
 /// The most characters of a line to show before the marked text, of it, and after it.
 const WINDOW: usize = 60;
@@ -43,11 +43,13 @@ pub struct Layout {
 impl<'a> Snippet<&'a [u8]> {
     pub fn new(text: &'a [u8], lines: &Lines, range: Range<usize>) -> Self {
         let (start, end) = (range.start.min(text.len()), range.end.max(range.start).min(text.len()));
-        let from = start - reach(text[..start].iter().rev());
-        let from = from + text[from..start].iter().take_while(|&&byte| from > 0 && is_inner(byte)).take(3).count();
+        let mark = after_mark(text).min(start);
+        let from = start - reach(text[mark..start].iter().rev());
+        let from = from + text[from..start].iter().take_while(|&&byte| from > mark && is_inner(byte)).take(3).count();
         let marked_to = start + reach(text[start..end].iter());
         let to = marked_to + if marked_to == end { reach(text[end..].iter()) } else { 0 };
-        let is_cut = [text[..from].last(), text.get(to)].map(|next| next.is_some_and(|&next| next != b'\n'));
+        let is_cut = [text[mark..from].last(), text.get(to)].map(|next| next.is_some_and(|&next| next != b'\n'));
+        let to = to - usize::from(to > marked_to && text[to - 1..].starts_with(b"\r\n"));
         let last = text[start..end].iter().rposition(|&byte| byte != b'\n').map_or(start, |last| start + last);
         let (place, (last_line, _)) = (lines.place(text, start), lines.place(text, last));
         Snippet {

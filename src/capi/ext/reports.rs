@@ -164,3 +164,17 @@ pub unsafe extern "C-unwind" fn gp_report_edit(
     }
     true
 }
+
+/// Gives the bytes of the text that edit number `index` has deleted, or the empty range at which it has inserted a token.
+/// Returns false if there is no such edit, or no text.
+#[unsafe(no_mangle)]
+pub unsafe extern "C-unwind" fn gp_report_edit_range(
+    report: *const ErrorReport,
+    index: usize,
+    from: *mut usize,
+    to: *mut usize,
+) -> bool {
+    let report = &handle!(report, false).report;
+    // SAFETY: the header asks for pointers that are NULL or can be written.
+    unsafe { put_range(report.edits.get(index).and_then(|edit| report.range(&edit.token)), from, to) }
+}

@@ -27,10 +27,10 @@ impl Site<'_> {
         }
         let (text, mut endings) = (Text::new(self.env)?, Vec::new());
         self.window.reader.endings(text.subject, token.range[0] - text.mark, &mut endings)?;
-        let Some(last) = endings.last() else { return Ok(token) };
-        self.report.meant = last.terminal;
-        self.report.fault = last.flaw.map_or(0, |offset| offset + text.mark);
-        Ok(Token { flaw: if last.flaw.is_some() { Flaw::Malformed } else { Flaw::Quote }, ..token })
+        let Some(best) = endings.first() else { return Ok(token) };
+        self.report.meant = best.terminal;
+        self.report.fault = best.flaw.map_or(0, |offset| offset + text.mark);
+        Ok(Token { flaw: if best.flaw.is_some() { Flaw::Malformed } else { Flaw::Quote }, ..token })
     }
 
     /// The text of a token, as the string that a repair takes it for.

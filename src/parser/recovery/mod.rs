@@ -146,6 +146,10 @@ impl Recoverer {
         if self.is_repairing {
             match self.repair.run(site, &self.stacks, words, source)? {
                 Repaired::Yes => {
+                    // Each repair that goes back ends further on than the last, so those cannot go round in a circle.
+                    if site.report.has_gone_back() {
+                        self.at_one_place.1 = 0;
+                    }
                     if let Some(before) = self.repair.blame(site).filter(|_| site.env.settings.detailed) {
                         self.summary.expect(site, before)?;
                     }
@@ -161,7 +165,7 @@ impl Recoverer {
         if !self.is_repairing && !self.skip.run(site, source)? {
             return Ok(false);
         }
-        self.repair.note_recovery(site.window.cursor.at + after_mark(site.env.text) as u32);
+        self.repair.note_recovery(site.report.token.range[0], site.window.cursor.at + after_mark(site.env.text) as u32);
         site.forks.merger.ambiguities.note_change(site.report.changed());
         site.env.host.report(site.report)?;
         Ok(true)

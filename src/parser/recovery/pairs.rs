@@ -6,9 +6,10 @@ use crate::parser::input::Token;
 use crate::parser::pass::Stack;
 use crate::parser::report::Pair;
 use crate::parser::site::Site;
+use crate::parser::stack::Word;
 
 impl Site<'_> {
-    /// The pair that ends with the token on top of these stacks, if it is a closer and its opener is in the text.
+    /// The pair that ends with the token on top of these stacks, if it is a closer and its opener has a place in the text.
     pub(super) fn pair(&self, words: &Vocabulary, tops: &[Stack]) -> Option<Pair> {
         let (top, links, tables) = (tops.first()?.top, &self.forks.links, self.env.tables);
         let terminal = |at| tables.automaton.symbol(links.state(at)).terminal();
@@ -17,7 +18,8 @@ impl Site<'_> {
             let last = item.dot() - 1;
             let at = links.below(top, (last - tables.grammar.opener(item.rule(), last)?) as u32);
             let range = links[at].cell.range;
-            Some(Pair { opener: terminal(at)?, range, closer }).filter(|_| range[0] < range[1])
+            Some(Pair { opener: terminal(at)?, range, closer })
+                .filter(|_| range[0] < range[1] || links.word(at).has(Word::INSERTED))
         })
     }
 

@@ -42,7 +42,7 @@ impl Budget {
 
     /// Gives the search a quarter of what is left, for one more kind of repair.
     pub(super) fn renew(&mut self, work: usize) {
-        self.limit = work + (self.left(work) / 4).min(MOST_STEPS / 4);
+        self.limit = work + self.left(work).min(FIRST_STEPS) / 4;
     }
 
     /// The parse goes on after so many tokens.

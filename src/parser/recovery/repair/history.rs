@@ -8,13 +8,15 @@ use crate::support::memory::{Grow, NoMemory, collected};
 pub(super) struct History {
     /// In a text, where the last recovery ended.
     pub(super) floor: u32,
+    /// Where the last error was reported to be. The next must not be before it.
+    pub(super) reported: u32,
     /// The last short repairs that the search found, the latest last. People repeat their mistakes.
     pub(super) last: Vec<Vec<Op>>,
 }
 
 impl History {
     pub(super) fn reset(&mut self) {
-        self.floor = 0;
+        (self.floor, self.reported) = (0, 0);
         self.last.clear();
     }
 

@@ -65,8 +65,8 @@ impl Repair {
     }
 
     /// Notes that recovery of either kind has got past an error. No later repair goes back beyond there.
-    pub(super) fn note_recovery(&mut self, end: u32) {
-        self.means.history.floor = end;
+    pub(super) fn note_recovery(&mut self, error: u32, end: u32) {
+        (self.means.history.reported, self.means.history.floor) = (error, end);
     }
 
     /// After a repair that replaced a token: has the report name that one, and returns the stacks before it.

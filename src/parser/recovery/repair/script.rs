@@ -28,8 +28,9 @@ pub(super) enum Op {
 
 #[derive(Default)]
 pub(super) struct Script {
-    /// Where it begins, if that is before the error.
-    pub(super) start: Option<Rewind>,
+    /// Where it begins, and on which stacks, if that is before the error. The parse then goes on from its end, and so
+    /// comes to the place of the error again.
+    pub(super) start: Option<(Rewind, Vec<Stack>)>,
     pub(super) ops: Vec<Op>,
 }
 
@@ -62,29 +63,22 @@ impl Performer {
         completer: &mut Completer,
         words: Option<&Vocabulary>,
     ) -> Result<bool, Fault> {
-        let mut next = match script.start {
-            Some(start) => site.place(start.number, start.cursor)?,
-            None => site.here_to_repair()?,
+        let (mut next, stacks) = match &script.start {
+            Some((start, tops)) => (site.place(start.number, start.cursor)?, tops),
+            None => (site.here_to_repair()?, &site.forks.stacks),
         };
+        self.running.clear();
+        self.running.try_extend(stacks.iter().copied())?;
+        let blanks = |(start, _): &(Rewind, _)| (start.number as u32).wrapping_sub(start.position.0) as usize;
+        (self.blanks, self.culprit) = (script.start.as_ref().map_or(site.window.blanks, blanks), None);
         site.report.edits.clear();
         self.pairs.clear();
-        (self.blanks, self.culprit) = (0, None);
-        self.running.clear();
-        match script.start {
-            Some(start) => self.running.try_push(Stack::new(start.top, site.forks.stacks[0].ambiguity))?,
-            None => self.running.try_extend(site.forks.stacks.iter().copied())?,
-        }
         if script.ops.is_empty() && site.report.token.flaw == Flaw::Gap {
             next = site.without_gap(&self.running, next)?;
         }
         for &op in &script.ops {
             next = site.keep_only(next)?;
             if !self.perform(site, op, &mut next, words)? {
-                return Ok(false);
-            }
-        }
-        while site.end_before(next)? < site.report.token.previous_end {
-            if site.is_past_end(next) || !self.perform(site, Op::Shift, &mut next, words)? {
                 return Ok(false);
             }
         }
@@ -98,7 +92,7 @@ impl Performer {
         std::mem::swap(&mut site.forks.stacks, &mut self.running);
         std::mem::swap(&mut site.report.pairs, &mut self.pairs);
         site.resume_at(next);
-        site.window.blanks += self.blanks;
+        site.window.blanks = self.blanks;
         Ok(true)
     }
 
@@ -169,8 +163,7 @@ impl Performer {
             }
             Op::Shift => {
                 let Some(fitting) = site.interpret(&self.running, &found)? else {
-                    // Those before the error have been counted.
-                    self.blanks += usize::from(found.range[0] >= site.report.token.range[0]);
+                    self.blanks += 1;
                     *next = after;
                     return Ok(true);
                 };

@@ -1,10 +1,12 @@
 //! Edits of a text that its spelling or its indentation suggests. They may lie far before the error.
 
+use super::history::History;
 use super::script::Op;
 use super::tuning::NEAR;
 use crate::error::Fault;
 use crate::grammar::{Terminal, Vocabulary};
 use crate::lexer::{Ending, has_odd_quotes};
+use crate::parser::input::Token;
 use crate::parser::report::Pair;
 use crate::parser::site::Site;
 use crate::parser::text::Text;
@@ -29,20 +31,45 @@ pub(super) struct Passed {
     pub(super) pair: Option<Pair>,
 }
 
-/// Edits, each with the trial that it is to follow, the likeliest first.
-pub(super) type Suspects = Vec<(usize, Op)>;
+/// An edit, with the trial that it is to follow. Lists of these have the likeliest first.
+pub(super) struct Suspect {
+    pub(super) trial: usize,
+    pub(super) op: Op,
+    /// Whether the text gives so good a reason for it that it need not mend everything.
+    pub(super) is_sure: bool,
+}
 
-/// Strings that may lack their closing quote, and then words that may be keywords. There was no error after `floor`.
-pub(super) fn misspelt(site: &mut Site, words: &Vocabulary, passed: &[Passed], floor: u32) -> Result<Suspects, Fault> {
+/// What people leave out most: a semicolon at the end of a line, and then a comma.
+pub(super) fn separator_rank(site: &Site, terminal: Terminal) -> Option<u32> {
+    let Token { previous_end, range: [start, _], .. } = site.report.token;
+    let gap = || site.env.text[previous_end as usize..start.max(previous_end) as usize].iter().take(LONGEST_LINE);
+    match site.env.tables.grammar.literal(terminal).filter(|_| site.env.settings.is_text)? {
+        b";" if gap().any(|&byte| byte == b'\n') => Some(0),
+        b"," => Some(1),
+        _ => None,
+    }
+}
+
+/// Strings that may lack their closing quote, and then words that may be keywords.
+pub(super) fn misspelt(
+    site: &mut Site,
+    words: &Vocabulary,
+    passed: &[Passed],
+    history: &History,
+) -> Result<Vec<Suspect>, Fault> {
     let (text, mut found, mut endings) = (Text::new(site.env)?, Vec::new(), Vec::new());
     let grammar = text.subject.grammar;
-    let tokens = || passed.iter().rev().filter(|token| token.range[0] < token.range[1]);
+    let tokens = || passed.iter().rev().filter(|token| (history.reported..token.range[1]).contains(&token.range[0]));
     for &Passed { trial, terminal, range: [start, _], .. } in tokens().take(NEAR) {
         if terminal == grammar.unknown() || has_odd_quotes(site.env.text, start as usize) {
             site.window.reader.endings(text.subject, start - text.mark, &mut endings)?;
-            site.probe.work += endings.last().map_or(0, |last| (last.end + text.mark - start) as usize / 2);
-            let close = |&Ending { terminal, end, .. }| (trial, Op::Close(terminal, end + text.mark));
-            found.try_extend(endings.iter().rev().map(close))?;
+            site.probe.work += endings.iter().map(|one| (one.end + text.mark - start) as usize / 2).max().unwrap_or(0);
+            let close = |&Ending { terminal, end, .. }| Suspect {
+                trial,
+                op: Op::Close(terminal, end + text.mark),
+                is_sure: true,
+            };
+            found.try_extend(endings.iter().map(close))?;
         }
     }
     for &Passed { trial, range: [start, end], .. } in tokens().filter(|token| grammar.literal(token.terminal).is_none())
@@ -50,10 +77,15 @@ pub(super) fn misspelt(site: &mut Site, words: &Vocabulary, passed: &[Passed], f
         let word = &site.env.text[start as usize..end as usize];
         site.probe.work += words.keyword_count() / 32;
         let mut keywords = words.near_misses(word).peekable();
-        let before = &site.env.text[floor.max(start.saturating_sub(FAMILIAR)).min(start) as usize..start as usize];
+        let before =
+            &site.env.text[history.floor.max(start.saturating_sub(FAMILIAR)).min(start) as usize..start as usize];
         site.probe.work += keywords.peek().map_or(0, |_| before.len() / 256);
         if keywords.peek().is_some() && !has_word(before, word) {
-            found.try_extend(keywords.map(|keyword| (trial, Op::Respell(keyword, end))))?;
+            found.try_extend(keywords.map(|keyword| Suspect {
+                trial,
+                op: Op::Respell(keyword, end),
+                is_sure: true,
+            }))?;
         }
     }
     Ok(found)
@@ -66,26 +98,27 @@ fn has_word(text: &[u8], word: &[u8]) -> bool {
 }
 
 /// Closers that seem to be missing, and then those that seem to be too many. `open` has the pairs that are yet to be
-/// closed at the error, the innermost first.
+/// closed at the error, the innermost first. The tokens that were `passed` follow one that ends at `from`.
 ///
 /// Once a closer is lost, each opener around it takes the closer of the next, which is indented less than it. After one
 /// too many, closers are indented more than their openers. Either way the first such pair shows the mistake.
 pub(super) fn misindented(
     site: &mut Site,
     words: &Vocabulary,
-    passed: &[Passed],
+    (from, passed): (u32, &[Passed]),
     open: &[Pair],
-) -> Result<Suspects, NoMemory> {
+) -> Result<Vec<Suspect>, NoMemory> {
     let (text, mut lost, mut extra) = (site.env.text, Vec::new(), Vec::new());
     let closed = passed.iter().enumerate().filter_map(|(at, token)| Some((token.pair?, Some(at))));
     for (Pair { closer, range, .. }, at) in closed.chain(open.iter().map(|&pair| (pair, None))) {
-        let Some(opener) = Line::at(text, range[0]) else { continue };
+        // The lines right after the opener must be among those that were passed.
+        let Some(opener) = Line::at(text, range[0]).filter(|_| range[1] >= from) else { continue };
         let mut indentation = opener.indentation;
         if let Some(token) = at.map(|at| passed[at]) {
             let Some(line) = Line::at(text, token.range[0]).filter(|line| line.start != opener.start) else { continue };
             indentation = opener.header(text, range);
             if line.indentation > opener.indentation {
-                extra.try_push((token.trial, Op::Delete))?;
+                extra.try_push(Suspect { trial: token.trial, op: Op::Delete, is_sure: false })?;
             }
             if line.indentation >= indentation || line.first != token.range[0] as usize {
                 continue;
@@ -97,7 +130,7 @@ pub(super) fn misindented(
             .inspect(|_| site.probe.work += 1)
             .filter_map(|token| Some((token, Line::begun_by(text, token)?)))
             .peekable();
-        let mut tried = 0;
+        let (mut tried, is_indented) = (0, lines.peek().is_some_and(|(_, body)| body.indentation > indentation));
         while let Some((token, line)) = lines.next().filter(|_| tried < LINES_TRIED) {
             // An `else` is indented like its `if`, and like what follows that. But it has a body, and opens nothing.
             let has_body = lines.peek().is_some_and(|(_, next)| next.indentation > line.indentation);
@@ -106,7 +139,12 @@ pub(super) fn misindented(
                 && words.is_keyword(token.terminal)
                 && !words.is_opener(token.terminal);
             if line.indentation < indentation || line.indentation == indentation && !goes_on {
-                lost.try_push((token.trial, Op::Insert(closer)))?;
+                // Where nothing is indented, indentation proves nothing.
+                lost.try_push(Suspect {
+                    trial: token.trial,
+                    op: Op::Insert(closer),
+                    is_sure: at.is_some() || is_indented,
+                })?;
                 tried += 1;
             }
         }

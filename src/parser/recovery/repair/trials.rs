@@ -15,6 +15,7 @@ use crate::parser::site::Site;
 use crate::parser::stack::StackId;
 use crate::support::memory::{Grow, Map, NoMemory, collected, put};
 use crate::support::names::Interner;
+use crate::tree::Bytes;
 
 /// The reach of a parse that gets to the horizon, or to the end of a sentence.
 pub(super) const ALL_THE_WAY: usize = usize::MAX;
@@ -37,11 +38,12 @@ pub(super) struct Trial<'a> {
     pub(super) from: Option<(usize, Op)>,
 }
 
-/// Where a parse stops: after how many tokens of the input, and whether at its end.
-#[derive(Clone, Copy)]
+/// Where a parse stops: after how many tokens of the input, whether at its end, and in a text at which bytes.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Reach {
     pub(super) tokens: usize,
     pub(super) is_at_end: bool,
+    pub(super) range: Bytes,
 }
 
 /// Trial 0 stands at the error. A search runs no user code, so it can own this on the call stack.
@@ -127,10 +129,11 @@ impl<'a, 'b> Trials<'a, 'b> {
 
     pub(super) fn script(&self, index: usize) -> Result<Script, NoMemory> {
         let steps = std::iter::successors(self.all[index].from, |&(before, _)| self.all[before].from);
-        let is_back = steps.clone().last().is_some_and(|(root, _)| root != 0);
+        let root = steps.clone().last().map_or(0, |(root, _)| root);
+        let tops = collected(self.all[root].tops.iter().copied())?;
         let mut ops = collected(steps.map(|(_, op)| op))?;
         ops.reverse();
-        Ok(Script { start: self.rewind.filter(|_| is_back), ops })
+        Ok(Script { start: self.rewind.filter(|_| root != 0).map(|rewind| (rewind, tops)), ops })
     }
 
     /// Notes that the parse goes from trial `index` to the error.
@@ -139,7 +142,7 @@ impl<'a, 'b> Trials<'a, 'b> {
         if next.identity().is_multiple_of(SPACING) {
             self.run_from(tops)?;
             let situation = self.situation(next)?;
-            put(&mut self.reaches, situation, Reach { tokens: 0, is_at_end: false })?;
+            put(&mut self.reaches, situation, Reach::default())?;
         }
         Ok(())
     }
@@ -189,7 +192,7 @@ impl<'a, 'b> Trials<'a, 'b> {
         let (mut next, mut passed, mut before) = (start, Vec::new(), Vec::new());
         let reach = loop {
             if next.number >= horizon || self.site.is_past_end(next) {
-                break Reach { tokens: ALL_THE_WAY, is_at_end: false };
+                break Reach { tokens: ALL_THE_WAY, ..Reach::default() };
             }
             if next.number >= start.number + IN_A_ROW && next.identity().is_multiple_of(SPACING) {
                 let situation = self.situation(next)?;
@@ -201,7 +204,7 @@ impl<'a, 'b> Trials<'a, 'b> {
                     self.budget.read(next.number);
                 }
                 if self.share() == 0 && next.number >= start.number + IN_STEP {
-                    break self.stop_at(next, false)?;
+                    break self.stop_at(next)?;
                 }
             }
             before.clear();
@@ -209,8 +212,8 @@ impl<'a, 'b> Trials<'a, 'b> {
             match self.site.advance(&mut self.running, next)? {
                 Some(after) => next = after,
                 None => {
-                    let is_at_end = self.site.peek(&before, next)?.0.terminal == Terminal::END;
-                    break self.stop_at(next, is_at_end)?;
+                    let Token { terminal, range, .. } = self.site.peek(&before, next)?.0;
+                    break Reach { is_at_end: terminal == Terminal::END, range, ..self.stop_at(next)? };
                 }
             }
         };
@@ -219,7 +222,7 @@ impl<'a, 'b> Trials<'a, 'b> {
         Ok(Some((next.number - start.number, reach)))
     }
 
-    fn stop_at(&mut self, place: Place, is_at_end: bool) -> Result<Reach, Fault> {
+    fn stop_at(&mut self, place: Place) -> Result<Reach, Fault> {
         let (end, error) = (self.site.end_before(place)?, self.site.report.token.previous_end);
         let tokens = if !self.site.env.settings.is_text {
             place.number
@@ -229,6 +232,6 @@ impl<'a, 'b> Trials<'a, 'b> {
             self.counts.try_reserve(1).map_err(NoMemory::from)?;
             *self.counts.entry(end).or_insert(place.number)
         };
-        Ok(Reach { tokens, is_at_end })
+        Ok(Reach { tokens, ..Reach::default() })
     }
 }

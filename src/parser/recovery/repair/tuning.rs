@@ -8,6 +8,8 @@ pub(super) const IN_STEP: usize = 24;
 pub(super) const HORIZON: usize = 250;
 /// A text need not wait in a buffer, so there they are followed this far. They can begin as far before the error.
 pub(super) const TEXT_HORIZON: usize = 10_000;
+/// A closer can be lost long before that shows, so at a closer or at the end they can begin this far before.
+pub(super) const CLOSER_BACK: usize = 50_000;
 /// If no cheapest repair gets to the horizon, those that cost up to this much more are tried.
 pub(super) const EXTRA_COST: u32 = 3;
 /// Such a repair must get further by this many tokens for each unit of cost, or reach the horizon.
@@ -21,7 +23,7 @@ pub(super) const STEPS_PER_DAMAGED_TOKEN: usize = 8;
 pub(super) const CLOSE_BY: usize = 16;
 /// Of the steps that were saved up, one search may take so many for each token since the last error, and so many in all.
 pub(super) const STEPS_TO_SPEND: usize = 300;
-pub(super) const MOST_STEPS: usize = 400_000;
+pub(super) const MOST_STEPS: usize = 2_000_000;
 /// Work that has begun is finished, and skipping goes on without steps. The debt for that is forgiven beyond this.
 pub(super) const MOST_DEBT: usize = 50_000;
 /// So many repairs are remembered, to be tried first when steps are short.

@@ -2,9 +2,9 @@
 
 use super::{Reason, Search};
 use crate::error::Fault;
-use crate::grammar::Vocabulary;
-use crate::parser::pass::Stack;
+use crate::grammar::{Terminal, Vocabulary};
 use crate::parser::recovery::repair::anchors::Anchors;
+use crate::parser::recovery::repair::history::History;
 use crate::parser::recovery::repair::script::Op;
 use crate::parser::recovery::repair::suspects::{self, Passed};
 use crate::parser::recovery::repair::tuning::*;
@@ -12,9 +12,16 @@ use crate::support::memory::{Grow, collected};
 
 impl Search<'_, '_> {
     /// In a text, tries single edits before the error: the suspects, and then any edit at a few places.
-    pub(super) fn look_back(&mut self, floor: u32, at_error: Passed, anchors: &mut Anchors) -> Result<(), Fault> {
+    pub(super) fn look_back(
+        &mut self,
+        history: &History,
+        at_error: Passed,
+        anchors: &mut Anchors,
+    ) -> Result<(), Fault> {
         let Some(words) = self.words else { return Ok(()) };
-        let far = (self.trials.share() / 2 / STEPS_TO_REPLAY).min(TEXT_HORIZON);
+        let is_closing = at_error.terminal == Terminal::END || words.is_closer(at_error.terminal);
+        let far = (self.trials.share() / 2 / STEPS_TO_REPLAY).min(if is_closing { CLOSER_BACK } else { TEXT_HORIZON });
+        let floor = history.floor;
         let mut passed = self.replay(words, far, floor)?;
         if passed.is_empty() && far > NEAR {
             passed = self.replay(words, NEAR, floor)?;
@@ -22,15 +29,16 @@ impl Search<'_, '_> {
         if passed.is_empty() {
             return Ok(());
         }
-        let suspects = suspects::misspelt(self.trials.site, words, &passed, floor)?;
+        let suspects = suspects::misspelt(self.trials.site, words, &passed, history)?;
         if self.try_suspects(suspects)? {
             return Ok(());
         }
+        let from = self.trials.site.end_before(self.trials.all[passed[0].trial].next)?;
         let (stacks, site) = (self.trials.all[0].tops, &mut *self.trials.site);
         anchors.find(site, stacks, self.completer)?;
         let open = collected(anchors.closers.iter().filter_map(|(_, tops)| site.pair(words, tops)))?;
         passed.try_push(at_error)?;
-        let suspects = suspects::misindented(site, words, &passed, &open)?;
+        let suspects = suspects::misindented(site, words, (from, &passed), &open)?;
         passed.pop();
         if self.try_suspects(suspects)? || self.is_solved {
             return Ok(());
@@ -75,9 +83,9 @@ impl Search<'_, '_> {
     fn replay(&mut self, words: &Vocabulary, tokens: usize, floor: u32) -> Result<Vec<Passed>, Fault> {
         let (trials, mut passed) = (&mut self.trials, Vec::new());
         let (error, kept) = (trials.all[0], trials.share() / 3);
-        let Some(mut rewind) = trials.site.rewind(error.tops[0].top, tokens, floor)? else { return Ok(passed) };
+        let Some((mut rewind, tops)) = trials.site.rewind(error.tops, tokens, floor)? else { return Ok(passed) };
         let place = trials.site.place(0, rewind.cursor)?;
-        let first = trials.add_root(&[Stack::new(rewind.top, 0)], place)?;
+        let first = trials.add_root(&tops, place)?;
         let mut index = first;
         while !trials.site.is_back(trials.all[index].tops, trials.all[index].next, error.next)? {
             let is_late = trials.share() <= kept || passed.len() >= error.next.number;

@@ -14,8 +14,8 @@ use super::budget::Budget;
 use super::completion::Completer;
 use super::history::History;
 use super::script::{Op, Script};
-use super::suspects::{self, Passed, Suspects};
-use super::trials::{ALL_THE_WAY, Trial, Trials};
+use super::suspects::{self, Passed, Suspect};
+use super::trials::{ALL_THE_WAY, Reach, Trial, Trials};
 use super::tuning::*;
 use crate::error::Fault;
 use crate::grammar::{Terminal, Vocabulary};
@@ -45,6 +45,7 @@ enum Job {
 /// Why an edit was tried, the best reason first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Reason {
+    Sure,
     Suspect,
     AtError,
     BeforeError,
@@ -113,10 +114,10 @@ impl Search<'_, '_> {
             self.is_solved = true;
             let reach = ALL_THE_WAY - 2 * TOKENS_PER_COST;
             self.found.try_push(Found { index: 0, reach, is_at_end: true, reason: Reason::AtError })?;
-            return self.look_back(history.floor, at_error, anchors);
+            return self.look_back(history, at_error, anchors);
         }
         if let Some(words) = self.words {
-            let suspects = suspects::misspelt(self.trials.site, words, &[at_error], history.floor)?;
+            let suspects = suspects::misspelt(self.trials.site, words, &[at_error], history)?;
             if self.try_suspects(suspects)? {
                 return Ok(());
             }
@@ -130,7 +131,7 @@ impl Search<'_, '_> {
         self.favourites = self.trials.site.favourites()?;
         self.schedule(0, Job::Edit)?;
         self.try_at_error(1)?;
-        self.look_back(history.floor, at_error, anchors)?;
+        self.look_back(history, at_error, anchors)?;
         self.try_at_error(if self.is_solved { 0 } else { u32::MAX })?;
         if self.words.is_some() { self.get_in_step(anchors) } else { Ok(()) }
     }
@@ -154,16 +155,16 @@ impl Search<'_, '_> {
     }
 
     /// Returns whether one of them gets all the way.
-    fn try_suspects(&mut self, suspects: Suspects) -> Result<bool, Fault> {
+    fn try_suspects(&mut self, suspects: Vec<Suspect>) -> Result<bool, Fault> {
         // Some steps are kept for other edits, but a few that work at the error itself are always worth finding.
         let kept = self.trials.share() / 4;
-        for (index, op) in suspects {
+        for Suspect { trial: index, op, is_sure } in suspects {
             if self.trials.share() <= kept && (index != 0 || self.found.len() >= LEAST_SUSPECTS) {
                 break;
             }
             if let Some(made) = self.edit(index, op)? {
                 self.trials.all[made].tie_break = 0;
-                if self.judge(made, Reason::Suspect)? == Some(ALL_THE_WAY) {
+                if self.judge(made, if is_sure { Reason::Sure } else { Reason::Suspect })? == Some(ALL_THE_WAY) {
                     return Ok(true);
                 }
             }
@@ -241,8 +242,9 @@ impl Search<'_, '_> {
             u32::from(matches!(op, Op::Insert(_)) && self.words.is_some_and(|words| words.is_opener(terminal)));
         // Among equals, a repair that takes no leaf out of the tree comes first.
         let loses_leaf = op == Op::Delete && site.env.tables.plans.is_picked[terminal.index()];
-        trial.tie_break +=
-            u64::from(u32::MAX / site.window.uses(terminal).saturating_add(1)) + (u64::from(loses_leaf) << 32);
+        let rarity = u32::MAX / site.window.uses(terminal).saturating_add(1);
+        let usual = if index == 0 && op != Op::Delete { suspects::separator_rank(site, terminal) } else { None };
+        trial.tie_break += u64::from(usual.unwrap_or(rarity)) + (u64::from(loses_leaf) << 32);
         Ok(Some(made))
     }
 
@@ -253,12 +255,40 @@ impl Search<'_, '_> {
             && matches!(self.trials.site.env.tables.grammar.literal(terminal), Some([b'"' | b'\'' | b'`']))
     }
 
+    /// Whether a trial mends the error, and the parse then stops at what is plainly a mistake of its own: an end of input that
+    /// comes too early, or a misspelt keyword. In a short text, a few wild edits could otherwise hide both.
+    fn meets_another_mistake(&self, index: usize, Reach { tokens, is_at_end, range: [start, end] }: Reach) -> bool {
+        let (Some(words), site) = (self.words, &self.trials.site) else { return false };
+        match self.trials.all[index].from {
+            // Any suspect gets that far. One that closes something has got closer.
+            Some((_, Op::Insert(terminal) | Op::Respell(terminal, _)))
+                if site.report.token.terminal == Terminal::END =>
+            {
+                is_at_end && words.is_closer(terminal)
+            }
+            _ if tokens == ALL_THE_WAY || tokens <= self.trials.all[0].next.number => false,
+            Some((_, Op::Respell(..)))
+                if words.near_misses(&site.env.text[start as usize..end as usize]).next().is_some() =>
+            {
+                true
+            }
+            _ => is_at_end,
+        }
+    }
+
     /// If the input fits after a trial, notes that and returns how far. If not, and the trial is at the error, each place
     /// up to where the input does not fit can have more edits.
     fn judge(&mut self, index: usize, reason: Reason) -> Result<Option<usize>, Fault> {
-        let Some((fitting, reach)) = self.trials.test(index, reason == Reason::Suspect)? else { return Ok(None) };
+        let Some((fitting, reach)) = self.trials.test(index, reason <= Reason::Suspect)? else { return Ok(None) };
         if reach.tokens != ALL_THE_WAY && self.inserts_quote(index) {
             return Ok(None);
+        }
+        if reason == Reason::Sure && fitting > 0 && self.meets_another_mistake(index, reach) {
+            // That beats a repair which needs two edits to get all the way.
+            let reach = ALL_THE_WAY - TOKENS_PER_COST / 2;
+            self.found.try_push(Found { index, reach, is_at_end: true, reason })?;
+            self.most_cost = self.most_cost.min(1);
+            return Ok(Some(reach));
         }
         let is_past = reason == Reason::AtError || reach.tokens >= self.trials.all[0].next.number + IN_A_ROW;
         // What is still open at the end of input can be closed without a search.
