@@ -128,6 +128,8 @@ fn two_mistakes_get_a_message_each() {
     has(of("do\n  do\n    a()\n  b()\nend\ndo\n  do\n    a()\n  b()\nend\n"), ["\"do\" at 2:3", "\"do\" at 7:3"]);
     has(of("function f()\n  whlie x do g() end\n  h()\n  k()\n"), ["`while`", "\"function\" at 1:1"]);
     has(of("lcoal x = 1 fi x then end"), ["`local`", "`if`"]);
+    let json = messages(&Parser::new(&example("json").grammar).parse_text("[1, tru").unwrap()).join("\n");
+    assert!(json.contains("`true`") && json.contains("']' would close"), "{json}");
     let [both] = &of("if a then\n  y = \"q\n")[..] else { panic!() };
     assert!(both.contains("unclosed string") && both.contains("\"end\" would close the \"if\" at 1:1"), "{both}");
 }
@@ -163,6 +165,7 @@ fn a_repair_that_goes_back_keeps_every_stack_of_an_open_fork() {
         for (end, wanted) in [("!", "A"), ("?", "B"), (".", "B")] {
             let tree = parser.parse_text(format!("1 {{ ; y; y; y; y; prnit z; y; y; }} {end}")).unwrap();
             assert_eq!((tree.root().name(), tree.errors().len()), (wanted, 2), "{:?}", messages(&tree));
+            assert!(tree.errors()[1].message().contains("`print`"), "{:?}", messages(&tree));
         }
     }
 }

@@ -21,7 +21,7 @@ pub(super) struct Rewind {
     pub(super) position: Position,
     /// How many tokens come before it. That is unknown until the text has been read again.
     pub(super) number: usize,
-    /// Its one stack, if that has made reductions for the token there, which another token might not have caused.
+    /// Its first stack, if they have made reductions for the token there, which another token might not have caused.
     pub(super) committed: Option<At>,
 }
 
@@ -54,8 +54,11 @@ impl Site<'_> {
                 .filter(|stack| begins_here(stack.top))
                 .for_each(|stack| stack.top = links[stack.top].parent);
             tops.dedup_by_key(|stack| stack.top);
-            // One of several stacks may have come from another by reducing, and would then come from it a second time.
-            let is_sound = is_common && (tops.len() == 1 || tops.iter().all(|stack| terminal(stack.top).is_some()));
+            // One of several stacks may have come from another by reducing, and would then come from it a second time. That is
+            // not so if their tops are tokens, or are the same phrase.
+            let phrase = |top: At| (tables.automaton.symbol(links.state(top)), links[top].cell.range[0]);
+            let are_alike = tops.iter().all(|stack| phrase(stack.top) == phrase(tops[0].top));
+            let is_sound = is_common && (are_alike || tops.iter().all(|stack| terminal(stack.top).is_some()));
             let end = match terminal(tops[0].top) {
                 Some(_) => Some(links[tops[0].top].cell.range[1]),
                 None if tops[0].top == At::BOTTOM => Some(text.mark),

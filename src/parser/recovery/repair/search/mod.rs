@@ -283,7 +283,7 @@ impl Search<'_, '_> {
         if reach.tokens != ALL_THE_WAY && self.inserts_quote(index) {
             return Ok(None);
         }
-        if reason == Reason::Sure && fitting > 0 && self.meets_another_mistake(index, reach) {
+        if reason == Reason::Sure && (fitting > 0 || reach.is_at_end) && self.meets_another_mistake(index, reach) {
             // That beats a repair which needs two edits to get all the way.
             let reach = ALL_THE_WAY - TOKENS_PER_COST / 2;
             self.found.try_push(Found { index, reach, is_at_end: true, reason })?;
