@@ -24,8 +24,8 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// Starts on an error after so many tokens. Its search gets at most half of what is left, and less if the last error
-    /// was near, since more are then likely to follow. It gets `least` or nothing at all.
+    /// Starts on an error after so many tokens. Its search gets at most half of what is left, and little of the reserve
+    /// if the last error was near, since more are then likely to follow. It gets `least` or nothing at all.
     pub(super) fn begin(&mut self, work: usize, tokens: usize, least: usize) {
         self.empty_at = match self.last_end {
             Some(_) => self.empty_at.saturating_add(work - self.paused_at).max(work.saturating_sub(MOST_DEBT)),
@@ -37,6 +37,7 @@ impl Budget {
             .last_end
             .map_or(MOST_STEPS, |end| 2 * least + tokens.saturating_sub(end).saturating_mul(STEPS_TO_SPEND));
         let left = self.left(work);
+        let worth = worth.max(left.saturating_sub(RESERVE));
         self.limit = work + if left < least { 0 } else { (left / 2).min(worth).min(MOST_STEPS).max(least) };
     }
 

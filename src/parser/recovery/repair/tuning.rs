@@ -21,8 +21,10 @@ pub(super) const STEPS_PER_TOKEN: usize = 40;
 /// Tokens that are skipped earn less, and so do this many after a repair. Where all is wrong, searching does no good.
 pub(super) const STEPS_PER_DAMAGED_TOKEN: usize = 8;
 pub(super) const CLOSE_BY: usize = 16;
-/// Of the steps that were saved up, one search may take so many for each token since the last error, and so many in all.
+/// Of the last so many steps, one search may take only so many for each token since the error before.
+pub(super) const RESERVE: usize = 150_000;
 pub(super) const STEPS_TO_SPEND: usize = 300;
+/// The most that one search may take of those that were saved up.
 pub(super) const MOST_STEPS: usize = 2_000_000;
 /// Work that has begun is finished, and skipping goes on without steps. The debt for that is forgiven beyond this.
 pub(super) const MOST_DEBT: usize = 50_000;
