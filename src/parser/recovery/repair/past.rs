@@ -62,6 +62,8 @@ impl Site<'_> {
             let end = match terminal(tops[0].top) {
                 Some(_) => Some(links[tops[0].top].cell.range[1]),
                 None if tops[0].top == At::BOTTOM => Some(text.mark),
+                // An empty phrase begins at the next token, so what is built on it could not hold a token inserted before that.
+                None if links[tops[0].top].cell.range[0] >= start => None,
                 None => self.window.end_before(position, start),
             };
             if let Some(end) = end.filter(|&end| is_sound && end <= start && start < first_end) {
