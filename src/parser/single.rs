@@ -94,10 +94,8 @@ impl Single {
         // From the first shift on this points into the table, which saves copying it for every token.
         let mut due = &raw const self.due;
         while let Some(token) = source.next_after(window, || std::iter::once(top.word().state()))? {
-            let token = if source.is_classic() { window.place(token) } else { window.enter(token, 0) };
-            if source.is_text() {
-                window.remember(&token);
-            }
+            let token =
+                if source.is_classic() { window.place(token) } else { window.enter(token, 0, source.is_text()) };
             top.begin_token(env);
             let mut reductions = 0;
             // SAFETY: the table has not changed since the last shift, whose entry had this reduction.

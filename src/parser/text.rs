@@ -4,7 +4,7 @@ use super::host::Env;
 use super::input::{Guess, Source, Token, Window};
 use crate::error::Fault;
 use crate::grammar::{Gap, Terminal};
-use crate::lexer::{Fit, Lexeme, Match, Mode, Reader, Skipped, Subject};
+use crate::lexer::{Cursor, Fit, Lexeme, Match, Mode, Reader, Skipped, Subject};
 use crate::support::lines::after_mark;
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::State;
@@ -86,11 +86,11 @@ fn learn_mode(&Env { tables, .. }: &Env, reader: &mut Reader, state: State) -> R
 pub(super) struct Longest<'a>(pub(super) Text<'a>);
 
 impl Longest<'_> {
-    /// The token at `at`, which moves past it, after one that ends at `previous_end`.
+    /// Takes the token at a cursor.
     #[inline(always)]
-    pub(super) fn read(&self, reader: &mut Reader, at: &mut u32, previous_end: u32) -> Result<Token, NoMemory> {
+    pub(super) fn read(&self, reader: &mut Reader, cursor: &mut Cursor) -> Result<Token, NoMemory> {
         let Subject { grammar, lexer, text } = self.0.subject;
-        let mut end = *at as usize;
+        let (mut end, previous_end) = (cursor.at as usize, cursor.end);
         while end < text.len() {
             let (start, scanner) = (end, reader.scanner());
             let set;
@@ -98,12 +98,12 @@ impl Longest<'_> {
             let Match { terminal, rivals } =
                 if set == 0 { Match { terminal: Some(grammar.unknown()), rivals: 0 } } else { scanner.meaning(set) };
             if let Some(terminal) = terminal {
-                *at = end as u32;
+                (cursor.at, cursor.end) = (end as u32, end as u32);
                 let token = self.0.token(terminal, [start as u32, end as u32], previous_end);
                 return Ok(self.0.env.ranked(Token { rivals, ..token }));
             }
         }
-        *at = end as u32;
+        cursor.at = end as u32;
         // The end of input stands right after the last token, which is where something would be missing.
         Ok(self.0.token(Terminal::END, [previous_end; 2], previous_end))
     }
@@ -116,10 +116,7 @@ impl Source for Longest<'_> {
 
     #[inline(always)]
     fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {
-        let Window { reader, cursor, .. } = window;
-        let token = self.read(reader, &mut cursor.at, cursor.end)?;
-        cursor.end = token.range[1] - self.0.mark;
-        Ok(Some(token))
+        Ok(Some(self.read(&mut window.reader, &mut window.cursor)?))
     }
 }
 

@@ -182,10 +182,7 @@ impl Engine {
                 let Some(token) = source.next_after(&mut self.window, || self.recogniser.tops())? else {
                     return Ok(false);
                 };
-                let token = self.window.enter(Token { is_ranked: true, ..token }, self.window.next);
-                if source.is_text() {
-                    self.window.remember(&token);
-                }
+                let token = self.window.enter(Token { is_ranked: true, ..token }, self.window.next, source.is_text());
                 self.window.push(token)?;
                 token
             };

@@ -58,7 +58,7 @@ impl Engine {
             }
         }
         self.window.move_to(taken);
-        let token = self.window.enter(Token { is_ranked: true, ..reading.token }, self.window.next);
+        let token = self.window.enter(Token { is_ranked: true, ..reading.token }, self.window.next, true);
         Ok(self.window.push(token)?)
     }
 }

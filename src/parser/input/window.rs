@@ -101,14 +101,21 @@ impl Window {
         self.tokens.len() - self.first
     }
 
-    /// Counts a token that has just been read, and gives it the position after the window's last.
+    /// Gives a token that has just been read the position after the window's last, and notes what repairs need of it.
     #[inline(always)]
-    pub(crate) fn enter(&mut self, token: Token, index: usize) -> Token {
-        self.count(token.terminal);
-        Token { position: self.position(index), ..token }
+    pub(crate) fn enter(&mut self, token: Token, index: usize, is_text: bool) -> Token {
+        let token = Token { position: self.position(index), ..token };
+        // A parse without repairs pays for this one test.
+        if !self.uses.is_empty() {
+            self.count(token.terminal);
+            if is_text {
+                self.remember(&token);
+            }
+        }
+        token
     }
 
-    /// Remembers the gap before a token of a text that has been entered.
+    /// Remembers the gap before a token of a text, which has its position.
     #[inline(always)]
     pub(crate) fn remember(&mut self, token: &Token) {
         if let Some(slot) = self.recent.get_mut(token.position.0 as usize % RECENT) {
@@ -143,8 +150,7 @@ impl Window {
     pub(crate) fn reach(&mut self, index: usize, source: &mut dyn Source) -> Result<bool, Fault> {
         while self.len() <= index && self.tokens.last().is_none_or(|last| last.terminal != Terminal::END) {
             let Some(token) = source.next(self)? else { return Ok(false) };
-            let token = self.enter(token, self.len());
-            self.remember(&token);
+            let token = self.enter(token, self.len(), source.is_text());
             self.push(token)?;
         }
         Ok(true)

@@ -125,11 +125,11 @@ impl Site<'_> {
 
     /// Edition 1: the token at a cursor, and the cursor after dropping it.
     fn read_longest(&mut self, cursor: Cursor) -> Result<(Token, Cursor), Fault> {
-        let mut at = cursor.at;
-        let token = Longest(Text::new(self.env)?).read(&mut self.window.reader, &mut at, cursor.end)?;
-        self.probe.charge_for_reading(at - cursor.at);
+        let mut taken = cursor;
+        let token = Longest(Text::new(self.env)?).read(&mut self.window.reader, &mut taken)?;
+        self.probe.charge_for_reading(taken.at - cursor.at);
         let position = self.window.position(self.window.next);
-        Ok((Token { position, ..token }, Cursor::plain([cursor.end, at], token.terminal == Terminal::END)))
+        Ok((Token { position, ..token }, Cursor::plain([cursor.end, taken.at], token.terminal == Terminal::END)))
     }
 
     /// The place once the gap before the token that `tops` find there is overlooked.
