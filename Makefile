@@ -139,7 +139,7 @@ test-install: all
 	tests/install.sh
 
 # The other tests check steps, times or output that depend on the thresholds, or do not parse.
-STRESSED := agreement capi damage edition2 fuzzed languages lazy_patterns lr1 operator_rules operators oracles properties \
+STRESSED := actions agreement capi damage edition2 fuzzed languages lazy_patterns lr1 operator_rules operators oracles properties \
     readings repair repetition sessions text
 stress:
 	GECKO_STRESS=1 $(RUN_CARGO) test --package gecko --test all --target-dir build/stress -- $(STRESSED:%=%::)

@@ -3,6 +3,8 @@
 #   make bench                       Criterion's benchmarks, then all the tables
 #   make race [ROWS="loose sum"]     time against Bison and Flex; ROWS keeps the rows whose names start so
 #   make race-rust                   the Rust API against gp_parse, two threads against one, and the size of a small tree
+#   make actions [ROWS=json]         a calculator against Bison's, and summing JSON against building its tree
+#   make typed                       typed JSON from the macro, against LALRPOP and pest
 #   make memory                      peak memory, and growth with the input
 #   make growth                      growth on the hardest grammars and inputs
 #   make languages [ROWS="lua c11"]  the example grammars on real files, against their own parsers and tree-sitter
@@ -29,13 +31,15 @@ FORMS := tree bare resolved-tree resolved-bare
 BENCH_INPUTS := $(BENCH)/sqlite.tokens $(foreach form,$(FORMS),$(GRAMMARS:%=$(BENCH)/%.$(form)))
 YARDSTICKS := c11.resolved-bare c11.resolved-tree c11-loose.resolved-bare c11-loose.resolved-tree expression.tree
 
-.PHONY: lint-python bench race race-rust memory growth languages mistakes damage have-bison have-flex check-time
-.SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c)
+.PHONY: lint-python bench race race-rust actions typed memory growth languages mistakes damage have-bison have-flex check-time
+.SECONDARY: $(YARDSTICKS:%=$(BENCH)/%.c) $(foreach name,json calculator,$(BENCH)/$(name).tab.c $(BENCH)/$(name).lex.c)
 
 bench: have-bison have-flex
 	$(CARGO) bench --bench interface
 	$(MAKE) race
 	$(MAKE) race-rust
+	$(MAKE) actions
+	$(MAKE) typed
 	$(MAKE) memory
 	$(MAKE) growth
 	$(MAKE) languages
@@ -44,7 +48,8 @@ bench: have-bison have-flex
 	$(MAKE) check-time
 
 race: have-bison have-flex $(BENCH)/json.tree $(BENCH)/c11.guarded-tree
-race memory: %: $(BENCH)/% $(BENCH_INPUTS)
+actions: have-bison have-flex $(BENCH)/json.tree
+race actions memory: %: $(BENCH)/% $(BENCH_INPUTS)
 	cd $(BENCH) && ./$@ $(ROWS)
 
 race-rust:
@@ -110,15 +115,16 @@ $(YARDSTICKS:%=$(BENCH)/%.c): $(BENCH)/%.c: $(BENCH)/% bench/to-bison.awk | have
 	awk -v prefix=$(subst .,_,$(subst -,_,$*))_ -v tree=$(findstring tree,$*) -f bench/to-bison.awk $< > $(@:.c=.y)
 	$(BISON) -Wnone -o $@ $(@:.c=.y)
 
-$(BENCH)/json.tab.c: bench/json.y | $(BENCH) have-bison
+$(BENCH)/%.tab.c: bench/%.y | $(BENCH) have-bison
 	$(BISON) -d -o $@ $<
 
-$(BENCH)/json.lex.c: bench/json.l $(BENCH)/json.tab.c | have-flex
+$(BENCH)/%.lex.c: bench/%.l $(BENCH)/%.tab.c | have-flex
 	$(FLEX) -o $@ $<
 
 $(BENCH)/%.o: $(BENCH)/%.c $(wildcard bench/*.h) $(HEADERS)
 	$(BENCH_CC) -c $< -o $@
 
 $(BENCH)/race: $(YARDSTICKS:%=$(BENCH)/%.o) $(BENCH)/json.tab.o $(BENCH)/json.lex.o bench/json.c
-$(BENCH)/race $(BENCH)/memory $(BENCH)/growth $(BENCH)/damage: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
+$(BENCH)/actions: $(BENCH)/calculator.tab.o $(BENCH)/calculator.lex.o bench/json.c
+$(BENCH)/race $(BENCH)/actions $(BENCH)/memory $(BENCH)/growth $(BENCH)/damage: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
 	$(BENCH_CC) $(filter %.c %.o,$^) build/libgecko.a -o $@

@@ -10,14 +10,8 @@ static const char *const WORDS[] = {
 enum { PLAIN_WORDS = 30 };
 
 static FILE *out;
-static uint64_t seed;
 static bool indented, first;
 static int depth;
-
-static unsigned below (unsigned bound) {
-  seed = seed * 6364136223846793005 + 1442695040888963407;
-  return (seed >> 33) % bound;
-}
 
 static void new_line (void) {
   if (indented) fprintf (out, "\n%*s", 2 * depth, "");
@@ -41,36 +35,36 @@ static void end (char bracket) {
 static void plain (const char *key, const char *value) { item (key), fputs (value, out); }
 
 static void number (const char *key, const char *format, unsigned bound) {
-  item (key), fprintf (out, format, below (bound));
+  item (key), fprintf (out, format, random_below (bound));
 }
 
 static void prose (const char *key, unsigned most_words) {
   plain (key, "\"");
-  for (unsigned left = 1 + below (most_words); left-- > 0;)
-    fprintf (out, "%s%s", WORDS[below (below (8) ? PLAIN_WORDS : COUNT (WORDS))], left ? " " : "\"");
+  for (unsigned left = 1 + random_below (most_words); left-- > 0;)
+    fprintf (out, "%s%s", WORDS[random_below (random_below (8) ? PLAIN_WORDS : COUNT (WORDS))], left ? " " : "\"");
 }
 
 static void user (const char *key) {
   begin (key, '{');
   number ("id", "%u", 10000000), prose ("login", 1);
   number ("avatar_url", "\"https://example.com/avatars/%08x.png\"", 1 << 30);
-  plain ("site_admin", below (20) ? "false" : "true");
+  plain ("site_admin", random_below (20) ? "false" : "true");
   end ('}');
 }
 
 static void record (void) {
   begin (NULL, '{');
   number ("id", "%u", 1000000000), prose ("title", 10), user ("user");
-  plain ("state", below (3) ? "\"closed\"" : "\"open\"");
+  plain ("state", random_below (3) ? "\"closed\"" : "\"open\"");
   number ("created_at", "\"2024-03-17T09:%02u:00Z\"", 60);
-  below (3) ? plain ("assignee", "null") : user ("assignee");
+  random_below (3) ? plain ("assignee", "null") : user ("assignee");
   begin ("labels", '[');
-  for (unsigned left = below (4); left > 0; left--) prose (NULL, 2);
+  for (unsigned left = random_below (4); left > 0; left--) prose (NULL, 2);
   end (']');
-  if (below (2))
+  if (random_below (2))
     begin ("location", '['), number (NULL, "-122.%06u", 1000000), number (NULL, "37.%06u", 1000000), end (']');
   begin ("history", '[');
-  for (unsigned left = below (12); left > 0; left--) number (NULL, "%u", 500);
+  for (unsigned left = random_below (12); left > 0; left--) number (NULL, "%u", 500);
   end (']');
   number ("score", "1.%ue-3", 10000), prose ("body", 40);
   end ('}');
@@ -79,7 +73,7 @@ static void record (void) {
 const struct text *generate_json (struct text *text) {
   if (text->bytes != NULL) return text;
   if ((out = open_memstream (&text->bytes, &text->length)) == NULL) die ("no memory");
-  seed = 1, first = true, indented = false;
+  random_seed = 1, first = true, indented = false;
   for (begin (NULL, '['); (size_t) ftell (out) < text->at_least; indented = !indented) record ();
   end (']');
   if (fputc ('\0', out) < 0 || fclose (out) != 0) die ("no memory");

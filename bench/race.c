@@ -218,12 +218,6 @@ static const char *with_lr1 (const char *description) {
   return strcat (strcpy (text, directive), description);
 }
 
-static bool wanted (const char *name, char **prefixes) {
-  for (char **prefix = prefixes; *prefix != NULL; prefix++)
-    if (strncmp (name, *prefix, strlen (*prefix)) == 0) return true;
-  return *prefixes == NULL;
-}
-
 static const char *maker (const struct job *job) {
   return job->run == flex_once ? "Flex and Bison" : job->bison != NULL ? "Bison" : "Gecko's parse";
 }

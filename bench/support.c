@@ -58,6 +58,19 @@ short *repeated_tokens (const char *pattern, size_t count) {
   return tokens;
 }
 
+bool wanted (const char *name, char **prefixes) {
+  for (char **prefix = prefixes; *prefix != NULL; prefix++)
+    if (strncmp (name, *prefix, strlen (*prefix)) == 0) return true;
+  return *prefixes == NULL;
+}
+
+uint64_t random_seed;
+
+unsigned random_below (unsigned bound) {
+  random_seed = random_seed * 6364136223846793005 + 1442695040888963407;
+  return (random_seed >> 33) % bound;
+}
+
 const short *cursor;
 
 int read_token (void **attr) {

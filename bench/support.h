@@ -19,6 +19,13 @@ void *allocate (size_t size);
 double now_ms (void);
 char *read_file (const char *path);
 
+/* Whether a row's name starts with one of the arguments, or there are none. */
+bool wanted (const char *name, char **prefixes);
+
+/* The same numbers on every run. */
+extern uint64_t random_seed;
+unsigned random_below (unsigned bound);
+
 /* Arrays of token codes, which end with -1. */
 short *c_tokens_in (const char *path, bool typedefs_resolved);
 short *c_tokens (bool typedefs_resolved); /* those of SQLite */

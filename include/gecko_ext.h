@@ -58,12 +58,12 @@ int gp_parser_push(struct gp_parser *parser,
 int gp_parser_finish(struct gp_parser *parser, struct gp_tree_node **root, int *ambiguity);
 
 /**
- * Makes the parser ready for a new input, whatever state it is in. Frees its tree and its reports, and keeps its
- * buffers and settings.
+ * Makes the parser ready for a new input, whatever state it is in. Frees its tree and its reports, discards its
+ * values, and keeps its buffers and settings.
  */
 void gp_parser_reset(struct gp_parser *parser);
 
-/** Frees the parser, with its tree and its reports. Does nothing for NULL. */
+/** Frees the parser, with its tree and its reports, and discards its values. Does nothing for NULL. */
 void gp_parser_free(struct gp_parser *parser);
 
 /** Returns the message of the parser's last failure, or "". It lasts until the next one. */
@@ -181,6 +181,75 @@ bool gp_text_place(const char *text, size_t offset, size_t *line, size_t *column
  * others. Only a forest has these, and a merge function may see them. `gp_nth_parse` joins them.
  */
 #define GP_CONTINUED_LIST (-3)
+
+/* ==== Actions ========================================================================================================
+
+   A parser with actions builds no tree.  It calls them for each token and node that the tree would have had, children
+   first and in the order of the input, and each returns the program's own value.  Nil is NULL, and a list is a node named
+   "list".
+
+     gp_parser_set_actions (p, number, apply, NULL);
+     if (gp_parser_parse_text (p, text, length, NULL, NULL) == 0) use (gp_parser_take_value (p));
+
+   Only the reading that wins causes calls, each once.  When a push leaves one reading, all that ended before its token
+   has had its call, except for a list that may yet go on.
+
+   Each value goes to exactly one place: to its parent's action, to the discard function, or to the caller of
+   `gp_parser_take_value`.  That holds after a failure and a `longjmp` too, once the parser has been reset or freed.
+
+   There is no forest of values.  The handle's merge function and `gp_set_keep_all` do not apply, and a choose function
+   that keeps both readings gets the first. */
+
+/** Returns the value of a token. */
+typedef void *(*gp_token_func_t)(void *user, int code, void *attr);
+
+/**
+ * Returns the value of a node, and owns the values of its children. `code` is that of the name, or -1. The name lasts as
+ * long as the parser, and the array until the function returns.
+ */
+typedef void *(*gp_node_func_t)(void *user, const char *name, int code, void **children, size_t count);
+
+/** Frees a value that has reached no parent. It is never given NULL. */
+typedef void (*gp_discard_func_t)(void *user, void *value);
+
+/**
+ * Has the parses that start from now on call these functions, and build no tree: their root is NULL. Each function gets
+ * the parser's user pointer. If `token` is NULL, a token's value is its attribute. If `discard` is NULL, values need no
+ * freeing. If `node` is NULL, the parser builds trees again.
+ */
+void gp_parser_set_actions(struct gp_parser *parser,
+                           gp_token_func_t token,
+                           gp_node_func_t node,
+                           gp_discard_func_t discard);
+
+/**
+ * Returns the value of a parse that has finished, which is then the caller's. Returns NULL if that is nil or has been
+ * taken, and at any other time. A value that is not taken is discarded when the parser is reset or freed.
+ */
+void *gp_parser_take_value(struct gp_parser *parser);
+
+/**
+ * In an action, gives the range of its token or node as `gp_node_range` would. Returns false outside an action, and if
+ * the input is not a text. Either pointer may be NULL.
+ */
+bool gp_parser_range(const struct gp_parser *parser, size_t *from, size_t *to);
+
+/**
+ * In the action of a node, returns the label of the child with this index. Returns NULL if that has none, and at any
+ * other time. The label lasts as long as the parser.
+ */
+const char *gp_parser_label(const struct gp_parser *parser, size_t index);
+
+/** Returns whether this is called in the action of a token that a repair made up. Its attribute is NULL. */
+bool gp_parser_is_inserted(const struct gp_parser *parser);
+
+/**
+ * In an action, makes the parse fail with `GP_ACTION_FAILED` once the action has returned. What it returns is discarded.
+ * A copy of `message`, unless that is NULL, becomes the parser's error message. Returns 0, or `GP_WRONG_ARG` outside an
+ * action.
+ */
+int gp_parser_fail(struct gp_parser *parser,
+                   const char *message);
 
 /* ==== Tables and operators ===========================================================================================
 
@@ -437,6 +506,9 @@ struct gp_tree *gp_nth_parse(struct gp_tree_node *root, uint64_t n);
 
 /** A pattern is malformed, matches the empty string, or is too large. */
 #define GP_BAD_PATTERN 27
+
+/** An action has called `gp_parser_fail`. */
+#define GP_ACTION_FAILED 28
 
 /** Returns the line, from 1, of the fault in a description that failed to load. It is 0 for any other failure. */
 size_t gp_error_line(const struct grammar *g);

@@ -64,6 +64,8 @@ pub enum ErrorKind {
     OutOfSteps = 26,
     /// A pattern is malformed, matches the empty string, or is too large.
     BadPattern = 27,
+    /// An action failed the parse.
+    Action = 28,
 }
 
 /// Bytes of a description. Empty at 0 when there is no description.
@@ -166,6 +168,8 @@ pub(crate) enum Fault {
     Syntax,
     Cancelled,
     OutOfSteps,
+    /// The host has kept the error of the action.
+    Action,
     /// A parser got a token after the end of input, or from one of its own callbacks.
     Finished,
     Busy,
@@ -195,6 +199,7 @@ impl Fault {
             Fault::Syntax => ErrorKind::Syntax,
             Fault::Cancelled => ErrorKind::Cancelled,
             Fault::OutOfSteps => ErrorKind::OutOfSteps,
+            Fault::Action => ErrorKind::Action,
             Fault::InvalidToken(_) => ErrorKind::InvalidToken,
             Fault::Overconstrained => ErrorKind::Overconstrained,
         }
@@ -213,6 +218,7 @@ impl std::fmt::Display for Fault {
             Fault::Syntax => "syntax error",
             Fault::Cancelled => "parse cancelled",
             Fault::OutOfSteps => "parse used up its budget of steps",
+            Fault::Action => "an action failed",
             Fault::Finished => "the input has ended: reset the parser first",
             Fault::Started => "a text cannot follow tokens: reset the parser first",
             Fault::Busy => "the parser is inside a callback, or was left from one and needs a reset",

@@ -19,6 +19,8 @@ mod support_examples;
 mod support_text;
 
 #[cfg(feature = "lexer")]
+mod actions;
+#[cfg(feature = "lexer")]
 mod agreement;
 mod api;
 mod capi;

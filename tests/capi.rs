@@ -119,13 +119,26 @@ fn casebooks_keep_their_outlines_under_a_tiny_stack_limit() {
     }
 }
 
+/// What a program in `examples/` prints for this input.
+fn run_example(name: &str, text: &str) -> String {
+    let program = compile(&Path::new(ROOT).join("examples").join(name)).unwrap_or_else(|error| panic!("{error}"));
+    let input = program.with_extension("txt");
+    fs::write(&input, text).unwrap();
+    output_of(command_for(&program).stdin(fs::File::open(input).unwrap())).unwrap()
+}
+
+#[test]
+fn the_typedef_example_knows_a_type_at_the_next_name() {
+    assert_eq!(
+        run_example("typedefs.c", "a*b; #ia; a*b; #ac;c*d; b*d;"),
+        "a times b\nb points to a\nd points to c\nb times d\n"
+    );
+}
+
 #[test]
 fn the_streaming_example_evaluates_lines() {
-    let program = compile(&Path::new(ROOT).join("examples/stream.c")).unwrap_or_else(|error| panic!("{error}"));
-    let input = program.with_extension("txt");
-    fs::write(&input, "1 + 2*3\n(1+2) * 3\n1 + )\n1 ? 2\n4").unwrap();
     assert_eq!(
-        output_of(command_for(&program).stdin(fs::File::open(input).unwrap())).unwrap(),
+        run_example("stream.c", "1 + 2*3\n(1+2) * 3\n1 + )\n1 ? 2\n4"),
         "7\n9\nunexpected ')', expected '(' or DIGIT\ninvalid token code 63\n4\n"
     );
 }

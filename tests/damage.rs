@@ -6,6 +6,7 @@ use gecko::{ErrorKind, ParseError, Parser, Recovery, Tree};
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
 
+use crate::fuzz::actions::check_actions;
 use crate::seeded::{choices, config};
 use crate::support::grammar::Dice;
 use crate::support::sexp::{Detail, sexp};
@@ -87,6 +88,15 @@ fn recovery_gives_a_tree_and_begins_at_the_first_error() {
         assert!(got == wanted || is_earlier, "the first error of {:?} is not at {wanted:?}", tree.errors());
         let starts: Vec<_> = tree.errors().iter().map(|error| error.range().unwrap().start).collect();
         assert!(starts.is_sorted(), "the errors are at {starts:?}");
+        used
+    });
+}
+
+#[test]
+fn actions_get_the_tree_and_its_errors() {
+    for_damaged_texts(3 * config().cases, |_, text, _, mut used| {
+        let may_skip = format!("{used:?}").contains("Skip");
+        check_actions(&mut used, text, may_skip, "");
         used
     });
 }

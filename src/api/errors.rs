@@ -96,7 +96,7 @@ impl Error for GrammarError {}
 /// Why a parse gave no tree.
 #[derive(Clone, Debug)]
 pub struct ParseError {
-    fault: Fault,
+    pub(super) fault: Fault,
     syntax: Option<Box<SyntaxError>>,
 }
 

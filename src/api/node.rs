@@ -5,6 +5,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::waiting::Waiting;
 use super::{Grammar, SyntaxError, or_abort};
 use crate::support::escape::Plain;
 use crate::support::lines::Lines;
@@ -30,6 +31,8 @@ pub(super) struct Input<A> {
     pub(super) grammar: Grammar,
     /// The attribute of each token, by position.
     pub(super) attrs: Vec<A>,
+    /// Takes the place of that in a parse with actions.
+    pub(super) waiting: Waiting<A>,
     /// The text that was parsed, or nothing, and its lines once they have been asked for.
     pub(super) text: String,
     pub(super) lines: OnceLock<Box<Lines>>,
@@ -47,6 +50,7 @@ impl<A> Input<A> {
         Input {
             grammar: grammar.clone(),
             attrs: Vec::new(),
+            waiting: Waiting::default(),
             text: String::new(),
             lines: OnceLock::new(),
             errors: Box::default(),
@@ -57,8 +61,18 @@ impl<A> Input<A> {
         }
     }
 
-    pub(super) fn lines(&self) -> &Lines {
-        self.lines.get_or_init(|| Box::new(or_abort(Lines::new(self.text.as_bytes()))))
+    /// Keeps the text that is about to be parsed.
+    #[cfg(feature = "lexer")]
+    #[allow(unsafe_code)]
+    pub(super) fn set_text(&mut self, text: String) {
+        self.text = text;
+        // SAFETY: this goes with the nodes of one parse, of this text, which no program can change.
+        self.ranges = unsafe { Ranges::behind() };
+    }
+
+    /// The lines of the text that is parsed. With actions, that is not kept here.
+    pub(super) fn lines_of(&self, text: &str) -> &Lines {
+        self.lines.get_or_init(|| Box::new(or_abort(Lines::new(text.as_bytes()))))
     }
 }
 
@@ -113,7 +127,8 @@ impl<'tree, A> Node<'tree, A> {
 
     /// The attribute of a token.
     pub fn attr(self) -> Option<&'tree A> {
-        self.input.attrs.get(self.position()?)
+        let position = self.position()?;
+        self.input.attrs.get(position).or_else(|| self.input.waiting.get(position + 1))
     }
 
     /// The bytes that the node covers, tokens that its rule dropped included, if it came from text and is not nil. An

@@ -6,45 +6,24 @@ use std::fmt;
 
 use triomphe::Arc;
 
+use super::hooks::Hooks;
 use super::node::Input;
 use super::{Grammar, Node, ParseError, SyntaxError, Tree, or_abort};
 use crate::error::Fault;
-use crate::explain::Message;
 use crate::grammar::Terminal;
-use crate::parser::{
-    Choice, CostTable, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Recovery, Report, Session, Settings,
-    Source, Token, Window,
-};
+use crate::parser::{Choice, Costs, Meter, Operator, Operators, Parsed, Recovery, Session, Source, Token, Window};
 use crate::support::memory::Grow;
 use crate::tables::Codes;
-use crate::tree::{self, OwnedTree, Ranges, Store, TreeKind};
-
-type Guard<'a> = Box<dyn FnMut(i32, &str, &mut Operators) -> bool + Send + 'a>;
-type Choose<'a, A> = Box<dyn FnMut(Node<A>, Node<A>) -> Choice + Send + 'a>;
-type OnError<'a> = Box<dyn FnMut(&SyntaxError) + Send + 'a>;
+use crate::tree::OwnedTree;
 
 /// Parses one input after another, with tokens whose attributes have type `A`. Callbacks may borrow for `'a`.
 ///
 /// Settings take effect with the first token of a parse. A parser gets faster as it learns what its inputs are like,
 /// so keep one for each thread.
 pub struct Parser<'a, A> {
-    session: Box<Session>,
-    hooks: Hooks<'a, A>,
+    pub(super) session: Box<Session>,
+    pub(super) hooks: Hooks<'a, A>,
     meter: Arc<Meter>,
-}
-
-/// The part of a parser that the engine calls back. It borrows no cell across a call, but for that callback's own.
-struct Hooks<'a, A> {
-    store: Store,
-    input: RefCell<Input<A>>,
-    errors: RefCell<Vec<SyntaxError>>,
-    settings: Settings,
-    budget: u64,
-    costs: CostTable,
-    operators: RefCell<Operators>,
-    guard: Option<RefCell<Guard<'a>>>,
-    choose: Option<RefCell<Choose<'a, A>>>,
-    on_error: Option<RefCell<OnError<'a>>>,
 }
 
 impl<'a, A> Parser<'a, A> {
@@ -52,20 +31,8 @@ impl<'a, A> Parser<'a, A> {
     pub fn new(grammar: &Grammar) -> Self {
         let codes = grammar.0.grammar.anode_codes.iter().map(|code| code.unwrap_or(-1)).collect();
         let meter = Arc::new(Meter::unlimited());
-        let hooks = Hooks {
-            // SAFETY: a `Node` borrows its tree, or is given to a callback for the length of the call.
-            store: unsafe { Store::for_rust() },
-            input: RefCell::new(Input::new(grammar)),
-            errors: RefCell::default(),
-            settings: Settings { detailed: true, prefers: true, recovery: Recovery::Repair, ..Settings::DEFAULT },
-            budget: u64::MAX,
-            costs: CostTable::default(),
-            operators: RefCell::default(),
-            guard: None,
-            choose: None,
-            on_error: None,
-        };
-        Parser { session: Box::new(or_abort(Session::new(grammar.0.clone(), codes, meter.clone()))), hooks, meter }
+        let session = Box::new(or_abort(Session::new(grammar.0.clone(), codes, meter.clone())));
+        Parser { session, hooks: Hooks::new(grammar), meter }
     }
 
     /// Sets what to do at a syntax error.
@@ -219,15 +186,7 @@ impl<'a, A> Parser<'a, A> {
 
     /// Gives up the input so far, and makes the parser ready for another.
     pub fn reset(&mut self) {
-        self.session.reset();
-        self.session.restart_contexts();
-        self.hooks.store.abandon();
-        self.hooks.errors.get_mut().clear();
-        let input = self.hooks.input.get_mut();
-        input.attrs.clear();
-        input.text.clear();
-        input.lines.take();
-        input.ranges = Ranges::ABSENT;
+        self.hooks.reset(&mut self.session);
     }
 
     /// The codes of exactly the tokens that can be shifted next, ascending, with -1 for the end of input. Guards are
@@ -256,10 +215,7 @@ impl Parser<'_, ()> {
         if self.session.has_tokens() {
             return Err(ParseError::new(Fault::Started, &[]));
         }
-        let input = self.hooks.input.get_mut();
-        input.text = text.into();
-        // SAFETY: this goes with the nodes of one tree, from this text, which no program can change.
-        input.ranges = unsafe { Ranges::behind() };
+        self.hooks.input.get_mut().set_text(text.into());
         let result = self.session.parse_text(&self.hooks, self.hooks.input.borrow().text.as_bytes());
         self.conclude(result)
     }
@@ -268,63 +224,6 @@ impl Parser<'_, ()> {
 impl<A> fmt::Debug for Parser<'_, A> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_struct("Parser").field("recovery", &self.hooks.settings.recovery).finish_non_exhaustive()
-    }
-}
-
-impl<A> Owner for Hooks<'_, A> {
-    #[inline(always)]
-    fn store(&self) -> &Store {
-        &self.store
-    }
-
-    fn open(&self, _: &[u8], kind: TreeKind) -> Result<(), Fault> {
-        let input = self.input.borrow();
-        // SAFETY: the names are C strings, and the tree's `Input` keeps the grammar alive.
-        unsafe { self.store.open(input.grammar.0.grammar.anode_names.pool(), kind) }
-    }
-
-    /// The parser takes the tree out of the store itself.
-    fn close(&self, _: tree::Node) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    fn terms(&self) -> (Settings, u64) {
-        let guarded = self.guard.is_some() && self.input.borrow().grammar.0.plans.has_guards;
-        (Settings { guarded, merging: self.choose.is_some(), ..self.settings }, self.budget)
-    }
-}
-
-impl<A> Host for Hooks<'_, A> {
-    fn allows(&self, guard: i32, offset: usize) -> bool {
-        let (input, operators) = (self.input.borrow(), &mut *self.operators.borrow_mut());
-        self.guard
-            .as_ref()
-            .is_none_or(|allows| allows.borrow_mut()(guard, input.text.get(..offset).unwrap_or_default(), operators))
-    }
-
-    fn operator(&self, range: std::ops::Range<usize>) -> Operator {
-        self.operators.borrow().get(&self.input.borrow().text.as_bytes()[range])
-    }
-
-    fn merge(&self, ours: tree::Node, theirs: tree::Node, context: usize) -> Result<tree::Node, Fault> {
-        let input = &*self.input.borrow();
-        let ask =
-            |choose: &RefCell<Choose<A>>| choose.borrow_mut()(Node { node: ours, input }, Node { node: theirs, input });
-        self.choose.as_ref().map_or(Choice::First, ask).take(&self.store, [ours, theirs], context)
-    }
-
-    fn costs(&self, terminal: Terminal) -> Costs {
-        self.costs.get(terminal)
-    }
-
-    fn report(&self, report: &Report) -> Result<(), Fault> {
-        let error = {
-            let input = self.input.borrow();
-            let (tables, source) = (&input.grammar.0, report.is_text.then(|| (input.text.as_bytes(), input.lines())));
-            SyntaxError::new(tables, report, Message::new(report, &tables.grammar, source)?)
-        };
-        self.on_error.iter().for_each(|on_error| on_error.borrow_mut()(&error));
-        Ok(self.errors.borrow_mut().try_push(error)?)
     }
 }
 

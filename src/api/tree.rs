@@ -49,7 +49,7 @@ impl<A> Tree<A> {
 
     /// The line and column, both from 1, of an offset in the text that was parsed. Columns count characters.
     pub fn line_column(&self, offset: usize) -> (usize, usize) {
-        self.input.lines().place(self.input.text.as_bytes(), offset)
+        self.input.lines_of(self.text()).place(self.input.text.as_bytes(), offset)
     }
 
     /// The plain trees that this one stands for: one, unless it has choices in it.

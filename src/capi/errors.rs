@@ -67,7 +67,7 @@ pub(super) struct LastError {
 }
 
 impl LastError {
-    fn set(&self, kind: ErrorKind, message: Text) -> c_int {
+    pub(super) fn set(&self, kind: ErrorKind, message: Text) -> c_int {
         self.detail.borrow_mut().clear();
         self.place.take();
         match text![message, "\0"].finish() {

@@ -81,6 +81,7 @@ impl Options {
             prefers: self.merge.is_none() && !self.keep_all,
             detailed: false,
             is_text: false,
+            has_actions: false,
             recovery: self.recovery,
             stack_limit: self.stack_limit,
             watched: self.debug_level >= 5,

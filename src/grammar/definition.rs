@@ -6,6 +6,7 @@ use super::lexis::{Layout, Pattern, Roles};
 use crate::error::Span;
 use crate::support::Run;
 use crate::support::digraph::Digraph;
+use crate::support::labels;
 use crate::support::names::Names;
 
 /// The names of the two symbols of the added rule.
@@ -90,6 +91,8 @@ pub(crate) struct Grammar {
     /// Those of `%pattern`, each with the place of its name.
     pub(crate) named_patterns: Vec<(Span, Pattern)>,
     pub(crate) is_edition_2: bool,
+    /// Whether it was loaded for the macro: each alternative then makes a node, whose code tells which it is.
+    pub(crate) is_typed: bool,
     pub(crate) layout: Layout,
     pub(crate) verbatims: Vec<Terminal>,
     pub(crate) gaps: Gaps,
@@ -225,6 +228,12 @@ impl Grammar {
     /// The terminal with this name, which for a literal includes its quotes.
     pub(crate) fn terminal_named(&self, name: &[u8]) -> Option<Terminal> {
         self.terminal_names.find(name).map(Terminal).or((name == END_NAME).then_some(Terminal::END))
+    }
+
+    /// The label of each child of the nodes with this name, up to the last that has one. The others have an empty one.
+    pub(crate) fn labels(&self, anode: Anode) -> impl Iterator<Item = &std::ffi::CStr> {
+        let names = &self.anode_names;
+        labels::behind(&names.pool()[names.offset(anode.index())..][..=names.get(anode.index()).len()])
     }
 
     pub(crate) fn name(&self, symbol: impl Into<Symbol>) -> &[u8] {

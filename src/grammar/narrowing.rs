@@ -16,6 +16,12 @@ impl Grammar {
         self.gaps.allowed(rule, dot).min(next.map_or(Gap::Line, |next| self.gaps.leading[next.index()]))
     }
 
+    /// The symbol that `symbol` is a narrowed form of, or else itself.
+    pub(crate) fn before_narrowing(&self, symbol: Symbol) -> Symbol {
+        let narrowed = symbol.nonterminal().filter(|_| self.gaps.is_narrowed(symbol));
+        narrowed.and_then(|lhs| self.rules_of(lhs).next()).map_or(symbol, |rule| self.rhs(rule)[0])
+    }
+
     /// Adds the rules that narrow. The caller must then index the rules afresh.
     pub(super) fn add_narrowing(&mut self, problems: &mut Problems) -> Result<(), Refused> {
         self.gaps.leading = self.leading_gaps()?;

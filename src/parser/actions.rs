@@ -12,7 +12,7 @@ use crate::support::memo::{Key, Memo};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
-use crate::tables::{Make, Plan, State, Tables, Verdict};
+use crate::tables::{Make, Plan, SHORT_RULE, State, Tables, Verdict};
 
 /// The table starts afresh once its entries take this much memory, or its lists of rules a third of that,
 /// which no real grammar's input comes near.
@@ -43,8 +43,9 @@ pub(crate) struct Reduction {
     pub(super) rule: Rule,
     pub(super) lhs: Nonterminal,
     pub(super) make: Make,
-    /// Unless it is `Make::Other`: how many machine words above the top its pick lies, and how many bytes above the top
-    /// the cell under its right side does. Neither is positive. An address can have these units without a multiplication.
+    /// How many machine words above the top its pick lies, unless it is `Make::Other`; and how many bytes above the top
+    /// the cell under its right side does, or 0 if the rule is long. Neither is positive. An address can have these units
+    /// without a multiplication.
     pub(super) pick: i8,
     pub(super) under: i16,
 }
@@ -53,10 +54,10 @@ impl Reduction {
     #[inline(always)]
     pub(super) fn new(tables: &Tables, rule: Rule) -> Self {
         let &Plan { lhs, make, len, pick, .. } = tables.plan(rule);
+        let under = if len as usize <= SHORT_RULE { -(len as i16) * size_of::<Cell>() as i16 } else { 0 };
         if make == Make::Other {
-            return Reduction { rule, lhs, make, ..Reduction::default() };
+            return Reduction { rule, lhs, make, under, pick: 0 };
         }
-        let under = -(len as i16) * size_of::<Cell>() as i16;
         let pick = (pick + 1).wrapping_sub(len) as i8 * (size_of::<Cell>() / WORD) as i8;
         Reduction { rule, lhs, make, pick, under }
     }

@@ -1,6 +1,7 @@
 //! The parser while it has real stacks: whether the list or the graph takes them, and the upkeep of their memory.
 #![allow(unsafe_code)]
 
+use super::build::Builder;
 use super::graph::Graph;
 use super::host::Env;
 use super::input::Token;
@@ -41,6 +42,7 @@ impl Forks {
         self.merger.ambiguities.reset(env);
         self.nodes_due = LEAST_GARBAGE;
         self.has_used_graph = false;
+        self.links.has_marks = env.settings.has_actions;
     }
 
     /// Takes over from the array, with the list.
@@ -119,7 +121,7 @@ impl Forks {
     }
 
     /// Merges the parse's stacks after a token. If one is left, puts it back in the array and returns its ambiguity.
-    pub(super) fn end_token(&mut self, env: &Env, array: &mut Array) -> Result<Option<u8>, Fault> {
+    pub(super) fn end_token(&mut self, env: &Env, builder: &mut Builder) -> Result<Option<u8>, Fault> {
         self.merger.merge(env, &mut self.links, &mut self.stacks)?;
         self.merger.ambiguities.end_token();
         self.links.trim_ids();
@@ -134,6 +136,12 @@ impl Forks {
             return Ok(None);
         }
         self.merger.ambiguities.end_fork(env, ambiguity > 0);
+        if env.settings.has_actions {
+            builder.adopt(env, &self.links, top)?;
+            // SAFETY: the array is the only stack, and holds no nodes.
+            return unsafe { env.store.clear() }.map(|()| Some(ambiguity));
+        }
+        let array = &mut builder.array;
         let written = self.links.copy_to(top, array)?;
         env.store.tentative.borrow_mut().set_noting(false, env.store.count());
         let from = if env.settings.merging { 0 } else { written };

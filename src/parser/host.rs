@@ -1,5 +1,6 @@
 //! What the engine is given by whoever drives it: settings, callbacks, tables and a place for nodes.
 
+use super::calls::Batch;
 use super::costs::Costs;
 use super::input::{Operator, Token};
 use super::meter::Meter;
@@ -53,6 +54,8 @@ pub(crate) struct Settings {
     pub(crate) merging: bool,
     /// Whether `%prefer` chooses among readings before any are merged.
     pub(crate) prefers: bool,
+    /// Whether to call [`Host::act`], and make no tree.
+    pub(crate) has_actions: bool,
     /// Whether to call [`Host::watch`], which rules out the fast paths.
     pub(crate) watched: bool,
     /// Whether reports list the tokens that were expected and those that were dropped.
@@ -71,6 +74,7 @@ impl Settings {
         guarded: false,
         merging: false,
         prefers: false,
+        has_actions: false,
         watched: false,
         detailed: false,
         recovery: Recovery::Skip,
@@ -103,6 +107,11 @@ pub(crate) trait Host {
     fn report(&self, report: &Report) -> Result<(), Fault>;
     /// What repairs pay for a terminal. This one runs no user code.
     fn costs(&self, terminal: Terminal) -> Costs;
+    /// Plays steps, and so calls the program's actions. A host without any is asked only if a Rust program has leaked a
+    /// parse that had some, and goes on with it.
+    fn act(&self, _batch: &Batch) -> Result<(), Fault> {
+        Err(Fault::Busy)
+    }
     /// Shows the stacks after a token.
     fn watch(&self, _stacks: &Text) {}
 }

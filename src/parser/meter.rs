@@ -33,10 +33,13 @@ impl Meter {
     }
 
     #[inline(always)]
+    pub(super) fn check(&self) -> Result<(), Fault> {
+        if self.cancelled.load(Relaxed) { Err(Fault::Cancelled) } else { Ok(()) }
+    }
+
+    #[inline(always)]
     pub(super) fn spend(&self, steps: usize) -> Result<(), Fault> {
-        if self.cancelled.load(Relaxed) {
-            return Err(Fault::Cancelled);
-        }
+        self.check()?;
         self.left.store(self.left.load(Relaxed).checked_sub(steps as u64).ok_or(Fault::OutOfSteps)?, Relaxed);
         Ok(())
     }

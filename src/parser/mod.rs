@@ -5,7 +5,7 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `input/`, `meter`, `costs`, `report`, `host`, `text` | Tokens, and what the engine is given by whoever drives it |
+//! | `input/`, `meter`, `costs`, `report`, `calls/`, `host`, `text` | Tokens, and what the engine is given by whoever drives it |
 //! | `stack/` | Cells, the array of one stack, and the links that several share |
 //! | `actions`, `guards`, `order` | The parse table, the guards, and the order in which stacks take their actions |
 //! | `ambiguities` | Where a text has several readings |
@@ -21,6 +21,7 @@
 mod actions;
 mod ambiguities;
 mod build;
+mod calls;
 mod context;
 mod costs;
 mod engine;
@@ -43,6 +44,7 @@ mod site;
 mod stack;
 mod text;
 
+pub(crate) use calls::{Batch, Kind as StepKind, Player, Receiver, Step};
 pub(crate) use costs::{CostTable, Costs};
 pub(crate) use engine::Parsed;
 pub use host::{Choice, Recovery};

@@ -30,6 +30,8 @@ enum Status {
     Open,
     /// The same, and the engine is ready to give it straight to tier 1.
     Ready,
+    /// The same, in a parse with actions.
+    ReadyToAct,
     /// No token has come since the last reset.
     Fresh,
     /// Inside a call, or left there by a callback that did not return.
@@ -86,7 +88,7 @@ impl Session {
 
     /// The places at which the text of a parse that has finished has several readings.
     pub(crate) fn ambiguities(&self) -> &[Bytes] {
-        if matches!(self.status, Status::Finished) { &self.engine.forks.merger.ambiguities.places } else { &[] }
+        if self.is_finished() { &self.engine.forks.merger.ambiguities.places } else { &[] }
     }
 
     /// How many tokens a parse that has ended has read.
@@ -103,39 +105,84 @@ impl Session {
     #[inline(always)]
     pub(crate) fn try_push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> bool {
         let (Status::Ready, Some(terminal)) = (self.status, self.terms.tables.terminal(code)) else { return false };
-        self.engine.try_push(&self.terms.env(owner), Token { operator, ..Token::new(terminal, attr) })
+        self.engine.try_push(&self.terms.env(owner), Token { operator, ..Token::new(terminal, attr) }, false)
     }
 
-    #[inline(never)]
-    pub(crate) fn push_slowly(
+    /// As `push`, but fast where that is slow: in a parse with actions.
+    #[inline(always)]
+    pub(crate) fn push_to_actions(
         &mut self,
         owner: &impl Owner,
         code: i32,
         attr: usize,
         operator: Operator,
     ) -> Result<(), Fault> {
+        let env = &self.terms.env(owner);
+        if let (Status::ReadyToAct, Some(terminal)) = (self.status, env.tables.terminal(code))
+            && self.engine.try_push(env, Token { operator, ..Token::new(terminal, attr) }, true)
+        {
+            self.status = Status::Busy;
+            let result = self.engine.deliver(env, |batch| owner.act(batch));
+            return self.conclude(result, Status::ReadyToAct);
+        }
+        self.push_slowly(owner, code, attr, operator)
+    }
+
+    /// Whether actions have been called for all the tokens that were pushed, or never will be.
+    pub(crate) fn has_caught_up(&self) -> bool {
+        matches!(self.status, Status::ReadyToAct)
+    }
+
+    #[inline(never)]
+    fn push_slowly(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
         self.enter(owner, false)?;
-        let token = &mut Some(Token { operator, ..Token::new(terminal, attr) });
-        let result = self.terms.meter.spend(0).and_then(|()| self.engine.run(&self.terms.env(owner), token));
-        self.conclude(result.map(drop), if self.engine.is_ready() { Status::Ready } else { Status::Open })
+        let result =
+            self.terms.meter.check().and_then(|()| self.take(owner, Token { operator, ..Token::new(terminal, attr) }));
+        let ready = if self.terms.settings.has_actions { Status::ReadyToAct } else { Status::Ready };
+        self.conclude(result.map(drop), if self.engine.is_ready() { ready } else { Status::Open })
     }
 
+    #[inline(never)]
     pub(crate) fn finish(&mut self, owner: &impl Owner) -> Result<Parsed, Fault> {
-        self.run_to_end(owner, &mut Some(Token::new(Terminal::END, 0)))
+        self.enter(owner, false)?;
+        let result = self.take(owner, Token::new(Terminal::END, 0));
+        self.close(owner, result)
     }
 
-    /// Parses what `source` gives, which includes the end of input.
+    #[inline(always)]
+    fn take(&mut self, owner: &impl Owner, token: Token) -> Result<Option<Parsed>, Fault> {
+        let (env, source) = (&self.terms.env(owner), &mut Some(token));
+        if env.settings.has_actions { self.engine.run_with_actions(env, source) } else { self.engine.run(env, source) }
+    }
+
+    /// Parses what `source` gives, which includes the end of input, into a tree.
     #[inline(never)]
     pub(crate) fn run_to_end(&mut self, owner: &impl Owner, source: &mut impl Source) -> Result<Parsed, Fault> {
         self.enter(owner, false)?;
+        // Only a Rust program that has leaked a parse with actions can come here in the middle of it.
+        if self.terms.settings.has_actions {
+            return self.conclude(Err(Fault::Busy), Status::Busy);
+        }
         let result = self.engine.run(&self.terms.env(owner), source);
         self.close(owner, result)
     }
 
+    pub(crate) fn is_fresh(&self) -> bool {
+        matches!(self.status, Status::Fresh)
+    }
+
+    pub(crate) fn is_finished(&self) -> bool {
+        matches!(self.status, Status::Finished)
+    }
+
+    pub(crate) fn has_failed(&self) -> bool {
+        matches!(self.status, Status::Failed(_))
+    }
+
     /// Whether a parse has begun, and is waiting for more tokens.
     pub(crate) fn has_tokens(&self) -> bool {
-        matches!(self.status, Status::Open | Status::Ready)
+        matches!(self.status, Status::Open | Status::Ready | Status::ReadyToAct)
     }
 
     pub(crate) fn parse_text(&mut self, owner: &impl Owner, text: &[u8]) -> Result<Parsed, Fault> {
@@ -173,7 +220,8 @@ impl Session {
 
     fn close(&mut self, owner: &impl Owner, result: Result<Option<Parsed>, Fault>) -> Result<Parsed, Fault> {
         let parsed = result.and_then(|parsed| parsed.ok_or(Fault::Overconstrained));
-        self.conclude(parsed.and_then(|parsed| owner.close(parsed.root).map(|()| parsed)), Status::Finished)
+        let close = |parsed: Parsed| if self.terms.settings.has_actions { Ok(()) } else { owner.close(parsed.root) };
+        self.conclude(parsed.and_then(|parsed| close(parsed).map(|()| parsed)), Status::Finished)
     }
 
     fn conclude<T>(&mut self, result: Result<T, Fault>, success: Status) -> Result<T, Fault> {
@@ -184,7 +232,7 @@ impl Session {
     /// The fault that keeps the parse from going on, if there is one.
     fn check(&self) -> Result<(), Fault> {
         match self.status {
-            Status::Open | Status::Ready | Status::Fresh => Ok(()),
+            Status::Open | Status::Ready | Status::ReadyToAct | Status::Fresh => Ok(()),
             Status::Busy => Err(Fault::Busy),
             Status::Finished => Err(Fault::Finished),
             Status::Failed(fault) => Err(fault),
@@ -209,7 +257,7 @@ impl Session {
                 self.engine.begin(env)?;
                 self.engine.expected(env)?
             }
-            Status::Open | Status::Ready => self.engine.expected(env)?,
+            Status::Open | Status::Ready | Status::ReadyToAct => self.engine.expected(env)?,
             _ => &[],
         };
         Ok(found.iter().map(|&terminal| self.terms.tables.grammar.code(terminal)))

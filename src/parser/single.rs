@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::actions::{ActionTable, Actions, Kind, Reduction};
-use super::build::{Builder, Top};
+use super::build::{Builder, Output, Top};
 use super::guards::Guards;
 use super::host::Env;
 use super::input::{Source, Token, Window};
@@ -89,7 +89,7 @@ impl Single {
         source: &mut impl Source,
         window: &mut Window,
     ) -> Result<Option<(Token, Actions)>, Fault> {
-        let mut top = Top::new(env, &mut self.builder, source.is_text());
+        let mut top = Top::new(env, &mut self.builder, Output::of(source));
         let most = if source.is_classic() { None } else { Some(self.most_reductions) };
         // From the first shift on this points into the table, which saves copying it for every token.
         let mut due = &raw const self.due;
@@ -112,6 +112,7 @@ impl Single {
             if !source.is_classic() {
                 env.meter.spend(reductions + 1)?;
             }
+            top.deliver(env)?;
         }
         top.park();
         // SAFETY: as above.
@@ -122,10 +123,12 @@ impl Single {
     /// Takes one token, if that needs no call at all, and otherwise changes nothing. A program that pushes its tokens
     /// comes in here for each, and a function that makes no calls has far less to save and to set up.
     #[inline(always)]
-    pub(super) fn try_push(&mut self, env: &Env, token: &Token) -> bool {
-        let mark = env.store.mark();
-        let is_shifted = self.shift_quickly(env, token).is_some();
-        if !is_shifted {
+    pub(super) fn try_push(&mut self, env: &Env, token: &Token, has_actions: bool) -> bool {
+        let (mark, log_mark) = (env.store.mark(), self.builder.log.mark());
+        let is_shifted = self.shift_quickly(env, token, Output { is_text: false, has_actions }).is_some();
+        if !is_shifted && has_actions {
+            self.builder.log.take_back(log_mark);
+        } else if !is_shifted {
             // SAFETY: the nodes that were made since are in no cell.
             unsafe { env.store.go_back_to(mark) };
         }
@@ -133,8 +136,8 @@ impl Single {
     }
 
     #[inline(always)]
-    fn shift_quickly(&mut self, env: &Env, token: &Token) -> Option<()> {
-        let mut top = Top::new(env, &mut self.builder, false);
+    fn shift_quickly(&mut self, env: &Env, token: &Token, output: Output) -> Option<()> {
+        let mut top = Top::new(env, &mut self.builder, output);
         let mut reduction = &self.due;
         let mut steps = 1;
         let actions = loop {
@@ -179,7 +182,7 @@ impl Single {
 
     /// Takes a token that has waited in the window. Returns why it was not shifted, if it was not.
     pub(super) fn take_waiting(&mut self, env: &Env, token: Token) -> Result<Option<Stop>, Fault> {
-        let mut top = Top::new(env, &mut self.builder, env.settings.is_text);
+        let mut top = Top::new(env, &mut self.builder, Output::in_use(env));
         top.begin_token(env);
         top.park_early()?;
         self.reductions = 0;
@@ -194,7 +197,7 @@ impl Single {
     fn finish(&mut self, env: &Env, mut actions: Actions, token: Token) -> Result<Option<Stop>, Fault> {
         let Single { builder, table, guards, reductions, .. } = self;
         let most = self.most_reductions;
-        let mut top = Top::new(env, builder, env.settings.is_text);
+        let mut top = Top::new(env, builder, Output::in_use(env));
         while actions.kind != Kind::Shift {
             top.park_early()?;
             if *reductions == most {
@@ -214,6 +217,7 @@ impl Single {
         top.park();
         self.due = actions.reduction;
         env.meter.spend(self.reductions + 1)?;
+        self.builder.deliver(env, env.settings.has_actions)?;
         Ok((token.terminal == Terminal::END).then_some(Stop::Accepted))
     }
 }

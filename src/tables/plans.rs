@@ -46,11 +46,14 @@ pub(crate) enum Source {
     },
 }
 
+/// The most symbols of a rule whose offsets on the stack fit in small fields.
+pub(crate) const SHORT_RULE: usize = 24;
+
 /// The most children of a small node.
 pub(crate) const SMALL_NODE: usize = 3;
 
 /// [`How`], as the builder's inner loop needs it: the kinds that it does in a few instructions, and the rest. The first
-/// five have from 1 to 24 symbols, so that their offsets on the stack fit in small fields.
+/// five are short, and not empty.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Make {
     Nil,
@@ -195,7 +198,7 @@ impl Plans {
         let mut tokens =
             self.children[from..].iter().filter(|child| child.source == Source::Token).map(|child| child.from);
         let token = tokens.next();
-        let is_short = (1..=24).contains(&rhs.len());
+        let is_short = (1..=SHORT_RULE).contains(&rhs.len());
         let small = (is_short && how == How::Node && tokens.next().is_none() && empty_lists.is_empty())
             .then(|| Small::new(picks, rhs.len(), token))
             .flatten();

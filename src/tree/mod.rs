@@ -9,6 +9,7 @@
 
 mod arena;
 mod blocks;
+mod derivations;
 mod directory;
 mod draft;
 mod empties;
@@ -32,7 +33,7 @@ pub(crate) use draft::Label;
 pub(crate) use empties::Twins;
 pub(crate) use labels::Labels;
 pub(crate) use lists::{CONTINUED, ListEnd};
-pub(crate) use node::{Bytes, Leaf, Node, Shape, node_size, stand_in};
+pub(crate) use node::{Bytes, Leaf, Node, Shape, logged, node_size, stand_in};
 pub(crate) use owned::OwnedTree;
 pub(crate) use ranges::Ranges;
 pub(crate) use readings::Readings;

@@ -239,11 +239,16 @@ impl Node {
 }
 
 /// Nil nodes that are in no tree, and read-only. All zeros is nil.
-static NILS: [[usize; NODE / WORD]; 2] = [[0; NODE / WORD]; 2];
+static NILS: [[usize; NODE / WORD]; 3] = [[0; NODE / WORD]; 3];
 
 /// For a value that nobody will see. It is not the nil of any tree.
 pub(crate) fn stand_in() -> Node {
     Node(NonNull::from(&NILS[0]).cast())
+}
+
+/// For a value that has gone to a program's actions.
+pub(crate) fn logged() -> Node {
+    Node(NonNull::from(&NILS[2]).cast())
 }
 
 /// The nil of all the trees that no program can write to.

@@ -1,5 +1,6 @@
 //! The functions of `gecko_ext.h`: what goes beyond the classic interface.
 
+mod actions;
 mod check;
 mod forest;
 mod lookup;
@@ -8,6 +9,7 @@ mod options;
 mod parser;
 mod reports;
 mod text;
+mod values;
 
 /// Writes an optional result.
 ///

@@ -22,7 +22,7 @@ pub type AssocArgument = c_int;
 impl Parser {
     fn with_operator(&self, level: c_int, assoc: c_int, work: impl FnOnce(Operator) -> Result<(), Fault>) -> c_int {
         match associativity(assoc).ok().and_then(|associativity| Operator::new(level as u32, associativity)) {
-            Some(operator) => work(operator).map_or_else(|fault| self.g.error.fault(fault), |()| 0),
+            Some(operator) => work(operator).map_or_else(|fault| self.fail(fault), |()| 0),
             None => self
                 .g
                 .error
@@ -43,7 +43,10 @@ pub unsafe extern "C-unwind" fn gp_parser_push_operator(
 ) -> c_int {
     let parser = handle!(parser, GP_WRONG_ARG);
     parser.with_operator(level, assoc, |operator| {
-        parser.with_session(|session| session.push(parser, code, attr.expose_provenance(), operator))
+        parser.with_session(|session| match parser.values.are_in_use() {
+            true => session.push_to_actions(parser, code, attr.expose_provenance(), operator),
+            false => session.push(parser, code, attr.expose_provenance(), operator),
+        })
     })
 }
 

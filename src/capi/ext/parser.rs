@@ -14,12 +14,13 @@ use super::super::settings::swap;
 use super::forest::Tree;
 use super::put_codes;
 use super::reports::ErrorReport;
+use super::values::Values;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Choice, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Report, Session, Settings};
+use crate::parser::{Batch, Choice, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Report, Session, Settings};
 use crate::support::lines::Lines;
 use crate::support::memory::{Grow, NoMemory};
-use crate::support::text::Text;
+use crate::support::text::{Text, text};
 use crate::tree::layout::TreeNode;
 use crate::tree::{Node, Store, TreeKind};
 
@@ -51,7 +52,8 @@ pub type ChooseFunc = Option<
 /// One parse at a time on a shared grammar.
 pub struct Parser {
     pub(super) g: Handle,
-    user: *mut c_void,
+    pub(super) user: *mut c_void,
+    pub(super) values: Values,
     on_report: Cell<ReportFunc>,
     choose: Cell<ChooseFunc>,
     budget: Cell<u64>,
@@ -80,6 +82,7 @@ impl Parser {
         Ok(Parser {
             g,
             user,
+            values: Values::default(),
             on_report,
             choose,
             budget: Cell::new(u64::MAX),
@@ -109,11 +112,25 @@ impl Parser {
 
     #[inline(never)]
     fn push_slowly(&self, code: c_int, attr: usize) -> c_int {
-        let pushed = self.with_session(|session| session.push_slowly(self, code, attr, Operator::default()));
-        pushed.map_or_else(|fault| self.g.error.fault(fault), |()| 0)
+        let pushed = self.with_session(
+            #[inline(always)]
+            |session| session.push_to_actions(self, code, attr, Operator::default()),
+        );
+        pushed.map_or_else(|fault| self.fail(fault), |()| 0)
     }
 
-    /// Ends a parse, and gives its result through the pointers.
+    /// Notes the failure of a call, and returns its code. If the parse is over, its values are discarded.
+    #[cold]
+    pub(super) fn fail(&self, fault: Fault) -> c_int {
+        // SAFETY: this has the session.
+        _ = self.with_session(|session| Ok(session.has_failed().then(|| unsafe { self.values.clear() })));
+        match fault {
+            Fault::Action => self.g.error.set(fault.kind(), text![*self.values.message.borrow()]),
+            _ => self.g.error.fault(fault),
+        }
+    }
+
+    /// Ends a parse, and gives its result through the pointers. With actions, `root` is left as it is.
     ///
     /// # Safety
     /// Each pointer must be NULL or writable.
@@ -123,9 +140,12 @@ impl Parser {
         root: *mut *mut TreeNode,
         ambiguity: *mut c_int,
     ) -> c_int {
+        let has_tree = !self.values.are_in_use();
         // SAFETY: by the caller's promise.
-        unsafe { give(root, ambiguity, result.ok()) };
-        result.map(|parsed| self.root.set(Some(parsed.root))).map_or_else(|fault| self.g.error.fault(fault), |()| 0)
+        unsafe { give(if has_tree { root } else { ptr::null_mut() }, ambiguity, result.ok()) };
+        result
+            .map(|parsed| self.root.set(has_tree.then_some(parsed.root)))
+            .map_or_else(|fault| self.fail(fault), |()| 0)
     }
 
     fn describe(&self, report: &Report) -> Result<ErrorReport, Fault> {
@@ -158,8 +178,10 @@ impl Owner for Parser {
 
     fn terms(&self) -> (Settings, u64) {
         let (classic, _) = self.classic().terms();
-        let merging = classic.merging || self.choose.get().is_some();
-        (Settings { merging, prefers: !merging, detailed: true, ..classic }, self.budget.get())
+        let has_actions = self.values.begin();
+        // The handle's ways to merge make a forest.
+        let merging = classic.merging && !has_actions || self.choose.get().is_some();
+        (Settings { has_actions, merging, prefers: !merging, detailed: true, ..classic }, self.budget.get())
     }
 }
 
@@ -196,6 +218,12 @@ impl Host for Parser {
 
     fn costs(&self, terminal: Terminal) -> Costs {
         self.classic().costs(terminal)
+    }
+
+    #[inline(always)]
+    fn act(&self, batch: &Batch) -> Result<(), Fault> {
+        // SAFETY: only the session calls this.
+        unsafe { self.values.play(batch) }
     }
 
     fn watch(&self, stacks: &Text) {
@@ -242,8 +270,8 @@ pub unsafe extern "C-unwind" fn gp_parser_finish(
     unsafe { parser.conclude(parser.with_session(|session| session.finish(parser)), root, ambiguity) }
 }
 
-/// Makes the parser ready for a new input, whatever state it is in. Frees its tree and its reports, and keeps its
-/// buffers and settings.
+/// Makes the parser ready for a new input, whatever state it is in. Frees its tree and its reports, discards its
+/// values, and keeps its buffers and settings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_reset(parser: *mut Parser) {
     let parser = handle!(parser);
@@ -252,6 +280,8 @@ pub unsafe extern "C-unwind" fn gp_parser_reset(parser: *mut Parser) {
     parser.lines.take();
     _ = parser.with_session(|session| {
         session.reset();
+        // SAFETY: this has the session.
+        unsafe { parser.values.clear() };
         session.restart_contexts();
         Ok(())
     });
@@ -261,10 +291,14 @@ pub unsafe extern "C-unwind" fn gp_parser_reset(parser: *mut Parser) {
     parser.g.registry.abandon();
 }
 
-/// Frees the parser, with its tree and its reports. Does nothing for NULL.
+/// Frees the parser, with its tree and its reports, and discards its values. Does nothing for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_free(parser: *mut Parser) {
-    handle!(parser).g.registry.clear();
+    let live = handle!(parser);
+    live.busy.set(true);
+    // SAFETY: no call is using the session, and `busy` keeps out any that the discard function makes.
+    unsafe { live.values.clear() };
+    live.g.registry.clear();
     // SAFETY: the parser came from `boxed`, and its user has given it up.
     drop(unsafe { Box::from_raw(parser) });
 }

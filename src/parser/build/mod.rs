@@ -1,24 +1,17 @@
 //! What reductions make. Nothing outside this folder makes a node of a token or of a rule.
 //!
-//! | File | Builds for | Called by |
-//! |---|---|---|
-//! | `top` | The one stack that wins | `single`, and the recogniser once a fork is decided |
-//! | `values` | A stack that may yet lose | The list and the graph; and `top`, for unusual rules |
-//!
-//! # Another kind of builder
-//!
-//! One that makes something other than a tree goes beside `top`. [`Top`] keeps the stack, and comes by a value in just
-//! two places, `quick_value` and `reduce_slowly`: those are what it replaces. It sees the reductions and shifts of the
-//! winner, in order, and needs to know nothing of forks or guards. It has these duties:
-//!
-//! - A token can turn out to be wrong until it is shifted, so side effects wait for `Top::shift`. For the end of input,
-//!   which need not be shifted, they wait for [`Builder::finish`].
-//! - The list, the graph and recovery take every value that is not raw for a node. So its values must be nodes to them,
-//!   as by a node that holds one. What they have built comes back to the array in `Forks::end_token`, to be walked there.
-//! - Recovery by skipping pops cells, whose values then reach no parent.
+//! | File | Builds | For | Called by |
+//! |---|---|---|---|
+//! | `top` | The stack, and the tree | The one stack that wins | `single`, and the recogniser once a fork is decided |
+//! | `values` | The tree | A stack that may yet lose | `derivation`; and `top`, for unusual rules |
+//! | `log` | The steps for actions | The one stack that wins | `top` |
+//! | `derivation` | What is to become such steps | A stack that may yet lose | The list and the graph |
 
+mod derivation;
+mod log;
 mod top;
 mod values;
 
-pub(super) use top::{Builder, Top};
-pub(super) use values::{Values, node_of};
+pub(super) use derivation::{Reducer, is_second_chosen};
+pub(super) use top::{Builder, Output, Top};
+pub(super) use values::node_of;

@@ -9,15 +9,18 @@
 use std::hint::select_unpredictable;
 use std::ptr;
 
+use super::derivation::Walker;
+use super::log::Log;
 use super::values::{Values, child_of, empty_list, label, leaf_of, node_of};
 use crate::error::Fault;
+use crate::grammar::Rule;
 use crate::parser::actions::Reduction;
 use crate::parser::host::Env;
-use crate::parser::input::Token;
-use crate::parser::stack::{Array, Cell, Word};
+use crate::parser::input::{Source, Token};
+use crate::parser::stack::{Array, At, Cell, Links, Word};
 use crate::support::memory::{Grow, NoMemory};
 use crate::tables::{How, Make, Plan};
-use crate::tree::{Label, Leaf, ListEnd, Node, Walk};
+use crate::tree::{Label, Leaf, ListEnd, Node, Walk, logged};
 
 /// The most children of a node that is made without the general code.
 const MIDDLING: usize = 8;
@@ -28,26 +31,60 @@ enum Saved {
     List(ListEnd),
 }
 
+/// What a parse makes. It is a constant wherever the inner loop is inlined, so that a parse of tokens does nothing about
+/// ranges, and one for a tree nothing about actions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Output {
+    pub(crate) is_text: bool,
+    pub(crate) has_actions: bool,
+}
+
+impl Output {
+    #[inline(always)]
+    pub(crate) fn of(source: &impl Source) -> Self {
+        Output { is_text: source.is_text(), has_actions: source.has_actions() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn in_use(env: &Env) -> Self {
+        Output { is_text: env.settings.is_text, has_actions: env.settings.has_actions }
+    }
+}
+
 pub(crate) struct Builder {
     pub(crate) array: Array,
-    /// The length of the array, and the count of nodes, before the token at hand.
+    /// The length of the array, and the count of nodes or the mark of the log, before the token at hand.
     len_before: usize,
     count_before: usize,
     saved: Vec<Saved>,
     values: Values,
     walk: Walk,
+    pub(crate) log: Log,
+    walker: Walker,
 }
 
 impl Builder {
     pub(crate) fn new() -> Result<Self, NoMemory> {
-        let (values, walk) = Default::default();
-        Ok(Builder { array: Array::new()?, len_before: 1, count_before: 0, saved: Vec::new(), values, walk })
+        let (values, walk, log, walker) = Default::default();
+        Ok(Builder {
+            array: Array::new()?,
+            len_before: 1,
+            count_before: 0,
+            saved: Vec::new(),
+            values,
+            walk,
+            log,
+            walker,
+        })
     }
 
     /// Empties the stack for a new parse. A callback may have left the last one at any point, so nothing of it is trusted:
     /// neither what was saved, nor that the bottom's mirror is as it should be.
     #[inline(always)]
-    pub(crate) fn reset(&mut self) -> Result<(), NoMemory> {
+    pub(crate) fn reset(&mut self, env: &Env) -> Result<(), NoMemory> {
+        if env.settings.has_actions {
+            self.log.reset(env)?;
+        }
         self.saved.clear();
         self.array[0].set_mirrored(false);
         self.array.set_len(1)
@@ -70,13 +107,38 @@ impl Builder {
         }
         // The links may have mirrored the array in the meantime, for `expected`.
         self.array.iter_mut().skip(lowest).for_each(|cell| cell.set_mirrored(false));
-        env.store.skip(self.count_before.wrapping_sub(env.store.count()));
+        if env.settings.has_actions {
+            self.log.take_back(self.count_before);
+        } else {
+            env.store.skip(self.count_before.wrapping_sub(env.store.count()));
+        }
         Ok(())
+    }
+
+    /// With actions, makes the array the stack that ends at `top`.
+    #[inline(never)]
+    pub(crate) fn adopt(&mut self, env: &Env, links: &Links, top: At) -> Result<(), Fault> {
+        self.walker.adopt(env, links, top, &mut self.array, &mut self.log)
+    }
+
+    /// Whether no action has been called for the cells above the one that a link of the base mirrors.
+    pub(crate) fn can_take_back_above(&self, env: &Env, base: At) -> bool {
+        !env.settings.has_actions
+            || self.array.get(base.index() + 1).is_none_or(|cell| self.log.can_take_back(cell.bits()))
+    }
+
+    /// Calls the actions that are due, if there are any. It must only be called between tokens.
+    #[inline(always)]
+    pub(crate) fn deliver(&mut self, env: &Env, has_actions: bool) -> Result<(), Fault> {
+        if has_actions { self.log.deliver(env, |batch| env.host.act(batch)) } else { Ok(()) }
     }
 
     /// Completes the tree in the cell of the start symbol. `has_shared_nodes` says whether any can have two parents.
     #[inline(always)]
     pub(crate) fn finish(&mut self, env: &Env, has_shared_nodes: bool) -> Result<Node, Fault> {
+        if env.settings.has_actions {
+            return self.log.finish(env).map(|()| logged());
+        }
         let root = node_of(env, &self.array[1])?;
         if !has_shared_nodes {
             env.store.join_confirmed(&mut self.values.children)?;
@@ -90,11 +152,10 @@ impl Builder {
 }
 
 /// The top of the array, in registers. While it exists, the array is used through it alone.
-///
-/// `is_text` is a constant wherever this is inlined, so that a parse of tokens does nothing about ranges.
 pub(crate) struct Top<'a> {
     builder: &'a mut Builder,
     is_text: bool,
+    has_actions: bool,
     /// There is always a cell above this one.
     cell: *mut Cell,
     last: *mut Cell,
@@ -108,12 +169,13 @@ pub(crate) struct Top<'a> {
 
 impl<'a> Top<'a> {
     #[inline(always)]
-    pub(crate) fn new(env: &Env, builder: &'a mut Builder, is_text: bool) -> Self {
-        debug_assert_eq!(is_text, env.settings.is_text);
+    pub(crate) fn new(env: &Env, builder: &'a mut Builder, output: Output) -> Self {
+        debug_assert!(output == Output::in_use(env));
+        let Output { is_text, has_actions } = output;
         let (cell, last) = builder.array.pointers();
         // SAFETY: the top is a cell of the array.
         let (bits, word) = unsafe { ((*cell).bits(), (*cell).word()) };
-        Top { cell, last, bits, word, is_text, builder, cell_before: ptr::null_mut(), count_before: 0 }
+        Top { cell, last, bits, word, is_text, has_actions, builder, cell_before: ptr::null_mut(), count_before: 0 }
     }
 
     /// Gives the array back after a shift.
@@ -154,7 +216,13 @@ impl<'a> Top<'a> {
     #[inline(always)]
     pub(crate) fn begin_token(&mut self, env: &Env) {
         self.cell_before = self.cell;
-        self.count_before = env.store.count();
+        self.count_before = if self.has_actions { self.builder.log.mark() } else { env.store.count() };
+    }
+
+    /// Calls the actions that are due. It must only follow a shift.
+    #[inline(always)]
+    pub(crate) fn deliver(&mut self, env: &Env) -> Result<(), Fault> {
+        self.builder.deliver(env, self.has_actions)
     }
 
     pub(crate) fn word(&self) -> Word {
@@ -175,7 +243,9 @@ impl<'a> Top<'a> {
     /// Gives the cell of the last reduction its state. It does nothing to a token's cell.
     #[inline(always)]
     pub(crate) fn set_word(&mut self, word: Word) {
-        if !self.word.has(Word::RAW) {
+        if self.has_actions && self.word == Word(Word::RAW) {
+            self.word = Word(word.0 | Word::RAW);
+        } else if !self.word.has(Word::RAW) {
             self.word = word.without(Word::RAW);
         }
     }
@@ -185,7 +255,7 @@ impl<'a> Top<'a> {
     ///
     /// # Safety
     /// The rule must be of the environment's tables, and finished in the state on top. The stack then has its right side,
-    /// with a node in each nonterminal's cell, and a cell below it. `is_text` must be as in the settings.
+    /// with a node in each nonterminal's cell, and a cell below it. The output must be as in the settings.
     #[inline(always)]
     pub(crate) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<Word, Fault> {
         // SAFETY: by the caller's promise.
@@ -195,12 +265,16 @@ impl<'a> Top<'a> {
             }
             // The call gets copies. Given the addresses of the originals, it would keep them out of registers in the loop.
             let mut copy = Top { builder: &mut *self.builder, ..*self };
-            copy.reduce_slowly(&Env { ..*env }, env.tables.plan(reduction.rule), &{ *next })?;
+            if self.has_actions {
+                copy.log_slowly(&Env { ..*env }, reduction.rule, &{ *next })?;
+            } else {
+                copy.reduce_slowly(&Env { ..*env }, env.tables.plan(reduction.rule), &{ *next })?;
+            }
             self.cell = copy.cell;
             self.last = copy.last;
             self.bits = copy.bits;
-            self.word = Word::default();
             self.cell_before = copy.cell_before;
+            self.word = self.unset_word();
             Ok((*self.cell.sub(1)).word())
         }
     }
@@ -217,11 +291,63 @@ impl<'a> Top<'a> {
             let under = self.cell.byte_offset(reduction.under.into());
             // Read before the node is written, so that the next look-up does not wait for those stores.
             let word = (*under).word();
-            self.bits = self.quick_value(env, reduction, under.add(1), next)?;
-            self.word = Word::default();
+            self.bits = match self.has_actions {
+                true => self.log_quickly(reduction, under.add(1), next)?,
+                false => self.quick_value(env, reduction, under.add(1), next)?,
+            };
+            self.word = self.unset_word();
             self.cell = under.add(1);
             Some(word)
         }
+    }
+
+    /// The word of a reduction's cell until `set_word`. No token leads to its state.
+    #[inline(always)]
+    fn unset_word(&self) -> Word {
+        Word(if self.has_actions { Word::RAW } else { 0 })
+    }
+
+    /// Logs a reduction of a usual kind, if the log has room, and returns the mark of its cell.
+    ///
+    /// # Safety
+    /// As for `quick_value`.
+    #[inline(always)]
+    unsafe fn log_quickly(&mut self, reduction: &Reduction, first: *mut Cell, next: &Token) -> Option<usize> {
+        let log = &mut self.builder.log;
+        if reduction.under == 0 || log.effects.of_rule(reduction.rule).has_empty_lists || !log.has_room(2) {
+            return None;
+        }
+        // SAFETY: by the caller's promise. A cell keeps its mark and its start through all reductions that begin with it.
+        let first = unsafe { &*first };
+        let range = self.is_text.then(|| next.covered_from(first.range[0]));
+        log.reduce(reduction.rule, reduction.lhs, range, next.terminal).ok()?;
+        Some(first.bits())
+    }
+
+    /// Logs any other reduction.
+    ///
+    /// # Safety
+    /// As for `reduce`.
+    #[cold]
+    #[inline(never)]
+    unsafe fn log_slowly(&mut self, env: &Env, rule: Rule, next: &Token) -> Result<(), Fault> {
+        let (Plan { lhs, len, .. }, log) = (*env.tables.plan(rule), &mut self.builder.log);
+        // SAFETY: by the caller's promise, and there is a cell above the top.
+        let (first, cells) = unsafe {
+            let first = self.cell.add(1).sub(len as usize);
+            (first, std::slice::from_raw_parts(first, len as usize))
+        };
+        let mark = cells.first().map_or(log.mark(), Cell::bits);
+        log.empty_lists(env, rule, cells, next)?;
+        let range = self.is_text.then(|| next.covered_from(Cell::reduced(cells, next).range[0]));
+        log.reduce(rule, lhs, range, next.terminal)?;
+        if len == 0 {
+            self.push_empty(Cell::reduced(&[], next).with_mark(mark))?;
+        } else {
+            self.cell = first;
+        }
+        self.bits = mark;
+        Ok(())
     }
 
     /// The value of a reduction of a usual kind, if the arena has room. [`Values::translate`] says the same plainly.
@@ -334,7 +460,6 @@ impl<'a> Top<'a> {
         }
     }
 
-    /// Pushes a cell, in the place of one that an earlier reduction on this token may have popped.
     #[inline(always)]
     fn reduce_empty(&mut self, env: &Env, plan: &Plan, next: &Token) -> Result<(), Fault> {
         // Every list begins with such a node.
@@ -346,13 +471,20 @@ impl<'a> Top<'a> {
         } else {
             self.builder.values.translate(env, plan, &[], next)?
         };
+        self.push_empty(Cell::reduced(&[], next))?;
+        self.bits = node.to_bits();
+        Ok(())
+    }
+
+    /// Pushes the cell of an empty rule, in the place of one that an earlier reduction on this token may have popped.
+    #[inline(always)]
+    fn push_empty(&mut self, cell: Cell) -> Result<(), NoMemory> {
         self.park_early()?;
         self.cell = self.cell.wrapping_add(1);
         // SAFETY: there is a cell above the top.
-        let old = unsafe { self.cell.replace(Cell::reduced(&[], next)) };
+        let old = unsafe { self.cell.replace(cell) };
         self.builder.saved.try_push(Saved::Cell(self.builder.array.index_of(self.cell), old))?;
-        self.bits = node.to_bits();
-        Ok(self.keep_room()?)
+        self.keep_room()
     }
 
     /// Adds an item to the list in the first of `cells`, in place.
@@ -376,18 +508,23 @@ impl<'a> Top<'a> {
 
     /// Whether a shift needs no more memory.
     pub(crate) fn has_room(&self) -> bool {
-        self.cell.wrapping_add(1) < self.last
+        self.cell.wrapping_add(1) < self.last && (!self.has_actions || self.builder.log.has_room(1))
     }
 
     /// Pushes the token, which makes all that was done for it final.
     #[inline(always)]
     pub(crate) fn shift(&mut self, token: &Token, word: Word) -> Result<(), NoMemory> {
         debug_assert!(word.has(Word::RAW));
+        let mut attr = token.attr;
+        if self.has_actions {
+            attr = self.builder.log.mark();
+            self.builder.log.shift(word.state(), token, self.is_text)?;
+        }
         // SAFETY: there is a cell above the top. The bits and the word agree, and a raw word agrees with any.
         unsafe {
             (*self.cell).set(self.bits, self.word);
             self.cell = self.cell.add(1);
-            self.bits = token.attr;
+            self.bits = attr;
             self.word = Word(word.0 | Word::RAW);
             (*self.cell).set(self.bits, self.word);
             (*self.cell).position = token.position;

@@ -5,6 +5,8 @@
 mod reading;
 
 use super::actions::ActionTable;
+use super::build::Output;
+use super::calls::Batch;
 use super::forks::Forks;
 use super::host::{Env, Recovery, Settings};
 use super::input::{Source, Token, Window};
@@ -112,7 +114,7 @@ impl Engine {
         let repairs = env.settings.recovery == Recovery::Repair;
         self.window.reset(if repairs { env.tables.grammar.terminals.len() } else { 0 })?;
         self.ambiguity = 0;
-        self.single.builder.reset()?;
+        self.single.builder.reset(env)?;
         self.single.guards.to_replay.clear();
         self.forks.reset(env);
         self.probe.reset();
@@ -147,13 +149,19 @@ impl Engine {
 
     /// As `run` with one token while the engine `is_ready`, if that is plain. If not, it changes nothing.
     #[inline(always)]
-    pub(super) fn try_push(&mut self, env: &Env, token: Token) -> bool {
-        let is_shifted = self.single.try_push(env, &self.window.place(token));
+    pub(super) fn try_push(&mut self, env: &Env, token: Token, has_actions: bool) -> bool {
+        let is_shifted = self.single.try_push(env, &self.window.place(token), has_actions);
         if is_shifted {
             self.window.count(token.terminal);
             self.window.done += 1;
         }
         is_shifted
+    }
+
+    /// With actions, this must follow a `try_push` that has taken its token.
+    #[inline(always)]
+    pub(super) fn deliver(&mut self, env: &Env, play: impl FnOnce(&Batch) -> Result<(), Fault>) -> Result<(), Fault> {
+        self.single.builder.log.deliver(env, play)
     }
 
     /// Tier 1 has stopped at the window's next token.
@@ -188,14 +196,15 @@ impl Engine {
             };
             self.window.next += 1;
             env.meter.spend(1)?;
-            match self.recogniser.take(env, &mut self.single, &token)? {
+            match self.recogniser.take(env, &mut self.single, &token, Output::of(source))? {
                 Taken::Undecided => continue,
                 Taken::Forgotten => self.recognise_again(env)?,
                 Taken::Refused => self.hand_over(env)?,
                 Taken::Decided => {
                     let places = &mut self.forks.merger.ambiguities;
                     let ambiguity =
-                        self.recogniser.play(env, &mut self.single, &self.window, source.is_text(), places)?;
+                        self.recogniser.play(env, &mut self.single, &self.window, Output::of(source), places)?;
+                    self.single.builder.deliver(env, source.has_actions())?;
                     self.ambiguity = self.ambiguity.max(ambiguity);
                     self.resume_single(env)?;
                     if token.terminal == Terminal::END {
@@ -355,8 +364,10 @@ impl Engine {
     /// Merges the stacks, and goes back to the array if one is left.
     fn after_token(&mut self, env: &Env, can_restart: bool) -> Result<(), Fault> {
         self.mode = Mode::Forked { can_restart };
-        let array = &mut self.single.builder.array;
-        let Some(ambiguity) = self.forks.end_token(env, array)? else { return Ok(()) };
+        let builder = &mut self.single.builder;
+        let Some(ambiguity) = self.forks.end_token(env, builder)? else { return Ok(()) };
+        builder.deliver(env, env.settings.has_actions)?;
+        let array = &builder.array;
         self.ambiguity = if env.notes_ambiguities() { ambiguity.max(self.ambiguity) } else { ambiguity };
         if env.tables.is_accepting(array[array.len() - 1].word().state()) {
             self.mode = Mode::Accepted;

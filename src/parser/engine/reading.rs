@@ -4,7 +4,7 @@ use super::{Engine, Mode, Parsed};
 use crate::error::Fault;
 use crate::parser::context::{self, Manner};
 use crate::parser::host::Env;
-use crate::parser::input::Token;
+use crate::parser::input::{Acting, Source, Token};
 use crate::parser::text::{Guessing, Longest, Text};
 
 impl Engine {
@@ -13,16 +13,32 @@ impl Engine {
     pub(in crate::parser) fn run_text(&mut self, env: &Env) -> Result<Option<Parsed>, Fault> {
         let text = Text::new(env)?;
         self.window.begin_text(text.subject)?;
-        if env.lexes_by_context() { self.run_guessing(env, text) } else { self.run(env, &mut Longest(text)) }
+        match (env.lexes_by_context(), env.settings.has_actions) {
+            (false, false) => self.run(env, &mut Longest(text)),
+            (false, true) => self.run_with_actions(env, &mut Longest(text)),
+            (true, false) => self.run_guessing::<false>(env, text),
+            (true, true) => self.run_guessing::<true>(env, text),
+        }
+    }
+
+    #[inline(never)]
+    pub(in crate::parser) fn run_with_actions(
+        &mut self,
+        env: &Env,
+        source: &mut impl Source,
+    ) -> Result<Option<Parsed>, Fault> {
+        self.run(env, &mut Acting(source))
     }
 
     /// Edition 2. `run` takes guesses until one will not do, and that token is then read exactly.
     #[inline(never)]
-    fn run_guessing(&mut self, env: &Env, text: Text) -> Result<Option<Parsed>, Fault> {
+    fn run_guessing<const HAS_ACTIONS: bool>(&mut self, env: &Env, text: Text) -> Result<Option<Parsed>, Fault> {
         let mut source = Guessing { text, exact: None };
         loop {
-            if let Some(parsed) = self.run(env, &mut source)? {
-                return Ok(Some(parsed));
+            let parsed =
+                if HAS_ACTIONS { self.run(env, &mut Acting(&mut source)) } else { self.run(env, &mut source) }?;
+            if parsed.is_some() {
+                return Ok(parsed);
             }
             self.window.has_guessed_wrong = false;
             if self.is_ready() {

@@ -5,7 +5,7 @@
 
 use super::visits::{NONE, Record, Task, Visit, Way};
 use crate::error::Fault;
-use crate::parser::build::Values;
+use crate::parser::build::{Reducer, is_second_chosen};
 use crate::parser::pass::Pass;
 use crate::parser::stack::{At, Cell};
 use crate::support::memory::{Grow, NoMemory};
@@ -21,7 +21,7 @@ pub(super) struct Forest {
     /// One reading of a rule: the way taken over each symbol, and the cells.
     trail: Vec<u32>,
     cells: Vec<Cell>,
-    values: Values,
+    reducer: Reducer,
 }
 
 fn ways_of<'a>(ways: &'a [Way], visit: &Visit) -> impl Iterator<Item = &'a Way> + use<'a> {
@@ -137,9 +137,13 @@ impl Forest {
             env.meter.spend(1)?;
             self.cells.clear();
             self.cells.try_extend(self.trail.iter().map(|&way| links[ways[way as usize].edge].cell))?;
-            let value = self.values.translate(env, plan, &self.cells, token)?;
+            let value = self.reducer.value(env, rule, &self.cells, token)?;
             let start = Cell::reduced(&self.cells, token).range[0];
             *merged = Some(match *merged {
+                Some(earlier) if env.settings.has_actions => match is_second_chosen(env, [earlier.0, value])? {
+                    Some(true) => (value, earlier.1.min(start)),
+                    _ => (earlier.0, earlier.1.min(start)),
+                },
                 Some((earlier, first)) if earlier != value => (env.host.merge(earlier, value, 0)?, first.min(start)),
                 Some(earlier) => earlier,
                 None => (value, start),

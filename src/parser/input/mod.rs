@@ -7,4 +7,4 @@ mod window;
 pub use operators::{Operator, Operators};
 pub(crate) use token::Token;
 pub(super) use token::{Guess, Lookahead, Position};
-pub(crate) use window::{Source, Window};
+pub(crate) use window::{Acting, Source, Window};

@@ -24,6 +24,11 @@ pub(crate) trait Source {
         false
     }
 
+    /// Whether the parse has actions, and so makes no tree.
+    fn has_actions(&self) -> bool {
+        false
+    }
+
     /// The next token, or `None` if the parse must pause. Never called after the end of input.
     fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault>;
 
@@ -35,6 +40,34 @@ pub(crate) trait Source {
         Self: Sized,
     {
         self.next(window)
+    }
+}
+
+/// A source in a parse with actions, which so gets an inner loop of its own.
+pub(crate) struct Acting<'a, S>(pub(crate) &'a mut S);
+
+impl<S: Source> Source for Acting<'_, S> {
+    #[inline(always)]
+    fn is_text(&self) -> bool {
+        self.0.is_text()
+    }
+
+    #[inline(always)]
+    fn has_actions(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn next(&mut self, window: &mut Window) -> Result<Option<Token>, Fault> {
+        self.0.next(window)
+    }
+
+    #[inline(always)]
+    fn next_after<I>(&mut self, window: &mut Window, tops: impl FnOnce() -> I) -> Result<Option<Token>, Fault>
+    where
+        I: Iterator<Item = State>,
+    {
+        self.0.next_after(window, tops)
     }
 }
 

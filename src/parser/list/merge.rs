@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hash};
 
 use crate::error::Fault;
 use crate::parser::ambiguities::Ambiguities;
-use crate::parser::build::node_of;
+use crate::parser::build::{is_second_chosen, node_of};
 use crate::parser::host::Env;
 use crate::parser::order::FEW_STACKS;
 use crate::parser::pass::Stack;
@@ -189,7 +189,9 @@ impl Merger {
         if self.ambiguities.is_on {
             self.ambiguities.note_merge(links, [kept.top, other])?;
         }
-        if changing > 0 {
+        if env.settings.has_actions {
+            kept.top = chosen(env, links, kept.top, other)?;
+        } else if changing > 0 {
             self.contexts += usize::from(merging && differing > 1);
             let context = if differing > 1 { self.contexts } else { 0 };
             let below = self.join(env, links, kept.top, other, changing, context)?;
@@ -264,6 +266,22 @@ impl Merger {
         }
         Ok(Some(copy))
     }
+}
+
+/// With actions, one of two stacks wins whole: the program is asked about the highest cells that it can tell apart.
+#[inline(never)]
+fn chosen(env: &Env, links: &Links, ours: At, theirs: At) -> Result<At, Fault> {
+    let pairs = links.down_from(ours).zip(links.down_from(theirs));
+    for (our, their) in pairs.take_while(|(our, their)| env.settings.merging && our != their) {
+        let (our, their) = (&links[our].cell, &links[their].cell);
+        env.meter.spend(1)?;
+        if differ(our, their)
+            && let Some(is_second) = is_second_chosen(env, [node_of(env, our)?, node_of(env, their)?])?
+        {
+            return Ok(if is_second { theirs } else { ours });
+        }
+    }
+    Ok(ours)
 }
 
 /// By how much the score of one stack is above that of another with the same states.

@@ -10,7 +10,7 @@ pub(super) use merge::{Entry, Merger};
 
 use super::actions::{ActionTable, Actions};
 use super::ambiguities::Reduced;
-use super::build::Values;
+use super::build::Reducer;
 use super::order::{self, Halt, Stacks};
 use super::pass::{Pass, Stack};
 use super::stack::{Cell, Word};
@@ -30,7 +30,7 @@ pub(super) struct List {
     todo: Vec<Fork>,
     duplicates: Duplicates,
     popped: Vec<Cell>,
-    values: Values,
+    reducer: Reducer,
 }
 
 impl List {
@@ -116,7 +116,7 @@ impl Stacks for RealStacks<'_, '_> {
             under = links[under].parent;
         }
         let word = table.after(env.tables, links.word(under), plan.lhs, token.lookahead())?.word;
-        let node = self.list.values.translate(env, plan, popped, token)?;
+        let node = self.list.reducer.value(env, rule, popped, token)?;
         let top = links.push(under, Cell::reduced(popped, token).with_node(node, word))?;
         if env.settings.prefers {
             let score = links.scores(stack.top).take(plan.len as usize).fold(env.preference(rule), i64::saturating_add);

@@ -19,7 +19,7 @@ mod learn;
 mod shape;
 
 use super::ambiguities::Ambiguities;
-use super::build::Top;
+use super::build::{Output, Top};
 use super::host::Env;
 use super::input::{Token, Window};
 use super::pass::Stack;
@@ -89,7 +89,13 @@ impl Recogniser {
 
     /// Takes a token, along as many edges as that needs.
     #[inline(always)]
-    pub(super) fn take(&mut self, env: &Env, single: &mut Single, token: &Token) -> Result<Taken, Fault> {
+    pub(super) fn take(
+        &mut self,
+        env: &Env,
+        single: &mut Single,
+        token: &Token,
+        output: Output,
+    ) -> Result<Taken, Fault> {
         let mut key = Input::Token(token.key()).key(self.state);
         loop {
             let edge = match self.automaton.edges.cached(key) {
@@ -100,7 +106,7 @@ impl Recogniser {
                 },
             };
             match edge {
-                Edge::Pop { to } => key = self.pop(env, &single.builder.array, to),
+                Edge::Pop { to } => key = self.pop(env, &single.builder.array, to, output),
                 Edge::Ask { rule, to } => key = Input::Answer(single.guards.allow(env, rule, token)?).key(to),
                 Edge::Read { paths, frame, to } if self.log.len() < LONGEST_FORK => {
                     self.log.try_push(paths)?;
@@ -117,14 +123,15 @@ impl Recogniser {
 
     /// Takes off what lies below the shape, and shows it to `state`. No reduction pops the array's first cell, so there is always something.
     #[inline(always)]
-    fn pop(&mut self, env: &Env, array: &Array, state: StateId) -> Key {
+    fn pop(&mut self, env: &Env, array: &Array, state: StateId, output: Output) -> Key {
         if let Some(frame) = self.frames.pop() {
             return Input::Frame(frame).key(state);
         }
         self.unseen -= 1;
         let cell = &array[self.unseen];
-        Input::Cell { word: cell.word().without(Word::MIRRORED), is_nil: cell.bits() == env.store.nil().to_bits() }
-            .key(state)
+        // With actions all cells are raw, which would have each merge handed over.
+        let word = cell.word().without(Word::MIRRORED | if output.has_actions { Word::RAW } else { 0 });
+        Input::Cell { word, is_nil: !output.has_actions && cell.bits() == env.store.nil().to_bits() }.key(state)
     }
 
     /// An edge that is not in the cache; or `None` if that has filled the automaton, which is then empty.
@@ -153,9 +160,10 @@ impl Recogniser {
         env: &Env,
         single: &mut Single,
         window: &Window,
-        is_text: bool,
+        output: Output,
         ambiguities: &mut Ambiguities,
     ) -> Result<u8, Fault> {
+        let is_text = output.is_text;
         let Automaton { paths, steps, .. } = &self.automaton;
         let mut winner = 0;
         let mut ambiguity = 0;
@@ -167,7 +175,7 @@ impl Recogniser {
         }
         env.meter.spend(single.reductions)?;
         debug_assert_eq!(self.log.len(), window.shifted().len());
-        let mut top = Top::new(env, &mut single.builder, is_text);
+        let mut top = Top::new(env, &mut single.builder, output);
         for (&entry, token) in self.log.iter().zip(window.shifted()) {
             let path = &paths[entry as usize];
             top.begin_token(env);

@@ -115,6 +115,11 @@ impl Cell {
         Cell { bits: node.to_bits(), word: word.without(Word::RAW), ..self }
     }
 
+    /// A cell of the array in a parse with actions, which begins where this one does.
+    pub(crate) fn with_mark(self, mark: usize) -> Self {
+        Cell { bits: mark, word: Word(self.word.0 | Word::RAW), ..self }
+    }
+
     pub(crate) fn word(&self) -> Word {
         self.word
     }
@@ -136,7 +141,7 @@ impl Cell {
         }
     }
 
-    /// The bits of the node, or the attribute.
+    /// The bits of the node, the attribute, or the mark.
     pub(crate) fn bits(&self) -> usize {
         self.bits
     }

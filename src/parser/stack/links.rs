@@ -13,7 +13,7 @@ use crate::support::index_type;
 use crate::support::memory::{Grow, Map, NoMemory, empty, mix};
 use crate::support::stress::threshold;
 use crate::tables::State;
-use crate::tree::Node;
+use crate::tree::{Node, logged};
 
 index_type!(
     /// A link in the pool, and so the stack that ends there.
@@ -86,6 +86,8 @@ pub(crate) struct Links {
     pool: Vec<Link>,
     /// How many links mirror the array.
     base: usize,
+    /// Whether the array's cells hold marks in a log, and not values.
+    pub(crate) has_marks: bool,
     /// Changes whenever the links above the base get new numbers.
     pub(crate) epoch: u64,
     /// For each stretch of the base: its first index, and the epoch in which it was copied from the array.
@@ -117,6 +119,11 @@ impl Links {
 
     pub(crate) fn is_base(&self, at: At) -> bool {
         at.index() < self.base
+    }
+
+    /// The highest link of a stack that is in the base.
+    pub(crate) fn anchor(&self, top: At) -> At {
+        self[top].anchor
     }
 
     #[inline(always)]
@@ -202,6 +209,9 @@ impl Links {
         self.births.try_push((unchanged, self.epoch))?;
         for (at, cell) in cells.iter_mut().enumerate().skip(unchanged) {
             match at.checked_sub(1) {
+                Some(below) if self.has_marks => {
+                    _ = self.push(At(below as u32), cell.with_node(logged(), cell.word()))?
+                }
                 Some(below) => _ = self.push(At(below as u32), *cell)?,
                 None => self.pool.try_push(Link::bottom(*cell))?,
             }

@@ -3,6 +3,7 @@
 //! `fuzz/` runs them on new inputs, and `tests/fuzzed.rs` on those in `tests/fuzz-inputs/`. A change to how a check
 //! decodes its bytes changes what the kept inputs test.
 
+pub mod actions;
 pub mod calls;
 pub mod description;
 pub mod engine;

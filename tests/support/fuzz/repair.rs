@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use gecko::{ErrorKind, Grammar, Node, NodeKind, ParseError, Parser, Tree};
 
+use super::actions::{by_actions, check_actions};
 use super::ranges::check_ranges;
 use crate::support::case::Case;
 use crate::support::grammar::{Dice, SEPARATOR, Symbol, TERMINALS, Translation, allows};
@@ -75,6 +76,12 @@ pub fn check(bytes: &[u8]) {
             }
         }
         Err(error) => assert!(can_refuse && error.kind() == ErrorKind::Overconstrained, "{error}{about}"),
+    }
+    // With guards, a repair does not go back over a token whose action has been called.
+    if case.settings.keep_all || case.grammar.rules.iter().any(|rule| rule.guard.is_some()) {
+        by_actions(&mut parser, &text, &about);
+    } else {
+        check_actions(&mut parser, &text, false, &about);
     }
     check_budget(parser, &text, budget, &result, &about);
 }

@@ -36,9 +36,14 @@ impl Site<'_> {
     ) -> Result<Option<(Rewind, Vec<Stack>)>, Fault> {
         let (text, links, tables) = (Text::new(self.env)?, &self.forks.links, self.env.tables);
         let terminal = |at: At| tables.automaton.symbol(links.state(at)).terminal();
-        // Guards may have side effects, so nothing is reduced again if there are any. Of the graph, no path may be lost.
+        // Guards may have side effects, so nothing is reduced again if there are any; nor is anything that actions have
+        // been called for. Of the graph, no path may be lost.
         let can_pop = |at: At| {
-            at != At::BOTTOM && links[at].sibling == At::NONE && !(self.env.settings.guarded && terminal(at).is_none())
+            at != At::BOTTOM
+                && links[at].sibling == At::NONE
+                && !(self.env.settings.guarded && terminal(at).is_none())
+                && (!links.is_base(links[at].parent)
+                    || self.single.builder.can_take_back_above(self.env, links[at].parent))
         };
         let (now, last_step) = (self.window.position(self.window.next), self.probe.work + 2 * tokens);
         let (mut tops, mut found, mut found_tops) = (collected(stacks.iter().copied())?, None, Vec::new());

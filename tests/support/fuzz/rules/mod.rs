@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 
 use gecko::{ErrorKind, Grammar, Parser, Recovery, Tree};
 
+use super::actions::{by_actions, check_actions};
 use super::ranges::check_ranges;
 use crate::support::grammar::Dice;
 use crate::support::sexp::{Detail, sexp};
@@ -61,6 +62,11 @@ pub fn sentences_checked(bytes: &[u8]) -> usize {
         for (limit, parsers) in &mut parsers {
             let about = format!("\n{model}{text:?} with the stack limit {limit}");
             check_text(parsers, &text, &all, !oracle.has_clash, &about);
+            let [one, _, every, repaired, skipped] = parsers;
+            check_actions(one, &text, false, &about);
+            check_actions(repaired, &text, false, &about);
+            check_actions(skipped, &text, true, &about);
+            by_actions(every, &text, &about);
         }
     }
     sentences
