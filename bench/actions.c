@@ -9,11 +9,8 @@ static const char CALCULATOR[] =
   "%edition 2 ; TERM NUMBER = 256 /[0-9]+/ ; %skip /[ \\n]+/ ; ANODE add = 0 sub = 1 mul = 2 ; LEFT '+' '-' ; LEFT '*' ;\n"
   "expr : expr '+' expr # add | expr '-' expr # sub | expr '*' expr # mul | '(' expr ')' # 1 | NUMBER ;";
 
-/* One random expression, as tokens that end with code 0, and as text. */
-static struct token {
-  short code, value;
-} *tokens;
-static const struct token *next;
+/* One random expression, as tokens and as text. */
+static struct token *tokens;
 static struct text expression;
 
 static void generate_expression (void) {
@@ -31,12 +28,9 @@ static void generate_expression (void) {
   out[1] = '\0', expression.length = out - expression.bytes;
 }
 
-static int next_token (uintptr_t *value) { return *value = next->value, next++->code; }
-
 static uintptr_t bison_on_tokens (void) {
   uintptr_t result;
-  next = tokens;
-  calculator_parse (&result, next_token);
+  calculator_parse (&result, tokens);
   return result;
 }
 
@@ -122,7 +116,7 @@ struct job {
 static struct cost parse_json (const void *argument) {
   const struct job *job = argument;
   struct grammar *g = load (read_file ("json.tree"));
-  json_number = gp_terminal_code (g, "NUMBER");
+  gp_terminal_code (g, "NUMBER", &json_number);
   gp_set_recovery_mode (g, job->recovery);
   struct gp_parser *parser = gp_parser_new (g, NULL);
   if (job->has_actions) gp_parser_set_actions (parser, whole_part, sum, NULL);

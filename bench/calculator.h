@@ -12,7 +12,13 @@ static inline uintptr_t number_at (const char *digits) {
   return value;
 }
 
-int calculator_parse (uintptr_t *result, int (*next) (uintptr_t *value));
+/* Code 0 is the end. */
+struct token {
+  short code, value;
+};
+
+int flex_token (uintptr_t *value);
+int calculator_parse (uintptr_t *result, const struct token *next);
 
 /* The text must be followed by two NULs. */
 uintptr_t flex_and_bison_calculate (char *text, size_t length);

@@ -16,7 +16,7 @@
 uintptr_t flex_and_bison_calculate (char *text, size_t length) {
   uintptr_t result;
   yy_scan_buffer (text, length + 2); /* in place */
-  calculator_parse (&result, flex_token);
+  calculator_parse (&result, NULL);
   yylex_destroy ();
   return result;
 }

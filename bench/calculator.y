@@ -1,20 +1,18 @@
-/* The calculator of actions.c for Bison, with its arithmetic inline. */
+/* The calculator of actions.c for Bison, with its arithmetic inline.  It reads the tokens at `next`, or else Flex's. */
 %define api.prefix {calculator_}
 %define api.value.type {uintptr_t}
-%parse-param {uintptr_t *result} {int (*next) (uintptr_t *value)}
+%parse-param {uintptr_t *result} {const struct token *next}
 
 %code requires {
-#include <stdint.h>
+#include "calculator.h"
 }
 
 %{
-#include "support.h"
-
-#define calculator_lex() next (&calculator_lval)
+#define calculator_lex() (next == NULL ? flex_token (&calculator_lval) : (calculator_lval = next->value, next++->code))
 #define calculator_error(result, next, message) die (message)
 %}
 
-%token NUMBER 256
+%token DIGITS 256
 %left '+' '-'
 %left '*'
 
@@ -24,4 +22,4 @@ expr : expr '+' expr  { $$ = $1 + $3; }
      | expr '-' expr  { $$ = $1 - $3; }
      | expr '*' expr  { $$ = $1 * $3; }
      | '(' expr ')'   { $$ = $2; }
-     | NUMBER ;
+     | DIGITS ;

@@ -6,12 +6,11 @@ use std::fmt;
 use std::ops::Range;
 
 use super::hooks::Hooks;
-use super::node::Input;
-use super::{Actions, Branch, ParseError, Parser, SyntaxError, Token, or_abort};
+use super::{Actions, Branch, Grammar, ParseError, Parser, SyntaxError, Token, or_abort};
 use crate::error::Fault;
 use crate::grammar::{Anode, Terminal};
 use crate::parser::{
-    self, Batch, Costs, Host, Operator, Operators, Owner, Player, Receiver, Report, Session, Settings, Step, StepKind,
+    self, Costs, Effects, Host, Operator, Owner, Player, Receiver, Report, Session, Settings, Step, StepKind,
 };
 use crate::tree::{Bytes, Node, Store, TreeKind};
 
@@ -70,6 +69,7 @@ pub struct Run<'p, 'a, 't, A, X: Actions<'t, A>> {
 /// The parser's hooks, and the actions.
 struct Acting<'p, 'a, 't, A, X: Actions<'t, A>> {
     hooks: &'p mut Hooks<'a, A>,
+    grammar: Grammar,
     text: &'t str,
     player: RefCell<Player<Option<X::Value>>>,
     actions: RefCell<X>,
@@ -110,7 +110,8 @@ impl<'a, A> Parser<'a, A> {
             self.reset();
         }
         let (player, error) = Default::default();
-        let host = Acting { hooks: &mut self.hooks, text: "", player, actions: RefCell::new(actions), error };
+        let grammar = self.hooks.input.get_mut().grammar.clone();
+        let host = Acting { hooks: &mut self.hooks, grammar, text: "", player, actions: RefCell::new(actions), error };
         Run { session: &mut self.session, host }
     }
 }
@@ -244,62 +245,69 @@ impl<'t, A, X: Actions<'t, A>> Host for Acting<'_, '_, 't, A, X> {
     }
 
     #[inline(always)]
-    fn act(&self, batch: &Batch) -> Result<(), Fault> {
-        let (input, actions) = (&mut *self.hooks.input.borrow_mut(), &mut *self.actions.borrow_mut());
-        let (text, operators, error) = (self.text, &self.hooks.operators, &self.error);
-        self.player.borrow_mut().play(batch, &mut Caller { batch, text, input, operators, actions, error })
+    fn act(&self, steps: &[Step], effects: &Effects, text: Option<&[u8]>) -> Result<(), Fault> {
+        self.player.borrow_mut().play(steps, effects, &Caller { host: self, effects, is_text: text.is_some() })
     }
 }
 
-struct Caller<'c, 't, A, X: Actions<'t, A>> {
-    batch: &'c Batch<'c>,
-    text: &'t str,
-    input: &'c mut Input<A>,
-    operators: &'c RefCell<Operators>,
-    actions: &'c mut X,
-    error: &'c RefCell<Option<X::Error>>,
+struct Caller<'c, H> {
+    host: &'c H,
+    effects: &'c Effects,
+    is_text: bool,
 }
 
-impl<'t, A, X: Actions<'t, A>> Caller<'_, 't, A, X> {
+impl<'t, A, X: Actions<'t, A>> Caller<'_, Acting<'_, '_, 't, A, X>> {
     #[inline(always)]
-    fn range(&self, step: Step) -> Bytes {
-        if self.batch.text.is_some() { step.range() } else { [0; 2] }
+    fn range(&self, step: &Step) -> Bytes {
+        if self.is_text { step.range() } else { [0; 2] }
     }
 
     #[inline(always)]
     fn outcome(&self, result: Result<X::Value, X::Error>) -> Result<Option<X::Value>, Fault> {
         result.map(Some).map_err(|error| {
-            self.error.replace(Some(error));
+            self.host.error.replace(Some(error));
             Fault::Action
         })
     }
 }
 
-impl<'t, A, X: Actions<'t, A>> Receiver for Caller<'_, 't, A, X> {
+impl<'t, A, X: Actions<'t, A>> Receiver for &Caller<'_, Acting<'_, '_, 't, A, X>> {
     type Value = Option<X::Value>;
-    const TAKES_ALL: bool = false;
 
     #[inline(always)]
-    fn token(&mut self, step: Step) -> Result<Self::Value, Fault> {
+    fn token(self, step: &Step) -> Result<Self::Value, Fault> {
+        let Acting { hooks, text, actions, .. } = self.host;
         let (range, is_inserted) = (self.range(step), step.kind == StepKind::Inserted);
-        let attr = if self.batch.text.is_some() || is_inserted { None } else { self.input.waiting.take(step.attr()) };
-        let text = self.text.get(super::widen(range)).unwrap_or_default();
-        let result = self.actions.token(Token { text, start: range[0], code: step.id as u16, is_inserted, attr });
-        self.outcome(result)
+        let attr = if self.is_text || is_inserted { None } else { hooks.input.borrow_mut().waiting.take(step.attr()) };
+        let text = text.get(super::widen(range)).unwrap_or_default();
+        self.outcome(actions.borrow_mut().token(Token {
+            text,
+            start: range[0],
+            code: step.id as u16,
+            is_inserted,
+            attr,
+        }))
     }
 
     #[inline(always)]
-    fn node(&mut self, name: Anode, step: Step, children: &mut [Self::Value]) -> Result<Self::Value, Fault> {
-        let (&Batch { grammar, codes, .. }, range) = (self.batch, self.range(step));
-        let code = codes[name.index()];
-        let result = self.actions.node(Branch { grammar, operators: self.operators, name, code, range, children });
-        self.outcome(result)
+    fn node(self, name: Anode, step: &Step, values: &mut Vec<Self::Value>, from: usize) -> Result<(), Fault> {
+        let Acting { hooks, grammar, actions, .. } = self.host;
+        let (range, (_, code), children) = (self.range(step), self.effects.name(name), &mut values[from..]);
+        let branch = Branch { grammar: &grammar.0.grammar, operators: &hooks.operators, name, code, range, children };
+        let value = self.outcome(actions.borrow_mut().node(branch))?;
+        // The new value waits on the stack, in case discarding a child panics.
+        values.push(value);
+        let last = values.len() - 1;
+        values[from..last].iter_mut().for_each(|child| self.discard(child.take()));
+        values.swap(from, last);
+        values.truncate(from + 1);
+        Ok(())
     }
 
     #[inline(always)]
-    fn discard(&mut self, value: Self::Value) {
+    fn discard(self, value: Self::Value) {
         if let Some(value) = value {
-            self.actions.discard(value);
+            self.host.actions.borrow_mut().discard(value);
         }
     }
 }

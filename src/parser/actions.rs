@@ -12,7 +12,7 @@ use crate::support::memo::{Key, Memo};
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::names::Interner;
 use crate::support::stress::threshold;
-use crate::tables::{Make, Plan, SHORT_RULE, State, Tables, Verdict};
+use crate::tables::{Make, Plan, State, Tables, Verdict};
 
 /// The table starts afresh once its entries take this much memory, or its lists of rules a third of that,
 /// which no real grammar's input comes near.
@@ -44,7 +44,7 @@ pub(crate) struct Reduction {
     pub(super) lhs: Nonterminal,
     pub(super) make: Make,
     /// How many machine words above the top its pick lies, unless it is `Make::Other`; and how many bytes above the top
-    /// the cell under its right side does, or 0 if the rule is long. Neither is positive. An address can have these units
+    /// the cell under its right side does, or 0 unless the plan is simple. Neither is positive. An address can have these units
     /// without a multiplication.
     pub(super) pick: i8,
     pub(super) under: i16,
@@ -53,8 +53,8 @@ pub(crate) struct Reduction {
 impl Reduction {
     #[inline(always)]
     pub(super) fn new(tables: &Tables, rule: Rule) -> Self {
-        let &Plan { lhs, make, len, pick, .. } = tables.plan(rule);
-        let under = if len as usize <= SHORT_RULE { -(len as i16) * size_of::<Cell>() as i16 } else { 0 };
+        let &Plan { lhs, make, len, pick, is_simple, .. } = tables.plan(rule);
+        let under = if is_simple { -(len as i16) * size_of::<Cell>() as i16 } else { 0 };
         if make == Make::Other {
             return Reduction { rule, lhs, make, under, pick: 0 };
         }

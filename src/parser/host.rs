@@ -1,6 +1,6 @@
 //! What the engine is given by whoever drives it: settings, callbacks, tables and a place for nodes.
 
-use super::calls::Batch;
+use super::calls::{Effects, Step};
 use super::costs::Costs;
 use super::input::{Operator, Token};
 use super::meter::Meter;
@@ -107,9 +107,9 @@ pub(crate) trait Host {
     fn report(&self, report: &Report) -> Result<(), Fault>;
     /// What repairs pay for a terminal. This one runs no user code.
     fn costs(&self, terminal: Terminal) -> Costs;
-    /// Plays steps, and so calls the program's actions. A host without any is asked only if a Rust program has leaked a
-    /// parse that had some, and goes on with it.
-    fn act(&self, _batch: &Batch) -> Result<(), Fault> {
+    /// Plays steps, and so calls the program's actions. The text is the input, if that is one. A host without actions is
+    /// asked only if a Rust program has leaked a parse that had some, and goes on with it.
+    fn act(&self, _steps: &[Step], _effects: &Effects, _text: Option<&[u8]>) -> Result<(), Fault> {
         Err(Fault::Busy)
     }
     /// Shows the stacks after a token.

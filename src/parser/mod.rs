@@ -10,7 +10,7 @@
 //! | `actions`, `guards`, `order` | The parse table, the guards, and the order in which stacks take their actions |
 //! | `ambiguities` | Where a text has several readings |
 //! | `build/` | What reductions make |
-//! | `single` | Tier 1: one stack |
+//! | `logging`, `single` | Tier 1: one stack |
 //! | `pass`, `recogniser/` | Tier 2: an automaton over states alone, which finds the winner of a fork |
 //! | `list/`, `graph/`, `forks` | Tiers 3 and 4: real stacks, in a list or in a graph |
 //! | `probe`, `site`, `context` | What would happen on other tokens, and reading a text by what the stacks can take |
@@ -31,6 +31,7 @@ mod guards;
 mod host;
 mod input;
 mod list;
+mod logging;
 mod meter;
 mod order;
 mod pass;
@@ -44,7 +45,7 @@ mod site;
 mod stack;
 mod text;
 
-pub(crate) use calls::{Batch, Kind as StepKind, Player, Receiver, Step};
+pub(crate) use calls::{Effects, Kind as StepKind, Player, Receiver, Step};
 pub(crate) use costs::{CostTable, Costs};
 pub(crate) use engine::Parsed;
 pub use host::{Choice, Recovery};

@@ -105,7 +105,7 @@ impl Session {
     #[inline(always)]
     pub(crate) fn try_push(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> bool {
         let (Status::Ready, Some(terminal)) = (self.status, self.terms.tables.terminal(code)) else { return false };
-        self.engine.try_push(&self.terms.env(owner), Token { operator, ..Token::new(terminal, attr) }, false)
+        self.engine.try_push(&self.terms.env(owner), Token { operator, ..Token::new(terminal, attr) })
     }
 
     /// As `push`, but fast where that is slow: in a parse with actions.
@@ -118,12 +118,14 @@ impl Session {
         operator: Operator,
     ) -> Result<(), Fault> {
         let env = &self.terms.env(owner);
-        if let (Status::ReadyToAct, Some(terminal)) = (self.status, env.tables.terminal(code))
-            && self.engine.try_push(env, Token { operator, ..Token::new(terminal, attr) }, true)
-        {
+        if let (Status::ReadyToAct, Some(terminal)) = (self.status, env.tables.terminal(code)) {
             self.status = Status::Busy;
-            let result = self.engine.deliver(env, |batch| owner.act(batch));
-            return self.conclude(result, Status::ReadyToAct);
+            let result = self.engine.try_act(env, Token { operator, ..Token::new(terminal, attr) }, owner);
+            let is_taken = result.inspect_err(|&fault| self.status = Status::Failed(fault))?;
+            self.status = Status::ReadyToAct;
+            if is_taken {
+                return Ok(());
+            }
         }
         self.push_slowly(owner, code, attr, operator)
     }
@@ -134,7 +136,13 @@ impl Session {
     }
 
     #[inline(never)]
-    fn push_slowly(&mut self, owner: &impl Owner, code: i32, attr: usize, operator: Operator) -> Result<(), Fault> {
+    pub(crate) fn push_slowly(
+        &mut self,
+        owner: &impl Owner,
+        code: i32,
+        attr: usize,
+        operator: Operator,
+    ) -> Result<(), Fault> {
         let Some(terminal) = self.terms.tables.terminal(code) else { return Err(self.fail(Fault::InvalidToken(code))) };
         self.enter(owner, false)?;
         let result =

@@ -4,8 +4,9 @@
 use super::actions::{ActionTable, Actions, Kind, Reduction};
 use super::build::{Builder, Output, Top};
 use super::guards::Guards;
-use super::host::Env;
+use super::host::{Env, Host};
 use super::input::{Source, Token, Window};
+use super::logging::{AtOnce, try_take};
 use super::stack::{Cell, Word};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Terminal};
@@ -64,7 +65,10 @@ impl Single {
         window: &mut Window,
     ) -> Result<Option<Stop>, Fault> {
         debug_assert_eq!(window.len(), 0);
-        while let Some((token, actions)) = self.run_plainly(env, source, window)? {
+        while let Some((token, actions)) = match source.has_actions() {
+            true => self.run_logging(env, source, window)?,
+            false => self.run_plainly(env, source, window)?,
+        } {
             if actions.kind == Kind::Accept {
                 window.done += 1;
                 return env.meter.spend(self.reductions + 1).map(|()| Some(Stop::Accepted));
@@ -120,15 +124,50 @@ impl Single {
         Ok(None)
     }
 
+    /// The same in a parse with actions.
+    #[inline(always)]
+    fn run_logging(
+        &mut self,
+        env: &Env,
+        source: &mut impl Source,
+        window: &mut Window,
+    ) -> Result<Option<(Token, Actions)>, Fault> {
+        while let Some(token) = source.next_after(window, || std::iter::once(self.builder.array.top().word().state()))? {
+            let Single { builder: Builder { array, log, .. }, table, due, .. } = self;
+            let placed = &Token { position: window.position(0), ..token };
+            // SAFETY: `due` is always as that asks, and the source has actions.
+            if unsafe { try_take(env, array, table, due, placed, source.is_text(), log) }? {
+                window.enter(token, 0, source.is_text());
+                window.done += 1;
+                log.deliver(env)?;
+            } else if let Some(stopped) = self.log_slowly(&Env { ..*env }, token, window)? {
+                return Ok(Some(stopped));
+            }
+        }
+        Ok(None)
+    }
+
+    /// As `try_push`, in a parse of tokens with actions, which it calls.
+    #[inline(always)]
+    pub(super) fn try_act(&mut self, env: &Env, token: &Token, host: &impl Host) -> Result<bool, Fault> {
+        debug_assert!(Output::in_use(env) == Output { is_text: false, has_actions: true });
+        let Single { builder: Builder { array, log, .. }, table, due, .. } = self;
+        // SAFETY: `due` is always as that asks, and only a parse with actions comes here.
+        unsafe { try_take(env, array, table, due, token, false, &mut AtOnce(&log.effects, host)) }
+    }
+
+    #[inline(never)]
+    fn log_slowly(&mut self, env: &Env, token: Token, window: &mut Window) -> Result<Option<(Token, Actions)>, Fault> {
+        self.run_plainly(env, &mut Unusual { token: Some(token), is_text: env.settings.is_text }, window)
+    }
+
     /// Takes one token, if that needs no call at all, and otherwise changes nothing. A program that pushes its tokens
     /// comes in here for each, and a function that makes no calls has far less to save and to set up.
     #[inline(always)]
-    pub(super) fn try_push(&mut self, env: &Env, token: &Token, has_actions: bool) -> bool {
-        let (mark, log_mark) = (env.store.mark(), self.builder.log.mark());
-        let is_shifted = self.shift_quickly(env, token, Output { is_text: false, has_actions }).is_some();
-        if !is_shifted && has_actions {
-            self.builder.log.take_back(log_mark);
-        } else if !is_shifted {
+    pub(super) fn try_push(&mut self, env: &Env, token: &Token) -> bool {
+        let mark = env.store.mark();
+        let is_shifted = self.shift_quickly(env, token).is_some();
+        if !is_shifted {
             // SAFETY: the nodes that were made since are in no cell.
             unsafe { env.store.go_back_to(mark) };
         }
@@ -136,8 +175,8 @@ impl Single {
     }
 
     #[inline(always)]
-    fn shift_quickly(&mut self, env: &Env, token: &Token, output: Output) -> Option<()> {
-        let mut top = Top::new(env, &mut self.builder, output);
+    fn shift_quickly(&mut self, env: &Env, token: &Token) -> Option<()> {
+        let mut top = Top::new(env, &mut self.builder, Output { is_text: false, has_actions: false });
         let mut reduction = &self.due;
         let mut steps = 1;
         let actions = loop {
@@ -219,6 +258,26 @@ impl Single {
         env.meter.spend(self.reductions + 1)?;
         self.builder.deliver(env, env.settings.has_actions)?;
         Ok((token.terminal == Terminal::END).then_some(Stop::Accepted))
+    }
+}
+
+/// A token that `logging` has not taken, and then a pause.
+struct Unusual {
+    token: Option<Token>,
+    is_text: bool,
+}
+
+impl Source for Unusual {
+    fn is_text(&self) -> bool {
+        self.is_text
+    }
+
+    fn has_actions(&self) -> bool {
+        true
+    }
+
+    fn next(&mut self, _: &mut Window) -> Result<Option<Token>, Fault> {
+        Ok(self.token.take())
     }
 }
 

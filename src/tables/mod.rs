@@ -13,5 +13,5 @@ mod precedence;
 
 pub(crate) use automaton::{Automaton, Item, State};
 pub(crate) use lookup::{Codes, Tables};
-pub(crate) use plans::{Child, How, Make, Plan, Plans, SHORT_RULE, SMALL_NODE, Source};
+pub(crate) use plans::{Child, How, Make, Plan, Plans, SMALL_NODE, Source};
 pub(crate) use precedence::Verdict;

@@ -47,7 +47,7 @@ pub(crate) enum Source {
 }
 
 /// The most symbols of a rule whose offsets on the stack fit in small fields.
-pub(crate) const SHORT_RULE: usize = 24;
+const SHORT_RULE: usize = 24;
 
 /// The most children of a small node.
 pub(crate) const SMALL_NODE: usize = 3;
@@ -117,6 +117,8 @@ pub(crate) struct Plan {
     pub(crate) begins_empty: bool,
     /// Whether reducing changes nothing but the state on top of the stack.
     pub(crate) is_transparent: bool,
+    /// Whether the rule is short, is not empty, and has no empty lists.
+    pub(crate) is_simple: bool,
     children: Run,
     pub(crate) make: Make,
     pub(crate) small: Small,
@@ -232,6 +234,7 @@ impl Plans {
                 .and_then(|first| first.nonterminal())
                 .is_some_and(|first| leads_empty[first.index()]),
             is_transparent: rhs.len() == 1 && how == How::Pass && info.preference == 0,
+            is_simple: is_short && empty_lists.is_empty(),
             children: Run::since(from, &self.children),
         })
     }

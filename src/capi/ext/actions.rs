@@ -8,7 +8,7 @@ use super::super::ffi::{bytes, handle};
 use super::parser::Parser;
 use super::put_range;
 use super::values::{DiscardFunc, Functions, NodeFunc, TokenFunc};
-use crate::parser::StepKind;
+use crate::parser::{Owner, StepKind};
 use crate::support::text::text;
 
 /// An action has called `gp_parser_fail`.
@@ -47,7 +47,7 @@ pub unsafe extern "C-unwind" fn gp_parser_take_value(parser: *mut Parser) -> *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_fail(parser: *mut Parser, message: *const c_char) -> c_int {
     let parser = handle!(parser, GP_WRONG_ARG);
-    if parser.values.call.get().step.kind == StepKind::Nothing {
+    if parser.values.call().is_none() {
         return parser.g.error.wrong(text!["only an action can fail the parse"]);
     }
     // SAFETY: the header asks for NULL or a C string.
@@ -60,10 +60,10 @@ pub unsafe extern "C-unwind" fn gp_parser_fail(parser: *mut Parser, message: *co
 /// the input is not a text. Either pointer may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_range(parser: *const Parser, from: *mut usize, to: *mut usize) -> bool {
-    let values = &handle!(parser, false).values;
-    let step = values.call.get().step;
+    let parser = handle!(parser, false);
+    let call = parser.values.call().filter(|_| parser.store().kind().is_ranged);
     // SAFETY: the header asks for pointers that are NULL or can be written.
-    unsafe { put_range((values.is_text.get() && step.kind != StepKind::Nothing).then(|| step.range()), from, to) }
+    unsafe { put_range(call.map(|call| call.step.range()), from, to) }
 }
 
 /// In the action of a node, returns the label of the child with this index. Returns NULL if that has none, and at any
@@ -71,14 +71,13 @@ pub unsafe extern "C-unwind" fn gp_parser_range(parser: *const Parser, from: *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_label(parser: *const Parser, index: usize) -> *const c_char {
     let parser = handle!(parser, ptr::null());
-    let call = parser.values.call.get();
-    let is_node = !matches!(call.step.kind, StepKind::Nothing | StepKind::Token | StepKind::Inserted);
-    let label = parser.g.tables().filter(|_| is_node).and_then(|tables| tables.grammar.labels(call.name).nth(index));
+    let call = parser.values.call().filter(|call| !matches!(call.step.kind, StepKind::Token | StepKind::Inserted));
+    let label = call.zip(parser.g.tables()).and_then(|(call, tables)| tables.grammar.labels(call.name).nth(index));
     label.filter(|label| !label.is_empty()).map_or(ptr::null(), CStr::as_ptr)
 }
 
 /// Returns whether this is called in the action of a token that a repair made up. Its attribute is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_is_inserted(parser: *const Parser) -> bool {
-    handle!(parser, false).values.call.get().step.kind == StepKind::Inserted
+    handle!(parser, false).values.call().is_some_and(|call| call.step.kind == StepKind::Inserted)
 }

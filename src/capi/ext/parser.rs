@@ -17,7 +17,9 @@ use super::reports::ErrorReport;
 use super::values::Values;
 use crate::error::Fault;
 use crate::grammar::Terminal;
-use crate::parser::{Batch, Choice, Costs, Host, Meter, Operator, Operators, Owner, Parsed, Report, Session, Settings};
+use crate::parser::{
+    Choice, Costs, Effects, Host, Meter, Operator, Operators, Owner, Parsed, Report, Session, Settings, Step,
+};
 use crate::support::lines::Lines;
 use crate::support::memory::{Grow, NoMemory};
 use crate::support::text::{Text, text};
@@ -78,11 +80,12 @@ impl Parser {
         let meter = Arc::try_new(Meter::unlimited()).map_err(|_| NoMemory)?;
         let session = g.tables().map(|tables| Session::new(tables.clone(), codes, meter.clone())).transpose()?.into();
         let (on_report, choose, busy, reports, root, lines, operators, offset) = Default::default();
+        let values = Values::new(g.tables().map_or(&[], |tables| tables.grammar.anode_names.pool()));
         let text = Cell::new(ptr::from_ref(&[][..]));
         Ok(Parser {
             g,
             user,
-            values: Values::default(),
+            values,
             on_report,
             choose,
             budget: Cell::new(u64::MAX),
@@ -111,7 +114,25 @@ impl Parser {
     }
 
     #[inline(never)]
+    fn push(&self, code: c_int, attr: usize) -> c_int {
+        // SAFETY: no call is using the session, and this one runs no user code that could start another.
+        let session = (!self.busy.get()).then(|| unsafe { &mut *self.session.get() });
+        if let Some(Some(session)) = session
+            && session.try_push(self, code, attr, Operator::default())
+        {
+            return 0;
+        }
+        self.push_slowly(code, attr)
+    }
+
+    #[inline(never)]
     fn push_slowly(&self, code: c_int, attr: usize) -> c_int {
+        let pushed = self.with_session(|session| session.push_slowly(self, code, attr, Operator::default()));
+        pushed.map_or_else(|fault| self.fail(fault), |()| 0)
+    }
+
+    #[inline(never)]
+    fn push_to_actions(&self, code: c_int, attr: usize) -> c_int {
         let pushed = self.with_session(
             #[inline(always)]
             |session| session.push_to_actions(self, code, attr, Operator::default()),
@@ -221,9 +242,9 @@ impl Host for Parser {
     }
 
     #[inline(always)]
-    fn act(&self, batch: &Batch) -> Result<(), Fault> {
+    fn act(&self, steps: &[Step], effects: &Effects, text: Option<&[u8]>) -> Result<(), Fault> {
         // SAFETY: only the session calls this.
-        unsafe { self.values.play(batch) }
+        unsafe { self.values.play(steps, effects, text) }
     }
 
     fn watch(&self, stacks: &Text) {
@@ -246,14 +267,8 @@ pub unsafe extern "C-unwind" fn gp_parser_new(g: *const Handle, user: *mut c_voi
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_push(parser: *mut Parser, code: c_int, attr: *mut c_void) -> c_int {
     let parser = handle!(parser, GP_WRONG_ARG);
-    // SAFETY: no call is using the session, and this one runs no user code that could start another.
-    let session = (!parser.busy.get()).then(|| unsafe { &mut *parser.session.get() });
-    if let Some(Some(session)) = session
-        && session.try_push(parser, code, attr.expose_provenance(), Operator::default())
-    {
-        return 0;
-    }
-    parser.push_slowly(code, attr.expose_provenance())
+    let attr = attr.expose_provenance();
+    if parser.values.are_in_use() { parser.push_to_actions(code, attr) } else { parser.push(code, attr) }
 }
 
 /// Ends the input, and gives the results as `gp_parse` does. Either pointer may be NULL. Returns 0 or an error code.

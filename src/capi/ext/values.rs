@@ -2,11 +2,11 @@
 
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::ffi::{c_char, c_int, c_void};
-use std::ptr;
+use std::ptr::{self, NonNull};
 
 use crate::error::Fault;
 use crate::grammar::Anode;
-use crate::parser::{Batch, Player, Receiver, Step, StepKind};
+use crate::parser::{Effects, Player, Receiver, Step, StepKind};
 use crate::support::text::Text;
 
 /// Returns the value of a token.
@@ -37,62 +37,79 @@ pub(super) struct Functions {
     pub(super) user: *mut c_void,
 }
 
-impl Functions {
-    #[inline(always)]
-    fn discard(&self, value: *mut c_void) {
-        if let Some(discard) = self.discard.filter(|_| !value.is_null()) {
-            // SAFETY: the function is the program's, and gets the program's pointers.
-            unsafe { discard(self.user, value) };
-        }
-    }
+/// Stands in the place of a function until there is one, which saves a test at each call.
+extern "C-unwind" fn no_node(_: *mut c_void, _: *const c_char, _: c_int, _: *mut *mut c_void, _: usize) -> *mut c_void {
+    ptr::null_mut()
 }
 
 /// The call of an action that is under way.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Call {
-    /// Its kind is `Nothing` between calls.
     pub(super) step: Step,
     /// Unless it is for a token.
     pub(super) name: Anode,
 }
 
-#[derive(Default)]
 pub(super) struct Values {
     /// The setting, and what it was when the last parse began.
     pub(super) functions: Cell<Option<Functions>>,
-    in_use: Cell<Option<Functions>>,
+    in_use: Cell<Functions>,
+    are_in_use: Cell<bool>,
+    /// The pool of the grammar's node names.
+    names: *const c_char,
     /// Reached only by whoever has the parser's session.
     player: UnsafeCell<Player<*mut c_void>>,
-    pub(super) call: Cell<Call>,
-    pub(super) is_text: Cell<bool>,
+    /// The step's kind is `Nothing` between calls. It is a copy, since a call that leaves by `longjmp` leaves it here.
+    step: Cell<Step>,
+    name: Cell<Anode>,
     /// Whether an action has failed the parse, and what it said.
     pub(super) has_failed: Cell<bool>,
     pub(super) message: RefCell<Text>,
 }
 
 impl Values {
+    /// The names must outlive this.
+    pub(super) fn new(names: &[u8]) -> Self {
+        let (functions, are_in_use, player, step, name, has_failed, message) = Default::default();
+        let in_use = Cell::new(Functions { token: None, node: no_node, discard: None, user: ptr::null_mut() });
+        Values { functions, in_use, are_in_use, names: names.as_ptr().cast(), player, step, name, has_failed, message }
+    }
+
     /// Begins a parse, and returns whether it has actions.
     pub(super) fn begin(&self) -> bool {
-        self.in_use.set(self.functions.get());
+        self.in_use.set(self.functions.get().unwrap_or(self.in_use.get()));
+        self.are_in_use.set(self.functions.get().is_some());
         self.has_failed.set(false);
         self.are_in_use()
     }
 
     #[inline(always)]
     pub(super) fn are_in_use(&self) -> bool {
-        self.in_use.get().is_some()
+        self.are_in_use.get()
+    }
+
+    pub(super) fn call(&self) -> Option<Call> {
+        Some(Call { step: self.step.get(), name: self.name.get() }).filter(|call| call.step.kind != StepKind::Nothing)
+    }
+
+    fn end_call(&self) {
+        let mut step = self.step.get();
+        step.kind = StepKind::Nothing;
+        self.step.set(step);
     }
 
     /// # Safety
     /// The caller must have the parser's session.
     #[inline(always)]
-    pub(super) unsafe fn play(&self, batch: &Batch) -> Result<(), Fault> {
-        let Some(functions) = self.in_use.get() else { return Ok(()) };
-        self.is_text.set(batch.text.is_some());
+    pub(super) unsafe fn play(&self, steps: &[Step], effects: &Effects, text: Option<&[u8]>) -> Result<(), Fault> {
         // SAFETY: by the caller's promise.
         let player = unsafe { &mut *self.player.get() };
-        let result = player.play(batch, &mut Caller { values: self, functions, batch });
-        self.call.set(Call::default());
+        let result = player.play(
+            steps,
+            effects,
+            Caller { values: self, effects, text: text.map(|text| NonNull::from(text).cast()) },
+        );
+        self.end_call();
         result
     }
 
@@ -108,63 +125,71 @@ impl Values {
     /// # Safety
     /// As for `play`.
     pub(super) unsafe fn clear(&self) {
-        let Some(functions) = self.in_use.get() else { return };
-        self.call.set(Call::default());
         // SAFETY: by the caller's promise.
-        unsafe { &mut *self.player.get() }.clear(|value| functions.discard(value));
+        unsafe { &mut *self.player.get() }.clear(|value| self.discard(value));
+        self.end_call();
     }
-}
 
-struct Caller<'a> {
-    values: &'a Values,
-    functions: Functions,
-    batch: &'a Batch<'a>,
-}
+    fn discard(&self, value: *mut c_void) {
+        self.end_call();
+        if let Functions { discard: Some(discard), user, .. } = self.in_use.get() && !value.is_null() {
+            // SAFETY: the function is the program's, and gets the program's pointers.
+            unsafe { discard(user, value) };
+        }
+    }
 
-impl Caller<'_> {
     /// What an action that has returned `value` comes to.
     #[inline(always)]
-    fn outcome(&mut self, value: *mut c_void) -> Result<*mut c_void, Fault> {
-        if self.values.has_failed.get() { Err(self.fail(value)) } else { Ok(value) }
+    fn outcome(&self, value: *mut c_void) -> Result<*mut c_void, Fault> {
+        if self.has_failed.get() { Err(self.fail(value)) } else { Ok(value) }
     }
 
     #[cold]
-    fn fail(&mut self, value: *mut c_void) -> Fault {
+    fn fail(&self, value: *mut c_void) -> Fault {
         self.discard(value);
         Fault::Action
     }
 }
 
+#[derive(Clone, Copy)]
+struct Caller<'a> {
+    values: &'a Values,
+    effects: &'a Effects,
+    text: Option<NonNull<u8>>,
+}
+
 impl Receiver for Caller<'_> {
     type Value = *mut c_void;
-    const TAKES_ALL: bool = true;
 
     #[inline(always)]
-    fn token(&mut self, step: Step) -> Result<*mut c_void, Fault> {
-        let attr = match self.batch.text {
+    fn token(self, step: &Step) -> Result<*mut c_void, Fault> {
+        let attr = match self.text {
             _ if step.kind == StepKind::Inserted => ptr::null_mut(),
-            Some(text) => text.as_ptr().wrapping_add(step.range()[0] as usize).cast_mut().cast(),
+            Some(text) => text.as_ptr().wrapping_add(step.range()[0] as usize).cast(),
             None => ptr::with_exposed_provenance_mut(step.attr()),
         };
-        let Some(token) = self.functions.token else { return Ok(attr) };
-        self.values.call.set(Call { step, ..self.values.call.get() });
+        let Functions { token: Some(token), user, .. } = self.values.in_use.get() else { return Ok(attr) };
+        self.values.step.set(*step);
         // SAFETY: the function is the program's, and gets the program's pointers.
-        self.outcome(unsafe { token(self.functions.user, step.id as c_int, attr) })
+        self.values.outcome(unsafe { token(user, step.id as c_int, attr) })
     }
 
     #[inline(always)]
-    fn node(&mut self, name: Anode, step: Step, children: &mut [*mut c_void]) -> Result<*mut c_void, Fault> {
-        let (node, Batch { grammar, codes, .. }) = (self.functions.node, self.batch);
-        self.values.call.set(Call { step, name });
-        let text = grammar.anode_names.get(name.index()).as_ptr().cast();
-        // SAFETY: the function is the program's. A NUL follows each name in its pool, and the array has that length.
-        self.outcome(unsafe {
-            node(self.functions.user, text, codes[name.index()], children.as_mut_ptr(), children.len())
-        })
+    fn node(self, name: Anode, step: &Step, values: &mut Vec<*mut c_void>, from: usize) -> Result<(), Fault> {
+        let Functions { node, user, .. } = self.values.in_use.get();
+        let ((offset, code), count) = (self.effects.name(name), values[from..].len());
+        self.values.step.set(*step);
+        self.values.name.set(name);
+        // The children are the program's from now on, even if it never returns. They stay where they are in memory.
+        // SAFETY: they have just been sliced there.
+        unsafe { values.set_len(from) };
+        let (name, children) = (self.values.names.wrapping_add(offset), values.as_mut_ptr().wrapping_add(from));
+        // SAFETY: the function is the program's, and gets a C string and so many values.
+        values.push(self.values.outcome(unsafe { node(user, name, code, children, count) })?);
+        Ok(())
     }
 
-    #[inline(always)]
-    fn discard(&mut self, value: *mut c_void) {
-        self.functions.discard(value);
+    fn discard(self, value: *mut c_void) {
+        self.values.discard(value);
     }
 }

@@ -142,10 +142,10 @@ impl Walker {
             self.logged += 1;
         } else if let Some(rule) = node.derived_by().map(Rule) {
             let (effect, rhs) = (effects.of_rule(rule), grammar.rhs(rule));
-            if effects.ends_list(effect, grammar.rule(rule).lhs, self.next) {
+            if effects.ends_list(effect, self.next) {
                 self.add(Step::new(Kind::Close, 0))?;
             }
-            self.add(Step::new(effect.kind, rule.0).at(range(node)))?;
+            self.add(effect.step.at(range(node)))?;
             let lists = if effect.has_empty_lists { grammar.empty_lists(rule).len() } else { 0 };
             for list in (0..lists).rev().filter_map(|list| node.child(rhs.len() + list)) {
                 self.add(Step::new(Kind::EmptyList, 0).at(range(list)))?;

@@ -5,8 +5,8 @@
 
 use super::values::empty_list;
 use crate::error::Fault;
-use crate::grammar::{Nonterminal, Rule, Terminal};
-use crate::parser::calls::{Batch, Effects, Kind, Step};
+use crate::grammar::{Rule, Terminal};
+use crate::parser::calls::{Effects, Kind, Step};
 use crate::parser::host::{Env, Recovery};
 use crate::parser::input::Token;
 use crate::parser::stack::Cell;
@@ -16,13 +16,15 @@ use crate::tree::Bytes;
 
 /// A repair of a text can go back over tokens that fitted, so this many steps wait where the program cannot tell.
 const HELD_STEPS: usize = 1 << 16;
+/// Of those that have waited, so many are played between two looks at whether the parse has been cancelled.
+const STEPS_AT_ONCE: usize = 256;
 
 #[derive(Default)]
 pub(crate) struct Log {
-    pub(super) effects: Effects,
+    pub(crate) effects: Effects,
     has_effects: bool,
     pub(super) steps: Vec<Step>,
-    /// How many came before those.
+    /// How many came before those. If none must wait, not all are counted, and marks serve only within one token.
     played: usize,
     /// How many must wait.
     held: usize,
@@ -32,12 +34,13 @@ impl Log {
     #[inline(never)]
     pub(super) fn reset(&mut self, env: &Env) -> Result<(), NoMemory> {
         if !self.has_effects {
-            self.effects = Effects::new(env.tables)?;
+            self.effects = Effects::new(env.tables, env.codes)?;
             self.has_effects = true;
         }
         // Only guards and the table of operators let an action have a say in how a text is parsed.
         let has_say = env.settings.guarded || env.tables.grammar.has_dynamic;
         let may_go_back = env.settings.is_text && env.settings.recovery == Recovery::Repair;
+        self.effects.is_skipping = env.settings.recovery == Recovery::Skip;
         self.held = if may_go_back && !has_say { HELD_STEPS } else { 0 };
         self.played = 0;
         self.steps.clear();
@@ -52,7 +55,7 @@ impl Log {
 
     /// Whether a cell can be popped without the program ever hearing of it, or of the end of a list just before it.
     pub(crate) fn can_take_back(&self, mark: usize) -> bool {
-        (usize::from(self.played != 0)..=self.steps.len()).contains(&mark.wrapping_sub(self.played))
+        self.held > 0 && (usize::from(self.played != 0)..=self.steps.len()).contains(&mark.wrapping_sub(self.played))
     }
 
     /// Drops the steps from a mark on, which must not have been played.
@@ -61,14 +64,8 @@ impl Log {
         self.steps.truncate(mark.wrapping_sub(self.played));
     }
 
-    /// Whether so many steps can be added without more memory.
     #[inline(always)]
-    pub(crate) fn has_room(&self, steps: usize) -> bool {
-        self.steps.capacity() - self.steps.len() >= steps
-    }
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, step: Step) -> Result<(), NoMemory> {
+    pub(crate) fn add(&mut self, step: Step) -> Result<(), NoMemory> {
         if step.kind == Kind::Nothing { Ok(()) } else { self.steps.try_push(step) }
     }
 
@@ -81,16 +78,10 @@ impl Log {
 
     /// Notes a reduction before the terminal `next`, once its empty lists have been.
     #[inline(always)]
-    pub(super) fn reduce(
-        &mut self,
-        rule: Rule,
-        lhs: Nonterminal,
-        range: Option<Bytes>,
-        next: Terminal,
-    ) -> Result<(), NoMemory> {
+    pub(super) fn reduce(&mut self, rule: Rule, range: Option<Bytes>, next: Terminal) -> Result<(), NoMemory> {
         let effect = self.effects.of_rule(rule);
-        let ends_list = self.effects.ends_list(effect, lhs, next);
-        self.add(Step::new(effect.kind, rule.0).at(range))?;
+        let ends_list = self.effects.ends_list(effect, next);
+        self.add(effect.step.at(range))?;
         if ends_list { self.steps.try_push(Step::new(Kind::Close, 0)) } else { Ok(()) }
     }
 
@@ -119,35 +110,36 @@ impl Log {
         self.steps.try_extend(cells.iter().rev().map(|cell| Step::new(Kind::Pop, slots(cell))))
     }
 
-    /// Has the steps played that are due. It must only be called between tokens.
+    /// Has the host play the steps that are due. It must only be called between tokens.
     #[inline(always)]
-    pub(crate) fn deliver(&mut self, env: &Env, play: impl FnOnce(&Batch) -> Result<(), Fault>) -> Result<(), Fault> {
+    pub(crate) fn deliver(&mut self, env: &Env) -> Result<(), Fault> {
         if self.steps.len() <= 2 * self.held {
             return Ok(());
         }
-        // Skipping may yet pop the token that has ended a list, so that waits until a later call needs it done.
-        let waits = self.steps[self.steps.len() - 1].kind == Kind::Close && env.settings.recovery == Recovery::Skip;
-        self.play(env, self.held + usize::from(waits), play)
+        if self.held > 0 {
+            return self.play(env, self.held);
+        }
+        env.host.act(&self.steps, &self.effects, env.settings.is_text.then_some(env.text))?;
+        self.steps.clear();
+        Ok(())
     }
 
     /// Has all the steps played, at the end of input.
     pub(super) fn finish(&mut self, env: &Env) -> Result<(), Fault> {
-        self.steps.try_push(Step::new(Kind::Close, 0))?;
-        self.play(env, 0, |batch| env.host.act(batch))
+        self.steps.try_push(Step::new(Kind::Finish, 0))?;
+        self.play(env, 0)
     }
 
-    /// Plays all but the last `kept` steps.
-    #[inline(always)]
-    fn play(&mut self, env: &Env, kept: usize, play: impl FnOnce(&Batch) -> Result<(), Fault>) -> Result<(), Fault> {
+    /// Has all but the last `kept` steps played.
+    #[inline(never)]
+    fn play(&mut self, env: &Env, kept: usize) -> Result<(), Fault> {
         let count = self.steps.len() - kept;
-        let (grammar, text) = (&env.tables.grammar, env.settings.is_text.then_some(env.text));
-        let steps = &self.steps[..count];
-        play(&Batch { steps, effects: &self.effects, meter: env.meter, grammar, codes: env.codes, text })?;
-        self.played = self.played.wrapping_add(count);
-        if kept > 0 {
-            self.steps.copy_within(count.., 0);
+        for steps in self.steps[..count].chunks(STEPS_AT_ONCE) {
+            env.meter.check()?;
+            env.host.act(steps, &self.effects, env.settings.is_text.then_some(env.text))?;
         }
-        self.steps.truncate(kept);
+        self.played = self.played.wrapping_add(count);
+        self.steps.drain(..count);
         Ok(())
     }
 }
@@ -158,5 +150,6 @@ pub(super) fn token_step(mut step: Step, is_inserted: bool, attr: usize, range: 
     if is_inserted && step.kind == Kind::Token {
         step.kind = Kind::Inserted;
     }
-    step.with_attr(attr).at(range)
+    step.set_attr(attr);
+    step.at(range)
 }

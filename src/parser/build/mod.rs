@@ -13,5 +13,6 @@ mod top;
 mod values;
 
 pub(super) use derivation::{Reducer, is_second_chosen};
+pub(super) use log::Log;
 pub(super) use top::{Builder, Output, Top};
 pub(super) use values::node_of;

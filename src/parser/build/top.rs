@@ -130,7 +130,7 @@ impl Builder {
     /// Calls the actions that are due, if there are any. It must only be called between tokens.
     #[inline(always)]
     pub(crate) fn deliver(&mut self, env: &Env, has_actions: bool) -> Result<(), Fault> {
-        if has_actions { self.log.deliver(env, |batch| env.host.act(batch)) } else { Ok(()) }
+        if has_actions { self.log.deliver(env) } else { Ok(()) }
     }
 
     /// Completes the tree in the cell of the start symbol. `has_shared_nodes` says whether any can have two parents.
@@ -243,10 +243,8 @@ impl<'a> Top<'a> {
     /// Gives the cell of the last reduction its state. It does nothing to a token's cell.
     #[inline(always)]
     pub(crate) fn set_word(&mut self, word: Word) {
-        if self.has_actions && self.word == Word(Word::RAW) {
-            self.word = Word(word.0 | Word::RAW);
-        } else if !self.word.has(Word::RAW) {
-            self.word = word.without(Word::RAW);
+        if !self.word.has(Word::RAW) {
+            self.word = if self.has_actions { Word(word.0 | Word::RAW) } else { word.without(Word::RAW) };
         }
     }
 
@@ -260,13 +258,15 @@ impl<'a> Top<'a> {
     pub(crate) unsafe fn reduce(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Result<Word, Fault> {
         // SAFETY: by the caller's promise.
         unsafe {
-            if let Some(under) = self.reduce_quickly(env, reduction, next) {
+            if !self.has_actions
+                && let Some(under) = self.reduce_quickly(env, reduction, next)
+            {
                 return Ok(under);
             }
             // The call gets copies. Given the addresses of the originals, it would keep them out of registers in the loop.
             let mut copy = Top { builder: &mut *self.builder, ..*self };
             if self.has_actions {
-                copy.log_slowly(&Env { ..*env }, reduction.rule, &{ *next })?;
+                copy.log_reduction(&Env { ..*env }, reduction.rule, &{ *next })?;
             } else {
                 copy.reduce_slowly(&Env { ..*env }, env.tables.plan(reduction.rule), &{ *next })?;
             }
@@ -274,7 +274,7 @@ impl<'a> Top<'a> {
             self.last = copy.last;
             self.bits = copy.bits;
             self.cell_before = copy.cell_before;
-            self.word = self.unset_word();
+            self.word = Word::default();
             Ok((*self.cell.sub(1)).word())
         }
     }
@@ -282,7 +282,7 @@ impl<'a> Top<'a> {
     /// The same, if that can be done with no call, and without writing to the array.
     ///
     /// # Safety
-    /// As for `reduce`.
+    /// As for `reduce`, and the parse must have no actions.
     #[inline(always)]
     pub(crate) unsafe fn reduce_quickly(&mut self, env: &Env, reduction: &Reduction, next: &Token) -> Option<Word> {
         debug_assert!(self.builder.array.index_of(self.cell) >= env.tables.plan(reduction.rule).len as usize);
@@ -291,47 +291,20 @@ impl<'a> Top<'a> {
             let under = self.cell.byte_offset(reduction.under.into());
             // Read before the node is written, so that the next look-up does not wait for those stores.
             let word = (*under).word();
-            self.bits = match self.has_actions {
-                true => self.log_quickly(reduction, under.add(1), next)?,
-                false => self.quick_value(env, reduction, under.add(1), next)?,
-            };
-            self.word = self.unset_word();
+            self.bits = self.quick_value(env, reduction, under.add(1), next)?;
+            self.word = Word::default();
             self.cell = under.add(1);
             Some(word)
         }
     }
 
-    /// The word of a reduction's cell until `set_word`. No token leads to its state.
-    #[inline(always)]
-    fn unset_word(&self) -> Word {
-        Word(if self.has_actions { Word::RAW } else { 0 })
-    }
-
-    /// Logs a reduction of a usual kind, if the log has room, and returns the mark of its cell.
-    ///
-    /// # Safety
-    /// As for `quick_value`.
-    #[inline(always)]
-    unsafe fn log_quickly(&mut self, reduction: &Reduction, first: *mut Cell, next: &Token) -> Option<usize> {
-        let log = &mut self.builder.log;
-        if reduction.under == 0 || log.effects.of_rule(reduction.rule).has_empty_lists || !log.has_room(2) {
-            return None;
-        }
-        // SAFETY: by the caller's promise. A cell keeps its mark and its start through all reductions that begin with it.
-        let first = unsafe { &*first };
-        let range = self.is_text.then(|| next.covered_from(first.range[0]));
-        log.reduce(reduction.rule, reduction.lhs, range, next.terminal).ok()?;
-        Some(first.bits())
-    }
-
-    /// Logs any other reduction.
+    /// With actions, logs a reduction. Most are made in `logging`, and not here.
     ///
     /// # Safety
     /// As for `reduce`.
-    #[cold]
     #[inline(never)]
-    unsafe fn log_slowly(&mut self, env: &Env, rule: Rule, next: &Token) -> Result<(), Fault> {
-        let (Plan { lhs, len, .. }, log) = (*env.tables.plan(rule), &mut self.builder.log);
+    unsafe fn log_reduction(&mut self, env: &Env, rule: Rule, next: &Token) -> Result<(), Fault> {
+        let (Plan { len, .. }, log) = (*env.tables.plan(rule), &mut self.builder.log);
         // SAFETY: by the caller's promise, and there is a cell above the top.
         let (first, cells) = unsafe {
             let first = self.cell.add(1).sub(len as usize);
@@ -340,7 +313,7 @@ impl<'a> Top<'a> {
         let mark = cells.first().map_or(log.mark(), Cell::bits);
         log.empty_lists(env, rule, cells, next)?;
         let range = self.is_text.then(|| next.covered_from(Cell::reduced(cells, next).range[0]));
-        log.reduce(rule, lhs, range, next.terminal)?;
+        log.reduce(rule, range, next.terminal)?;
         if len == 0 {
             self.push_empty(Cell::reduced(&[], next).with_mark(mark))?;
         } else {
@@ -508,7 +481,7 @@ impl<'a> Top<'a> {
 
     /// Whether a shift needs no more memory.
     pub(crate) fn has_room(&self) -> bool {
-        self.cell.wrapping_add(1) < self.last && (!self.has_actions || self.builder.log.has_room(1))
+        self.cell.wrapping_add(1) < self.last
     }
 
     /// Pushes the token, which makes all that was done for it final.

@@ -13,9 +13,12 @@ use crate::tables::{self, State, Tables};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effect {
-    pub(crate) kind: Kind,
+    /// Without its range.
+    pub(crate) step: Step,
     /// Whether the rule has lists without items. Each is pushed by a step of its own, just before that of the rule.
     pub(crate) has_empty_lists: bool,
+    /// The list that it begins or adds to.
+    list: Option<Nonterminal>,
     /// Whether its slots are its children already.
     pub(super) is_arranged: bool,
     /// How many slots it takes, with those of the empty lists, and without that of a list that it adds to.
@@ -27,9 +30,13 @@ pub(crate) struct Effect {
 #[derive(Default)]
 pub(crate) struct Effects {
     of_rule: Vec<Effect>,
+    /// For each node name, where it lies in the grammar's pool, and its code.
+    names: Vec<(u32, i32)>,
+    pub(super) list: Anode,
+    /// Whether the parse recovers by skipping, which may yet pop the token that has ended a list.
+    pub(crate) is_skipping: bool,
     /// For each child of each rule, the slot that it comes from, unless it is nil.
     sources: Vec<Option<u32>>,
-    /// The step of the token that leads to each state, without its data.
     of_state: Vec<Step>,
     widths: Vec<u32>,
     /// Whether the value of each symbol can end up in the result. No action is called for one that cannot.
@@ -39,11 +46,13 @@ pub(crate) struct Effects {
 }
 
 impl Effects {
-    pub(crate) fn new(tables: &Tables) -> Result<Self, NoMemory> {
+    pub(crate) fn new(tables: &Tables, codes: &[i32]) -> Result<Self, NoMemory> {
         let grammar = &tables.grammar;
         let is_wanted = wanted(grammar)?;
         let (widths, continuations) = (widths(grammar, &is_wanted)?, continuations(grammar)?);
-        let mut effects = Effects { is_wanted, widths, continuations, ..Effects::default() };
+        let names =
+            collected(codes.iter().enumerate().map(|(at, &code)| (grammar.anode_names.offset(at) as u32, code)))?;
+        let mut effects = Effects { is_wanted, widths, continuations, names, list: grammar.list, ..Effects::default() };
         let mut roles = filled(grammar.nonterminals.len(), Kind::Node)?;
         for rule in grammar.all_rules() {
             match (grammar.rule(rule).making, grammar.rhs(rule).last().and_then(|last| last.nonterminal())) {
@@ -96,8 +105,14 @@ impl Effects {
         }
         let is_arranged = self.sources[from..].iter().copied().eq((0..slots).map(Some));
         let is_idle = kind == Kind::Arrange && is_arranged || grammar.gaps.is_narrowed(info.lhs.into());
+        let step = match u16::try_from(slots) {
+            _ if is_idle => Step::default(),
+            Ok(count) if kind == Kind::Node && is_arranged => Step::plain(plan.anode.0, count),
+            _ => Step::new(kind, rule.0),
+        };
         Ok(Effect {
-            kind: if is_idle { Kind::Nothing } else { kind },
+            step,
+            list: matches!(kind, Kind::First | Kind::Append).then_some(info.lhs),
             has_empty_lists: is_wanted && !grammar.empty_lists(rule).is_empty(),
             is_arranged,
             slots,
@@ -111,9 +126,37 @@ impl Effects {
         &self.of_rule[rule.index()]
     }
 
+    /// # Safety
+    /// The rule must be one of the grammar's.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) unsafe fn of_rule_unchecked(&self, rule: Rule) -> &Effect {
+        debug_assert!(rule.index() < self.of_rule.len());
+        // SAFETY: by the caller's promise. Every reduction comes here.
+        unsafe { self.of_rule.get_unchecked(rule.index()) }
+    }
+
+    /// Where a node name lies in the grammar's pool, and its code.
+    #[inline(always)]
+    pub(crate) fn name(&self, name: Anode) -> (usize, i32) {
+        let (offset, code) = self.names[name.index()];
+        (offset as usize, code)
+    }
+
+    /// The step of the token that leads to `state`, without its data.
     #[inline(always)]
     pub(crate) fn of_state(&self, state: State) -> Step {
         self.of_state[state.index()]
+    }
+
+    /// # Safety
+    /// The state must be one of the automaton's.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) unsafe fn of_state_unchecked(&self, state: State) -> Step {
+        debug_assert!(state.index() < self.of_state.len());
+        // SAFETY: by the caller's promise. Every token comes here.
+        unsafe { *self.of_state.get_unchecked(state.index()) }
     }
 
     #[inline(always)]
@@ -146,10 +189,10 @@ impl Effects {
         items.any(|item| item.dot() > 0 && self.picks(&tables.grammar, item.rule(), item.dot() - 1))
     }
 
-    /// Whether a rule with this effect and left side completes a list, if it is reduced before `next`.
+    /// Whether a rule with this effect completes a list, if it is reduced before `next`.
     #[inline(always)]
-    pub(crate) fn ends_list(&self, effect: &Effect, lhs: Nonterminal, next: Terminal) -> bool {
-        matches!(effect.kind, Kind::First | Kind::Append) && !self.continuations.has(lhs.index(), next.index())
+    pub(crate) fn ends_list(&self, effect: &Effect, next: Terminal) -> bool {
+        effect.list.is_some_and(|list| !self.continuations.has(list.index(), next.index()))
     }
 }
 

@@ -13,6 +13,6 @@ mod effects;
 mod player;
 mod step;
 
-pub(super) use effects::Effects;
-pub(crate) use player::{Batch, Player, Receiver};
+pub(crate) use effects::Effects;
+pub(crate) use player::{Player, Receiver};
 pub(crate) use step::{Kind, Step};

@@ -5,37 +5,22 @@
 
 use std::mem::take;
 
-use super::effects::{Effect, Effects};
+use super::effects::Effects;
 use super::step::{Kind, Step};
 use crate::error::Fault;
-use crate::grammar::{Anode, Grammar, Rule};
-use crate::parser::meter::Meter;
+use crate::grammar::{Anode, Rule};
 use crate::support::memory::{Grow, NoMemory};
 
 /// A program's actions. The steps that they are given tell the range, and all else about a token.
-pub(crate) trait Receiver {
+pub(crate) trait Receiver: Copy {
     /// The default is nil.
     type Value: Default;
-    /// Whether `node` owns all its children from the moment that it is called. If not, it leaves nil for those it takes.
-    const TAKES_ALL: bool;
 
-    fn token(&mut self, step: Step) -> Result<Self::Value, Fault>;
-    fn node(&mut self, name: Anode, step: Step, children: &mut [Self::Value]) -> Result<Self::Value, Fault>;
+    fn token(self, step: &Step) -> Result<Self::Value, Fault>;
+    /// Replaces the values from index `from` on by that of their parent. There is room for one more.
+    fn node(self, name: Anode, step: &Step, values: &mut Vec<Self::Value>, from: usize) -> Result<(), Fault>;
     /// The value may be nil.
-    fn discard(&mut self, value: Self::Value);
-}
-
-/// Steps that are final, with what gives them meaning.
-#[derive(Clone, Copy)]
-pub(crate) struct Batch<'a> {
-    pub(in crate::parser) steps: &'a [Step],
-    pub(in crate::parser) effects: &'a Effects,
-    pub(in crate::parser) meter: &'a Meter,
-    pub(crate) grammar: &'a Grammar,
-    /// The code of each node name.
-    pub(crate) codes: &'a [i32],
-    /// The input, if that is a text.
-    pub(crate) text: Option<&'a [u8]>,
+    fn discard(self, value: Self::Value);
 }
 
 /// A list that may get more items. They lie side by side on the stack, and count as one slot.
@@ -51,132 +36,124 @@ pub(crate) struct Player<V> {
     values: Vec<V>,
     /// From the bottom up. None is empty.
     lists: Vec<OpenList>,
-    /// While an action that takes all its children runs, where they begin.
-    given: Option<usize>,
+    /// Where the last of them ends, or 0.
+    floor: usize,
+    /// Whether the list on top has ended, but waits until a later step needs its value.
+    has_ended: bool,
+    /// While there are fewer values than this, there is room for one more, and no list waits.
+    limit: usize,
     /// What `Kind::Tail` has noted.
     name: Anode,
 }
 
 impl<V> Default for Player<V> {
     fn default() -> Self {
-        Player { values: Vec::new(), lists: Vec::new(), given: None, name: Anode::default() }
+        Player { values: Vec::new(), lists: Vec::new(), floor: 0, has_ended: false, limit: 0, name: Anode::default() }
     }
 }
 
 impl<V: Default> Player<V> {
     #[inline(always)]
-    pub(crate) fn play<R: Receiver<Value = V>>(&mut self, batch: &Batch, receiver: &mut R) -> Result<(), Fault> {
-        for &step in batch.steps {
-            batch.meter.check()?;
-            if step.kind == Kind::Token {
-                self.push_token(step, receiver)?;
-            } else if step.kind == Kind::Node {
-                let effect = batch.effects.of_rule(Rule(step.id));
-                let from = self.arrange(batch, effect, receiver)?;
-                self.call(effect.anode, step, from, receiver)?;
+    pub(crate) fn play(
+        &mut self,
+        steps: &[Step],
+        effects: &Effects,
+        receiver: impl Receiver<Value = V>,
+    ) -> Result<(), Fault> {
+        for step in steps {
+            let (len, count) = (self.values.len(), usize::from(step.count));
+            if step.kind == Kind::Token && len < self.limit {
+                let value = receiver.token(step)?;
+                self.values.push(value);
+            } else if step.kind == Kind::Plain && self.floor + count <= len && len < self.limit {
+                receiver.node(Anode(step.id), step, &mut self.values, len - count)?;
             } else {
-                self.play_other(batch, step, receiver)?;
+                self.play_any(&{ *step }, effects, receiver)?;
             }
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn play_other<R: Receiver<Value = V>>(&mut self, batch: &Batch, step: Step, receiver: &mut R) -> Result<(), Fault> {
+    fn play_any(&mut self, step: &Step, effects: &Effects, receiver: impl Receiver<Value = V>) -> Result<(), Fault> {
+        self.values.try_reserve(1).map_err(NoMemory::from)?;
+        if take(&mut self.has_ended) && step.kind != Kind::Pop {
+            self.close_lists(1, effects, receiver)?;
+        }
         match step.kind {
-            Kind::Inserted => return self.push_token(step, receiver),
-            Kind::Nil => return Ok(self.values.try_push(V::default())?),
-            Kind::EmptyList => return self.call(batch.grammar.list, step, self.values.len(), receiver),
-            Kind::Close => return self.close_lists(batch, 1, receiver),
+            Kind::Nothing => {}
+            Kind::Token | Kind::Inserted => self.values.push(receiver.token(step)?),
+            Kind::Nil => self.values.push(V::default()),
+            Kind::EmptyList => self.call(effects.list, step, 0, receiver)?,
+            Kind::Close if effects.is_skipping => self.has_ended = true,
+            Kind::Close | Kind::Finish => self.close_lists(1, effects, receiver)?,
             Kind::Pop => {
                 let (from, lists) = self.start_of(step.id as usize);
-                self.lists.truncate(lists);
-                self.discard_from(from, receiver);
-                return Ok(());
+                self.keep_lists(lists);
+                self.discard_from(from, |value| receiver.discard(value));
             }
-            _ => {}
+            Kind::Plain => {
+                self.close_lists(step.count.into(), effects, receiver)?;
+                self.call(Anode(step.id), step, step.count.into(), receiver)?;
+            }
+            _ => self.reduce(step, effects, receiver)?,
         }
-        let effect = batch.effects.of_rule(Rule(step.id));
-        let from = self.arrange(batch, effect, receiver)?;
-        match step.kind {
-            Kind::First => self.lists.try_push(OpenList { from, to: from + 1, step })?,
-            Kind::Append => match self.lists.last_mut().filter(|list| list.to == from) {
-                Some(list) => *list = OpenList { to: from + 1, step, ..*list },
-                // Recovery by skipping has gone back into a list whose value was made. That is one more thing that it loses.
-                None => {
-                    let closed = self.values.remove(from - 1);
-                    receiver.discard(closed);
-                    self.lists.try_push(OpenList { from: from - 1, to: from, step })?;
-                }
-            },
-            Kind::Tail => self.name = effect.anode,
-            Kind::Whole => self.call(self.name, step, from, receiver)?,
-            _ => {}
-        }
+        self.limit = if self.has_ended { 0 } else { self.values.capacity() };
         Ok(())
     }
 
+    /// Plays the step of a rule.
     #[inline(always)]
-    fn make_room(&mut self) -> Result<(), NoMemory> {
-        if self.values.len() == self.values.capacity() { Ok(self.values.try_reserve(1)?) } else { Ok(()) }
-    }
-
-    #[inline(always)]
-    fn push_token<R: Receiver<Value = V>>(&mut self, step: Step, receiver: &mut R) -> Result<(), Fault> {
-        self.make_room()?;
-        let value = receiver.token(step)?;
-        self.values.push(value);
-        Ok(())
-    }
-
-    /// Replaces the values from index `from` on by that of their parent.
-    #[inline(always)]
-    fn call<R>(&mut self, name: Anode, step: Step, from: usize, receiver: &mut R) -> Result<(), Fault>
-    where
-        R: Receiver<Value = V>,
-    {
-        self.make_room()?;
-        if R::TAKES_ALL {
-            self.given = Some(from);
-        }
-        let value = receiver.node(name, step, &mut self.values[from..])?;
-        if R::TAKES_ALL {
-            self.given = None;
-            self.values.truncate(from);
-            self.values.push(value);
-        } else {
-            self.values.push(value);
-            let last = self.values.len() - 1;
-            self.values.swap(from, last);
-            self.discard_from(from + 1, receiver);
-        }
-        Ok(())
-    }
-
-    /// Leaves a rule's children in place of its slots, and returns the index of the first.
-    #[inline(always)]
-    fn arrange<R>(&mut self, batch: &Batch, effect: &Effect, receiver: &mut R) -> Result<usize, Fault>
-    where
-        R: Receiver<Value = V>,
-    {
-        let slots = effect.slots as usize;
-        if self.lists.last().is_some_and(|list| list.to + slots > self.values.len()) {
-            self.close_lists(batch, slots, receiver)?;
-        }
-        let from = self.values.len() - slots;
+    fn reduce(&mut self, step: &Step, effects: &Effects, receiver: impl Receiver<Value = V>) -> Result<(), Fault> {
+        let effect = effects.of_rule(Rule(step.id));
+        let (slots, sources) = (effect.slots as usize, effects.sources(effect));
+        self.close_lists(slots, effects, receiver)?;
         if !effect.is_arranged {
-            self.rearrange(from, batch.effects.sources(effect), receiver)?;
+            self.arrange(self.values.len() - slots, sources, receiver)?;
         }
-        Ok(from)
+        let to = self.values.len();
+        match (step.kind, self.lists.last_mut()) {
+            (Kind::Node, _) => self.call(effect.anode, step, sources.len(), receiver)?,
+            (Kind::Whole, _) => self.call(self.name, step, sources.len(), receiver)?,
+            (Kind::Tail, _) => self.name = effect.anode,
+            (Kind::Append, Some(list)) if list.to + 1 == to => {
+                *list = OpenList { to, step: *step, ..*list };
+                self.floor = to;
+            }
+            // Recovery by skipping has gone back into a list whose value was made. That is one more thing that it loses.
+            (Kind::Append, _) => {
+                receiver.discard(self.values.remove(to - 2));
+                self.open_list(step)?;
+            }
+            (Kind::First, _) => self.open_list(step)?,
+            _ => {}
+        }
+        Ok(())
     }
 
+    /// Replaces so many values by that of their parent.
+    #[inline(always)]
+    fn call(
+        &mut self,
+        name: Anode,
+        step: &Step,
+        count: usize,
+        receiver: impl Receiver<Value = V>,
+    ) -> Result<(), Fault> {
+        let from = self.values.len() - count;
+        receiver.node(name, step, &mut self.values, from)
+    }
+
+    /// Leaves a rule's children in place of its slots, which begin at `from`. It keeps room for one more value.
     #[inline(never)]
-    fn rearrange<R>(&mut self, from: usize, sources: &[Option<u32>], receiver: &mut R) -> Result<(), NoMemory>
-    where
-        R: Receiver<Value = V>,
-    {
+    fn arrange(
+        &mut self,
+        from: usize,
+        sources: &[Option<u32>],
+        receiver: impl Receiver<Value = V>,
+    ) -> Result<(), NoMemory> {
         let to = self.values.len();
-        self.values.try_reserve(sources.len())?;
+        self.values.try_reserve(sources.len() + 1)?;
         for source in sources {
             let child = source.map(|slot| take(&mut self.values[from + slot as usize]));
             self.values.push(child.unwrap_or_default());
@@ -184,6 +161,17 @@ impl<V: Default> Player<V> {
         self.values[from..to].iter_mut().for_each(|dropped| receiver.discard(take(dropped)));
         self.values.drain(from..to);
         Ok(())
+    }
+
+    /// Makes the value on top the first item of a list.
+    fn open_list(&mut self, step: &Step) -> Result<(), NoMemory> {
+        self.floor = self.values.len();
+        self.lists.try_push(OpenList { from: self.floor - 1, to: self.floor, step: *step })
+    }
+
+    fn keep_lists(&mut self, count: usize) {
+        self.lists.truncate(count);
+        self.floor = self.lists.last().map_or(0, |list| list.to);
     }
 
     /// Where the top so many slots begin, and how many open lists lie below them.
@@ -197,34 +185,32 @@ impl<V: Default> Player<V> {
     }
 
     /// Makes the values of the open lists among the top so many slots, from left to right.
+    #[inline(always)]
+    fn close_lists(
+        &mut self,
+        slots: usize,
+        effects: &Effects,
+        receiver: impl Receiver<Value = V>,
+    ) -> Result<(), Fault> {
+        if self.floor + slots <= self.values.len() { Ok(()) } else { self.close_some(slots, effects, receiver) }
+    }
+
     #[inline(never)]
-    fn close_lists<R>(&mut self, batch: &Batch, slots: usize, receiver: &mut R) -> Result<(), Fault>
-    where
-        R: Receiver<Value = V>,
-    {
+    fn close_some(&mut self, slots: usize, effects: &Effects, receiver: impl Receiver<Value = V>) -> Result<(), Fault> {
         let (_, below) = self.start_of(slots);
         let mut gone = 0;
         for index in below..self.lists.len() {
             let OpenList { from, to, step } = self.lists[index];
             let (start, count) = (from - gone, to - from);
+            let above = self.values.len() - start - count;
             // An action's children must be on top, so what lies above them goes under them for the time.
-            self.values[start..].rotate_left(count);
-            let name = batch.effects.of_rule(Rule(step.id)).anode;
-            self.call(name, step, self.values.len() - count, receiver)?;
-            self.values[start..].rotate_right(1);
+            self.values[start..].rotate_right(above);
+            self.call(effects.of_rule(Rule(step.id)).anode, &step, count, receiver)?;
+            self.values[start..].rotate_left(above);
             gone += count - 1;
         }
-        self.lists.truncate(below);
+        self.keep_lists(below);
         Ok(())
-    }
-
-    #[inline(always)]
-    fn discard_from<R: Receiver<Value = V>>(&mut self, from: usize, receiver: &mut R) {
-        while self.values.len() > from
-            && let Some(value) = self.values.pop()
-        {
-            receiver.discard(value);
-        }
     }
 
     /// Takes the value of a parse that has finished.
@@ -234,10 +220,16 @@ impl<V: Default> Player<V> {
     }
 
     /// Discards all the values, whatever became of the last call.
-    pub(crate) fn clear(&mut self, mut discard: impl FnMut(V)) {
-        self.lists.clear();
-        self.values.truncate(self.given.take().unwrap_or(usize::MAX));
-        while let Some(value) = self.values.pop() {
+    pub(crate) fn clear(&mut self, discard: impl FnMut(V)) {
+        self.has_ended = false;
+        self.keep_lists(0);
+        self.discard_from(0, discard);
+    }
+
+    fn discard_from(&mut self, from: usize, mut discard: impl FnMut(V)) {
+        while self.values.len() > from
+            && let Some(value) = self.values.pop()
+        {
             discard(value);
         }
     }

@@ -15,10 +15,15 @@ pub(crate) enum Kind {
     Nil,
     /// Pushes the value of a list without items.
     EmptyList,
-    /// Makes the value of the open list on top, which the next token cannot continue.
+    /// Says that the next token cannot continue the open list on top.
     Close,
+    /// Makes all the values that are still to be made, at the end of input.
+    Finish,
     /// Discards `id` slots, which recovery has given up.
     Pop,
+
+    /// Makes a node named `id` of the top `count` slots.
+    Plain,
 
     // The others first *arrange* the slots of the rule `id`: only its children are left there, in their order.
     /// Does no more.
@@ -37,38 +42,49 @@ pub(crate) enum Kind {
 
 /// In a text, many of these wait for a possible repair, so they are small.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(8))]
 pub(crate) struct Step {
     pub(crate) kind: Kind,
+    pub(super) count: u16,
     pub(crate) id: u32,
     /// In a text, the range. Otherwise a token's attribute.
-    data: u64,
+    data: Bytes,
 }
 
 impl Step {
     #[inline(always)]
     pub(crate) fn new(kind: Kind, id: u32) -> Self {
-        Step { kind, id, data: 0 }
+        Step { kind, count: 0, id, data: [0; 2] }
+    }
+
+    pub(super) fn plain(name: u32, count: u16) -> Self {
+        Step { count, ..Step::new(Kind::Plain, name) }
+    }
+
+    pub(crate) fn at(mut self, range: Option<Bytes>) -> Self {
+        range.into_iter().for_each(|range| self.set_range(range));
+        self
     }
 
     #[inline(always)]
-    pub(crate) fn at(self, range: Option<Bytes>) -> Self {
-        Step { data: range.map_or(self.data, |[from, to]| u64::from(from) | u64::from(to) << 32), ..self }
+    pub(crate) fn set_range(&mut self, range: Bytes) {
+        self.data = range;
     }
 
     #[inline(always)]
-    pub(crate) fn with_attr(self, attr: usize) -> Self {
-        Step { data: attr as u64, ..self }
+    pub(crate) fn set_attr(&mut self, attr: usize) {
+        self.data = [attr as u32, (attr as u64 >> 32) as u32];
     }
 
     /// Only in a text.
     #[inline(always)]
     pub(crate) fn range(self) -> Bytes {
-        [self.data as u32, (self.data >> 32) as u32]
+        self.data
     }
 
     /// Only for a token that is not from a text.
     #[inline(always)]
     pub(crate) fn attr(self) -> usize {
-        self.data as usize
+        (u64::from(self.data[0]) | u64::from(self.data[1]) << 32) as usize
     }
 }

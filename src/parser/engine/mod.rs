@@ -6,9 +6,8 @@ mod reading;
 
 use super::actions::ActionTable;
 use super::build::Output;
-use super::calls::Batch;
 use super::forks::Forks;
-use super::host::{Env, Recovery, Settings};
+use super::host::{Env, Host, Recovery, Settings};
 use super::input::{Source, Token, Window};
 use super::probe::{Probe, Prober};
 use super::recogniser::{Recogniser, Taken};
@@ -149,19 +148,22 @@ impl Engine {
 
     /// As `run` with one token while the engine `is_ready`, if that is plain. If not, it changes nothing.
     #[inline(always)]
-    pub(super) fn try_push(&mut self, env: &Env, token: Token, has_actions: bool) -> bool {
-        let is_shifted = self.single.try_push(env, &self.window.place(token), has_actions);
+    pub(super) fn try_push(&mut self, env: &Env, token: Token) -> bool {
+        let is_shifted = self.single.try_push(env, &self.window.place(token));
         if is_shifted {
-            self.window.count(token.terminal);
-            self.window.done += 1;
+            self.window.pass(token.terminal);
         }
         is_shifted
     }
 
-    /// With actions, this must follow a `try_push` that has taken its token.
+    /// The same in a parse with actions, which can fail.
     #[inline(always)]
-    pub(super) fn deliver(&mut self, env: &Env, play: impl FnOnce(&Batch) -> Result<(), Fault>) -> Result<(), Fault> {
-        self.single.builder.log.deliver(env, play)
+    pub(super) fn try_act(&mut self, env: &Env, token: Token, host: &impl Host) -> Result<bool, Fault> {
+        let is_shifted = self.single.try_act(env, &self.window.place(token), host)?;
+        if is_shifted {
+            self.window.pass(token.terminal);
+        }
+        Ok(is_shifted)
     }
 
     /// Tier 1 has stopped at the window's next token.

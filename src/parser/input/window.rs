@@ -161,8 +161,15 @@ impl Window {
         self.recent.get(position.0 as usize % RECENT).filter(|gap| gap[1] == start).map(|gap| gap[0])
     }
 
+    /// Counts a token that is not from text, and that has been shifted without coming here.
     #[inline(always)]
-    pub(crate) fn count(&mut self, terminal: Terminal) {
+    pub(crate) fn pass(&mut self, terminal: Terminal) {
+        self.count(terminal);
+        self.done += 1;
+    }
+
+    #[inline(always)]
+    fn count(&mut self, terminal: Terminal) {
         if let Some(uses) = self.uses.get_mut(terminal.index()) {
             *uses = uses.wrapping_add(1);
         }

@@ -41,6 +41,13 @@ impl Array {
         (bottom.wrapping_byte_add(self.top), bottom.wrapping_add(self.cells.len() - 1))
     }
 
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) fn top(&self) -> &Cell {
+        // SAFETY: `top` is always the offset of a cell. With actions, every token of a text comes here.
+        unsafe { &*self.cells.as_ptr().byte_add(self.top) }
+    }
+
     pub(crate) fn index_of(&self, cell: *mut Cell) -> usize {
         (cell.addr() - self.cells.as_ptr().addr()) / CELL
     }

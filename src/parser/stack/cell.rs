@@ -154,6 +154,11 @@ impl Cell {
         self.word = word;
     }
 
+    #[inline(always)]
+    pub(crate) fn set_raw_word(&mut self, word: Word) {
+        self.word = Word(word.0 | Word::RAW);
+    }
+
     pub(crate) fn set_mirrored(&mut self, is_mirrored: bool) {
         self.word.0 = self.word.without(Word::MIRRORED).0 | if is_mirrored { Word::MIRRORED } else { 0 };
     }
