@@ -7,6 +7,8 @@ fn main() {
     // Not a feature, which dependent crates could see and turn on. `src/support/stress.rs` says what it does.
     println!("cargo::rerun-if-env-changed=GECKO_STRESS");
     println!("cargo::rustc-check-cfg=cfg(stress)");
+    // The macro compiles some of the sources too, and sets this.
+    println!("cargo::rustc-check-cfg=cfg(in_macro)");
     if env::var_os("GECKO_STRESS").is_some_and(|value| value == "1") {
         println!("cargo::rustc-cfg=stress");
     }

@@ -233,8 +233,7 @@ fn a_parse_that_is_leaked_does_no_harm() {
         let mut run = parser.with_actions(Diary::default());
         run.push('a' as i32, ()).unwrap();
         std::mem::forget(run);
-        let result =
-            if finishes { parser.finish() } else { parser.parse([]) };
+        let result = if finishes { parser.finish() } else { parser.parse([]) };
         assert!(result.is_err());
         assert_eq!(parser.parse_text("ab").unwrap().to_string(), "(list (p 'a' 'b'))");
     }

@@ -9,6 +9,8 @@ mod node;
 mod parser;
 mod run;
 mod tree;
+#[cfg(feature = "lexer")]
+pub mod typed;
 mod waiting;
 
 pub use actions::{Actions, Branch, Token};

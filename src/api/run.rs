@@ -58,7 +58,8 @@ impl<E: fmt::Display> fmt::Display for Failure<E> {
 impl<E: fmt::Debug + fmt::Display> Error for Failure<E> {}
 
 /// The end of a parse with the actions `X`. The value is `None` if it is nil.
-type Outcome<'t, A, X> = Result<Parsed<Option<<X as Actions<'t, A>>::Value>>, Failure<<X as Actions<'t, A>>::Error>>;
+pub(super) type Outcome<'t, A, X> =
+    Result<Parsed<Option<<X as Actions<'t, A>>::Value>>, Failure<<X as Actions<'t, A>>::Error>>;
 
 /// One parse with the actions `X`, from [`Parser::with_actions`]. Dropping it gives the input up, and discards all values.
 pub struct Run<'p, 'a, 't, A, X: Actions<'t, A>> {

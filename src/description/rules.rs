@@ -31,6 +31,8 @@ impl<'a> Reader<'a, '_> {
             }
             alternative.guard = self.take(Word::Mark(b'?')).map(|_| self.number("a number")).transpose()?;
             alternative.span = if start < self.last_end { start..self.last_end } else { before };
+            alternative.number = self.found.alternatives;
+            self.found.alternatives += 1;
             self.alternatives.try_push(alternative)?;
             opener = self.take(Word::Mark(b'|')).map(|bar| bar.span);
         }

@@ -107,6 +107,8 @@ pub(super) struct Alternative<'a> {
     /// The name after `%prec`.
     pub(super) level: Option<Mention>,
     pub(super) span: Span,
+    /// No other in the description has the same. It grows from one alternative of a rule to the next.
+    pub(super) number: u32,
 }
 
 /// What a description says, in its order.
@@ -122,6 +124,8 @@ pub(super) struct Description<'a> {
     /// Each left side with its alternatives.
     pub(super) rules: Vec<(Span, &'a [Alternative<'a>])>,
     pub(super) constructs: Vec<(Span, Construct<'a>)>,
+    /// How many there are in all.
+    pub(super) alternatives: u32,
     /// Whether `%tables` asks for LR(1), if it is there.
     pub(super) is_lr1: Option<bool>,
     /// Whether it uses anything that the classic language does not have.

@@ -29,6 +29,7 @@ pub(crate) struct Extras<'a> {
     pub(crate) level: Option<u32>,
     pub(crate) making: Making,
     pub(crate) preference: i32,
+    pub(crate) has_method: bool,
     pub(crate) empty_lists: &'a [EmptyList],
     /// The places that limit their gap, each by how many symbols come before it.
     pub(crate) gaps: &'a [(u32, Gap)],
@@ -49,6 +50,8 @@ pub(crate) struct RuleDraft<'a, Rhs, Picks> {
 #[derive(Default)]
 pub(crate) struct Builder {
     pub(crate) problems: Problems,
+    /// Whether the grammar is for the macro: each alternative then makes a node, whose code tells which it is.
+    is_typed: bool,
     grammar: Grammar,
     codes: Map<i32, Terminal>,
     /// Whether each nonterminal has had a rule.
@@ -123,6 +126,15 @@ impl Builder {
 
     pub(crate) fn set_lr1(&mut self, on: bool) {
         self.grammar.is_lr1 = on;
+    }
+
+    #[cfg(feature = "lexer")]
+    pub(crate) fn set_typed(&mut self) {
+        self.is_typed = true;
+    }
+
+    pub(crate) fn is_typed(&self) -> bool {
+        self.is_typed
     }
 
     pub(crate) fn set_edition_2(&mut self) {
@@ -216,12 +228,12 @@ impl Builder {
         check_picks(problems, &mut self.picked, shown, rhs.range().len(), picks.of(&grammar.picks), &span)?;
 
         let anode = draft.anode.map(|name| self.anode(name)).transpose()?;
-        let Extras { level, making, preference, .. } = draft.extras;
+        let Extras { level, making, preference, has_method, .. } = draft.extras;
         let empty_lists = self.extras(&draft.extras)?;
         let grammar = &mut self.grammar;
         let level = level.or_else(|| grammar.last_operator(rhs.of(&grammar.symbols)).map(|(_, level)| level));
         let guard = draft.guard;
-        let rule = RuleInfo { lhs, rhs, anode, picks, empty_lists, making, preference, guard, level, span };
+        let rule = RuleInfo { lhs, rhs, anode, picks, empty_lists, making, preference, has_method, guard, level, span };
         Ok(grammar.rules.try_push(rule)?)
     }
 

@@ -66,6 +66,8 @@ pub(crate) struct RuleInfo {
     pub(crate) making: Making,
     /// What each use adds to the score of a reading.
     pub(crate) preference: i32,
+    /// Whether the macro has a method for it. That is called even if no rule uses its value.
+    pub(crate) has_method: bool,
     pub(crate) guard: Option<i32>,
     /// The level that it was given, or else that of its last terminal that has one.
     pub(crate) level: Option<u32>,
@@ -91,8 +93,6 @@ pub(crate) struct Grammar {
     /// Those of `%pattern`, each with the place of its name.
     pub(crate) named_patterns: Vec<(Span, Pattern)>,
     pub(crate) is_edition_2: bool,
-    /// Whether it was loaded for the macro: each alternative then makes a node, whose code tells which it is.
-    pub(crate) is_typed: bool,
     pub(crate) layout: Layout,
     pub(crate) verbatims: Vec<Terminal>,
     pub(crate) gaps: Gaps,

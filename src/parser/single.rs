@@ -132,7 +132,9 @@ impl Single {
         source: &mut impl Source,
         window: &mut Window,
     ) -> Result<Option<(Token, Actions)>, Fault> {
-        while let Some(token) = source.next_after(window, || std::iter::once(self.builder.array.top().word().state()))? {
+        while let Some(token) =
+            source.next_after(window, || std::iter::once(self.builder.array.top().word().state()))?
+        {
             let Single { builder: Builder { array, log, .. }, table, due, .. } = self;
             let placed = &Token { position: window.position(0), ..token };
             // SAFETY: `due` is always as that asks, and the source has actions.

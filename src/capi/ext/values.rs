@@ -132,7 +132,9 @@ impl Values {
 
     fn discard(&self, value: *mut c_void) {
         self.end_call();
-        if let Functions { discard: Some(discard), user, .. } = self.in_use.get() && !value.is_null() {
+        if let Functions { discard: Some(discard), user, .. } = self.in_use.get()
+            && !value.is_null()
+        {
             // SAFETY: the function is the program's, and gets the program's pointers.
             unsafe { discard(user, value) };
         }

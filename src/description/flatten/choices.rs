@@ -87,15 +87,15 @@ pub(super) enum Due<'a> {
     },
 }
 
-pub(super) struct Chooser<'a> {
+pub(crate) struct Chooser<'a> {
     pub(super) outline: Outline<'a>,
     pub(super) arena: &'a Bump,
     /// Those of each rule, ascending.
     pub(super) kinds: Vec<Vec<Kind<'a>>>,
     inlined_rules: Map<usize, Vec<Choice<'a>>>,
-    /// The names of groups by their words, and of lists by their choices. Those that are alike must be one nonterminal,
+    /// The names of groups, with their alternatives, by their words; the names of lists by their choices. Those that are alike must be one nonterminal,
     /// or they would be in conflict with each other.
-    groups: Map<Vec<u8>, &'a [u8]>,
+    groups: Map<Vec<u8>, (&'a [u8], &'a [Alternative<'a>])>,
     lists: Map<([&'a [Choice<'a>]; 2], bool), &'a [u8]>,
     pub(super) due: Vec<Due<'a>>,
     /// Where each name that no rule defines is first used.
@@ -236,16 +236,22 @@ impl<'a> Chooser<'a> {
         }
         let key = self.words(span)?;
         let name = match self.groups.get(&key) {
-            Some(&name) => name,
+            Some(&(name, _)) => name,
             None => {
                 let name = self.keep(text![name_of(self.outline.names.text, span), "g", self.groups.len()])?;
-                put(&mut self.groups, key, name)?;
+                put(&mut self.groups, key, (name, alternatives))?;
                 let kinds = collected(kinds.iter().copied())?;
                 self.due.try_push(Due::Group { name, span: span.clone(), alternatives, kinds })?;
                 name
             }
         };
         self.variants(name, &kinds)
+    }
+
+    /// The alternatives that the nonterminal of a group has been made from, unless it has none.
+    #[cfg(in_macro)]
+    pub(super) fn alternatives_of_group(&self, span: &Span) -> Result<Option<&'a [Alternative<'a>]>, NoMemory> {
+        Ok(self.groups.get(&self.words(span)?).map(|&(_, alternatives)| alternatives))
     }
 
     /// All the ways to choose in some alternatives, unless they need rules of their own or are too many.

@@ -18,7 +18,11 @@ use crate::support::text::text;
 /// An alternative is cut where it would have more rules than this.
 const MOST_RULES: usize = threshold(32, 2);
 
-pub(super) fn emit(chooser: Chooser, builder: &mut Builder) -> Result<(), Refused> {
+pub(super) fn emit<'a>(chooser: Chooser<'a>, builder: &mut Builder) -> Result<Chooser<'a>, Refused> {
+    if builder.is_typed() {
+        // There a code stands for an alternative, whatever `ANODE` says.
+        builder.anode_code(LIST, -1)?;
+    }
     builder.reserve_nonterminals(2 * chooser.outline.rules.len())?;
     let mut emitter = Emitter { chooser, builder, tails: 0, plain: Plain::default() };
     emitter.start()?;
@@ -36,7 +40,7 @@ pub(super) fn emit(chooser: Chooser, builder: &mut Builder) -> Result<(), Refuse
             }
         }
     }
-    Ok(())
+    Ok(emitter.chooser)
 }
 
 /// Gives an absent option the label that it brings whenever it is there, unless another element can bring that too. The
@@ -105,6 +109,9 @@ struct Job<'j, 'a> {
     /// The slot that each label which is written in the alternative belongs to.
     written: Map<&'a [u8], usize>,
     level: Option<u32>,
+    /// Whether it is a variant for the macro, and whether it is one of a rule.
+    is_typed: bool,
+    has_method: bool,
     /// The tails by what they depend on, and those that are yet to get their rules.
     known: Map<(usize, Kind<'a>, u32, usize), &'a [u8]>,
     label_lists: Interner<&'a [u8]>,
@@ -211,8 +218,13 @@ impl<'a> Emitter<'a, '_> {
     fn alternative(&mut self, lhs: &Lhs<'a>, alternative: &Alternative, owner: Owner<'a>) -> Result<(), Refused> {
         let mut elements = self.chooser.elements(alternative)?;
         let outline = &self.chooser.outline;
+        let is_typed = self.builder.is_typed() && outline.has_type(alternative, owner);
+        let has_method = is_typed && matches!(owner, Owner::Rule(_));
         let (node, children) = match outline.tree(alternative, owner)? {
             Tree::Pass(part) => (None, collected([part])?),
+            Tree::Node(name, _) if is_typed => {
+                (Some(name), collected(outline.typed_children(alternative)?.into_iter().map(Some))?)
+            }
             Tree::Node(name, children) => (Some(name), children),
         };
         node.map_or(Ok(()), |_| label_absences(&mut elements))?;
@@ -225,7 +237,20 @@ impl<'a> Emitter<'a, '_> {
         let slots = collected(elements.iter().map(|element| slots[element.part?]))?;
         let whole = Rest { from: 0, kind: Kind::default(), labels: filled(children.len(), &b""[..])?, tail: None };
         let (level, (known, label_lists, rests)) = (outline.names.given_level(alternative)?, Default::default());
-        let job = &mut Job { lhs, alternative, elements, slots, node, written, level, known, label_lists, rests };
+        let job = &mut Job {
+            lhs,
+            alternative,
+            elements,
+            slots,
+            node,
+            written,
+            level,
+            is_typed,
+            has_method,
+            known,
+            label_lists,
+            rests,
+        };
         let mut next = Some(whole);
         while let Some(rest) = next {
             self.rest(job, rest)?;
@@ -282,14 +307,35 @@ impl<'a> Emitter<'a, '_> {
             self.plain.add_symbol(tail, (to..job.elements.len()).any(|at| job.is_passed(at)).then_some(0))?;
         }
         let name = rest.tail.map_or_else(|| self.chooser.variant(job.lhs.name, outcome), |(tail, _)| Ok(tail))?;
-        let node = job.node.map(|node| job.labelled(node, if is_cut { &[] } else { &rest.labels })).transpose()?;
+        let mut node = job.node.map(|node| job.labelled(node, if is_cut { &[] } else { &rest.labels })).transpose()?;
         let making = if is_cut && node.is_some() { Making::Fill } else { Making::New };
+        if job.is_typed && (node.is_some() || rest.tail.is_none()) {
+            node = Some(self.typed_name(job, node)?);
+        }
         let (guard, preference) =
             if rest.tail.is_none() { (alternative.guard, alternative.preference) } else { (None, 0) };
-        let extras = Extras { level: job.level.or(self.static_level(kind)), making, preference, ..Extras::default() };
+        let extras = Extras {
+            level: job.level.or(self.static_level(kind)),
+            making,
+            preference,
+            has_method: job.has_method,
+            ..Extras::default()
+        };
         self.rule((name, job.lhs.span.clone()), node.as_deref(), guard, extras, &alternative.span)?;
         self.plain.pieces.truncate(own);
         Ok(())
+    }
+
+    /// A name for the node of a variant, whose code is the number of its alternative. The number is a label past the last
+    /// child, where no program sees it. An alternative that passes a child on has no `name`, and gets that of its rule.
+    fn typed_name(&mut self, job: &Job, name: Option<Vec<u8>>) -> Result<Vec<u8>, Refused> {
+        let shown = job.lhs.name.split(|&byte| byte == 0).next().unwrap_or_default();
+        let mut name = text![name.as_deref().unwrap_or(shown)];
+        let given = name.bytes().iter().filter(|&&byte| byte == 0).count();
+        (given..self.plain.values.len()).for_each(|_| labels::add(&mut name, b""));
+        labels::add(&mut name, text![job.alternative.number as usize].bytes());
+        let name = name.finish()?;
+        self.builder.anode_code(&name, job.alternative.number as i32).map(|()| name)
     }
 
     /// A dynamic level is no use unless the operator is in the rule itself, where the builder finds it.

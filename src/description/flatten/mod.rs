@@ -12,10 +12,13 @@
 //! | `outline` | What the rules say of their trees, and what follows from that |
 //! | `choices` | The choices of a part, and the kinds of each nonterminal |
 //! | `emit` | The rules of each nonterminal |
+//! | `types` | What the macro makes of them. Only that compiles this file. |
 
 mod choices;
 mod emit;
 mod outline;
+#[cfg(in_macro)]
+pub(super) mod types;
 
 use bumpalo::Bump;
 
@@ -24,14 +27,16 @@ use super::syntax::Description;
 use crate::error::Refused;
 use crate::grammar::Builder;
 
+pub(super) use choices::Chooser;
+
 pub(super) fn flatten<'a>(
     description: &'a Description<'a>,
     names: &'a Names<'a>,
     arena: &'a Bump,
     builder: &mut Builder,
-) -> Result<(), Refused> {
+) -> Result<Chooser<'a>, Refused> {
     let outline = outline::Outline::new(description, names, builder)?;
     outline.check(builder)?;
     builder.problems.stop_at_first()?;
-    emit::emit(choices::Chooser::new(outline, arena, builder)?, builder)
+    emit::emit(Chooser::new(outline, arena, builder)?, builder)
 }

@@ -207,6 +207,18 @@ impl<'a> Outline<'a> {
         Ok(Tree::Node(name, children?))
     }
 
+    /// Whether an alternative that gets rules of its own is a variant for the macro, and so makes a node for it.
+    pub(super) fn has_type(&self, alternative: &Alternative, owner: Owner) -> bool {
+        !matches!(owner, Owner::Group { has_others: false }) || self.pass(alternative, owner).is_none()
+    }
+
+    /// For the macro, the children of an alternative that passes none on. They include no nil, and no literal unasked.
+    pub(super) fn typed_children(&self, alternative: &Alternative) -> Result<Vec<usize>, NoMemory> {
+        let Some(picks) = alternative.picks else { return collected(self.kept(alternative, false)) };
+        let picked = picks.iter().flatten().map(|&pick| pick as usize);
+        collected(picked.filter(|&index| index < alternative.rhs.len() && self.is_in_tree(alternative, index)))
+    }
+
     /// A group that passes a child on after leaving out its literals never gives nil.
     fn gives_nil(&self, alternative: &Alternative, rules: &[bool]) -> bool {
         self.passed(alternative).is_some_and(|passed| {

@@ -200,9 +200,7 @@ impl Effects {
 fn wanted(grammar: &Grammar) -> Result<Vec<bool>, NoMemory> {
     let mut is_wanted = filled(grammar.symbol_bound(), false)?;
     let mut todo = collected([grammar.start()])?;
-    // Each rule of a typed grammar has a method, and that is called whether or not its result is used.
-    let written = grammar.all_rules().map(|rule| grammar.rule(rule).lhs).filter(|&lhs| !grammar.is_generated(lhs));
-    todo.try_extend(written.skip(1).filter(|_| grammar.is_typed).map(Symbol::from))?;
+    todo.try_extend(grammar.rules.iter().filter(|rule| rule.has_method).map(|rule| Symbol::from(rule.lhs)))?;
     while let Some(symbol) = todo.pop() {
         let is_new = !std::mem::replace(&mut is_wanted[symbol.index()], true);
         for rule in symbol.nonterminal().filter(|_| is_new).into_iter().flat_map(|lhs| grammar.rules_of(lhs)) {

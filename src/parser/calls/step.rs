@@ -3,6 +3,7 @@
 use crate::tree::Bytes;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u16)]
 pub(crate) enum Kind {
     /// Never in the log.
     #[default]

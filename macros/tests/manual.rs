@@ -1,0 +1,5 @@
+//! Runs the Rust examples in the pages on actions and the macro.
+#![cfg(doctest)]
+
+#[doc = include_str!("../src/grammar.md")]
+struct Reference;
