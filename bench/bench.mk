@@ -55,6 +55,9 @@ race actions memory: %: $(BENCH)/% $(BENCH_INPUTS)
 race-rust:
 	$(CARGO) bench --bench race
 
+typed: $(BENCH)/print-json
+	$< | $(CARGO) run -q --release --locked --manifest-path bench/typed/Cargo.toml --target-dir $(BENCH)/typed
+
 mistakes:
 	$(CARGO) bench -q --bench mistakes
 
@@ -126,5 +129,6 @@ $(BENCH)/%.o: $(BENCH)/%.c $(wildcard bench/*.h) $(HEADERS)
 
 $(BENCH)/race: $(YARDSTICKS:%=$(BENCH)/%.o) $(BENCH)/json.tab.o $(BENCH)/json.lex.o bench/json.c
 $(BENCH)/actions: $(BENCH)/calculator.tab.o $(BENCH)/calculator.lex.o bench/json.c
-$(BENCH)/race $(BENCH)/actions $(BENCH)/memory $(BENCH)/growth $(BENCH)/damage: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
+$(BENCH)/print-json: bench/json.c
+$(BENCH)/race $(BENCH)/actions $(BENCH)/print-json $(BENCH)/memory $(BENCH)/growth $(BENCH)/damage: $(BENCH)/%: bench/%.c bench/support.c $(wildcard bench/*.h) $(HEADERS) build/libgecko.a | $(BENCH)
 	$(BENCH_CC) $(filter %.c %.o,$^) build/libgecko.a -o $@

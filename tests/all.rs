@@ -17,6 +17,9 @@ mod support_examples;
 #[cfg(feature = "lexer")]
 #[path = "support/text.rs"]
 mod support_text;
+#[cfg(feature = "cli")]
+#[path = "support/tutorial.rs"]
+mod support_tutorial;
 
 #[cfg(feature = "lexer")]
 mod actions;
@@ -72,6 +75,8 @@ mod repetition;
 mod sessions;
 #[cfg(feature = "lexer")]
 mod text;
+#[cfg(feature = "cli")]
+mod tutorial;
 
 /// Cargo does not look for test files, so one that is missing above would silently never run.
 #[test]

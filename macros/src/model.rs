@@ -27,6 +27,8 @@ pub struct Enum<'l> {
     pub has_tokens: bool,
     pub has_rules: bool,
     pub is_recursive: bool,
+    /// Whether there are lists of it, and none that can have nil among them too.
+    pub is_plain_item: bool,
 }
 
 pub struct Variant<'l> {
@@ -49,6 +51,13 @@ impl<'l> Model<'l> {
     pub fn new(loaded: &'l Loaded) -> Self {
         let (grammar, types) = (&loaded.tables.grammar, &loaded.types);
         let (mut names, mut methods, mut terminals) = (Scope::without(RESERVED), Scope::default(), Scope::default());
+        let shapes =
+            types.iter().flat_map(|one| &one.variants).flat_map(|variant| &variant.fields).map(|field| &field.shape);
+        let items: Vec<_> = shapes
+            .flat_map(layers)
+            .filter_map(|shape| if let Shape::List(item) = shape { Some(&**item) } else { None })
+            .collect();
+        let is_item = |shape| items.contains(&&shape);
         let enums = types.iter().enumerate().map(|(index, one)| {
             let (mut variants, own) = (Scope::default(), reach(types, index, false));
             // Names that are written are given out first, so that none of those gets a number for a name that is not.
@@ -63,6 +72,7 @@ impl<'l> Model<'l> {
                 has_tokens: own.has_tokens,
                 has_rules: types.iter().zip(own.types).any(|(other, is_reached)| other.is_rule && is_reached),
                 is_recursive: one.is_rule && reach(types, index, true).types[index],
+                is_plain_item: is_item(Shape::Type(index)) && !is_item(Shape::Option(Shape::Type(index).into())),
             }
         });
         let terminal = |terminal| {
@@ -139,11 +149,16 @@ fn spelling(grammar: &Grammar, symbol: &str) -> String {
     String::from_utf8_lossy(terminal.and_then(|terminal| grammar.literal(terminal)).unwrap_or(symbol.as_bytes())).into()
 }
 
-fn innermost(mut shape: &Shape) -> &Shape {
-    while let Shape::Option(inner) | Shape::List(inner) = shape {
-        shape = inner;
-    }
-    shape
+/// A shape, and each that lies in it, from the outside in.
+fn layers(shape: &Shape) -> impl Iterator<Item = &Shape> {
+    std::iter::successors(Some(shape), |shape| match shape {
+        Shape::Option(inner) | Shape::List(inner) => Some(inner),
+        _ => None,
+    })
+}
+
+fn innermost(shape: &Shape) -> &Shape {
+    layers(shape).last().unwrap_or(shape)
 }
 
 struct Reach {

@@ -61,17 +61,24 @@ fn glue(model: &Model) -> TokenStream {
         .enums
         .iter()
         .enumerate()
-        .flat_map(|(index, one)| one.variants.iter().map(move |variant| arm(index, one, variant)));
-    let (root, typed_root) = (&model.enums[0].name, typed(&Shape::Type(0)));
+        .flat_map(|(index, one)| one.variants.iter().map(move |variant| arm(model, index, one, variant)));
+    let (root, typed_root) = (&model.enums[0].name, typed(model, &Shape::Type(0)));
+    let plain = || (0..model.enums.len()).filter(|&index| model.enums[index].is_plain_item);
+    let (lists, items) =
+        (plain().map(|index| format_ident!("List{index}")), plain().map(|index| model.type_of(&Shape::Type(index))));
+    let list_arms = plain().map(|index| {
+        let (holder, list, typed) = (format_ident!("Type{index}"), format_ident!("List{index}"), typed(model, &Shape::Type(index)));
+        quote!(::gecko::typed::glue::Value::Node(Node_::#holder(_)) => ::gecko::typed::glue::items(items, |value| #typed).map(Node_::#list))
+    });
     let value = quote!(::core::option::Option<::gecko::typed::glue::Value<'t, A_, Self::Node>>);
     quote! {
         #[doc(hidden)]
-        pub enum Node_<'t, T_: Actions<'t, A_>, A_> { #(#holders(#held)),* }
+        pub enum Node_<'t, T_: Actions<'t, A_>, A_> { #(#holders(#held),)* #(#lists(::std::vec::Vec<#items>),)* }
 
         #[doc(hidden)]
         pub struct Glue_<'x, T_>(&'x mut T_);
 
-        #[allow(unreachable_patterns, unused_variables)]
+        #[allow(unreachable_patterns, unused_mut, unused_variables)]
         impl<'t, A_, T_: Actions<'t, A_>> ::gecko::typed::glue::Glue<'t, A_> for Glue_<'_, T_> {
             type Actions = T_;
             type Error = T_::Error;
@@ -82,14 +89,22 @@ fn glue(model: &Model) -> TokenStream {
                 self.0
             }
 
+            #[inline]
             fn node(
                 &mut self,
                 code: i32,
-                children: &mut [#value],
+                mut children: ::gecko::typed::glue::Children<'_, 't, A_, Self::Node>,
                 context: ::gecko::typed::Context<'_>,
-            ) -> ::core::option::Option<::core::result::Result<Self::Node, T_::Error>> {
+            ) -> ::core::option::Option<::core::result::Result<(), T_::Error>> {
                 match code {
                     #(#arms,)*
+                    _ => ::core::option::Option::None,
+                }
+            }
+
+            fn list(items: &mut [#value]) -> ::core::option::Option<Self::Node> {
+                match items.first()?.as_ref()? {
+                    #(#list_arms,)*
                     _ => ::core::option::Option::None,
                 }
             }
@@ -103,39 +118,51 @@ fn glue(model: &Model) -> TokenStream {
 
 /// Makes the value of one alternative, of the type with this index.
 fn arm(
+    model: &Model,
     index: usize,
     Enum { name: owner, rule, .. }: &Enum,
     Variant { name, code, fields, .. }: &Variant,
 ) -> TokenStream {
     let fields = fields.iter().map(|field| {
-        let (member, index, typed) = (&field.member, field.index, typed(field.shape));
-        quote!(#member: { let value = ::gecko::typed::glue::child(children, #index); #typed }?)
+        let (member, index, typed) = (&field.member, field.index, typed(model, field.shape));
+        quote!(#member: { let value = children.take(#index); #typed }?)
     });
     let (node, holder) = (quote!(#owner::#name { #(#fields),* }), format_ident!("Type{index}"));
     let result = match rule {
-        Some((_, method)) => quote!(<T_ as Actions<'t, A_>>::#method(self.0, #node, context).map(Node_::#holder)),
-        None => quote!(::core::result::Result::Ok(Node_::#holder(#node))),
+        Some((_, method)) => quote!(<T_ as Actions<'t, A_>>::#method(self.0, #node, context)),
+        None => quote!(::core::result::Result::Ok(#node)),
     };
-    quote!(#code => ::core::option::Option::Some(#result))
+    let replace = quote!(|made| children.replace_by(::gecko::typed::glue::Value::Node(Node_::#holder(made))));
+    quote!(#code => ::core::option::Option::Some(#result.map(#replace)))
 }
 
 /// An expression that gives the variable `value` the type of a shape, or is `None`.
-fn typed(shape: &Shape) -> TokenStream {
+fn typed(model: &Model, shape: &Shape) -> TokenStream {
     let (glue, option) = (quote!(::gecko::typed::glue), quote!(::core::option::Option));
     match shape {
         Shape::Nil => quote!(#option::Some(())),
         Shape::Token(_) => quote!(#glue::token(value)),
         Shape::Type(index) => {
             let holder = format_ident!("Type{index}");
-            quote!(match #glue::node(value) { #option::Some(Node_::#holder(node)) => #option::Some(node), _ => #option::None })
+            quote!(match value {
+                #option::Some(#glue::Value::Node(Node_::#holder(node))) => #option::Some(node),
+                other => #glue::mismatch(other),
+            })
         }
         Shape::Option(inner) => {
-            let inner = typed(inner);
+            let inner = typed(model, inner);
             quote!(#glue::option(value, |value| #inner))
         }
         Shape::List(item) => {
-            let item = typed(item);
-            quote!(#glue::list(value, |value| #item))
+            let is_typed = match **item {
+                Shape::Type(index) if model.enums[index].is_plain_item => Some(format_ident!("List{index}")),
+                _ => None,
+            };
+            let (holder, item) = (is_typed.iter(), typed(model, item));
+            quote!(match value {
+                #(#option::Some(#glue::Value::Node(Node_::#holder(items))) => #option::Some(items),)*
+                value => #glue::list(value, |value| #item),
+            })
         }
     }
 }

@@ -13,4 +13,5 @@ mod support {
     pub mod grammar;
     #[path = "fuzz/rules/model.rs"]
     pub mod model;
+    pub mod tutorial;
 }

@@ -1,10 +1,11 @@
 //! A crate outside the checkout, which depends on a copy of it by a Git URL. It is built once, for all the checks.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use crate::random;
+use crate::support::tutorial;
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 const PROGRAM: &str = include_str!("../calculator/src/main.rs");
@@ -31,17 +32,23 @@ fn publish(repository: &Path) {
 struct Crate(PathBuf);
 
 impl Crate {
-    fn new(folder: &Path) -> Self {
+    /// Makes the crate as the tutorial does, and takes all its steps that need Cargo.
+    fn by_tutorial(folder: &Path) -> Self {
         let (repository, user) = (folder.join("gecko"), Crate(folder.join("user")));
         publish(&repository);
-        fs::create_dir_all(user.0.join("src")).unwrap();
-        let git = format!(r#"git = "file://{}""#, repository.display());
-        let gecko = format!(r#"gecko = {{ {git}, default-features = false, features = ["lexer"] }}"#);
-        let package = "[package]\nname = \"user\"\nedition = \"2024\"\n[profile.dev]\ndebug = false";
-        user.write("Cargo.toml", &format!("{package}\n[dependencies]\n{gecko}\ngecko-macros = {{ {git} }}\n"));
+        fs::create_dir(&user.0).unwrap();
         // The same versions of the other crates, which have then been fetched already.
         fs::copy(Path::new(ROOT).join("Cargo.lock"), user.0.join("Cargo.lock")).unwrap();
+        let shell = |command: &str| tutorial::needs_cargo(command).then(|| user.shell());
+        assert!(tutorial::follow(&user.0, shell) >= 6);
         user
+    }
+
+    fn shell(&self) -> Command {
+        let mut shell = Command::new("sh");
+        shell.current_dir(&self.0).env("GECKO", format!("file://{}", self.0.with_file_name("gecko").display()));
+        shell.env("CARGO_TARGET_DIR", self.0.join("target")).env("CARGO_PROFILE_DEV_DEBUG", "false");
+        shell
     }
 
     fn write(&self, name: &str, text: &str) {
@@ -50,9 +57,7 @@ impl Crate {
 
     fn run(&self, input: &str) -> Output {
         self.write("input", input);
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo.current_dir(&self.0).args(["run", "-q", "--target-dir=target"]);
-        cargo.stdin(File::open(self.0.join("input")).unwrap()).output().unwrap()
+        self.shell().args(["-c", "cargo run -q < input"]).output().unwrap()
     }
 
     #[track_caller]
@@ -66,7 +71,7 @@ impl Crate {
 #[test]
 fn another_crate_can_use_the_macro() {
     let folder = tempfile::tempdir().unwrap();
-    let user = Crate::new(folder.path());
+    let user = Crate::by_tutorial(folder.path());
     the_calculator_works(&user);
     it_follows_its_grammar_file(&user);
     mistakes_in_its_actions_do_not_compile(&user);

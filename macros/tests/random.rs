@@ -11,7 +11,8 @@ use crate::support::model::Model;
 
 const TEXTS: usize = 12;
 
-/// It compiles without a warning. It gets a typed tree of each text, with the `N` tokens that the plain tree has.
+/// It compiles without a warning. It gets a typed tree of each text, with the `N` tokens that the plain tree has,
+/// unless both find it ambiguous.
 pub fn program() -> String {
     let wanted = std::env::var("GECKO_GRAMMARS").map_or(60, |count| count.parse().unwrap());
     let mut seed = 1u64;
@@ -35,7 +36,7 @@ pub fn program() -> String {
                 .collect();
             let tree = Parser::new(&grammar).parse_text(&text).unwrap();
             let named = tree.root().descendants().filter(|node| node.name() == "N").count();
-            let plain = tree.errors().is_empty().then_some((named, tree.is_ambiguous()));
+            let plain = tree.errors().is_empty().then_some((!tree.is_ambiguous()).then_some(named));
             writeln!(calls, "check({count}, {text:?}, case_{count}::parse({text:?}), {plain:?});").unwrap();
         }
     }
@@ -43,9 +44,9 @@ pub fn program() -> String {
 }
 
 const CHECK: &str = r#"
-fn check<V: std::fmt::Debug, E>(case: u32, text: &str, typed: Result<gecko::Parsed<V>, gecko::Failure<E>>, plain: Option<(usize, bool)>) {
+fn check<V: std::fmt::Debug, E>(case: u32, text: &str, typed: Result<gecko::Parsed<V>, gecko::Failure<E>>, plain: Option<Option<usize>>) {
     let typed = match typed {
-        Ok(parsed) if parsed.errors.is_empty() => Some((format!("{:?}", parsed.value).matches("\"n\"").count(), parsed.is_ambiguous)),
+        Ok(parsed) if parsed.errors.is_empty() => Some((!parsed.is_ambiguous).then(|| format!("{:?}", parsed.value).matches("\"n\"").count())),
         Ok(_) => None,
         // Gaps can forbid every repair.
         Err(failure) => failure.errors.is_empty().then(|| panic!("case {case} on {text:?} fails with no error")),

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::grammar::{Anode, Grammar};
 use crate::parser::{Operator, Operators};
+use crate::support::memory::push_made;
 use crate::tree::Bytes;
 
 /// Makes a program's own values from an input, in place of a tree. The input is a text that lasts for `'t`, or tokens
@@ -26,6 +27,20 @@ pub trait Actions<'t, A = ()> {
 
     /// Gets each value that no parent has taken, and that is not the result. By default it is dropped.
     fn discard(&mut self, _value: Self::Value) {}
+
+    /// Replaces a node's children by its value. The macro does that without copying a large value several times over.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn replace_children(&mut self, node: Pending<'_, Self::Value>) -> Result<(), Self::Error> {
+        let Pending { about, values, from } = node;
+        let made = self.node(Branch { about, children: &mut values[from..] });
+        discard_from(values, from, |child| self.discard(child));
+        push_made(
+            values,
+            #[inline(always)]
+            || made.map(Some),
+        )
+    }
 }
 
 /// A program that lends its actions has them back after the parse.
@@ -102,37 +117,65 @@ impl<A: fmt::Debug> fmt::Debug for Token<'_, A> {
     }
 }
 
-/// A node that the tree would have had, with the values of its children. Those that are not taken are discarded.
-pub struct Branch<'b, V> {
+/// All about a node but its children.
+#[derive(Clone, Copy)]
+pub(super) struct About<'b> {
     pub(super) grammar: &'b Grammar,
     pub(super) operators: &'b RefCell<Operators>,
     pub(super) name: Anode,
     pub(super) code: i32,
     pub(super) range: Bytes,
+}
+
+/// A node whose children are the values from index `from` on. There is room for one more. No program can name this type.
+pub struct Pending<'b, V> {
+    pub(super) about: About<'b>,
+    pub(super) values: &'b mut Vec<Option<V>>,
+    pub(super) from: usize,
+}
+
+/// Removes the values from index `from` on. Nearly all have been taken, and those are not moved.
+#[inline(always)]
+pub(super) fn discard_from<V>(values: &mut Vec<Option<V>>, from: usize, mut discard: impl FnMut(V)) {
+    while values.len() > from {
+        if let Some(child) = values.last_mut().filter(|child| child.is_some()).and_then(Option::take) {
+            discard(child);
+        }
+        std::mem::forget(values.pop());
+    }
+}
+
+/// A node that the tree would have had, with the values of its children. Those that are not taken are discarded.
+pub struct Branch<'b, V> {
+    pub(super) about: About<'b>,
     pub(super) children: &'b mut [Option<V>],
 }
 
 impl<'b, V> Branch<'b, V> {
     /// Its name, which for a repetition is `list`.
     pub fn name(&self) -> &'b str {
-        self.grammar.anode_names.c_str(self.name.index()).to_str().unwrap_or_default()
+        self.about.grammar.anode_names.c_str(self.about.name.index()).to_str().unwrap_or_default()
     }
 
     /// The code that `ANODE` has given to its name, which is quicker to compare.
     #[inline]
     pub fn code(&self) -> Option<i32> {
-        (self.code != -1).then_some(self.code)
+        (self.about.code != -1).then_some(self.about.code)
     }
 
     /// Its bytes in the text, tokens that its rule dropped included; or `0..0` if the input is not a text.
     #[inline]
     pub fn range(&self) -> Range<usize> {
-        super::widen(self.range)
+        super::widen(self.about.range)
     }
 
     /// The label of each child, in order.
     pub fn labels(&self) -> impl Iterator<Item = Option<&'b str>> + use<'b, V> {
-        let given = self.grammar.labels(self.name).map(|label| label.to_str().ok().filter(|label| !label.is_empty()));
+        let given = self
+            .about
+            .grammar
+            .labels(self.about.name)
+            .map(|label| label.to_str().ok().filter(|label| !label.is_empty()));
         given.chain(std::iter::repeat(None)).take(self.children.len())
     }
 
@@ -155,7 +198,7 @@ impl<'b, V> Branch<'b, V> {
 
     /// Gives a `%dynamic` operator its precedence in the text, from the second token after this node on.
     pub fn set_operator(&mut self, text: &str, operator: Operator) {
-        self.operators.borrow_mut().set(text, operator);
+        self.about.operators.borrow_mut().set(text, operator);
     }
 }
 

@@ -5,13 +5,15 @@ use std::error::Error;
 use std::fmt;
 use std::ops::Range;
 
+use super::actions::{About, Pending};
 use super::hooks::Hooks;
-use super::{Actions, Branch, Grammar, ParseError, Parser, SyntaxError, Token, or_abort};
+use super::{Actions, Grammar, ParseError, Parser, SyntaxError, Token, or_abort};
 use crate::error::Fault;
 use crate::grammar::{Anode, Terminal};
 use crate::parser::{
     self, Costs, Effects, Host, Operator, Owner, Player, Receiver, Report, Session, Settings, Step, StepKind,
 };
+use crate::support::memory::push_made;
 use crate::tree::{Bytes, Node, Store, TreeKind};
 
 /// What a parse with actions gives.
@@ -263,12 +265,10 @@ impl<'t, A, X: Actions<'t, A>> Caller<'_, Acting<'_, '_, 't, A, X>> {
         if self.is_text { step.range() } else { [0; 2] }
     }
 
-    #[inline(always)]
-    fn outcome(&self, result: Result<X::Value, X::Error>) -> Result<Option<X::Value>, Fault> {
-        result.map(Some).map_err(|error| {
-            self.host.error.replace(Some(error));
-            Fault::Action
-        })
+    #[cold]
+    fn fail(&self, error: X::Error) -> Fault {
+        self.host.error.replace(Some(error));
+        Fault::Action
     }
 }
 
@@ -276,33 +276,26 @@ impl<'t, A, X: Actions<'t, A>> Receiver for &Caller<'_, Acting<'_, '_, 't, A, X>
     type Value = Option<X::Value>;
 
     #[inline(always)]
-    fn token(self, step: &Step) -> Result<Self::Value, Fault> {
+    fn token(self, step: &Step, values: &mut Vec<Self::Value>) -> Result<(), Fault> {
         let Acting { hooks, text, actions, .. } = self.host;
-        let (range, is_inserted) = (self.range(step), step.kind == StepKind::Inserted);
+        let (range, is_inserted) = (self.range(step), step.is(StepKind::Inserted));
         let attr = if self.is_text || is_inserted { None } else { hooks.input.borrow_mut().waiting.take(step.attr()) };
-        let text = text.get(super::widen(range)).unwrap_or_default();
-        self.outcome(actions.borrow_mut().token(Token {
-            text,
-            start: range[0],
-            code: step.id as u16,
-            is_inserted,
-            attr,
-        }))
+        let (text, actions) = (text.get(super::widen(range)).unwrap_or_default(), &mut *actions.borrow_mut());
+        let token = Token { text, start: range[0], code: step.id() as u16, is_inserted, attr };
+        push_made(
+            values,
+            #[inline(always)]
+            || actions.token(token).map(Some),
+        )
+        .map_err(|error| self.fail(error))
     }
 
     #[inline(always)]
     fn node(self, name: Anode, step: &Step, values: &mut Vec<Self::Value>, from: usize) -> Result<(), Fault> {
         let Acting { hooks, grammar, actions, .. } = self.host;
-        let (range, (_, code), children) = (self.range(step), self.effects.name(name), &mut values[from..]);
-        let branch = Branch { grammar: &grammar.0.grammar, operators: &hooks.operators, name, code, range, children };
-        let value = self.outcome(actions.borrow_mut().node(branch))?;
-        // The new value waits on the stack, in case discarding a child panics.
-        values.push(value);
-        let last = values.len() - 1;
-        values[from..last].iter_mut().for_each(|child| self.discard(child.take()));
-        values.swap(from, last);
-        values.truncate(from + 1);
-        Ok(())
+        let (range, (_, code)) = (self.range(step), self.effects.name(name));
+        let about = About { grammar: &grammar.0.grammar, operators: &hooks.operators, name, code, range };
+        actions.borrow_mut().replace_children(Pending { about, values, from }).map_err(|error| self.fail(error))
     }
 
     #[inline(always)]

@@ -111,6 +111,18 @@ impl Lexer {
         self.entries.partition_point(|entry| entry.end <= step)
     }
 
+    /// The terminal that is just this sign, if no other pattern can begin with that.
+    pub(super) fn sign(&self, byte: u8) -> Option<Terminal> {
+        if !byte.is_ascii_punctuation() || byte == b'_' {
+            return None;
+        }
+        let mut entries = self.entries.iter().filter(|entry| entry.initials.has(byte));
+        let only =
+            entries.next().filter(|only| only.is_literal && only.closer.is_none() && entries.next().is_none())?;
+        let Step::Read { next, .. } = self.steps[only.start as usize] else { return None };
+        only.terminal.filter(|_| matches!(self.steps[next as usize], Step::Match))
+    }
+
     /// What assertions see before `offset`.
     #[inline(always)]
     pub(super) fn side_before(&self, text: &[u8], offset: usize) -> Side {

@@ -132,7 +132,7 @@ pub(super) unsafe fn try_take(
         for entry in &made[..count] {
             let (rule, start) = entry.assume_init();
             let effect = sink.effects().of_rule_unchecked(rule);
-            if effect.step.kind != calls::Kind::Nothing {
+            if !effect.step.is(calls::Kind::Nothing) {
                 let ends_list = sink.effects().ends_list(effect, token.terminal);
                 sink.add(effect.step.at(is_text.then(|| token.covered_from(start))))?;
                 if ends_list {
@@ -144,10 +144,9 @@ pub(super) unsafe fn try_take(
             (*cell).range = token.range;
             *cell = (*cell).with_mark(sink.mark());
         }
-        let mut step = sink.effects().of_state_unchecked(state);
-        if step.kind != calls::Kind::Nothing {
-            step.set_attr(token.attr);
-            sink.add(step.at(is_text.then_some(token.range)))?;
+        let step = sink.effects().of_state_unchecked(state);
+        if !step.is(calls::Kind::Nothing) {
+            sink.add(step.with_attr(token.attr).at(is_text.then_some(token.range)))?;
         }
     }
     Ok(true)

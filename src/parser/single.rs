@@ -142,7 +142,9 @@ impl Single {
                 window.enter(token, 0, source.is_text());
                 window.done += 1;
                 log.deliver(env)?;
-            } else if let Some(stopped) = self.log_slowly(&Env { ..*env }, token, window)? {
+            } else if let Some(stopped) =
+                self.log_slowly(&Env { ..*env }, Token { guess: token.guess, ..token }, window)?
+            {
                 return Ok(Some(stopped));
             }
         }

@@ -72,6 +72,19 @@ impl<T> Grow<T> for Vec<T> {
     }
 }
 
+/// Pushes what `make` returns, where there must be room. `push` would have a large value made elsewhere, in case it must
+/// grow, and then copy it in wider pieces than it was written in, for which a processor has to wait.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn push_made<T, E>(items: &mut Vec<T>, make: impl FnOnce() -> Result<T, E>) -> Result<(), E> {
+    let len = items.len();
+    let place = &mut items.spare_capacity_mut()[0];
+    place.write(make()?);
+    // SAFETY: the item after the last has just been written.
+    unsafe { items.set_len(len + 1) };
+    Ok(())
+}
+
 /// `vec![item; len]`.
 pub(crate) fn filled<T: Clone>(len: usize, item: T) -> Result<Vec<T>, NoMemory> {
     let mut items = Vec::new();

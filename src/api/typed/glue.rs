@@ -4,10 +4,11 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 pub use super::boxed::Split;
 use super::run::Run;
-pub use super::run::{Glue, Value};
+pub use super::run::{Children, Glue, Value};
 use crate::api::{Failure, Grammar, GrammarError, Parsed, Parser, Token, or_abort};
 use crate::description;
 use crate::parser::Operators;
+use crate::support::memory::push_made;
 
 /// The generated code checks that this is the macro's own, since both must number the alternatives alike.
 pub const VERSION: &[u8] = env!("CARGO_PKG_VERSION").as_bytes();
@@ -64,28 +65,35 @@ impl Language {
 
 type Child<'t, A, N> = Option<Value<'t, A, N>>;
 
-/// Takes a child. This and the next four give `None` for a value of another shape.
+/// The next few functions give `None` for a value of another shape. No parse has one there, so it is forgotten: code to
+/// drop it would keep every value out of registers.
 #[inline(always)]
-pub fn child<V>(children: &mut [Option<V>], index: usize) -> Option<V> {
-    children.get_mut(index)?.take()
+pub fn mismatch<V, T>(value: V) -> Option<T> {
+    std::mem::forget(value);
+    None
 }
 
 /// A token.
 #[inline(always)]
 pub fn token<'t, A, N>(child: Child<'t, A, N>) -> Option<Token<'t, A>> {
-    if let Value::Token(token) = child? { Some(token) } else { None }
-}
-
-/// A rule or a group.
-#[inline(always)]
-pub fn node<A, N>(child: Child<A, N>) -> Option<N> {
-    if let Value::Node(node) = child? { Some(node) } else { None }
+    match child {
+        Some(Value::Token(token)) => Some(token),
+        other => mismatch(other),
+    }
 }
 
 /// Nil, or what `typed` makes.
 #[inline(always)]
 pub fn option<V, T>(child: Option<V>, typed: impl FnOnce(Option<V>) -> Option<T>) -> Option<Option<T>> {
     if child.is_none() { Some(None) } else { typed(child).map(Some) }
+}
+
+/// The items of a list that has just ended, as `typed` makes them.
+#[inline(always)]
+pub fn items<V, T>(items: &mut [Option<V>], mut typed: impl FnMut(Option<V>) -> Option<T>) -> Option<Vec<T>> {
+    let mut all = Vec::with_capacity(items.len());
+    items.iter_mut().try_for_each(|item| push_made(&mut all, || typed(item.take()).ok_or(()))).ok()?;
+    Some(all)
 }
 
 /// A list of what `typed` makes.

@@ -1,12 +1,15 @@
 //! One parse into typed values: a parse with actions, which hand each node to the generated code.
 
 use std::cell::RefCell;
+use std::convert::Infallible;
 use std::fmt;
 use std::ops::Range;
 
+use crate::api::actions::{About, Pending, discard_from};
 use crate::api::{self, Actions, Branch, Cause, Failure, ParseError, Parsed, Parser, Token};
 use crate::error::Fault;
 use crate::parser::{Operator, Operators};
+use crate::support::memory::push_made;
 use crate::tree::Bytes;
 
 /// What the method of a rule can ask about its node, and do to the parse.
@@ -33,10 +36,35 @@ impl Context<'_> {
 pub enum Value<'t, A, N> {
     /// A token.
     Token(Token<'t, A>),
-    /// A list, whose items get their type when its parent is made.
+    /// A list whose items get their type when its parent is made.
     List(Vec<Option<Value<'t, A, N>>>),
     /// The value of a rule or a group.
     Node(N),
+}
+
+/// The children of a node, which are on top of the stack.
+pub struct Children<'b, 't, A, N> {
+    values: &'b mut Vec<Option<Value<'t, A, N>>>,
+    from: usize,
+}
+
+impl<'t, A, N> Children<'_, 't, A, N> {
+    /// Takes the one with this index.
+    #[inline(always)]
+    pub fn take(&mut self, index: usize) -> Option<Value<'t, A, N>> {
+        self.values.get_mut(self.from + index)?.take()
+    }
+
+    /// Puts their parent in their place.
+    #[inline(always)]
+    pub fn replace_by(self, parent: Value<'t, A, N>) {
+        discard_from(self.values, self.from, drop);
+        let Ok(()) = push_made(
+            self.values,
+            #[inline(always)]
+            || Ok::<_, Infallible>(Some(parent)),
+        );
+    }
 }
 
 /// What the macro implements, around the program's own actions. `None` says that a value has another shape
@@ -54,13 +82,16 @@ pub trait Glue<'t, A> {
     /// The program's actions.
     fn actions(&mut self) -> &mut Self::Actions;
 
-    /// Makes the value of the alternative with this code.
+    /// Replaces the children by the value of the alternative with this code.
     fn node(
         &mut self,
         code: i32,
-        children: &mut [Option<Value<'t, A, Self::Node>>],
+        children: Children<'_, 't, A, Self::Node>,
         context: Context,
-    ) -> Option<Result<Self::Node, Self::Error>>;
+    ) -> Option<Result<(), Self::Error>>;
+
+    /// Gives a list its type at once, if that follows from its first item. Otherwise it takes no item.
+    fn list(items: &mut [Option<Value<'t, A, Self::Node>>]) -> Option<Self::Node>;
 
     /// Gives the value of the first rule its type.
     fn root(value: Option<Value<'t, A, Self::Node>>) -> Option<Self::Root>;
@@ -77,11 +108,20 @@ impl<'t, A, G: Glue<'t, A>> Actions<'t, A> for Glued<G> {
         Ok(Value::Token(token))
     }
 
-    #[inline]
-    fn node(&mut self, mut node: Branch<Self::Value>) -> Result<Self::Value, Self::Error> {
-        let Some(code) = node.code() else { return Ok(Value::List(node.children().collect())) };
-        let made = self.0.node(code, node.children, Context { range: node.range, operators: node.operators });
-        made.ok_or(None)?.map(Value::Node).map_err(Some)
+    /// Only lists come here.
+    fn node(&mut self, mut list: Branch<Self::Value>) -> Result<Self::Value, Self::Error> {
+        Ok(G::list(list.children).map_or_else(|| Value::List(list.children().collect()), Value::Node))
+    }
+
+    #[inline(always)]
+    fn replace_children(&mut self, node: Pending<Self::Value>) -> Result<(), Self::Error> {
+        let Pending { about: about @ About { code, range, operators, .. }, values, from } = node;
+        if code == -1 {
+            let list = self.node(Branch { about, children: &mut values[from..] })?;
+            Children { values, from }.replace_by(list);
+            return Ok(());
+        }
+        self.0.node(code, Children { values, from }, Context { range, operators }).ok_or(None)?.map_err(Some)
     }
 }
 

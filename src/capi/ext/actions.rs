@@ -71,7 +71,7 @@ pub unsafe extern "C-unwind" fn gp_parser_range(parser: *const Parser, from: *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_label(parser: *const Parser, index: usize) -> *const c_char {
     let parser = handle!(parser, ptr::null());
-    let call = parser.values.call().filter(|call| !matches!(call.step.kind, StepKind::Token | StepKind::Inserted));
+    let call = parser.values.call().filter(|call| !call.step.is(StepKind::Token) && !call.step.is(StepKind::Inserted));
     let label = call.zip(parser.g.tables()).and_then(|(call, tables)| tables.grammar.labels(call.name).nth(index));
     label.filter(|label| !label.is_empty()).map_or(ptr::null(), CStr::as_ptr)
 }
@@ -79,5 +79,5 @@ pub unsafe extern "C-unwind" fn gp_parser_label(parser: *const Parser, index: us
 /// Returns whether this is called in the action of a token that a repair made up. Its attribute is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_is_inserted(parser: *const Parser) -> bool {
-    handle!(parser, false).values.call().is_some_and(|call| call.step.kind == StepKind::Inserted)
+    handle!(parser, false).values.call().is_some_and(|call| call.step.is(StepKind::Inserted))
 }

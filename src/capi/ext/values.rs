@@ -7,6 +7,7 @@ use std::ptr::{self, NonNull};
 use crate::error::Fault;
 use crate::grammar::Anode;
 use crate::parser::{Effects, Player, Receiver, Step, StepKind};
+use crate::support::memory::push_made;
 use crate::support::text::Text;
 
 /// Returns the value of a token.
@@ -89,13 +90,11 @@ impl Values {
     }
 
     pub(super) fn call(&self) -> Option<Call> {
-        Some(Call { step: self.step.get(), name: self.name.get() }).filter(|call| call.step.kind != StepKind::Nothing)
+        Some(Call { step: self.step.get(), name: self.name.get() }).filter(|call| !call.step.is(StepKind::Nothing))
     }
 
     fn end_call(&self) {
-        let mut step = self.step.get();
-        step.kind = StepKind::Nothing;
-        self.step.set(step);
+        self.step.set(Step::default());
     }
 
     /// # Safety
@@ -164,16 +163,18 @@ impl Receiver for Caller<'_> {
     type Value = *mut c_void;
 
     #[inline(always)]
-    fn token(self, step: &Step) -> Result<*mut c_void, Fault> {
+    fn token(self, step: &Step, values: &mut Vec<*mut c_void>) -> Result<(), Fault> {
         let attr = match self.text {
-            _ if step.kind == StepKind::Inserted => ptr::null_mut(),
+            _ if step.is(StepKind::Inserted) => ptr::null_mut(),
             Some(text) => text.as_ptr().wrapping_add(step.range()[0] as usize).cast(),
             None => ptr::with_exposed_provenance_mut(step.attr()),
         };
-        let Functions { token: Some(token), user, .. } = self.values.in_use.get() else { return Ok(attr) };
+        let Functions { token: Some(token), user, .. } = self.values.in_use.get() else {
+            return push_made(values, || Ok(attr));
+        };
         self.values.step.set(*step);
         // SAFETY: the function is the program's, and gets the program's pointers.
-        self.values.outcome(unsafe { token(user, step.id as c_int, attr) })
+        push_made(values, || self.values.outcome(unsafe { token(user, step.id() as c_int, attr) }))
     }
 
     #[inline(always)]

@@ -16,7 +16,7 @@ use super::nfa::{Entry, Initials, Lexer, Side};
 use super::scan::Scanner;
 use super::words::{MAY_BEGIN_WORD, is_name, is_word};
 use crate::grammar::{Gap, Grammar, Terminal};
-use crate::support::memory::{NoMemory, filled};
+use crate::support::memory::{NoMemory, collected, filled};
 use crate::support::stress::threshold;
 
 /// How many characters a pattern may read before it is known to fit.
@@ -70,6 +70,8 @@ pub(super) struct Picker {
     contenders: Vec<[Contender; 4]>,
     /// For each byte, 1 if a space before it is a whole match of text to skip, and otherwise 0.
     after_space: Vec<u8>,
+    /// For each byte, the terminal that it is all by itself whatever follows, or else the end of input.
+    signs: Vec<u16>,
     /// Scratch space: the matches at one place, and the terminals under `%keywords` that have had their longest.
     found: Vec<(Set, usize)>,
     seen: Vec<Terminal>,
@@ -79,6 +81,10 @@ impl Picker {
     /// Makes ready for a text.
     pub(super) fn begin(&mut self, Subject { grammar, lexer, text }: Subject) -> Result<(), NoMemory> {
         self.scanner.begin(lexer, text);
+        if self.signs.is_empty() && grammar.is_edition_2 {
+            let sign = |byte| lexer.sign(byte).filter(|&terminal| !grammar.roles(terminal).is_soft);
+            self.signs = collected((0..=u8::MAX).map(|byte| sign(byte).unwrap_or(Terminal::END).0 as u16))?;
+        }
         let opens = |entry: &Entry| entry.initials.has(b' ') && entry.closer.is_some();
         let is_plain = || !lexer.has_assertions && !lexer.entries.iter().any(opens);
         if !self.after_space.is_empty() || !grammar.is_edition_2 || !is_plain() {
@@ -132,9 +138,15 @@ impl Picker {
     /// The winner among those that may fit, if that is plain and takes no risk.
     #[inline(always)]
     pub(super) fn guess(&self, subject: Subject, mode: Mode, at: usize) -> Option<Picked> {
+        let byte = *subject.text.get(at)?;
+        // Many tokens are brackets and commas, and those need no automaton.
+        let sign = Terminal(self.signs.get(usize::from(byte)).map_or(0, |&sign| sign.into()));
+        if sign != Terminal::END {
+            return self.modes.may_fit(mode, sign).then_some(Picked::Token(sign, at + 1));
+        }
         let learnt = &self.modes.learnt[mode.index()];
         let start = learnt.starts[subject.lexer.side_before(subject.text, at) as usize];
-        if start == UNKNOWN || learnt.risky.has(*subject.text.get(at)?) {
+        if start == UNKNOWN || learnt.risky.has(byte) {
             return None;
         }
         self.pick_quickly(subject, mode, at, start)

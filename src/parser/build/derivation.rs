@@ -165,6 +165,6 @@ impl Walker {
     }
 
     fn add(&mut self, step: Step) -> Result<(), Fault> {
-        Ok(self.steps.try_extend(Some(step).filter(|step| step.kind != Kind::Nothing))?)
+        Ok(self.steps.try_extend(Some(step).filter(|step| !step.is(Kind::Nothing)))?)
     }
 }

@@ -66,7 +66,7 @@ impl Log {
 
     #[inline(always)]
     pub(crate) fn add(&mut self, step: Step) -> Result<(), NoMemory> {
-        if step.kind == Kind::Nothing { Ok(()) } else { self.steps.try_push(step) }
+        if step.is(Kind::Nothing) { Ok(()) } else { self.steps.try_push(step) }
     }
 
     /// Notes a token that leads to `state`.
@@ -105,7 +105,7 @@ impl Log {
             cells = below;
         }
         // The token that ended a list may be gone.
-        self.steps.pop_if(|last| last.kind == Kind::Close);
+        self.steps.pop_if(|last| last.is(Kind::Close));
         let slots = |cell: &Cell| self.effects.width(env.tables.automaton.symbol(cell.word().state()));
         self.steps.try_extend(cells.iter().rev().map(|cell| Step::new(Kind::Pop, slots(cell))))
     }
@@ -146,10 +146,7 @@ impl Log {
 
 /// Completes the step of a token.
 #[inline(always)]
-pub(super) fn token_step(mut step: Step, is_inserted: bool, attr: usize, range: Option<Bytes>) -> Step {
-    if is_inserted && step.kind == Kind::Token {
-        step.kind = Kind::Inserted;
-    }
-    step.set_attr(attr);
-    step.at(range)
+pub(super) fn token_step(step: Step, is_inserted: bool, attr: usize, range: Option<Bytes>) -> Step {
+    let step = if is_inserted && step.is(Kind::Token) { Step::new(Kind::Inserted, step.id()) } else { step };
+    step.with_attr(attr).at(range)
 }

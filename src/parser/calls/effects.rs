@@ -108,6 +108,7 @@ impl Effects {
         let step = match u16::try_from(slots) {
             _ if is_idle => Step::default(),
             Ok(count) if kind == Kind::Node && is_arranged => Step::plain(plan.anode.0, count),
+            _ if kind == Kind::Append && is_arranged => Step::new(Kind::Item, rule.0),
             _ => Step::new(kind, rule.0),
         };
         Ok(Effect {

@@ -16,7 +16,8 @@ pub(crate) trait Receiver: Copy {
     /// The default is nil.
     type Value: Default;
 
-    fn token(self, step: &Step) -> Result<Self::Value, Fault>;
+    /// Pushes the value of a token. There is room for it.
+    fn token(self, step: &Step, values: &mut Vec<Self::Value>) -> Result<(), Fault>;
     /// Replaces the values from index `from` on by that of their parent. There is room for one more.
     fn node(self, name: Anode, step: &Step, values: &mut Vec<Self::Value>, from: usize) -> Result<(), Fault>;
     /// The value may be nil.
@@ -61,12 +62,18 @@ impl<V: Default> Player<V> {
         receiver: impl Receiver<Value = V>,
     ) -> Result<(), Fault> {
         for step in steps {
-            let (len, count) = (self.values.len(), usize::from(step.count));
-            if step.kind == Kind::Token && len < self.limit {
-                let value = receiver.token(step)?;
-                self.values.push(value);
-            } else if step.kind == Kind::Plain && self.floor + count <= len && len < self.limit {
-                receiver.node(Anode(step.id), step, &mut self.values, len - count)?;
+            let (len, count) = (self.values.len(), step.count());
+            if step.is(Kind::Token) && len < self.limit {
+                receiver.token(step, &mut self.values)?;
+            } else if step.is(Kind::Plain) && self.floor + count <= len && len < self.limit {
+                receiver.node(Anode(step.id()), step, &mut self.values, len - count)?;
+            } else if step.is(Kind::Item)
+                && self.floor + 1 == len
+                && len < self.limit
+                && let Some(list) = self.lists.last_mut()
+            {
+                *list = OpenList { to: len, step: *step, ..*list };
+                self.floor = len;
             } else {
                 self.play_any(&{ *step }, effects, receiver)?;
             }
@@ -77,24 +84,24 @@ impl<V: Default> Player<V> {
     #[inline(never)]
     fn play_any(&mut self, step: &Step, effects: &Effects, receiver: impl Receiver<Value = V>) -> Result<(), Fault> {
         self.values.try_reserve(1).map_err(NoMemory::from)?;
-        if take(&mut self.has_ended) && step.kind != Kind::Pop {
+        if take(&mut self.has_ended) && !step.is(Kind::Pop) {
             self.close_lists(1, effects, receiver)?;
         }
-        match step.kind {
+        match step.kind() {
             Kind::Nothing => {}
-            Kind::Token | Kind::Inserted => self.values.push(receiver.token(step)?),
+            Kind::Token | Kind::Inserted => receiver.token(step, &mut self.values)?,
             Kind::Nil => self.values.push(V::default()),
             Kind::EmptyList => self.call(effects.list, step, 0, receiver)?,
             Kind::Close if effects.is_skipping => self.has_ended = true,
             Kind::Close | Kind::Finish => self.close_lists(1, effects, receiver)?,
             Kind::Pop => {
-                let (from, lists) = self.start_of(step.id as usize);
+                let (from, lists) = self.start_of(step.id() as usize);
                 self.keep_lists(lists);
                 self.discard_from(from, |value| receiver.discard(value));
             }
             Kind::Plain => {
-                self.close_lists(step.count.into(), effects, receiver)?;
-                self.call(Anode(step.id), step, step.count.into(), receiver)?;
+                self.close_lists(step.count(), effects, receiver)?;
+                self.call(Anode(step.id()), step, step.count(), receiver)?;
             }
             _ => self.reduce(step, effects, receiver)?,
         }
@@ -105,23 +112,23 @@ impl<V: Default> Player<V> {
     /// Plays the step of a rule.
     #[inline(always)]
     fn reduce(&mut self, step: &Step, effects: &Effects, receiver: impl Receiver<Value = V>) -> Result<(), Fault> {
-        let effect = effects.of_rule(Rule(step.id));
+        let effect = effects.of_rule(Rule(step.id()));
         let (slots, sources) = (effect.slots as usize, effects.sources(effect));
         self.close_lists(slots, effects, receiver)?;
         if !effect.is_arranged {
             self.arrange(self.values.len() - slots, sources, receiver)?;
         }
         let to = self.values.len();
-        match (step.kind, self.lists.last_mut()) {
+        match (step.kind(), self.lists.last_mut()) {
             (Kind::Node, _) => self.call(effect.anode, step, sources.len(), receiver)?,
             (Kind::Whole, _) => self.call(self.name, step, sources.len(), receiver)?,
             (Kind::Tail, _) => self.name = effect.anode,
-            (Kind::Append, Some(list)) if list.to + 1 == to => {
+            (Kind::Append | Kind::Item, Some(list)) if list.to + 1 == to => {
                 *list = OpenList { to, step: *step, ..*list };
                 self.floor = to;
             }
             // Recovery by skipping has gone back into a list whose value was made. That is one more thing that it loses.
-            (Kind::Append, _) => {
+            (Kind::Append | Kind::Item, _) => {
                 receiver.discard(self.values.remove(to - 2));
                 self.open_list(step)?;
             }
@@ -204,9 +211,13 @@ impl<V: Default> Player<V> {
             let (start, count) = (from - gone, to - from);
             let above = self.values.len() - start - count;
             // An action's children must be on top, so what lies above them goes under them for the time.
-            self.values[start..].rotate_right(above);
-            self.call(effects.of_rule(Rule(step.id)).anode, &step, count, receiver)?;
-            self.values[start..].rotate_left(above);
+            if above > 0 {
+                self.values[start..].rotate_right(above);
+            }
+            self.call(effects.of_rule(Rule(step.id())).anode, &step, count, receiver)?;
+            if above > 0 {
+                self.values[start..].rotate_left(above);
+            }
             gone += count - 1;
         }
         self.keep_lists(below);

@@ -3,7 +3,6 @@
 use crate::tree::Bytes;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(u16)]
 pub(crate) enum Kind {
     /// Never in the log.
     #[default]
@@ -26,6 +25,9 @@ pub(crate) enum Kind {
     /// Makes a node named `id` of the top `count` slots.
     Plain,
 
+    /// Adds the top slot to the list of the rule `id`, which lies below it.
+    Item,
+
     // The others first *arrange* the slots of the rule `id`: only its children are left there, in their order.
     /// Does no more.
     Arrange,
@@ -41,51 +43,73 @@ pub(crate) enum Kind {
     Whole,
 }
 
-/// In a text, many of these wait for a possible repair, so they are small.
+const KINDS: [Kind; 16] = {
+    use Kind::*;
+    [
+        Nothing, Token, Inserted, Nil, EmptyList, Close, Finish, Pop, Plain, Item, Arrange, Node, First, Append, Tail,
+        Whole,
+    ]
+};
+
+/// In a text, many of these wait for a possible repair, so they are small. As two plain words, they are copied as such.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(8))]
 pub(crate) struct Step {
-    pub(crate) kind: Kind,
-    pub(super) count: u16,
-    pub(crate) id: u32,
+    /// From the lowest bits up: the kind, the `count` and the `id`.
+    head: u64,
     /// In a text, the range. Otherwise a token's attribute.
-    data: Bytes,
+    data: u64,
 }
 
 impl Step {
     #[inline(always)]
     pub(crate) fn new(kind: Kind, id: u32) -> Self {
-        Step { kind, count: 0, id, data: [0; 2] }
+        debug_assert_eq!(KINDS[kind as usize], kind);
+        Step { head: kind as u64 | u64::from(id) << 32, data: 0 }
     }
 
     pub(super) fn plain(name: u32, count: u16) -> Self {
-        Step { count, ..Step::new(Kind::Plain, name) }
-    }
-
-    pub(crate) fn at(mut self, range: Option<Bytes>) -> Self {
-        range.into_iter().for_each(|range| self.set_range(range));
-        self
+        Step { head: Step::new(Kind::Plain, name).head | u64::from(count) << 16, data: 0 }
     }
 
     #[inline(always)]
-    pub(crate) fn set_range(&mut self, range: Bytes) {
-        self.data = range;
+    pub(crate) fn with_attr(self, attr: usize) -> Self {
+        Step { data: attr as u64, ..self }
     }
 
     #[inline(always)]
-    pub(crate) fn set_attr(&mut self, attr: usize) {
-        self.data = [attr as u32, (attr as u64 >> 32) as u32];
+    pub(crate) fn at(self, range: Option<Bytes>) -> Self {
+        Step { data: range.map_or(self.data, |[from, to]| u64::from(from) | u64::from(to) << 32), ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is(self, kind: Kind) -> bool {
+        self.head as u8 == kind as u8
+    }
+
+    #[inline(always)]
+    pub(super) fn kind(self) -> Kind {
+        KINDS[self.head as usize % KINDS.len()]
+    }
+
+    #[inline(always)]
+    pub(super) fn count(self) -> usize {
+        (self.head >> 16) as u16 as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn id(self) -> u32 {
+        (self.head >> 32) as u32
     }
 
     /// Only in a text.
     #[inline(always)]
     pub(crate) fn range(self) -> Bytes {
-        self.data
+        [self.data as u32, (self.data >> 32) as u32]
     }
 
     /// Only for a token that is not from a text.
     #[inline(always)]
     pub(crate) fn attr(self) -> usize {
-        (u64::from(self.data[0]) | u64::from(self.data[1]) << 32) as usize
+        self.data as usize
     }
 }
