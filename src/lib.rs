@@ -65,6 +65,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! A program that wants its own values in place of a tree implements [`Actions`]. The crate `gecko-macros` goes further, and
+//! makes a Rust type of each rule.
+//!
 //! # Glossary
 //!
 //! | Word | Meaning |

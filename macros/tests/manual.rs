@@ -3,3 +3,9 @@
 
 #[doc = include_str!("../src/grammar.md")]
 struct Reference;
+
+#[doc = include_str!("../../docs/actions.md")]
+struct Actions;
+
+#[doc = include_str!("../../docs/macro.md")]
+struct Macro;
