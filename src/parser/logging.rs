@@ -11,14 +11,17 @@ use super::build::Log;
 use super::calls::{self, Effects, Step};
 use super::host::{Env, Host};
 use super::input::Token;
-use super::stack::{Array, Word};
+use super::stack::{Array, Cell, Word};
 use crate::error::Fault;
 use crate::grammar::{Nonterminal, Rule};
 use crate::support::stress::threshold;
-use crate::tables::Make;
+use crate::tables::{Make, State};
 
 /// A token with more reductions than this is not plain.
 const MOST_REDUCTIONS: usize = threshold(32, 2);
+
+/// A reduction, and in a text where it begins.
+type Made = (MaybeUninit<Rule>, MaybeUninit<u32>);
 
 /// Where steps go.
 pub(super) trait Sink {
@@ -65,7 +68,7 @@ impl<H: Host> Sink for AtOnce<'_, H> {
     }
 }
 
-/// Takes a token and returns true, if it is plain. Otherwise it changes nothing. `is_text` is a constant.
+/// Takes a token if it is plain. Otherwise it changes nothing, and returns `None`. `is_text` is a constant.
 ///
 /// # Safety
 /// The parse must have actions, and tier 1 must be between tokens. `due` must be none, or the reduction that the table
@@ -79,10 +82,9 @@ pub(super) unsafe fn try_take(
     token: &Token,
     is_text: bool,
     sink: &mut impl Sink,
-) -> Result<bool, Fault> {
+) -> Option<Result<(), Fault>> {
     let mut top = array.pointers().0;
-    // Each reduction, and in a text where it begins.
-    let mut made = [MaybeUninit::<(Rule, u32)>::uninit(); MOST_REDUCTIONS];
+    let mut made: [Made; MOST_REDUCTIONS] = [(MaybeUninit::uninit(), MaybeUninit::uninit()); MOST_REDUCTIONS];
     let mut count = 0;
     // SAFETY: by the caller's promise, each rule is one of the grammar's and has its right side on the stack. The first
     // `count` entries have been written. There is always a cell above the top.
@@ -90,9 +92,7 @@ pub(super) unsafe fn try_take(
         let mut reduction = &*due;
         let actions = 'shift: {
             if reduction.make == Make::Nothing {
-                let Some(actions) = table.cached((*top).word(), Nonterminal::ROOT, token.lookahead()) else {
-                    return Ok(false);
-                };
+                let actions = table.cached((*top).word(), Nonterminal::ROOT, token.lookahead())?;
                 if actions.kind != Kind::Reduce {
                     break 'shift actions;
                 }
@@ -100,15 +100,16 @@ pub(super) unsafe fn try_take(
             }
             loop {
                 if reduction.under == 0 || count == MOST_REDUCTIONS {
-                    return Ok(false);
+                    return None;
                 }
                 let under = top.byte_offset(reduction.under.into());
                 top = under.add(1);
-                made[count].write((reduction.rule, if is_text { (*top).range[0] } else { 0 }));
+                made[count].0.write(reduction.rule);
+                if is_text {
+                    made[count].1.write((*top).range[0]);
+                }
                 count += 1;
-                let Some(actions) = table.cached((*under).word(), reduction.lhs, token.lookahead()) else {
-                    return Ok(false);
-                };
+                let actions = table.cached((*under).word(), reduction.lhs, token.lookahead())?;
                 if actions.kind != Kind::Reduce {
                     break actions;
                 }
@@ -116,7 +117,7 @@ pub(super) unsafe fn try_take(
             }
         };
         if actions.kind != Kind::Shift || top.add(1) == array.pointers().1 || env.meter.spend(count + 1).is_err() {
-            return Ok(false);
+            return None;
         }
         // The cell of a reduction keeps its mark and its start.
         if count > 0 {
@@ -127,27 +128,46 @@ pub(super) unsafe fn try_take(
         (*cell).position = token.position;
         array.set_top(cell);
         *due = actions.reduction;
-        let state = actions.target.state();
+        Some(give(&made[..count], &mut *cell, actions.target.state(), token, is_text, sink))
+    }
+}
 
-        for entry in &made[..count] {
-            let (rule, start) = entry.assume_init();
-            let effect = sink.effects().of_rule_unchecked(rule);
+/// Gives out the steps of some reductions, and then that of the token in `cell`, which has led to `state`.
+///
+/// # Safety
+/// The rules and the state must be the grammar's. Each rule must have been written, and in a text each start.
+#[inline(always)]
+unsafe fn give(
+    made: &[Made],
+    cell: &mut Cell,
+    state: State,
+    token: &Token,
+    is_text: bool,
+    sink: &mut impl Sink,
+) -> Result<(), Fault> {
+    // SAFETY: by the caller's promise.
+    unsafe {
+        for (rule, start) in made {
+            let effect = sink.effects().of_rule_unchecked(rule.assume_init());
             if !effect.step.is(calls::Kind::Nothing) {
                 let ends_list = sink.effects().ends_list(effect, token.terminal);
-                sink.add(effect.step.at(is_text.then(|| token.covered_from(start))))?;
+                sink.add(effect.step.at(is_text.then(|| token.covered_from(start.assume_init()))))?;
                 if ends_list {
                     sink.add(Step::new(calls::Kind::Close, 0))?;
                 }
             }
         }
         if is_text {
-            (*cell).range = token.range;
-            *cell = (*cell).with_mark(sink.mark());
+            cell.range = token.range;
+            *cell = cell.with_mark(sink.mark());
         }
         let step = sink.effects().of_state_unchecked(state);
-        if !step.is(calls::Kind::Nothing) {
-            sink.add(step.with_attr(token.attr).at(is_text.then_some(token.range)))?;
+        if step.is(calls::Kind::Token) {
+            sink.add(step.with_attr(token.attr).at(is_text.then_some(token.range)))
+        } else if step.is(calls::Kind::Nil) {
+            sink.add(Step::new(calls::Kind::Nil, 0))
+        } else {
+            Ok(())
         }
     }
-    Ok(true)
 }

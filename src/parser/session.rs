@@ -120,11 +120,10 @@ impl Session {
         let env = &self.terms.env(owner);
         if let (Status::ReadyToAct, Some(terminal)) = (self.status, env.tables.terminal(code)) {
             self.status = Status::Busy;
-            let result = self.engine.try_act(env, Token { operator, ..Token::new(terminal, attr) }, owner);
-            let is_taken = result.inspect_err(|&fault| self.status = Status::Failed(fault))?;
+            let acted = self.engine.try_act(env, Token { operator, ..Token::new(terminal, attr) }, owner);
             self.status = Status::ReadyToAct;
-            if is_taken {
-                return Ok(());
+            if let Some(result) = acted {
+                return result.inspect_err(|&fault| self.status = Status::Failed(fault));
             }
         }
         self.push_slowly(owner, code, attr, operator)

@@ -138,7 +138,8 @@ impl Single {
             let Single { builder: Builder { array, log, .. }, table, due, .. } = self;
             let placed = &Token { position: window.position(0), ..token };
             // SAFETY: `due` is always as that asks, and the source has actions.
-            if unsafe { try_take(env, array, table, due, placed, source.is_text(), log) }? {
+            if let Some(given) = unsafe { try_take(env, array, table, due, placed, source.is_text(), log) } {
+                given?;
                 window.enter(token, 0, source.is_text());
                 window.done += 1;
                 log.deliver(env)?;
@@ -153,7 +154,7 @@ impl Single {
 
     /// As `try_push`, in a parse of tokens with actions, which it calls.
     #[inline(always)]
-    pub(super) fn try_act(&mut self, env: &Env, token: &Token, host: &impl Host) -> Result<bool, Fault> {
+    pub(super) fn try_act(&mut self, env: &Env, token: &Token, host: &impl Host) -> Option<Result<(), Fault>> {
         debug_assert!(Output::in_use(env) == Output { is_text: false, has_actions: true });
         let Single { builder: Builder { array, log, .. }, table, due, .. } = self;
         // SAFETY: `due` is always as that asks, and only a parse with actions comes here.

@@ -75,14 +75,15 @@ impl<V: Default> Player<V> {
                 *list = OpenList { to: len, step: *step, ..*list };
                 self.floor = len;
             } else {
-                self.play_any(&{ *step }, effects, receiver)?;
+                self.play_any(*step, effects, receiver)?;
             }
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn play_any(&mut self, step: &Step, effects: &Effects, receiver: impl Receiver<Value = V>) -> Result<(), Fault> {
+    fn play_any(&mut self, step: Step, effects: &Effects, receiver: impl Receiver<Value = V>) -> Result<(), Fault> {
+        let step = &step;
         self.values.try_reserve(1).map_err(NoMemory::from)?;
         if take(&mut self.has_ended) && !step.is(Kind::Pop) {
             self.close_lists(1, effects, receiver)?;

@@ -158,12 +158,9 @@ impl Engine {
 
     /// The same in a parse with actions, which can fail.
     #[inline(always)]
-    pub(super) fn try_act(&mut self, env: &Env, token: Token, host: &impl Host) -> Result<bool, Fault> {
-        let is_shifted = self.single.try_act(env, &self.window.place(token), host)?;
-        if is_shifted {
-            self.window.pass(token.terminal);
-        }
-        Ok(is_shifted)
+    pub(super) fn try_act(&mut self, env: &Env, token: Token, host: &impl Host) -> Option<Result<(), Fault>> {
+        let acted = self.single.try_act(env, &self.window.place(token), host)?;
+        Some(acted.map(|()| self.window.pass(token.terminal)))
     }
 
     /// Tier 1 has stopped at the window's next token.
