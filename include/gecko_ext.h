@@ -197,6 +197,9 @@ bool gp_text_place(const char *text, size_t offset, size_t *line, size_t *column
    Each value goes to exactly one place: to its parent's action, to the discard function, or to the caller of
    `gp_parser_take_value`.  That holds after a failure and a `longjmp` too, once the parser has been reset or freed.
 
+   Recovery by skipping, which is the default, may continue a list that has had its call.  That value is then discarded,
+   with the items in it.  A program that uses values after a syntax error should set GP_RECOVERY_REPAIR.
+
    There is no forest of values.  The handle's merge function and `gp_set_keep_all` do not apply, and a choose function
    that keeps both readings gets the first. */
 
@@ -273,7 +276,8 @@ int gp_parser_push_operator(struct gp_parser *parser, int code, void *attr, int 
 
 /**
  * Gives the operator with this spelling its precedence in the texts that the parser reads, from the next token on. A
- * guard may call this, so that a text can declare its own operators. It outlasts a reset. Returns 0 or an error code.
+ * guard may call this, so that a text can declare its own operators. So may an action, when the token after its node
+ * has been read already. It outlasts a reset. Returns 0 or an error code.
  */
 int gp_parser_set_operator(struct gp_parser *parser, const char *text, size_t length, int level, enum gp_assoc assoc);
 

@@ -183,6 +183,39 @@ fn a_function_can_choose_the_reading() {
     assert_eq!(*seen.lock().unwrap(), [("a".into(), Some(1)), ("b".into(), Some(1))]);
 }
 
+#[test]
+fn a_choice_between_ways_to_skip_brings_no_token_in_twice() {
+    let grammar = load("%edition 2 ;  s : 'x' 'b'+ 'b'* 'e'? # s ;");
+    let mut parser = Parser::new(&grammar).recovery(Recovery::Skip).choose(|_, _| Choice::Second);
+    let tree = parser.parse(tokens("xxbbbe")).unwrap();
+    assert_eq!(Vec::from_iter(tree.root().descendants().filter_map(|node| node.attr().copied())), [2, 3, 4, 5]);
+    let mut diary = Diary::default();
+    parser.with_actions(&mut diary).parse(tokens("xxbbbe")).unwrap();
+    assert_eq!(diary.calls.iter().filter(|call| *call == "b").count(), 3);
+}
+
+#[test]
+fn a_cancel_is_seen_among_calls_that_have_waited() {
+    struct Cancelling(gecko::Canceller);
+    impl Actions<'_> for Cancelling {
+        type Value = ();
+        type Error = ();
+
+        fn token(&mut self, _: Token) -> Result<(), ()> {
+            self.0.cancel();
+            Ok(())
+        }
+
+        fn node(&mut self, _: Branch<()>) -> Result<(), ()> {
+            Ok(())
+        }
+    }
+    let mut parser = Parser::new(&load(PAIRS));
+    let actions = Cancelling(parser.canceller());
+    let failure = parser.with_actions(actions).parse_text("abxy").unwrap_err();
+    assert!(matches!(failure.cause, Cause::Parser(error) if error.kind() == ErrorKind::Cancelled));
+}
+
 const PAIRS: &str = "S : P* # 0 ; P : 'a' 'b' # p (0 1) | 'x' 'y' # q (0 1) ;";
 
 #[test]

@@ -101,8 +101,8 @@ impl Input {
         }
         let (written, span) = (self.literal.token().to_string(), self.literal.span().unwrap());
         let opener = written.find('"').map_or(0, |quote| quote + 1);
-        // With escapes, the text is not what the file has.
-        if !written[opener..].starts_with(&self.literal.value()) {
+        // With escapes, the text is not what the file has. And nothing can be put before a byte order mark.
+        if !written[opener..].starts_with(&self.literal.value()) || written[opener..].starts_with('\u{feff}') {
             return ("grammar".into(), String::new());
         }
         (

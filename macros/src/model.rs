@@ -11,6 +11,9 @@ use crate::names::Scope;
 /// What the module and its trait have besides the grammar's types. Names that end in `_` cannot clash.
 const RESERVED: &[&str] = &["Actions", "Error", "Terminal", "Tree"];
 
+/// The most tokens, lists and boxes that the node of a rule holds in place. Without a bound, sizes could grow exponentially.
+const MOST_UNBOXED: usize = 32;
+
 pub struct Model<'l> {
     /// The first is that of the first rule.
     pub enums: Vec<Enum<'l>>,
@@ -23,10 +26,10 @@ pub struct Enum<'l> {
     /// For a rule: its name in the grammar, and its method.
     pub rule: Option<(&'l str, Ident)>,
     pub variants: Vec<Variant<'l>>,
-    /// Whether it can hold a token, and the value of a rule; and whether its tree can hold another of its own kind.
+    /// Whether it can hold a token, and the value of a rule; and whether the typed tree has it in a box.
     pub has_tokens: bool,
     pub has_rules: bool,
-    pub is_recursive: bool,
+    pub is_boxed: bool,
     /// Whether there are lists of it, and none that can have nil among them too.
     pub is_plain_item: bool,
 }
@@ -58,6 +61,7 @@ impl<'l> Model<'l> {
             .filter_map(|shape| if let Shape::List(item) = shape { Some(&**item) } else { None })
             .collect();
         let is_item = |shape| items.contains(&&shape);
+        let boxed = boxed(types);
         let enums = types.iter().enumerate().map(|(index, one)| {
             let (mut variants, own) = (Scope::default(), reach(types, index, false));
             // Names that are written are given out first, so that none of those gets a number for a name that is not.
@@ -71,7 +75,7 @@ impl<'l> Model<'l> {
                 variants: made,
                 has_tokens: own.has_tokens,
                 has_rules: types.iter().zip(own.types).any(|(other, is_reached)| other.is_rule && is_reached),
-                is_recursive: one.is_rule && reach(types, index, true).types[index],
+                is_boxed: boxed[index],
                 is_plain_item: is_item(Shape::Type(index)) && !is_item(Shape::Option(Shape::Type(index).into())),
             }
         });
@@ -159,6 +163,33 @@ fn layers(shape: &Shape) -> impl Iterator<Item = &Shape> {
 
 fn innermost(shape: &Shape) -> &Shape {
     layers(shape).last().unwrap_or(shape)
+}
+
+/// For each type, whether it is a rule that can contain itself or is large.
+fn boxed(types: &[description::Type]) -> Vec<bool> {
+    let is_recursive = |index: usize| types[index].is_rule && reach(types, index, true).types[index];
+    let mut boxed: Vec<_> = (0..types.len()).map(is_recursive).collect();
+    // What each counts for in its parent, once that is known for all its own fields.
+    let mut sizes: Vec<_> = boxed.iter().map(|&is_boxed| is_boxed.then_some(1)).collect();
+    let measure = |sizes: &[Option<usize>], one: &description::Type| {
+        let size =
+            |field: &description::Field| match layers(&field.shape).find(|shape| !matches!(shape, Shape::Option(_))) {
+                Some(&Shape::Type(inner)) => sizes[inner],
+                _ => Some(1),
+            };
+        one.variants
+            .iter()
+            .try_fold(1, |most: usize, variant| Some(most.max(variant.fields.iter().map(size).sum::<Option<_>>()?)))
+    };
+    while let Some((index, size)) = (0..types.len())
+        .rev()
+        .filter(|&index| sizes[index].is_none())
+        .find_map(|index| Some((index, measure(&sizes, &types[index])?)))
+    {
+        boxed[index] = types[index].is_rule && size > MOST_UNBOXED;
+        sizes[index] = Some(if boxed[index] { 1 } else { size });
+    }
+    boxed
 }
 
 struct Reach {

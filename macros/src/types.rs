@@ -100,7 +100,7 @@ fn actions(model: &Model) -> TokenStream {
             #[doc = #type_doc] type #name;
             #[doc = #method_doc] fn #method(&mut self, node: #node, context: #context) -> #result;
         });
-        let (held, value) = match one.is_recursive {
+        let (held, value) = match one.is_boxed {
             true => (quote!(::gecko::typed::Boxed<#tree>), quote!(::gecko::typed::Boxed::new(node))),
             false => (tree, quote!(node)),
         };

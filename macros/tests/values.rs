@@ -170,3 +170,31 @@ fn a_very_deep_tree_is_shown_and_dropped_on_a_small_stack() {
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(check).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_large_node_is_boxed() {
+    grammar!(mod wide, text = "%edition 2 ;
+        a : b ('a' b b b)? ;  b : c ('b' c c c)? ;  c : d ('c' d d d)? ;  d : e ('d' e e e)? ;  e : f ('e' f f f)? ;
+        f : g ('f' g g g)? ;  g : h ('g' h h h)? ;  h : i ('h' i i i)? ;  i : 'x' ;");
+    assert!(size_of::<wide::A>() <= 64 * size_of::<gecko::Token>());
+    assert!(wide::parse("xhxxx").unwrap().errors.is_empty());
+}
+
+#[test]
+fn a_long_chain_of_rules_compiles() {
+    grammar!(mod chain, text = "%edition 2 ;
+        r0 : r1 | '+' r0 ;  r1 : r2 | '+' r1 ;  r2 : r3 | '+' r2 ;  r3 : r4 | '+' r3 ;  r4 : r5 | '+' r4 ;
+        r5 : r6 | '+' r5 ;  r6 : r7 | '+' r6 ;  r7 : r8 | '+' r7 ;  r8 : r9 | '+' r8 ;  r9 : r10 | '+' r9 ;
+        r10 : r11 | '+' r10 ;  r11 : r12 | '+' r11 ;  r12 : r13 | '+' r12 ;  r13 : r14 | '+' r13 ;  r14 : r15 | '+' r14 ;
+        r15 : r16 | '+' r15 ;  r16 : r17 | '+' r16 ;  r17 : r18 | '+' r17 ;  r18 : r19 | '+' r18 ;  r19 : r20 | '+' r19 ;
+        r20 : r21 | '+' r20 ;  r21 : r22 | '+' r21 ;  r22 : r23 | '+' r22 ;  r23 : r24 | '+' r23 ;  r24 : r25 | '+' r24 ;
+        r25 : r26 | '+' r25 ;  r26 : r27 | '+' r26 ;  r27 : r28 | '+' r27 ;  r28 : r29 | '+' r28 ;  r29 : r30 | '+' r29 ;
+        r30 : r31 | '+' r30 ;  r31 : r32 | '+' r31 ;  r32 : r33 | '+' r32 ;  r33 : r34 | '+' r33 ;  r34 : r35 | '+' r34 ;
+        r35 : r36 | '+' r35 ;  r36 : r37 | '+' r36 ;  r37 : r38 | '+' r37 ;  r38 : r39 | '+' r38 ;  r39 : r40 | '+' r39 ;
+        r40 : r41 | '+' r40 ;  r41 : r42 | '+' r41 ;  r42 : r43 | '+' r42 ;  r43 : r44 | '+' r43 ;  r44 : r45 | '+' r44 ;
+        r45 : r46 | '+' r45 ;  r46 : r47 | '+' r46 ;  r47 : r48 | '+' r47 ;  r48 : r49 | '+' r48 ;  r49 : r50 | '+' r49 ;
+        r50 : r51 | '+' r50 ;  r51 : r52 | '+' r51 ;  r52 : r53 | '+' r52 ;  r53 : r54 | '+' r53 ;  r54 : r55 | '+' r54 ;
+        r55 : r56 | '+' r55 ;  r56 : r57 | '+' r56 ;  r57 : r58 | '+' r57 ;  r58 : r59 | '+' r58 ;  r59 : r60 | '+' r59 ;
+        r60 : 'x' ;");
+    assert!(format!("{:?}", chain::parse("+x").unwrap().value).contains(r#"R60(X("x"))"#));
+}

@@ -35,12 +35,13 @@ impl<A> Waiting<A> {
     /// Takes one out. Actions are called in order, so those before it are dropped.
     #[inline(always)]
     pub(super) fn take(&mut self, number: usize) -> Option<A> {
-        loop {
+        while self.count - self.attrs.len() < number {
             let attr = self.attrs.pop_front()?;
-            if self.count - self.attrs.len() >= number {
+            if self.count - self.attrs.len() == number {
                 return Some(attr);
             }
         }
+        None
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 
 use crate::api::Token;
@@ -9,9 +10,12 @@ use crate::api::Token;
 /// `Debug` shows boxes to this depth.
 const DEEPEST_SHOWN: usize = 100;
 
-/// In a typed tree, holds the node of a rule that can contain itself. It is a `Box`, except that dropping it does not
-/// recurse, and that `Debug` writes `..` for what lies more than 100 boxes deep.
-pub struct Boxed<N: Split>(Option<Box<N>>);
+/// In a typed tree, holds the node of a rule that can contain itself, or is large, and derefs to it. Dropping it does not
+/// recurse, and `Debug` writes `..` for what lies more than 100 boxes deep.
+pub struct Boxed<N: Split>(
+    /// The compiler checks drops by recursion, and would reach its limit on a long chain of rules. It stops at this wrapper.
+    ManuallyDrop<Option<Box<N>>>,
+);
 
 /// A part of a typed tree.
 pub trait Split {
@@ -26,7 +30,7 @@ const IS_FULL: &str = "a box is emptied only to be dropped";
 impl<N: Split> Boxed<N> {
     /// Puts a node in a box.
     pub fn new(node: N) -> Self {
-        Boxed(Some(Box::new(node)))
+        Boxed(ManuallyDrop::new(Some(Box::new(node))))
     }
 
     /// Takes the node out.
@@ -52,7 +56,7 @@ impl<N: Split> DerefMut for Boxed<N> {
 impl<N: Split> Drop for Boxed<N> {
     #[inline]
     fn drop(&mut self) {
-        let Some(node) = &mut self.0 else { return };
+        let Some(mut node) = self.0.take() else { return };
         let mut boxes = Vec::new();
         node.split(&mut boxes);
         while let Some(mut node) = boxes.pop() {

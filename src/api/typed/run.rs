@@ -101,6 +101,7 @@ struct Glued<G>(G);
 
 impl<'t, A, G: Glue<'t, A>> Actions<'t, A> for Glued<G> {
     type Value = Value<'t, A, G::Node>;
+    /// `None` is for a value of the wrong shape, as in [`Glue`].
     type Error = Option<G::Error>;
 
     #[inline(always)]

@@ -51,7 +51,8 @@ pub unsafe extern "C-unwind" fn gp_parser_push_operator(
 }
 
 /// Gives the operator with this spelling its precedence in the texts that the parser reads, from the next token on. A
-/// guard may call this, so that a text can declare its own operators. It outlasts a reset. Returns 0 or an error code.
+/// guard may call this, so that a text can declare its own operators. So may an action, when the token after its node
+/// has been read already. It outlasts a reset. Returns 0 or an error code.
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn gp_parser_set_operator(
     parser: *mut Parser,

@@ -135,8 +135,8 @@ impl Log {
     fn play(&mut self, env: &Env, kept: usize) -> Result<(), Fault> {
         let count = self.steps.len() - kept;
         for steps in self.steps[..count].chunks(STEPS_AT_ONCE) {
-            env.meter.check()?;
             env.host.act(steps, &self.effects, env.settings.is_text.then_some(env.text))?;
+            env.meter.check()?;
         }
         self.played = self.played.wrapping_add(count);
         self.steps.drain(..count);

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use crate::error::Fault;
 use crate::parser::ambiguities::Ambiguities;
 use crate::parser::build::{is_second_chosen, node_of};
-use crate::parser::host::Env;
+use crate::parser::host::{Env, Settings};
 use crate::parser::order::FEW_STACKS;
 use crate::parser::pass::Stack;
 use crate::parser::stack::{At, Cell, Links, Word};
@@ -64,8 +64,12 @@ impl Merger {
             let mut later = first + 1;
             while later < list.len() {
                 let theirs = *list[later].stack();
-                let is_alike = !env.settings.prefers || list[first].key() == list[later].key();
-                if is_alike && self.fold(env, links, list[first].stack(), theirs)? {
+                let is_folded = if list[first].key() == list[later].key() {
+                    self.fold(env, links, list[first].stack(), theirs)?
+                } else {
+                    self.fold_unlike(env, links, list[first].stack(), theirs)?
+                };
+                if is_folded {
                     list.remove(later);
                 } else {
                     later += 1;
@@ -118,6 +122,15 @@ impl Merger {
         }
         list.truncate(kept);
         Ok(())
+    }
+
+    /// Folds entries whose keys differ. They may have read different tokens, so the values of the rival could bring one in
+    /// twice. Only a classic merge function is offered those.
+    #[inline(never)]
+    fn fold_unlike(&mut self, env: &Env, links: &mut Links, kept: &mut Stack, rival: Stack) -> Result<bool, Fault> {
+        let is_classic = !env.settings.has_actions && !env.tables.grammar.is_edition_2;
+        let settings = &Settings { merging: env.settings.merging && is_classic, ..*env.settings };
+        Ok(!settings.prefers && self.fold(&Env { settings, ..*env }, links, kept, rival)?)
     }
 
     /// Merges `rival` into `kept`, if they have the same states.

@@ -58,7 +58,12 @@ fn check_text(parser: &mut Parser<()>, keeps_all: bool, text: &str, wanted: &Res
         (Err(Stop::Error(_)), None) => panic!("it is no sentence, but gives {result:?}{about}"),
         (Err(Stop::Error(place)), Some(error)) => {
             let start = error.range().unwrap().start;
-            assert!(place.is_none_or(|place| place == start), "{error} is at {start}, not {place:?}{about}");
+            // A misspelt keyword is reported where it stands, though it may have fitted as a name.
+            let is_misspelt = |place| start < place && error.message().contains("did you mean");
+            assert!(
+                place.is_none_or(|place| place == start || is_misspelt(place)),
+                "{error} is at {start}, not {place:?}{about}"
+            );
         }
         (Ok(rows), Some(error)) => panic!("{error} at {:?}, but it is {rows:?}{about}", error.range()),
         (Ok(rows), None) => {
