@@ -128,7 +128,7 @@ passed "DESTDIR, BINDIR, LIBDIR and INCLUDEDIR"
 
 # In a copy, which leaves the libraries in build/ as they are.
 mkdir "$work/copy"
-cp -R Cargo.* Makefile build.rs gecko.pc.in bench examples include src tests "$work/copy"
+cp -R Cargo.* Makefile build.rs gecko.pc.in bench examples include macros src tests "$work/copy"
 make -s -C "$work/copy" LEXER=no
 make -s -C "$work/copy" install PREFIX="$work/small" CARGO=false
 diff <(files_in "$work/small") <(expected_files include lib | sort)
